@@ -21,7 +21,8 @@ static int solid_response(lua_State *L) {
   lh_matrix3 gradient, stress;
   lh_tangent tangent;
   lh_copy(&gradient, lh_check_shaped(L, 2, "the gradient", 3, 3)->values, sizeof gradient);
-  lh_solid_points point = {1, &gradient, &stress, &tangent};
+  lh_solid_points point = {
+      .count = 1, .gradient = &gradient, .stress = &stress, .tangent = &tangent};
   if (lua_toboolean(L, 3))
     lh_solid_plane_stress(&law, point);
   else

@@ -127,8 +127,10 @@ LH_VECTORISED static lh_status add_cell(const assembly *job, size_t c) {
   const lh_fem_part *part = lh_fem_part_of(fem, c);
   lh_matrix3 gradient[LH_MAX_GAUSS], stress[LH_MAX_GAUSS];
   lh_tangent tangent[LH_MAX_GAUSS];
-  lh_solid_points points = {(size_t)fem->body.cells.at[c].rule->gauss.count, gradient, stress,
-                            job->matrix ? tangent : NULL};
+  lh_solid_points points = {.count = (size_t)fem->body.cells.at[c].rule->gauss.count,
+                            .gradient = gradient,
+                            .stress = stress,
+                            .tangent = job->matrix ? tangent : NULL};
   gradients(&fem->body, c, job->motion.displacement, gradient, 2);
   for (size_t q = 0; q < points.count && !part->law.small_strain; q++)
     if (lh_matrix3_determinant(lh_matrix3_shift(gradient[q], 1)) <= 0) return LH_INVERTED;

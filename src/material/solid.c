@@ -5,6 +5,11 @@
 
 enum { MOST_ITERATIONS = 40 };
 
+void lh_solid_start(const lh_solid *law, size_t count, double *history) {
+  for (size_t p = 0; p < count; p++)
+    for (int k = 0; k < law->history; k++) *history++ = law->initial ? law->initial[k] : 0;
+}
+
 /* H_zz as Hooke's law gives it, in logarithmic strain where rotations may be large. */
 static double first_guess(const lh_solid *law, lh_matrix3 h) {
   double ratio = -law->lambda / (law->lambda + 2 * law->mu);
@@ -46,7 +51,10 @@ static void condense(lh_tangent *a) {
 void lh_solid_plane_stress(const lh_solid *law, lh_solid_points points) {
   for (size_t p = 0; p < points.count; p++) {
     lh_tangent own, *tangent = points.tangent ? &points.tangent[p] : &own;
-    lh_solid_points point = {1, &points.gradient[p], &points.stress[p], tangent};
+    lh_solid_points point = {.count = 1,
+                             .gradient = &points.gradient[p],
+                             .stress = &points.stress[p],
+                             .tangent = tangent};
     if (!find_thickness(law, point))
       points.stress[p] = lh_matrix3_scale(points.stress[p], NAN);
     else if (points.tangent)

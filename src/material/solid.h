@@ -13,22 +13,48 @@ typedef struct {
   double at[3][3][3][3]; /* dP_ij / dF_kl, Pa */
 } lh_tangent;
 
-/* The caller owns the arrays, of `count` items each. */
+/* Per undeformed volume, J/m^3. */
+typedef struct {
+  double stored, dissipated; /* the second since the material was new */
+} lh_energy;
+
+/* The caller owns the arrays, of `count` items each. Traced laws are fastest on 64 or more. */
 typedef struct {
   size_t count;
   lh_matrix3 *gradient; /* H, by the undeformed coordinates */
   lh_matrix3 *stress;   /* P, first Piola-Kirchhoff, Pa; not finite where the law has no answer */
   lh_tangent *tangent;  /* NULL if not wanted */
+  lh_energy *energy;    /* NULL if not wanted; left alone by a law that has none */
+  /* The law's `history` numbers for each point: as the step began, and as it would end. */
+  const double *committed;
+  double *trial;
+  const double *width; /* m, over which a crack at each point is smeared; if the law `softens` */
+  double dt;           /* s, since `committed`; it may be 0 */
 } lh_solid_points;
 
 typedef struct lh_solid lh_solid;
 struct lh_solid {
-  /* Reads the gradients and writes the rest. Any number of threads may call it at once. */
+  /* Reads the gradients and writes the rest. Any number of threads may call it at once, unless the
+   * law is `serial`. */
   void (*respond)(const lh_solid *law, lh_solid_points points);
-  double density;    /* undeformed, kg/m^3 */
-  double lambda, mu; /* Lame's moduli of the undeformed solid, Pa */
-  bool small_strain; /* the law does not tell the deformed shape from the undeformed */
+  /* Optional. Why the last response was not finite, or NULL if there is no more to say. */
+  const char *(*failure)(const lh_solid *law);
+  void *data;            /* of a law written in Lua; borrowed from its material */
+  double density;        /* undeformed, kg/m^3 */
+  double lambda, mu;     /* Lame's moduli of the undeformed solid in a sudden strain, Pa */
+  double constant[8];    /* a built-in law's further parameters */
+  int history;           /* numbers that each point remembers */
+  const double *initial; /* their values in new material; NULL for zeros */
+  bool small_strain;     /* linear: the law does not tell the deformed shape from the undeformed */
+  bool unsymmetric;      /* its tangent may lack major symmetry */
+  bool flows;            /* it may deform without change of volume and at little cost in stress */
+  bool softens;          /* it reads `width` */
+  bool lacks_energy;     /* it does not write `energy` */
+  bool serial;           /* only the thread that runs Lua may call it, outside parallel regions */
 };
+
+/* Sets the history of `count` points to that of new material. */
+void lh_solid_start(const lh_solid *law, size_t count, double *history);
 
 /* `name` is "linear_elastic", "saint_venant" or "neo_hookean". */
 lh_status lh_solid_elastic(const char *name, double density, double young, double poisson,

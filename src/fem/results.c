@@ -64,7 +64,8 @@ static void add_cell_stress(const lh_fem *fem, size_t c, const double *weight,
   int points = cell->rule->gauss.count;
   lh_matrix3 gradient[LH_MAX_GAUSS], stress[LH_MAX_GAUSS];
   lh_fem_gradients(fem, c, state->displacement, gradient);
-  lh_fem_respond(part, (lh_solid_points){(size_t)points, gradient, stress, NULL});
+  lh_fem_respond(
+      part, (lh_solid_points){.count = (size_t)points, .gradient = gradient, .stress = stress});
   for (int q = 0; q < points; q++) {
     double cauchy[LH_STRESS_COMPONENTS];
     lh_solid_cauchy(&part->law, gradient[q], stress[q], cauchy);

@@ -1,101 +1,148 @@
--- Times the jobs of scripts/benchmarks/ beside their peers.
--- A peer is a folder with a script `run SCRATCH CORES` that prints wall_s= and rss_mb=.
+-- Times the jobs of scripts/benchmarks/ beside their peers, or beside other runs of Lahar.
+-- A peer is a folder with a script `run SCRATCH CORES` that prints wall_s=, rss_mb= and any other figures.
 local common = require "scripts.harness.common"
 local errors = require "lahar.errors"
 local schema = require "lahar.schema"
 
-local FOLDER, CORES = "scripts/benchmarks", "2"
+local FOLDER, CORES = "scripts/benchmarks", 2
 
 local HEAD = [[
 # Performance
 
 `scripts/benchmark` writes this page from the jobs in `scripts/benchmarks/`, and `scripts/benchmark NAME` rewrites one
-section. Lahar and its peer take turns on two cores, and each figure is the median of the runs. Lahar's time is the
-whole process, with its output and pictures. The peer's is its solver alone, without meshing.
+section. The programs take turns on two cores, and each figure is the median of the runs. Lahar's time is the
+whole process, with its output and pictures. A peer's is its solver alone, without meshing.
 ]]
 
 local job_options = schema.define("benchmark job", "a file of " .. FOLDER, {
   title = { type = "string", help = "its heading" },
   case = { type = "string", help = "the case to run" },
   parameters = { type = "table", default = {}, help = "for the case" },
-  peer = { type = "string", help = "a folder in peers/" },
-  speed_up = { type = "number", optional = true, help = "the least that the peer's time over ours may be" },
-  time_ratio = { type = "number", optional = true, help = "the most that our time over the peer's may be" },
-  memory = { type = "number", unit = "MB", optional = true, help = "the most that we may use" },
-  phases = { type = "table", default = {}, help = "for a phase, the greatest share of our time" },
+  peers = { type = "table", default = {}, help = "folders in peers/" },
+  variants = { type = "table", default = {}, help = "further runs of Lahar, by name" },
+  targets = { type = "function", help = "takes the figures of each program, and lists the targets" },
+})
+
+local variant_options = schema.define("benchmark variant", "a further run of Lahar", {
+  case = { type = "string", optional = true, help = "by default the job's" },
+  parameters = { type = "table", default = {}, help = "they add to the job's, if the case is the job's" },
+  threads = { type = "integer", min = 1, default = CORES, help = "to run on" },
+})
+
+local target_options = schema.define("benchmark target", "a bound on a figure", {
+  name = { type = "string", help = "what is measured" },
+  value = { type = "number", optional = true, help = "as measured; a missing one is a miss" },
+  unit = { type = "string", optional = true, help = "of the value and its bounds" },
+  min = { type = "number", optional = true, help = "the least that passes" },
+  max = { type = "number", optional = true, help = "the most that passes" },
 })
 
 local function time_peer(peer)
-  local output = common.call { ("%s/peers/%s/run"):format(FOLDER, peer), common.scratch(), CORES }
-  return { seconds = tonumber(output:match "wall_s=(%S+)"), memory = tonumber(output:match "rss_mb=(%S+)") }
+  local output = common.call { ("%s/peers/%s/run"):format(FOLDER, peer), common.scratch(), tostring(CORES) }
+  local summary = {}
+  for name, value in output:gmatch "([%w_]+)=(%S+)" do summary[name] = tonumber(value) end
+  return { seconds = summary.wall_s, memory = summary.rss_mb, summary = summary }
 end
 
-local function command(job)
-  local words = common.case_words(job.case, job.parameters)
-  return table.move({ "--threads", CORES }, 1, 2, #words + 1, words)
-end
-
-local function time_job(job)
+local function time_case(words)
   local figures = common.scratch()
-  local record = common.run(command(job), { "/usr/bin/time", "-o", figures, "-f", "%e %M" })
+  local record = common.run(words, { "/usr/bin/time", "-o", figures, "-f", "%e %M" })
   local seconds, kilobytes = common.read(figures):match "(%S+) (%S+)"
-  return { seconds = tonumber(seconds), memory = kilobytes / 1024, record = record }
-end
-
--- The lower of the middle two for an even count, so that it is a real run.
-local function median(runs, key)
-  table.sort(runs, function(a, b) return a[key] < b[key] end)
-  return runs[(#runs + 1) // 2]
-end
-
-local function timing_row(name, runs)
-  local memory, seconds = median(runs, "memory").memory, median(runs, "seconds").seconds
-  return { name, ("%.2f"):format(seconds), ("%.2f to %.2f"):format(runs[1].seconds, runs[#runs].seconds),
-    ("%.0f"):format(memory) }
-end
-
-local function targets(job, peer_runs)
-  local rows, met = { { "measure", "target", "measured", "result" } }, true
-  local function add(measure, bound, target, value, unit)
-    if not target then return end
-    local passed = value and (bound == "at least" and value >= target or bound == "at most" and value <= target)
-    met = met and passed
-    rows[#rows + 1] = { measure, ("%s %g%s"):format(bound, target, unit),
-      value and ("%.3g%s"):format(value, unit) or "no such phase", passed and "pass" or "**miss**" }
+  local run = { seconds = tonumber(seconds), memory = kilobytes / 1024, summary = record.summary, phases = {},
+    shares = {} }
+  for name, phase in pairs(record.phases) do
+    run.phases[name], run.shares[name] = phase.seconds, 100 * phase.seconds / record.seconds
   end
-  local ours, theirs = median(job.runs, "seconds"), median(peer_runs, "seconds")
-  add("the peer's time over Lahar's", "at least", job.speed_up, theirs.seconds / ours.seconds, "")
-  add("Lahar's time over the peer's", "at most", job.time_ratio, ours.seconds / theirs.seconds, "")
-  add("peak memory", "at most", job.memory, median(job.runs, "memory").memory, " MB")
-  for _, name in ipairs(errors.sorted_keys(job.phases)) do
-    local phase = ours.record.phases[name]
-    add(("share of `%s`"):format(name), "at most", 100 * job.phases[name],
-      phase and 100 * phase.seconds / ours.record.seconds, " %")
-  end
-  return common.table(rows), met
+  return run
 end
 
-local function phase_table(record)
-  local phases, names = record.phases, errors.sorted_keys(record.phases)
-  local rows = { { "phase", "time (s)", "share" } }
-  table.sort(names, function(a, b) return phases[a].seconds > phases[b].seconds end)
+local programs = {} -- by label, so that jobs share the runs of one that they have in common
+
+local function program(label, time)
+  programs[label] = programs[label] or { label = label, time = time, runs = {} }
+  return programs[label]
+end
+
+local function case_program(job, variant)
+  local parameters = {}
+  for name, value in pairs(variant.case and {} or job.parameters) do parameters[name] = value end
+  for name, value in pairs(variant.parameters) do parameters[name] = value end
+  local words = common.case_words(variant.case or job.case, parameters)
+  table.move({ "--threads", tostring(variant.threads) }, 1, 2, #words + 1, words)
+  return program("`lahar run " .. table.concat(words, " ") .. "`", function() return time_case(words) end)
+end
+
+-- The job's programs, as a list of { name, program }.
+local function line_up(job)
+  local entries = { { "lahar", case_program(job, variant_options:check {}) } }
+  for _, name in ipairs(errors.sorted_keys(job.variants)) do
+    entries[#entries + 1] = { name, case_program(job, variant_options:check(job.variants[name])) }
+  end
+  for _, peer in ipairs(job.peers) do
+    entries[#entries + 1] = { peer, program(peer, function() return time_peer(peer) end) }
+  end
+  return entries
+end
+
+-- Of numbers, the lower of the middle two for an even count; of tables, that of each entry.
+local function median(values)
+  if type(values[1]) == "number" then table.sort(values) end
+  if type(values[1]) ~= "table" then return values[(#values + 1) // 2] end
+  local result = {}
+  for key in pairs(values[1]) do
+    local column = {}
+    for _, each in ipairs(values) do column[#column + 1] = each[key] end
+    result[key] = median(column)
+  end
+  return result
+end
+
+local function timing_row(timed, figures)
+  local least, most = math.huge, 0
+  for _, run in ipairs(timed.runs) do least, most = math.min(least, run.seconds), math.max(most, run.seconds) end
+  return { timed.label, ("%.2f"):format(figures.seconds), ("%.2f to %.2f"):format(least, most),
+    ("%.0f"):format(figures.memory) }
+end
+
+local function verdict_row(target)
+  local value, min, max, unit = target.value, target.min, target.max, target.unit and " " .. target.unit or ""
+  if not (min or max) then errors.raise("the target '%s' needs a min or a max", target.name) end
+  local bound = min and max and ("%g to %g"):format(min, max) or min and ("at least %g"):format(min)
+    or ("at most %g"):format(max)
+  local passed = value and value >= (min or value) and value <= (max or value)
+  return { target.name, bound .. unit, value and ("%g"):format(("%.3g"):format(value)) .. unit or "no such figure",
+    passed and "pass" or "**miss**" }, passed
+end
+
+local function phase_table(figures)
+  local names, rows = errors.sorted_keys(figures.phases), { { "phase", "time (s)", "share" } }
+  table.sort(names, function(a, b) return figures.phases[a] > figures.phases[b] end)
   for _, name in ipairs(names) do
-    local seconds = phases[name].seconds
-    rows[#rows + 1] = { name, ("%.2f"):format(seconds), ("%.1f %%"):format(100 * seconds / record.seconds) }
+    rows[#rows + 1] = { name, ("%.2f"):format(figures.phases[name]), ("%.1f %%"):format(figures.shares[name]) }
   end
   return common.table(rows)
 end
 
-local function report(name, job, peer_runs)
-  local verdicts, met = targets(job, peer_runs)
+local function report(name, job, count)
+  local figures, timings = {}, { { "program", "wall time (s)", "range (s)", "peak memory (MB)" } }
+  for _, entry in ipairs(job.entries) do
+    figures[entry[1]] = median(entry[2].runs)
+    timings[#timings + 1] = timing_row(entry[2], figures[entry[1]])
+  end
+  for _, peer in ipairs(job.peers) do
+    if not figures.peer or figures[peer].seconds < figures.peer.seconds then figures.peer = figures[peer] end
+  end
+  local verdicts, met = { { "measure", "target", "measured", "result" } }, true
+  for _, target in ipairs(job.targets(figures)) do
+    local row, passed = verdict_row(target_options:check(target))
+    verdicts[#verdicts + 1], met = row, met and passed
+  end
   return met, {
     "## " .. job.title,
-    ("`scripts/benchmark %s` ran `lahar run %s` and the peer `%s` (runs of each: %d) on %s."):format(name,
-      table.concat(command(job), " "), job.peer, #peer_runs, common.hardware()),
-    common.table { { "program", "wall time (s)", "range (s)", "peak memory (MB)" }, timing_row("Lahar", job.runs),
-      timing_row(job.peer, peer_runs) },
-    verdicts,
-    phase_table(median(job.runs, "seconds").record),
+    ("`scripts/benchmark %s` ran these (runs of each: %d) on %s."):format(name, count, common.hardware()),
+    common.table(timings),
+    common.table(verdicts),
+    phase_table(figures.lahar),
   }
 end
 
@@ -106,22 +153,21 @@ for _, word in ipairs(arg) do
 end
 local all, chosen = common.choose(FOLDER, asked)
 
-local jobs, peers = {}, {}
+local jobs = {}
 for i, name in ipairs(chosen) do
   jobs[i] = job_options:check(dofile(("%s/%s.lua"):format(FOLDER, name)))
-  jobs[i].runs, peers[jobs[i].peer] = {}, {}
+  jobs[i].entries = line_up(jobs[i])
 end
 for round = 1, count do
   for _, job in ipairs(jobs) do
     print(("round %d of %d: %s"):format(round, count, job.title))
-    peers[job.peer][round] = peers[job.peer][round] or time_peer(job.peer)
-    job.runs[round] = time_job(job)
+    for _, entry in ipairs(job.entries) do entry[2].runs[round] = entry[2].runs[round] or entry[2].time() end
   end
 end
 
 local all_met = true
 for i, name in ipairs(chosen) do
-  local met, paragraphs = report(name, jobs[i], peers[jobs[i].peer])
+  local met, paragraphs = report(name, jobs[i], count)
   common.write_section({ path = "docs/performance.md", head = HEAD, names = all }, name, paragraphs)
   all_met = all_met and met
 end

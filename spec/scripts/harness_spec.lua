@@ -49,16 +49,24 @@ describe("the harness", function()
     expect("validation.md", 2, first, harness("validate", "c"))
   end)
 
-  it("of benchmarks shares a peer's runs between jobs, and fails on a missed target #slow", function()
+  it("of benchmarks shares runs between jobs, takes medians, and fails on a missed target #slow", function()
     if not lfs.attributes "/usr/bin/time" then return pending "GNU time is not installed" end
-    local peer = scratch:write("scripts/benchmarks/peers/mock/run",
-      '#!/bin/sh\necho >>calls\necho "wall_s=$(wc -l <calls)e6 rss_mb=7"')
-    process.run("chmod +x " .. process.quote(peer))
-    local job = "return { title = 'T', case = 'examples/ramp.lua', peer = 'mock', %s }"
-    scratch:write("scripts/benchmarks/a.lua", job:format "speed_up = 5, phases = { ['output: probes'] = 1 }")
-    scratch:write("scripts/benchmarks/b.lua", job:format "memory = 0.1")
+    for name, script in pairs { mock = 'echo >>calls\necho "wall_s=$(wc -l <calls)e6 rss_mb=7 tip=$(wc -l <calls)"',
+      slow = 'echo "wall_s=1e9 rss_mb=1 tip=0"' } do
+      lfs.mkdir(scratch.path .. "/scripts/benchmarks/peers/" .. name)
+      local peer = scratch:write("scripts/benchmarks/peers/" .. name .. "/run", "#!/bin/sh\n" .. script)
+      process.run("chmod +x " .. process.quote(peer))
+    end
+    local job = [[return { title = 'T', case = 'examples/ramp.lua', peers = { 'slow', 'mock' },
+      variants = { long = { parameters = { stop = 3 } } }, targets = function(runs) return { %s } end }]]
+    scratch:write("scripts/benchmarks/a.lua", job:format [[
+      { name = "tip", value = runs.peer.summary.tip, min = 1, max = 9, unit = "m" },
+      { name = "growth", value = runs.long.summary.last / runs.lahar.summary.last, min = 2 },
+      { name = "share", value = runs.lahar.shares["output: probes"], max = 100 }]])
+    scratch:write("scripts/benchmarks/b.lua", job:format "{ name = 'memory', value = runs.lahar.memory, max = 0.1 }")
     expect("performance.md", 1, { "| mock | 2000000.00 | 1000000.00 to 3000000.00 | 7 |",
-      " | pass |\n| share of `output", " MB | **miss** |" }, harness("benchmark", ""))
+      "| tip | 1 to 9 m | 2 m | pass |", "| growth | at least 2 | 3 | pass |", " | **miss** |" },
+      harness("benchmark", ""))
     expect("performance.md", 0, { "**miss**" }, harness("benchmark", "--runs=1 a"))
   end)
 end)

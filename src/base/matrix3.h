@@ -42,6 +42,14 @@ LH_INLINE lh_matrix3 lh_matrix3_product(lh_matrix3 a, lh_matrix3 b) {
 
 LH_INLINE double lh_matrix3_trace(lh_matrix3 a) { return a.at[0][0] + a.at[1][1] + a.at[2][2]; }
 
+/* a : b */
+LH_INLINE double lh_matrix3_inner(lh_matrix3 a, lh_matrix3 b) {
+  double sum = 0;
+  for (int i = 0; i < 3; i++)
+    sum += a.at[i][0] * b.at[i][0] + a.at[i][1] * b.at[i][1] + a.at[i][2] * b.at[i][2];
+  return sum;
+}
+
 /* det(a) a^-T */
 LH_INLINE lh_matrix3 lh_matrix3_cofactor(lh_matrix3 a) {
   lh_matrix3 c;

@@ -1,1 +1,9 @@
-sources += files('array.c', 'memory.c', 'model.c', 'phase.c', 'status.c', 'store.c')
+sources += files(
+  'array.c',
+  'eigen3.c',
+  'memory.c',
+  'model.c',
+  'phase.c',
+  'status.c',
+  'store.c',
+)

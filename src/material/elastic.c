@@ -28,19 +28,41 @@ LH_VECTORISED static void add_tangent(double lambda, double mu, const lh_matrix3
     }
 }
 
+/* Of the strain that is the symmetric part of a. */
+LH_INLINE lh_energy hooke_energy(const lh_solid *law, lh_matrix3 a) {
+  lh_matrix3 twice_strain = lh_matrix3_add(a, lh_matrix3_transpose(a));
+  double trace = lh_matrix3_trace(a), square = lh_matrix3_inner(twice_strain, twice_strain);
+  return (lh_energy){.stored = law->lambda / 2 * trace * trace + law->mu / 4 * square};
+}
+
 static void linear_elastic(const lh_solid *law, lh_solid_points points) {
   for (size_t p = 0; p < points.count; p++)
     points.stress[p] = hooke(law->lambda, law->mu, points.gradient[p]);
+  for (size_t p = 0; points.energy && p < points.count; p++)
+    points.energy[p] = hooke_energy(law, points.gradient[p]);
   if (!points.tangent) return;
   lh_tangent tangent = {0};
   add_tangent(law->lambda, law->mu, &IDENTITY, &IDENTITY, &(lh_matrix3){0}, &tangent);
   for (size_t p = 0; p < points.count; p++) points.tangent[p] = tangent;
 }
 
-/* S = hooke(E), with Green's strain E = sym(H + H^T H / 2). */
+static bool relax_linear_elastic(const lh_solid *law, lh_solid_points points, int axes) {
+  double contraction = lh_solid_contraction(law, axes);
+  for (size_t p = 0; p < points.count; p++) {
+    lh_matrix3 *h = &points.gradient[p];
+    double others = h->at[0][0] + (axes == 1 ? h->at[1][1] : 0);
+    for (int k = 3 - axes; k < 3; k++) h->at[k][k] = contraction * others;
+  }
+  return true;
+}
+
+/* H + H^T H / 2, whose symmetric part is Green's strain E. */
+LH_INLINE lh_matrix3 green(lh_matrix3 h) {
+  return lh_matrix3_add(h, lh_matrix3_scale(lh_matrix3_product(lh_matrix3_transpose(h), h), 0.5));
+}
+
 LH_INLINE lh_matrix3 second_piola(const lh_solid *law, lh_matrix3 h) {
-  lh_matrix3 square = lh_matrix3_product(lh_matrix3_transpose(h), h);
-  return hooke(law->lambda, law->mu, lh_matrix3_add(h, lh_matrix3_scale(square, 0.5)));
+  return hooke(law->lambda, law->mu, green(h));
 }
 
 static void saint_venant(const lh_solid *law, lh_solid_points points) {
@@ -48,12 +70,47 @@ static void saint_venant(const lh_solid *law, lh_solid_points points) {
     lh_matrix3 h = points.gradient[p];
     points.stress[p] = lh_matrix3_product(lh_matrix3_shift(h, 1), second_piola(law, h));
   }
+  for (size_t p = 0; points.energy && p < points.count; p++)
+    points.energy[p] = hooke_energy(law, green(points.gradient[p]));
   for (size_t p = 0; points.tangent && p < points.count; p++) {
     lh_matrix3 f = lh_matrix3_shift(points.gradient[p], 1),
                s = second_piola(law, points.gradient[p]);
     points.tangent[p] = (lh_tangent){0};
     add_tangent(law->lambda, law->mu, &f, &f, &s, &points.tangent[p]);
   }
+}
+
+/* Exact unless a free axis is sheared. There is no answer once nothing is left of the thickness. */
+static bool relax_saint_venant(const lh_solid *law, lh_solid_points points, int axes) {
+  double contraction = lh_solid_contraction(law, axes);
+  bool exact = true;
+  for (size_t p = 0; p < points.count; p++) {
+    lh_matrix3 *h = &points.gradient[p], e = green(*h);
+    double twice_strain = 2 * contraction * (e.at[0][0] + (axes == 1 ? e.at[1][1] : 0));
+    for (int k = 3 - axes; k < 3; k++) {
+      h->at[k][k] = twice_strain / (1 + sqrt(1 + twice_strain));
+      for (int i = 0; i < k; i++) exact = exact && h->at[i][k] == 0 && h->at[k][i] == 0;
+    }
+  }
+  return exact;
+}
+
+/* x - ln(1 + x), with all its digits when x is small. */
+static double excess_over_log(double x) {
+  if (fabs(x) > 1e-2) return x - log1p(x);
+  double sum = 0;
+  for (int n = 9; n >= 2; n--) sum = 1.0 / n - x * sum;
+  return x * x * sum;
+}
+
+/* With X = F F^T - I, J^2 - 1 is the sum of X's invariants. So tr X - 2 ln J can be written in
+ * terms that are all of second order in the strain. */
+static lh_energy neo_hookean_energy(const lh_solid *law, lh_matrix3 x, double log_j) {
+  double higher = lh_matrix3_trace(lh_matrix3_cofactor(x)) + lh_matrix3_determinant(x);
+  double shear = lh_matrix3_inner(x, x) > 1e-2
+                     ? lh_matrix3_trace(x) - 2 * log_j
+                     : excess_over_log(lh_matrix3_trace(x) + higher) - higher;
+  return (lh_energy){.stored = law->lambda / 2 * log_j * log_j + law->mu / 2 * shear};
 }
 
 /* g is F^-T. */
@@ -83,6 +140,7 @@ static void neo_hookean(const lh_solid *law, lh_solid_points points) {
     lh_matrix3 kirchhoff =
         lh_matrix3_shift(lh_matrix3_scale(stretch, law->mu), law->lambda * log_j);
     points.stress[p] = lh_matrix3_product(kirchhoff, g);
+    if (points.energy) points.energy[p] = neo_hookean_energy(law, stretch, log_j);
     if (points.tangent) neo_hookean_tangent(law, &g, log_j, &points.tangent[p]);
   }
 }
@@ -99,6 +157,8 @@ lh_status lh_solid_elastic(const char *name, double density, double young, doubl
   if (strcmp(name, "saint_venant") == 0) law->respond = saint_venant;
   if (strcmp(name, "neo_hookean") == 0) law->respond = neo_hookean;
   law->small_strain = law->respond == linear_elastic;
+  if (law->respond == linear_elastic) law->relax = relax_linear_elastic;
+  if (law->respond == saint_venant) law->relax = relax_saint_venant;
   return law->respond ? LH_OK : lh_fail(err, LH_BAD_INPUT, "'%s' is not a solid law", name);
 }
 

@@ -1,1 +1,5 @@
-sources += files('elastic.c', 'solid.c')
+sources += files(
+  'elastic.c',
+  'lateral.c',
+  'solid.c',
+)

@@ -39,6 +39,10 @@ struct lh_solid {
   void (*respond)(const lh_solid *law, lh_solid_points points);
   /* Optional. Why the last response was not finite, or NULL if there is no more to say. */
   const char *(*failure)(const lh_solid *law);
+  /* Optional. Writes the last `axes` (1 or 2) diagonal entries of each gradient, so that the stress
+   * along those axes is about zero. Returns whether it is exactly so. */
+  bool (*relax)(const lh_solid *law, lh_solid_points points, int axes);
+  const char *measure;   /* the name of history[0] as a field for users, or NULL */
   void *data;            /* of a law written in Lua; borrowed from its material */
   double density;        /* undeformed, kg/m^3 */
   double lambda, mu;     /* Lame's moduli of the undeformed solid in a sudden strain, Pa */
@@ -53,6 +57,10 @@ struct lh_solid {
   bool serial;           /* only the thread that runs Lua may call it, outside parallel regions */
 };
 
+/* `count` of the points, from the one at `first`. */
+lh_solid_points lh_solid_slice(const lh_solid *law, lh_solid_points points, size_t first,
+                               size_t count);
+
 /* Sets the history of `count` points to that of new material. */
 void lh_solid_start(const lh_solid *law, size_t count, double *history);
 
@@ -63,6 +71,17 @@ lh_status lh_solid_elastic(const char *name, double density, double young, doubl
 /* The response of any law with no stress along z. It writes the H_zz that gives this into the
  * gradients, and the in-plane part of the tangents allows for its change. */
 void lh_solid_plane_stress(const lh_solid *law, lh_solid_points points);
+
+/* The same with no normal stress along y or z, as in a cable or a beam's fibre. It writes H_yy and
+ * H_zz, and the rest of the tangents allows for their change: at[0][0][0][0] is the fibre's
+ * modulus. Shears are taken as they are given. */
+void lh_solid_uniaxial(const lh_solid *law, lh_solid_points points);
+
+/* Hooke's law gives this strain along each of `axes` free axes, per unit of strain summed over the
+ * others. */
+static inline double lh_solid_contraction(const lh_solid *law, int axes) {
+  return -law->lambda / (axes * law->lambda + 2 * law->mu);
+}
 
 /* Cauchy's stress as xx yy zz xy yz xz, from a gradient and the law's response to it. */
 void lh_solid_cauchy(const lh_solid *law, lh_matrix3 gradient, lh_matrix3 stress, double *cauchy);

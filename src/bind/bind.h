@@ -75,6 +75,7 @@ void lh_open_linalg(lua_State *L);
 void lh_open_material(lua_State *L);
 void lh_open_element(lua_State *L);
 void lh_open_mesh(lua_State *L);
+void lh_open_mesh_making(lua_State *L);
 void lh_open_shape(lua_State *L);
 void lh_open_model(lua_State *L);
 void lh_open_newton(lua_State *L);

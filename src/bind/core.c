@@ -85,6 +85,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_material(L);
   lh_open_element(L);
   lh_open_mesh(L);
+  lh_open_mesh_making(L);
   lh_open_shape(L);
   lh_open_model(L);
   lh_open_newton(L);

@@ -10,6 +10,7 @@ sources += files(
   'linalg.c',
   'material.c',
   'mesh.c',
+  'mesh_making.c',
   'model.c',
   'newton.c',
   'pfem.c',

@@ -12,5 +12,7 @@ sources += files(
   'predicates.c',
   'quadrature.c',
   'shape.c',
+  'terrain.c',
   'topology.c',
+  'weld.c',
 )

@@ -1,10 +1,10 @@
 /* From what a Gmsh file says to a mesh: its dimension, each cell once, and groups by name. */
 #include "io/gmsh.h"
 
+#include "geometry/weld.h"
 #include "io/gmsh_parse.h"
 
 #include <math.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -42,42 +42,11 @@ static lh_status copy_points(assembly *a, double scale, int dimension, lh_error 
   return LH_OK;
 }
 
-/* The same for any order of the nodes. */
-static size_t hash_cell(const lh_mesh *mesh, size_t cell) {
-  uint64_t sum = 0;
-  for (int j = mesh->start.at[cell]; j < mesh->start.at[cell + 1]; j++) {
-    uint64_t mixed = ((uint64_t)mesh->node.at[j] + 1) * 0x9e3779b97f4a7c15U;
-    sum += mixed ^ mixed >> 29;
-  }
-  return (size_t)sum;
-}
-
-static bool is_same_cell(const lh_mesh *mesh, size_t a, size_t b) {
-  int nodes = lh_mesh_element(mesh, a)->nodes;
-  return mesh->type.at[a] == mesh->type.at[b] &&
-         lh_mesh_cell_has(mesh, a, nodes, lh_mesh_cell_nodes(mesh, b)) &&
-         lh_mesh_cell_has(mesh, b, nodes, lh_mesh_cell_nodes(mesh, a));
-}
-
 static lh_status copy_distinct_cells(assembly *a, lh_error *err) {
-  const lh_mesh *given = a->file.mesh;
-  size_t slots = 2 * given->cells + 1;
-  LH_TRY(LH_FILL(a->scratch, slots, 0xff, err));
-  LH_TRY(LH_RESIZE(a->new_cell, given->cells, err));
-  int *seen = a->scratch.at; /* a hash table of the file's cells */
-  for (size_t c = 0; c < given->cells; c++) {
-    size_t slot = hash_cell(given, c) % slots;
-    while (seen[slot] >= 0 && !is_same_cell(given, c, seen[slot])) slot = (slot + 1) % slots;
-    if (seen[slot] >= 0) {
-      a->new_cell.at[c] = a->new_cell.at[seen[slot]];
-      continue;
-    }
-    seen[slot] = (int)c;
-    a->new_cell.at[c] = (int)a->mesh->cells;
-    a->file.cell_tags.at[a->mesh->cells] = a->file.cell_tags.at[c];
-    LH_TRY(lh_mesh_add_cells(a->mesh, (lh_cell_type)given->type.at[c], 1,
-                             lh_mesh_cell_nodes(given, c), err));
-  }
+  LH_TRY(lh_weld_cells(a->file.mesh, a->mesh, &a->new_cell, err));
+  double *tag = a->file.cell_tags.at;
+  for (size_t c = 0, kept = 0; c < a->new_cell.count; c++)
+    if ((size_t)a->new_cell.at[c] == kept) tag[kept++] = tag[c];
   return LH_OK;
 }
 

@@ -2,6 +2,7 @@
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local schema = require "lahar.schema"
+local transform = require "lahar.mesh.transform"
 
 ---A cell's nodes, in Gmsh's order.
 ---@class lahar.Cell
@@ -89,6 +90,20 @@ function Mesh:define(name, options)
   end
   core.mesh_add_group(self, name, chosen)
   return self
+end
+
+---A copy, with the same cells and groups, that is mapped, scaled, turned and moved, in that order.
+---@param options lahar.TransformOptions
+---@return lahar.Mesh
+function Mesh:transformed(options)
+  return core.mesh_with_points(self, transform(Mesh.points(self), options))
+end
+
+---The height of the highest face over a place, or nil if there is none.
+---@param place number[] { x, y }, or { x } in 2D
+---@return number?
+function Mesh:height(place)
+  return core.mesh_height(self, place)
 end
 
 return Mesh

@@ -2,10 +2,13 @@
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local files = require "lahar.mesh.files"
+local natural = require "lahar.mesh.natural"
 local schema = require "lahar.schema"
 require "lahar.mesh.class"
 
-local mesh = { read = files.read, gmsh = files.gmsh }
+local mesh = {
+  read = files.read, gmsh = files.gmsh, terrain = natural.terrain, ellipsoid = natural.ellipsoid, rock = natural.rock,
+}
 
 local axes = { "x", "y", "z" }
 local box_elements = {
@@ -154,6 +157,32 @@ function mesh.polyline(options)
   cells[lines + 1] = { 1, element = "point" }
   if not closed then cells[lines + 2] = { #points, element = "point" } end
   return assemble(core.array(points), cells, { first = { lines + 1 }, last = { #cells } })
+end
+
+local merge = schema.define("mesh.merge", "one mesh of several, which share the nodes that coincide", {
+  parts = { type = "table", help = "meshes; one under a name becomes a group, and its groups become NAME.GROUP" },
+  tolerance = {
+    type = "number", min = 0, unit = "m", optional = true,
+    help = "nodes this near become one; by default a thousandth of the shortest edge",
+  },
+})
+
+---@param options { parts: table<string|integer, lahar.Mesh>, tolerance?: number }
+---@return lahar.Mesh
+function mesh.merge(options)
+  options = merge:check(options)
+  local keys, parts, names = {}, {}, {}
+  for i in ipairs(options.parts) do keys[i] = i end
+  for _, key in ipairs(errors.sorted_keys(options.parts)) do
+    if keys[key] ~= key then keys[#keys + 1] = schema.value(key, { type = "string" }, "mesh.merge: a part's name") end
+  end
+  if #keys == 0 then errors.raise "mesh.merge needs at least one part" end
+  for i, key in ipairs(keys) do
+    if key == "all" or key == "boundary" then errors.raise("mesh.merge: every mesh has a group '%s' already", key) end
+    parts[i] = schema.value(options.parts[key], { type = "lahar.Mesh" }, ("mesh.merge: the part '%s'"):format(key))
+    names[i] = type(key) == "string" and key
+  end
+  return core.mesh_merge(parts, names, options.tolerance or -1)
 end
 
 return errors.namespace("lahar.mesh", mesh)

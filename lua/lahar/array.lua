@@ -18,6 +18,8 @@ local errors = require "lahar.errors"
 ---@field row fun(self, row: integer): number[]
 ---@field set_row fun(self, row: integer, values: number[])
 ---@field column fun(self, column: integer): lahar.Array
+---@field rows fun(self, first: integer, last: integer): lahar.Array
+---@field stack fun(self, below: lahar.Array): lahar.Array its rows, and then the other's
 ---@field magnitudes fun(self): lahar.Array the length of each row
 ---@field copy fun(self): lahar.Array
 ---@field totable fun(self): number[]|number[][] numbers for one column, else rows

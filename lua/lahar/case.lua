@@ -9,7 +9,8 @@ local lfs = require "lfs"
 ---@field given table<string, string> parameters from the command line, as typed
 ---@field parameters? table<string, any> their values, once the case has declared them
 ---@field inputs table<string, boolean> the files that it has read
-local case = { given = {}, inputs = {} }
+---@field unconverged table<table, integer> for each scheme, the steps that it accepted although they did not converge
+local case = { given = {}, inputs = {}, unconverged = {} }
 
 ---The case's file; under a plain interpreter, the calling script.
 ---@return string

@@ -1,7 +1,7 @@
 -- Interfaces: the nodes at which two models exchange motion and force.
 local errors = require "lahar.errors"
 
----@alias lahar.Quantity "displacement"|"velocity"|"force"
+---@alias lahar.Quantity "displacement"|"velocity"|"force"|"mean_force"|"mobility"
 
 ---@class lahar.InterfaceAccess
 ---@field mesh lahar.Mesh
@@ -33,6 +33,13 @@ end
 ---@return lahar.Array
 function Interface:get(quantity)
   return find(self, "get", quantity)()
+end
+
+---Whether `get` reads a quantity on this side.
+---@param quantity lahar.Quantity
+---@return boolean
+function Interface:gives(quantity)
+  return self.access.get[quantity] ~= nil
 end
 
 ---Whether this side accepts a quantity from `set`.

@@ -6,6 +6,7 @@ local schema = require "lahar.schema"
 ---@class lahar.Model
 ---@field name? string
 ---@field analysis? string "static" if the length of a step does not matter
+---@field retries? integer how many times `step` and `lahar.run` may halve a step that fails
 ---@field solve fun(self, dt: number) computes a trial state `dt` after the committed one
 ---@field commit fun(self) accepts the trial state
 ---@field step? fun(self, dt: number, count?: integer)
@@ -73,16 +74,51 @@ function model.class(kind)
   return errors.class(setmetatable({ kind = kind, __name = "lahar." .. kind }, { __index = Solver }))
 end
 
+---Raises unless a table has all these methods.
+---@param what string
+---@param object any
+---@param ... string
+function model.require_methods(what, object, ...)
+  for _, method in ipairs { ... } do
+    local kind = type(object)
+    if kind ~= "table" and kind ~= "userdata" or type(object[method]) ~= "function" then
+      errors.raise("%s has no method '%s'", what, method)
+    end
+  end
+end
+
+---Calls one of the protocol's optional methods.
+---@param object? table
+---@param method string
+---@param ... any
+---@return any result nil if there is no such method
+function model.call_if_present(object, method, ...)
+  local call = object and object[method]
+  if type(call) == "function" then return call(object, ...) end
+end
+
+---Solves and commits. If the solve fails, and may be retried, takes two steps of half the length instead.
+---@param self lahar.Model
+---@param dt number s
+---@param retries? integer how many times the step may be halved
+---@param commit? fun(self: lahar.Model, dt: number) in place of the model's own
+function model.advance(self, dt, retries, commit)
+  if (retries or 0) == 0 then
+    self:solve(dt)
+  elseif not pcall(self.solve, self, dt) then
+    for _ = 1, 2 do model.advance(self, dt / 2, retries - 1, commit) end
+    return
+  end
+  if commit then commit(self, dt) else self:commit() end
+end
+
 ---`count` times solve and commit, for any model.
 ---@param self lahar.Model
 ---@param dt number s
 ---@param count? integer 1 by default
 function model.step(self, dt, count)
   schema.value(dt, model.step_length, "dt")
-  for _ = 1, schema.value(count or 1, step_count, "the number of steps") do
-    self:solve(dt)
-    self:commit()
-  end
+  for _ = 1, schema.value(count or 1, step_count, "the number of steps") do model.advance(self, dt, self.retries) end
 end
 
 Solver.step = model.step

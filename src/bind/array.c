@@ -115,6 +115,25 @@ static int column(lua_State *L) {
   return 1;
 }
 
+static int row_range(lua_State *L) {
+  lh_array *a = lh_check_array(L, 1);
+  size_t first = check_row(L, a, 2);
+  size_t last =
+      (size_t)lh_check_integer(L, 3, "the last row", (lua_Integer)first, (lua_Integer)a->rows);
+  lh_array *result = lh_push_array(L, last - first, a->columns);
+  lh_copy(result->values, a->values + first * a->columns, size_of(result) * sizeof(double));
+  return 1;
+}
+
+static int stack(lua_State *L) {
+  lh_array *a = lh_check_array(L, 1), *b = lh_check_array(L, 2);
+  check_shape(L, b, "the second operand", b->rows, a->columns);
+  double *values = lh_push_array(L, a->rows + b->rows, a->columns)->values;
+  lh_copy(values, a->values, size_of(a) * sizeof(double));
+  lh_copy(values + size_of(a), b->values, size_of(b) * sizeof(double));
+  return 1;
+}
+
 static int magnitudes(lua_State *L) {
   lh_array *a = lh_check_array(L, 1), *result = lh_push_array(L, a->rows, 1);
   for (size_t i = 0; i < a->rows; i++)
@@ -284,6 +303,8 @@ void lh_open_array(lua_State *L) {
                                      {"row", row},
                                      {"set_row", set_row},
                                      {"column", column},
+                                     {"rows", row_range},
+                                     {"stack", stack},
                                      {"magnitudes", magnitudes},
                                      {"copy", copy},
                                      {"totable", totable},

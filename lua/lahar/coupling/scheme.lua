@@ -1,99 +1,171 @@
--- What every scheme shares: the model protocol, passed on to the models that it joins.
+-- What every scheme between a flow and a structure shares: the model protocol, the calls that its step is written in,
+-- and its records. lahar.coupling.scheme, in define.lua, makes a kind of scheme from this class.
+local Group = require "lahar.coupling.group"
+local case = require "lahar.case"
 local errors = require "lahar.errors"
+local iteration = require "lahar.coupling.iteration"
 local model = require "lahar.model"
+local predictor = require "lahar.coupling.predictor"
+local records = require "lahar.coupling.records"
+local schema = require "lahar.schema"
 
----A scheme's own class adds `solve`. Fields go by "part.field", or by their own name if one part has it.
----@class lahar.Scheme: lahar.Model
----@field kind string
----@field protected members lahar.Model[] in the order of their commits
----@field protected accelerator? lahar.Accelerator
----@field protected iterations integer
----@field protected solved_dt? number the length of the step that awaits its commit
----@field private elapsed number
-local Scheme = { step = model.step }
+---@class lahar.Scheme: lahar.Group, lahar.SchemeOptions
+---@field link lahar.Link
+---@field memory table what the scheme's own step keeps for later ones; replace its members, never change them
+---@field residuals number[] of the pending step
+---@field last_pass? { x: lahar.Array, residual: lahar.Array }
+---@field protected take_step fun(self, dt: number)
+---@field protected is_weak boolean
+---@field private past { dt: number, velocity: lahar.Array, force: lahar.Array }[] steps, the latest first
+---@field private kept { memory: table, records: table, elapsed: number } as of the last commit
+---@field private solved? boolean
+---@field private converged boolean
+local Scheme = setmetatable({}, { __index = Group })
 
-local scheme = {}
+local call_if_present = model.call_if_present
+local ITERATE = { type = "string", choices = { "motion", "force" } }
 
----@param kind string
----@return table
-function scheme.class(kind)
-  local class = setmetatable({ kind = kind, __name = "lahar." .. kind }, { __index = Scheme })
-  return errors.class(class)
+local function is_force(quantity, what)
+  return quantity ~= "motion" and schema.value(quantity, ITERATE, what) == "force"
 end
 
----Raises unless a table has all these methods.
----@param what string
----@param object any
----@param ... string
-function scheme.require_methods(what, object, ...)
-  for _, method in ipairs { ... } do
-    if type(object) ~= "table" or type(object[method]) ~= "function" then
-      errors.raise("%s has no method '%s'", what, method)
-    end
+local function shallow_copy(map)
+  local copy = {}
+  for key, value in pairs(map) do copy[key] = value end
+  return copy
+end
+
+---The predictor's guess for this step, on the structure's nodes.
+---@param quantity "motion"|"force"
+---@return lahar.Array
+function Scheme:predict(quantity)
+  local link, points, time = self.link, predictor.POINTS[self.predictor], 0
+  local on_force = is_force(quantity, "what is predicted")
+  local times, values = on_force and {} or { 0 }, on_force and {} or { link.start.velocity }
+  for _, step in ipairs(self.past) do
+    if #times == points then break end
+    time = time - step.dt
+    table.insert(times, on_force and time + step.dt / 2 or time) -- a force belongs to the middle of its step
+    table.insert(values, on_force and step.force or step.velocity)
   end
+  if not on_force then return link:motion(predictor.extrapolate(times, values, link.dt)) end
+  return #values > 0 and predictor.extrapolate(times, values, link.dt / 2) or 0 * link.start.velocity
 end
 
----Makes a scheme of a class from a table with `members`.
----@generic T: lahar.Scheme
----@param class T
----@param object table
----@return T
-function scheme.new(class, object)
-  object.name, object.iterations, object.elapsed = model.name(class.kind, object.name), 0, 0
-  return setmetatable(object, class)
+---Solves the flow, with its wall following a motion.
+---@param motion lahar.Array m/s
+---@return lahar.Array force on the structure's nodes
+function Scheme:solve_flow(motion)
+  return self.link:solve_flow(motion)
 end
 
-local function call_if_present(object, method, ...)
-  if object and object[method] then return object[method](object, ...) end
+---Solves the structure under a force.
+---@param force lahar.Array
+---@return lahar.Array motion m/s
+function Scheme:solve_structure(force)
+  return self.link:solve_structure(force)
 end
 
----@return lahar.Model[]
-function Scheme:parts()
-  return { table.unpack(self.members) }
+---Repeats `pass`, with the accelerator, until it gives back what it was given. Raises if it does not.
+---@param quantity "motion"|"force" what the iterate is; anything in m/s counts as a motion
+---@param first lahar.Array
+---@param pass fun(x: lahar.Array): lahar.Array
+function Scheme:iterate(quantity, first, pass)
+  if self.is_weak then errors.raise("%s: a scheme that iterates must be defined with an accelerator", self.kind) end
+  self.converged = iteration.run(self, first, pass, is_force(quantity, "what is iterated on")) and self.converged
 end
 
----Drops the trial state of every part.
-function Scheme:discard()
-  self.solved_dt = nil
+local function drop_trial(self)
+  self.solved, self.last_pass, self.memory = nil, nil, shallow_copy(self.kept.memory)
   for _, part in ipairs(self.members) do call_if_present(part, "discard") end
   call_if_present(self.accelerator, "discard")
 end
 
----Hook: the last work before the parts commit.
----@protected
-function Scheme:before_commit() end -- luacheck: no self, no unused args
-
----Accepts the trial state of every part.
-function Scheme:commit()
-  local dt = self.solved_dt
-  if not dt then errors.raise("%s '%s': there is no step to commit; call solve(dt) first", self.kind, self.name) end
-  self.solved_dt = nil
-  self:before_commit()
-  for _, part in ipairs(self.members) do part:commit() end
-  call_if_present(self.accelerator, "commit")
-  self.elapsed = self.elapsed + dt
-end
-
----@return number
-function Scheme:time()
-  for _, part in ipairs(self.members) do
-    if part.time then return part:time() end
+local function attempt(self, dt)
+  local link = self.link
+  link:begin(dt)
+  link.exerted, link.reached, link.led = nil, nil, nil
+  self.residuals, self.converged = {}, true
+  self:take_step(dt)
+  if not (link.exerted and link.reached) then
+    errors.raise("%s '%s': a step must call both solve_flow and solve_structure", self.kind, self.name)
   end
-  return self.elapsed
 end
 
----@return number
-function Scheme:stable_dt()
-  local dt = math.huge
-  for _, part in ipairs(self.members) do dt = math.min(dt, call_if_present(part, "stable_dt") or dt) end
-  return dt
+---Computes a trial state of both sides. If it fails, neither keeps one.
+---@param dt number s
+function Scheme:solve(dt)
+  if not (math.type(dt) and dt > 0 and dt < math.huge) then schema.value(dt, model.step_length, "dt") end
+  drop_trial(self)
+  local ok, failure = xpcall(attempt, errors.locate, self, dt)
+  if not ok then
+    self:discard()
+    error(failure, 0)
+  end
+  self.solved = true
 end
 
----@return table
+---Drops both trial states, and gives the interfaces back what they held before the solve.
+function Scheme:discard()
+  drop_trial(self)
+  self.link:undo()
+end
+
+local function note_step(self)
+  local link, residuals = self.link, self.residuals
+  local led = link.led or link.reached
+  if #residuals == 0 then residuals[1] = (link.reached - led):rms() end
+  records.add(self.kept.records, {
+    time = self:time(), dt = link.dt, iterations = link.passes, residual = residuals[#residuals],
+    converged = self.converged and 1 or 0,
+    work = link.applied:dot(link:travel(link.reached)), flow_work = link.exerted:dot(link:travel(led)),
+  }, residuals)
+  case.unconverged[self.kept] = self.kept.records.unconverged > 0 and self.kept.records.unconverged or nil
+  self.past = { { dt = link.dt, velocity = link.start.velocity, force = link.exerted }, self.past[1], self.past[2] }
+end
+
+---Accepts the trial state of both sides.
+function Scheme:commit()
+  if not self.solved then
+    errors.raise("%s '%s': there is no step to commit; call solve(dt) first", self.kind, self.name)
+  end
+  local last = self.last_pass or {}
+  self.solved = nil
+  -- A weak scheme's wall is off by a whole step's error. It makes that up in the next step, rather than by a jump.
+  if not self.is_weak or not self.link.leads then self.link:fix_wall() end
+  for _, part in ipairs(self.members) do part:commit() end
+  call_if_present(self.accelerator, "commit", last.x, last.residual)
+  self.kept.memory, self.kept.elapsed = shallow_copy(self.memory), self.kept.elapsed + self.link.dt
+  note_step(self)
+  self.link:finish()
+end
+
+---@return number time s
+function Scheme:time()
+  return call_if_present(self.members[1], "time") or call_if_present(self.members[2], "time") or self.kept.elapsed
+end
+
+---Iterations, residuals and work of every committed step.
+---@return lahar.Records
+function Scheme:records()
+  return records.read(self.kept.records)
+end
+
+---The parts' totals. `iterations` counts the flow's solves in the last step.
+---@return lahar.Stats
+function Scheme:stats()
+  local stats = Group.stats(self)
+  stats.iterations = self.link.passes
+  return stats
+end
+
+---@return table state of numbers, arrays, tables of them, and the parts' own states
 function Scheme:save()
-  local state = { kind = self.kind, elapsed = self.elapsed, accelerator = call_if_present(self.accelerator, "save") }
+  local kept = self.kept
+  local state = { kind = self.kind, elapsed = kept.elapsed, memory = kept.memory, records = records.copy(kept.records),
+    past = self.past, other_force = self.link.other_force, accelerator = call_if_present(self.accelerator, "save") }
   for i, part in ipairs(self.members) do
-    scheme.require_methods(("part %d of '%s'"):format(i, self.name), part, "save", "restore")
+    model.require_methods(("part %d of '%s'"):format(i, self.name), part, "save", "restore")
     state[i] = part:save()
   end
   return state
@@ -107,81 +179,38 @@ function Scheme:restore(state)
   self:discard()
   for i, part in ipairs(self.members) do part:restore(state[i]) end
   call_if_present(self.accelerator, "restore", state.accelerator)
-  self.elapsed = state.elapsed
+  local kept = self.kept
+  kept.elapsed, kept.memory, kept.records = state.elapsed, state.memory, records.copy(state.records)
+  case.unconverged[kept] = kept.records.unconverged > 0 and kept.records.unconverged or nil
+  self.past, self.link.other_force = state.past, state.other_force
+  self.link:finish()
 end
 
-local function all_fields(self)
-  local fields = {}
-  for i, part in ipairs(self.members) do
-    for _, name in ipairs(call_if_present(part, "fields") or {}) do
-      table.insert(fields, { part = part, name = name, full = (part.name or "part" .. i) .. "." .. name })
-    end
+-- The structure holds one force for each of its interfaces. A second flow on the same one must add to the first.
+local function share_force(self, shared)
+  local link, structure = self.link, self.structure
+  local function is_force_name(quantity) return quantity == "force" or quantity == "mean_force" end
+  function shared.set(_, quantity, values)
+    if not is_force_name(quantity) then return structure:set(quantity, values) end
+    link.other_force = values:copy()
   end
-  return fields
-end
-
----@return string[]
-function Scheme:fields()
-  local names = {}
-  for i, field in ipairs(all_fields(self)) do names[i] = field.full end
-  return names
-end
-
-local function find_field(self, name)
-  local found = {}
-  for _, field in ipairs(all_fields(self)) do
-    if field.full == name or field.name == name then table.insert(found, field) end
-  end
-  if #found == 0 then errors.unknown(("%s '%s'"):format(self.kind, self.name), "field", name, self:fields()) end
-  if #found > 1 then errors.raise("the field '%s' could be '%s' or '%s'", name, found[1].full, found[2].full) end
-  return found[1].part, found[1].name
-end
-
-for _, method in ipairs { "field", "field_info", "set_field", "sample" } do
-  Scheme[method] = function(self, name, ...)
-    local part, own_name = find_field(self, name)
-    return part[method](part, own_name, ...)
+  function shared.get(_, quantity)
+    if not is_force_name(quantity) then return structure:get(quantity) end
+    return (link.other_force or 0 * structure:get "velocity"):copy()
   end
 end
 
----The interface of that name in the first part that has one. Its `model` is this scheme, so that schemes nest.
+---The interface of that name in the first part that has one; "part.name" chooses the part. Its `model` is this
+---scheme, so that schemes nest.
 ---@param name string
 ---@return lahar.Interface
 function Scheme:interface(name)
-  local refusals = {}
-  for _, part in ipairs(self.members) do
-    local ok, found = pcall(call_if_present, part, "interface", name)
-    if ok and found then return setmetatable({ model = self }, { __index = found }) end
-    if not ok then table.insert(refusals, (tostring(found):gsub("^.-:%d+: ", ""))) end
+  local found, part = self:find_interface(name)
+  local nested = setmetatable({ model = self }, { __index = found })
+  if found == self.structure or part == self.structure.model and found.name and found.name == self.structure.name then
+    share_force(self, nested)
   end
-  errors.raise("no part of '%s' has the interface '%s'. %s", self.name, tostring(name), table.concat(refusals, ". "))
+  return nested
 end
 
-local function add_stats(total, stats)
-  for _, key in ipairs { "count", "mass", "volume", "kinetic_energy" } do
-    total[key] = total[key] + (stats[key] or 0)
-  end
-  for k, value in ipairs(stats.momentum or {}) do total.momentum[k] = (total.momentum[k] or 0) + value end
-  for k, value in ipairs(stats.mass and total.mass > 0 and stats.centre or {}) do
-    local centre = total.centre[k] or value
-    total.centre[k] = centre + (value - centre) * stats.mass / total.mass
-  end
-  for _, side in ipairs { "min", "max" } do
-    for k, value in ipairs(stats.bounds and stats.bounds[side] or {}) do
-      total.bounds[side][k] = math[side](total.bounds[side][k] or value, value)
-    end
-  end
-end
-
----The parts' totals. `iterations` counts the last step's coupling passes.
----@return lahar.Stats
-function Scheme:stats()
-  local total = { count = 0, mass = 0, volume = 0, kinetic_energy = 0, momentum = {}, centre = {},
-    bounds = { min = {}, max = {} }, iterations = self.iterations }
-  for _, part in ipairs(self.members) do add_stats(total, call_if_present(part, "stats") or {}) end
-  return total
-end
-
-scheme.Scheme = Scheme
-
-return scheme
+return Scheme

@@ -162,6 +162,7 @@ function Pfem:interface(name)
   for _, quantity in ipairs { "displacement", "velocity", "force" } do
     access.get[quantity] = function() return core.pfem.wall_get(self:ready(), wall.index, quantity) end
   end
+  access.get.mean_force = access.get.force
   for _, quantity in ipairs { "displacement", "velocity" } do
     access.set[quantity] = function(values)
       if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end

@@ -1,0 +1,95 @@
+-- lahar.coupling.scheme: makes a kind of scheme from the function that takes its step.
+local Scheme = require "lahar.coupling.scheme"
+local errors = require "lahar.errors"
+local iteration = require "lahar.coupling.iteration"
+local model = require "lahar.model"
+local new_link = require "lahar.coupling.link"
+local own_step = require "lahar.coupling.own_step"
+local records = require "lahar.coupling.records"
+local schema = require "lahar.schema"
+
+local accepted = schema.define("coupling.scheme", "makes the constructor of a new kind of scheme", {
+  kind = { type = "string", help = "its name" },
+  help = { type = "string", default = "a scheme of your own", help = "one line on what it does" },
+  step = { type = "function", help = "function(self, dt), which solves both sides" },
+  accelerator = { type = "function", optional = true,
+    help = "makes the default accelerator of a scheme that iterates, such as lahar.coupling.iqn_ils" },
+  options = { type = "table", default = {}, help = "its own options, each as { type, default, help }" },
+  check = { type = "function", optional = true, help = "function(self), which may refuse a new scheme" },
+})
+
+local function common_options(is_weak)
+  local options = {
+    name = { type = "string", optional = true, help = "names it in errors" },
+    flow = { type = "table", help = "the interface that takes a velocity and gives a force" },
+    structure = { type = "table", help = "the interface that takes a force and gives a velocity" },
+    mapper = { type = "any", optional = true,
+      help = "one of lahar.mapping, its name, or a mapper from structure to flow; by default one that suits" },
+    predictor = { type = "string", choices = { "constant", "linear", "quadratic" },
+      default = is_weak and "constant" or "linear", help = "extrapolates each step's first guess" },
+    flow_dt = { type = "number", unit = "s", above = 0, optional = true, help = "the flow's own longest step" },
+    structure_dt = { type = "number", unit = "s", above = 0, optional = true, help = "the structure's" },
+    retries = { type = "integer", min = 0, max = 20, default = 0,
+      help = "how many times step and lahar.run may halve a step that fails" },
+  }
+  for name, option in pairs(is_weak and {} or iteration.options) do options[name] = option end
+  return { options = options }
+end
+
+---@class lahar.SchemeOptions
+---@field name? string
+---@field flow lahar.Interface
+---@field structure lahar.Interface
+---@field mapper? lahar.Mapping|function|string
+---@field predictor? "constant"|"linear"|"quadratic"
+---@field flow_dt? number
+---@field structure_dt? number
+---@field retries? integer
+---@field accelerator? lahar.Accelerator this and the rest are for schemes that iterate
+---@field converge_on? "velocity"|"displacement"|"force"
+---@field tolerance? number
+---@field relative_tolerance? number
+---@field max_iterations? integer
+---@field accept_unconverged? boolean
+
+local function check_sides(self, call)
+  for _, side in ipairs { "flow", "structure" } do
+    local what = ("%s: the %s"):format(call, side)
+    model.require_methods(what .. " (an interface, as from model:interface(name))", self[side], "get", "set")
+    model.require_methods(what .. "'s model", self[side].model, "solve", "commit")
+    local inner, dt = self[side].model.retries, self[side .. "_dt"]
+    if math.type(inner) then self.retries = math.max(self.retries, inner) end
+    if dt then self[side] = own_step(self[side], dt, what .. "'s model") end
+  end
+  for side, quantity in pairs { flow = "velocity", structure = "force" } do
+    if self[side].takes and not self[side]:takes(quantity) then
+      errors.raise("%s: the two sides must take a velocity and a force; are flow and structure swapped?", call)
+    end
+  end
+end
+
+---@param definition { kind: string, step: function, help?: string, accelerator?: function, options?: table,
+---check?: function }
+---@return fun(options: lahar.SchemeOptions): lahar.Scheme
+return function(definition)
+  definition = accepted:check(definition)
+  local kind, is_weak = definition.kind, not definition.accelerator
+  local own = schema.extend(common_options(is_weak), "coupling." .. kind, definition.help, definition.options)
+  local class = { kind = kind, __name = "lahar." .. kind, take_step = definition.step, is_weak = is_weak }
+  errors.class(setmetatable(class, { __index = Scheme }))
+  return function(options)
+    local self = own:check(options)
+    check_sides(self, own.name)
+    if not is_weak then
+      self.accelerator = self.accelerator or definition.accelerator {}
+      model.require_methods(own.name .. ": the accelerator", self.accelerator, "update", "commit")
+      self.tolerance = self.tolerance or not self.relative_tolerance and 1e-6 or nil
+    end
+    self.link = new_link(self.flow, self.structure, self.mapper, is_weak)
+    self.name, self.members = model.name(kind, self.name), { self.flow.model, self.structure.model }
+    self.past, self.kept = {}, { memory = {}, records = records.copy(), elapsed = 0 }
+    setmetatable(self, class)
+    if definition.check then definition.check(self) end
+    return self
+  end
+end

@@ -1,0 +1,118 @@
+-- The loop of a strong scheme: pass, test, accelerate; and why it may fail.
+local errors = require "lahar.errors"
+local schema = require "lahar.schema"
+
+local iteration = {}
+
+iteration.UNITS = { displacement = "m", velocity = "m/s", force = "N" }
+
+local DIVERGED = 1e4 -- a residual this many times the step's first ones will not come back
+local MOST_IDLE = 3 -- passes in a row on the very same iterate
+
+iteration.options = {
+  accelerator = { type = "table", optional = true, help = "proposes each next iterate" },
+  converge_on = { type = "string", choices = { "velocity", "displacement", "force" }, default = "velocity",
+    help = "the quantity whose residual is tested" },
+  tolerance = { type = "number", above = 0, optional = true,
+    help = "on the root mean square of the unrelaxed residual (m/s, m or N); 1e-6 if there is no relative one" },
+  relative_tolerance = { type = "number", above = 0, below = 1, optional = true,
+    help = "on that over the root mean square of the quantity; meeting either tolerance is enough" },
+  max_iterations = { type = "integer", min = 1, default = 100, help = "passes after which a step fails" },
+  accept_unconverged = { type = "boolean", default = false,
+    help = "whether to accept such a step instead, and count it in the summary" },
+}
+
+-- A residual is known only of the quantity that is iterated on. That of the other one is what an unrelaxed update would
+-- change it by, at the steepest rate seen in this step. Its plain change from pass to pass would vanish in a stall.
+local function convert(loop, size, other)
+  local before = loop.before
+  local moved = before and (loop.x - before.x):rms() or 0
+  if moved > 0 then loop.gain = math.max(loop.gain or 0, (other - before.other):rms() / moved) end
+  loop.before = { x = loop.x, other = other }
+  if size == 0 then return 0 end
+  return loop.gain and loop.gain * size
+end
+
+-- The residual that the scheme tests; nil while it cannot be known.
+local function measure(scheme, loop, size)
+  local link, on_force = scheme.link, scheme.converge_on == "force"
+  if on_force ~= loop.on_force then size = convert(loop, size, on_force and link.exerted or link.reached) end
+  return size and scheme.converge_on == "displacement" and link:lever() * size or size
+end
+
+local function allowed(scheme)
+  local link, quantity = scheme.link, scheme.converge_on
+  if not scheme.relative_tolerance then return scheme.tolerance end
+  local values = quantity == "force" and link.exerted or link:velocity(link.reached)
+  if quantity == "displacement" then values = (link.start.displacement or 0) + link:travel(link.reached) end
+  return math.max(scheme.tolerance or 0, scheme.relative_tolerance * values:rms())
+end
+
+local function accelerate(scheme, x, residual)
+  local accelerator = scheme.accelerator
+  local proposal = accelerator:update(x:copy(), residual)
+  local fits = schema.class_of(proposal) == "lahar.Array" and #proposal == #x and proposal:columns() == x:columns()
+  if fits and proposal:is_finite() then return proposal:copy() end
+  local source = debug.getinfo(accelerator.update, "S")
+  local given = schema.class_of(proposal) == "lahar.Array" and "an " .. tostring(proposal) or "a " .. type(proposal)
+  errors.raise("%s '%s': the accelerator's update must return a finite array of %d by %d, and '%s' returned %s "
+    .. "in the step from t = %.9g s", scheme.kind, scheme.name, #x, x:columns(),
+    accelerator.name or ("%s:%d"):format(source.short_src, source.linedefined),
+    fits and "NaN or infinity" or given, scheme:time())
+end
+
+-- Whether the later half of the passes gained next to nothing on the earlier.
+local function has_stalled(sizes)
+  local best = { math.huge, math.huge }
+  for i, size in ipairs(sizes) do
+    local half = i <= #sizes / 2 and 1 or 2
+    best[half] = math.min(best[half], size)
+  end
+  return #sizes >= 6 and best[2] > 0.9 * best[1] and best[2] < 2 * sizes[1]
+end
+
+local ADVICE = {
+  diverged = "a shorter step, less relaxation or iqn_ils",
+  stalled = "a tolerance above the solvers' own noise, another accelerator or a shorter step",
+  ["ran out of passes"] = "a shorter step, another accelerator or more max_iterations",
+}
+
+local function give_up(scheme, reason, sizes)
+  local history, shown = #scheme.residuals > 0 and scheme.residuals or sizes, {}
+  for i, size in ipairs(history) do
+    if i <= 10 or i > #history - 10 then table.insert(shown, ("%.3g"):format(size)) end
+    if i == 11 and #history > 20 then table.insert(shown, "...") end
+  end
+  local unit = history == sizes and "in the iterate's unit" or iteration.UNITS[scheme.converge_on]
+  errors.raise("%s '%s': the step from t = %.9g s by %.6g s did not converge in %d iterations: it %s. The residuals "
+    .. "were %s %s, against a tolerance of %.3g; try %s", scheme.kind, scheme.name, scheme:time(), scheme.link.dt,
+    #sizes, reason, table.concat(shown, ", "), unit, allowed(scheme), ADVICE[reason])
+end
+
+---Repeats a pass until its answer agrees with what it was given, or raises.
+---@param scheme lahar.Scheme
+---@param x lahar.Array the first iterate
+---@param pass fun(x: lahar.Array): lahar.Array
+---@param on_force boolean whether the iterate is a force; otherwise it is in m/s
+---@return boolean converged false if the step is to be accepted without
+function iteration.run(scheme, x, pass, on_force)
+  local loop, sizes, idle = { x = x, on_force = on_force }, {}, 0
+  for count = 1, scheme.max_iterations do
+    local residual = pass(loop.x) - loop.x
+    sizes[count] = residual:rms()
+    local size = measure(scheme, loop, sizes[count])
+    scheme.residuals[#scheme.residuals + 1] = size
+    scheme.last_pass = { x = loop.x, residual = residual }
+    if size and size <= allowed(scheme) then return true end
+    if count > 2 and sizes[count] > DIVERGED * math.max(sizes[1], sizes[2]) then give_up(scheme, "diverged", sizes) end
+    if count == scheme.max_iterations or idle == MOST_IDLE then break end
+    local proposal = accelerate(scheme, loop.x, residual)
+    idle, loop.x = proposal == loop.x and idle + 1 or 0, proposal
+  end
+  if scheme.accept_unconverged then return false end
+  local is_stall = idle == MOST_IDLE or has_stalled(sizes)
+  local has_grown = #sizes > 2 and sizes[#sizes] > 2 * math.max(sizes[1], sizes[2])
+  give_up(scheme, is_stall and "stalled" or has_grown and "diverged" or "ran out of passes", sizes)
+end
+
+return iteration

@@ -17,6 +17,7 @@ local lahar = {
   linalg = require "lahar.linalg",
   coupling = require "lahar.coupling",
   pfem = require "lahar.pfem",
+  mapping = require "lahar.mapping",
   mesh = require "lahar.mesh",
   shape = require "lahar.shape",
   parameters = require "lahar.parameters",

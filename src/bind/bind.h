@@ -72,6 +72,7 @@ void lh_open_array(lua_State *L);
 void lh_open_delaunay(lua_State *L);
 void lh_open_fem(lua_State *L);
 void lh_open_linalg(lua_State *L);
+void lh_open_mapping(lua_State *L);
 void lh_open_material(lua_State *L);
 void lh_open_element(lua_State *L);
 void lh_open_mesh(lua_State *L);

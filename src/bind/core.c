@@ -82,6 +82,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_delaunay(L);
   lh_open_fem(L);
   lh_open_linalg(L);
+  lh_open_mapping(L);
   lh_open_material(L);
   lh_open_element(L);
   lh_open_mesh(L);

@@ -8,6 +8,7 @@ sources += files(
   'fem.c',
   'io.c',
   'linalg.c',
+  'mapping.c',
   'material.c',
   'mesh.c',
   'mesh_making.c',

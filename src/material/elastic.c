@@ -145,14 +145,9 @@ static void neo_hookean(const lh_solid *law, lh_solid_points points) {
   }
 }
 
-lh_status lh_solid_elastic(const char *name, double density, double young, double poisson,
-                           lh_solid *law, lh_error *err) {
-  if (!(density > 0 && young > 0 && poisson > -1 && poisson < 0.5))
-    return lh_fail(err, LH_BAD_INPUT, "%s needs density > 0, young > 0 and -1 < poisson < 0.5",
-                   name);
-  *law = (lh_solid){.density = density,
-                    .lambda = young * poisson / ((1 + poisson) * (1 - 2 * poisson)),
-                    .mu = young / (2 * (1 + poisson))};
+lh_status lh_solid_elastic(const char *name, lh_elasticity elasticity, lh_solid *law,
+                           lh_error *err) {
+  LH_TRY(lh_solid_begin(name, elasticity, law, err));
   if (strcmp(name, "linear_elastic") == 0) law->respond = linear_elastic;
   if (strcmp(name, "saint_venant") == 0) law->respond = saint_venant;
   if (strcmp(name, "neo_hookean") == 0) law->respond = neo_hookean;

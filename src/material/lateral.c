@@ -56,7 +56,7 @@ static double advance(search *s, double stress, double slope, double blind, doub
 
 typedef struct {
   search together, opposed;
-  enum { SEARCHING, FOUND, FAILED } outcome;
+  enum { SEARCHING, GUESSED, FOUND, FAILED } outcome;
 } point_search;
 
 /* Whether the mode resists at all. On an edge of a yield surface the second does not. */
@@ -72,10 +72,11 @@ static void iterate(const lh_solid *law, int axes, lh_matrix3 *h, const lh_matri
     s->outcome = FAILED;
     return;
   }
-  /* The square of so small a change is below rounding. The floor is for laws that work from F. */
+  /* The tangent gives the effect of so small a change in full. The floor is for laws that work from
+   * F. */
   double thinnest = 1 + (axes == 2 && h->at[1][1] < h->at[2][2] ? h->at[1][1] : h->at[2][2]);
   double longest = law->small_strain ? INFINITY : thinnest / 2;
-  double tolerance = 1e-9 * (strain < longest ? strain : longest) + 1e-14;
+  double tolerance = 1e-11 * (strain < longest ? strain : longest) + 1e-14;
   if (fabs(stress) > tolerance * fabs(slope)) {
     move(h, first, advance(&s->together, stress, slope, strain / 8, longest));
     return;
@@ -145,28 +146,41 @@ static bool relax_by_hooke(const lh_solid *law, lh_solid_points points, int axes
   return false;
 }
 
+/* Whether the lateral stresses are mere rounding. */
+static bool is_relaxed(const lh_solid *law, int axes, const lh_matrix3 *h, const lh_matrix3 *p) {
+  double lateral = fabs(p->at[2][2]) + (axes == 2 ? fabs(p->at[1][1]) : 0);
+  return lateral * lateral <=
+         1e-24 * lh_matrix3_inner(*p, *p) + 1e-30 * law->mu * law->mu * lh_matrix3_inner(*h, *h);
+}
+
 /* At most BATCH points. A point that has finished keeps its gradient, and so its response. */
 static void search_batch(const lh_solid *law, lh_solid_points points, int axes) {
   lh_tangent own[BATCH];
   point_search searches[BATCH];
   bool wants_tangent = points.tangent != NULL;
+  if (!wants_tangent) law->respond(law, points); /* a right guess then costs no tangent */
+  for (size_t p = 0; p < points.count; p++) {
+    bool guessed = !wants_tangent && is_relaxed(law, axes, &points.gradient[p], &points.stress[p]);
+    searches[p] = (point_search){FRESH, FRESH, guessed ? GUESSED : SEARCHING};
+  }
   if (!wants_tangent) points.tangent = own;
-  for (size_t p = 0; p < points.count; p++) searches[p] = (point_search){FRESH, FRESH, SEARCHING};
   size_t first = 0, end = points.count;
-  for (int i = 0; i < MOST_ITERATIONS && first < end; i++) {
+  for (int i = 0; i < MOST_ITERATIONS; i++) {
+    while (first < end && searches[first].outcome != SEARCHING) first++;
+    while (first < end && searches[end - 1].outcome != SEARCHING) end--;
+    if (first == end) break;
     law->respond(law, lh_solid_slice(law, points, first, end - first));
     for (size_t p = first; p < end; p++)
       if (searches[p].outcome == SEARCHING)
         iterate(law, axes, &points.gradient[p], &points.stress[p], &points.tangent[p],
                 &searches[p]);
-    while (first < end && searches[first].outcome != SEARCHING) first++;
-    while (first < end && searches[end - 1].outcome != SEARCHING) end--;
   }
   for (size_t p = 0; p < points.count; p++)
-    if (searches[p].outcome == FOUND)
-      finish(axes, &points.gradient[p], &points.stress[p], &points.tangent[p], wants_tangent);
-    else
+    if (searches[p].outcome == SEARCHING || searches[p].outcome == FAILED)
       points.stress[p] = lh_matrix3_scale(points.stress[p], NAN);
+    else
+      finish(axes, &points.gradient[p], &points.stress[p],
+             searches[p].outcome == FOUND ? &points.tangent[p] : NULL, wants_tangent);
 }
 
 static void respond_freely(const lh_solid *law, lh_solid_points points, int axes) {

@@ -1,6 +1,17 @@
 /* What is done in the same way for every solid law. */
 #include "material/solid.h"
 
+lh_status lh_solid_begin(const char *name, lh_elasticity elasticity, lh_solid *law, lh_error *err) {
+  double young = elasticity.young, poisson = elasticity.poisson;
+  if (!(elasticity.density > 0 && young > 0 && poisson > -1 && poisson < 0.5))
+    return lh_fail(err, LH_BAD_INPUT, "%s needs density > 0, young > 0 and -1 < poisson < 0.5",
+                   name);
+  *law = (lh_solid){.density = elasticity.density,
+                    .lambda = young * poisson / ((1 + poisson) * (1 - 2 * poisson)),
+                    .mu = young / (2 * (1 + poisson))};
+  return LH_OK;
+}
+
 lh_solid_points lh_solid_slice(const lh_solid *law, lh_solid_points points, size_t first,
                                size_t count) {
   points.count = count;

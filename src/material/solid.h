@@ -47,6 +47,7 @@ struct lh_solid {
   double density;        /* undeformed, kg/m^3 */
   double lambda, mu;     /* Lame's moduli of the undeformed solid in a sudden strain, Pa */
   double constant[8];    /* a built-in law's further parameters */
+  double widest;         /* m; if it `softens`, a crack can start only in a smaller `width` */
   int history;           /* numbers that each point remembers */
   const double *initial; /* their values in new material; NULL for zeros */
   bool small_strain;     /* linear: the law does not tell the deformed shape from the undeformed */
@@ -64,9 +65,28 @@ lh_solid_points lh_solid_slice(const lh_solid *law, lh_solid_points points, size
 /* Sets the history of `count` points to that of new material. */
 void lh_solid_start(const lh_solid *law, size_t count, double *history);
 
+typedef struct {
+  double density, young, poisson; /* kg/m^3, Pa */
+} lh_elasticity;
+
+/* Begins a law with its density and moduli, and nothing else. `name` is for the error. */
+lh_status lh_solid_begin(const char *name, lh_elasticity elasticity, lh_solid *law, lh_error *err);
+
 /* `name` is "linear_elastic", "saint_venant" or "neo_hookean". */
-lh_status lh_solid_elastic(const char *name, double density, double young, double poisson,
-                           lh_solid *law, lh_error *err);
+lh_status lh_solid_elastic(const char *name, lh_elasticity elasticity, lh_solid *law,
+                           lh_error *err);
+
+/* The yield stress at an accumulated plastic strain e, in Pa, is
+ * first + (saturation - first) (1 - exp(-rate e)) + modulus e. */
+typedef struct {
+  double first, saturation, rate, modulus;
+} lh_hardening;
+lh_status lh_solid_von_mises(lh_elasticity elasticity, lh_hardening yield, lh_solid *law,
+                             lh_error *err);
+
+/* The tensile strength is in Pa, and the fracture energy in J/m^2. */
+lh_status lh_solid_damage(lh_elasticity elasticity, double strength, double fracture_energy,
+                          lh_solid *law, lh_error *err);
 
 /* The response of any law with no stress along z. It writes the H_zz that gives this into the
  * gradients, and the in-plane part of the tangents allows for its change. */

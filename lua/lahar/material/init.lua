@@ -8,6 +8,9 @@ local material = {
   saint_venant = elastic.saint_venant,
   newtonian = require "lahar.material.newtonian",
   neo_hookean = elastic.neo_hookean,
+  von_mises = require "lahar.material.von_mises",
+  damage = require "lahar.material.damage",
+  drive = require "lahar.material.drive",
 }
 
 return errors.namespace("lahar.material", material)

@@ -1,0 +1,127 @@
+/* Isotropic damage d in a crack band. Hencky's energy is split in two: what a solid that cannot
+ * carry tension would store, and the rest, which is that of the strain its cracks would take. Only
+ * the rest is weakened, and only it drives the damage. So closed cracks carry compression, and a
+ * point dissipates fracture_energy / width on any path that breaks it. */
+#include "material/principal.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* In law->constant. The driving energy is MODULUS opening^2 / 2, where the opening is a strain. */
+enum { STRENGTH, FRACTURE_ENERGY, MODULUS };
+/* What a point remembers. The width is that at which its crack began. */
+enum { DAMAGE, LARGEST_OPENING, WIDTH, HISTORY };
+
+/* The stiffness left in broken material, so that a loose piece has a place. */
+static const double REMNANT = 1e-9;
+
+typedef struct {
+  lh_principal_response closed; /* of the solid that carries no tension */
+  double stress[3], energy;     /* the rest of the undamaged stress (Pa) and energy (J/m^3) */
+} split;
+
+/* How many axes are open in a solid that carries no tension. */
+static int open_axes(const lh_solid *law, const double *strain) {
+  if (strain[2] > 0) return 3;
+  if (strain[1] > lh_solid_contraction(law, 2) * strain[2]) return 2;
+  return strain[0] > lh_solid_contraction(law, 1) * (strain[1] + strain[2]);
+}
+
+static split split_at(const lh_solid *law, const double *strain) {
+  int open = open_axes(law, strain);
+  double contraction = lh_solid_contraction(law, open), pressed = 0, crack[3] = {0};
+  double lambda = -2 * law->mu * contraction;
+  for (int a = open; a < 3; a++) pressed += strain[a];
+  for (int a = 0; a < open; a++) crack[a] = strain[a] - contraction * pressed;
+  split s = {0};
+  for (int a = open; a < 3; a++) {
+    s.closed.stress[a] = lambda * pressed + 2 * law->mu * strain[a];
+    for (int b = open; b < 3; b++) s.closed.slope[a][b] = a == b ? lambda + 2 * law->mu : lambda;
+  }
+  memcpy(s.stress, lh_principal_hooke(law->lambda, law->mu, crack).stress, sizeof s.stress);
+  s.energy = lh_principal_energy(s.stress, crack);
+  return s;
+}
+
+/* The openings between which the stress falls linearly from the strength to zero. */
+static double first_opening(const lh_solid *law) {
+  return law->constant[STRENGTH] / law->constant[MODULUS];
+}
+static double last_opening(const lh_solid *law, double width) {
+  return 2 * law->constant[FRACTURE_ENERGY] / (law->constant[STRENGTH] * width);
+}
+
+/* How much of the fracture energy has gone. */
+static double spent(const lh_solid *law, const double *history) {
+  if (history[LARGEST_OPENING] == 0) return 0;
+  double first = first_opening(law), last = last_opening(law, history[WIDTH]);
+  return fmin((history[LARGEST_OPENING] - first) / (last - first), 1);
+}
+
+/* Brings the history up to an opening. Returns the slope of the damage by the driving energy. */
+static double grow(const lh_solid *law, double opening, double width, double *history) {
+  double first = first_opening(law);
+  /* A step begins at the largest opening to within rounding, and the crack is likely to go on. */
+  if (!(opening > first && opening > (1 - 1e-9) * history[LARGEST_OPENING])) return 0;
+  if (history[LARGEST_OPENING] == 0) history[WIDTH] = width;
+  if (!(history[WIDTH] < law->widest)) return history[DAMAGE] = NAN;
+  double last = last_opening(law, history[WIDTH]);
+  history[LARGEST_OPENING] = fmax(opening, history[LARGEST_OPENING]);
+  history[DAMAGE] = spent(law, history) * fmax(last / history[LARGEST_OPENING], 1);
+  if (history[DAMAGE] > 1 - REMNANT) return 0;
+  return first * last / ((last - first) * law->constant[MODULUS] * opening * opening * opening);
+}
+
+static void respond(const lh_solid *law, lh_solid_points points) {
+  for (size_t p = 0; p < points.count; p++) {
+    double *history = points.trial + HISTORY * p;
+    memmove(history, points.committed + HISTORY * p, HISTORY * sizeof *history);
+    lh_principal at;
+    lh_principal_strains(&points.gradient[p], NULL, &at);
+    lh_principal_response r = lh_principal_hooke(law->lambda, law->mu, at.strain);
+    split s = split_at(law, at.strain);
+    double rate = grow(law, sqrt(2 * s.energy / law->constant[MODULUS]), points.width[p], history);
+    double intact = history[DAMAGE] > 1 - REMNANT ? REMNANT : 1 - history[DAMAGE];
+    for (int a = 0; intact != 1 && a < 3; a++) {
+      r.stress[a] = s.closed.stress[a] + intact * s.stress[a];
+      for (int b = 0; b < 3; b++)
+        r.slope[a][b] = intact * r.slope[a][b] + (1 - intact) * s.closed.slope[a][b] -
+                        rate * s.stress[a] * s.stress[b];
+    }
+    lh_principal_write(&at, &r, points, p);
+    if (!points.energy) continue;
+    double lost = spent(law, history) * law->constant[FRACTURE_ENERGY];
+    points.energy[p] =
+        (lh_energy){lh_principal_energy(r.stress, at.strain), lost > 0 ? lost / history[WIDTH] : 0};
+  }
+}
+
+/* Apart from being inside out, which solvers see for themselves, a point fails in only one way. */
+static const char *failure(const lh_solid *law) {
+  static _Thread_local char message[256];
+  (void)snprintf(message, sizeof message,
+                 "a crack starts in a cell that holds more elastic energy than the crack can "
+                 "dissipate; make the cells there shorter than 2 young fracture_energy / "
+                 "strength^2 = %.4g m, or raise the fracture energy",
+                 law->widest);
+  return message;
+}
+
+lh_status lh_solid_damage(lh_elasticity elasticity, double strength, double fracture_energy,
+                          lh_solid *law, lh_error *err) {
+  LH_TRY(lh_solid_begin("damage", elasticity, law, err));
+  if (!(strength > 0 && fracture_energy > 0))
+    return lh_fail(err, LH_BAD_INPUT, "damage needs strength > 0 and fracture_energy > 0");
+  law->respond = respond;
+  law->failure = failure;
+  law->measure = "damage";
+  law->history = HISTORY;
+  law->softens = true;
+  law->widest = 2 * elasticity.young * fracture_energy / (strength * strength);
+  law->constant[STRENGTH] = strength;
+  law->constant[FRACTURE_ENERGY] = fracture_energy;
+  /* So that a bar cracks at the strength. With a negative ratio all its three axes are open. */
+  law->constant[MODULUS] = law->lambda > 0 ? law->lambda + 2 * law->mu : elasticity.young;
+  return LH_OK;
+}

@@ -1,0 +1,49 @@
+/* Isotropic laws at finite strain, as if the strain were small. With F = Fe Fp, a law gives the
+ * principal values of Kirchhoff's stress from those of the logarithmic elastic strain. A return to
+ * a yield surface is then the one of small strains, and keeps a plastic volume exactly (Simo 1992).
+ */
+#pragma once
+
+#include "material/solid.h"
+
+/* Plastic deformation is remembered as Cp^-1 - I, in the order xx yy zz xy yz xz: zeros when new.
+ */
+enum { LH_PLASTIC_HISTORY = 6 };
+
+typedef struct {
+  double strain[3];  /* logarithms of the elastic stretches, largest first */
+  double square[3];  /* squares of those stretches */
+  double axis[3][3]; /* axis[a]: their directions in the deformed solid */
+  double back[3][3]; /* F^-1 axis[a] */
+} lh_principal;
+
+typedef struct {
+  double stress[3];   /* Kirchhoff's, Pa */
+  double slope[3][3]; /* d stress[a] / d strain[b], Pa */
+} lh_principal_response;
+
+/* The strains if nothing flows after `plastic`, which is NULL for a law that never does. They are
+ * NaN if the point is inside out. */
+void lh_principal_strains(const lh_matrix3 *gradient, const double *plastic, lh_principal *at);
+
+/* Adds to `plastic` a flow that takes `flow[a]` from each elastic strain. */
+void lh_principal_flow(const lh_principal *at, const double *flow, double *plastic);
+
+/* Writes the stress of point p, and its tangent if that is wanted. */
+void lh_principal_write(const lh_principal *at, const lh_principal_response *response,
+                        lh_solid_points points, size_t p);
+
+/* Hooke's law in these strains, which is Hencky's. */
+LH_INLINE lh_principal_response lh_principal_hooke(double lambda, double mu, const double *strain) {
+  lh_principal_response r;
+  for (int a = 0; a < 3; a++) {
+    r.stress[a] = lambda * (strain[0] + strain[1] + strain[2]) + 2 * mu * strain[a];
+    for (int b = 0; b < 3; b++) r.slope[a][b] = a == b ? lambda + 2 * mu : lambda;
+  }
+  return r;
+}
+
+/* The energy (J/m^3) of a stress that is linear in the strain. */
+LH_INLINE double lh_principal_energy(const double *stress, const double *strain) {
+  return (stress[0] * strain[0] + stress[1] * strain[1] + stress[2] * strain[2]) / 2;
+}

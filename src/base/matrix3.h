@@ -1,6 +1,7 @@
 /* 3 by 3 matrices, passed by value. */
 #pragma once
 
+#include "base/vec3.h"
 #include "base/vectorise.h"
 
 typedef struct {
@@ -63,6 +64,16 @@ LH_INLINE lh_matrix3 lh_matrix3_cofactor(lh_matrix3 a) {
 LH_INLINE double lh_matrix3_determinant(lh_matrix3 a) {
   lh_matrix3 c = lh_matrix3_cofactor(a);
   return a.at[0][0] * c.at[0][0] + a.at[0][1] * c.at[0][1] + a.at[0][2] * c.at[0][2];
+}
+
+LH_INLINE lh_matrix3 lh_matrix3_inverse(lh_matrix3 a) {
+  return lh_matrix3_scale(lh_matrix3_transpose(lh_matrix3_cofactor(a)),
+                          1 / lh_matrix3_determinant(a));
+}
+
+LH_INLINE lh_vec3 lh_matrix3_times(lh_matrix3 a, lh_vec3 v) {
+  return (lh_vec3){lh_inner3(lh_load3(a.at[0], 3), v), lh_inner3(lh_load3(a.at[1], 3), v),
+                   lh_inner3(lh_load3(a.at[2], 3), v)};
 }
 
 /* det(I + h) - 1, with all its digits when h is small. */

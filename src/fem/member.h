@@ -18,7 +18,7 @@ typedef struct {
   double thickness;     /* of a membrane, m */
   double area;          /* of a cable, m^2 */
   double width, height; /* of a beam, m */
-  double up[3];         /* the direction of a beam's height in 3D; zero for the default */
+  double up[3];         /* the direction of a beam's height in 3D; zero for z, or x in a post */
   double prestress;     /* of a cable or a membrane in the shape of the mesh, Pa */
   bool wrinkling;       /* a membrane carries no compression */
 } lh_section;
@@ -35,7 +35,7 @@ typedef struct {
   const double *geometry;                  /* as `prepare` wrote it */
   double displacement[LH_MEMBER_NODES][3]; /* m */
   lh_matrix3 rotation[2];                  /* of a beam's nodes, since the start; in 2D about z */
-  const double *committed;                 /* the cell's history: law->history numbers a point */
+  const double *committed;                 /* the cell's history; see lh_member_history */
   double *trial;
   double dt; /* s, since `committed` */
 
@@ -45,7 +45,7 @@ typedef struct {
 
   /* Two changes to the tangent alone. With `stiffest` it is no softer than the cell can become
    * within a step: elastic, taut and smooth. `steadying` (Pa) adds the stiffness that so much
-   * more tension would give. */
+   * more tension would give to a cable or a membrane. */
   bool stiffest;
   double steadying;
 } lh_member;
@@ -57,18 +57,19 @@ typedef struct {
   lh_energy *energy;   /* of the whole cell, J */
   double (*stress)[6]; /* Cauchy's at each node, in the fixed axes: xx yy zz xy yz xz, Pa */
   double *tension;     /* the axial force of a cable or a beam, N; 0 in a membrane */
+  double *measure;     /* the greatest at the cell's points of the law's `measure`, or 0 */
 } lh_member_response;
 
 typedef struct {
   /* Whether such a section fits such a cell in a space of this dimension. */
   bool (*fits)(lh_cell_type type, int space);
   const char *cells; /* those that it fits, in words */
-  /* How many material points a cell has, and how many numbers `prepare` writes. */
-  int (*points)(lh_cell_type type, const lh_section *section, const lh_solid *law);
+  /* For lh_member_history: a cell's material points, and the numbers that it keeps after theirs. */
+  int (*points)(const lh_cell *shape, int *memory);
+  /* How many numbers `prepare` writes. */
   int (*geometry_size)(lh_cell_type type);
-  /* Fails if the cell has no length or area. */
-  lh_status (*prepare)(const lh_cell *shape, const lh_section *section, double *geometry,
-                       lh_error *err);
+  /* For lh_member_prepare, which gives it a new cell at rest. */
+  lh_status (*prepare)(const lh_member *member, double *geometry, lh_error *err);
   /* Returns LH_INVERTED for a cell that has collapsed, and LH_NOT_FINITE if the law fails. */
   lh_status (*respond)(const lh_member *member, lh_member_response response);
   /* Only for kinds whose nodes turn: the inertia (kg m^2) that one node takes from the cell, per
@@ -80,3 +81,11 @@ typedef struct {
 const lh_member_kind *lh_member_kind_of(lh_section_kind kind);
 /* What turns a cell's length, area or volume into the volume of its material. */
 double lh_section_extent(const lh_section *section);
+
+/* How many numbers a cell remembers. Unless `history` is NULL, sets them to those of a new cell. */
+size_t lh_member_history(const lh_section *section, const lh_solid *law, const lh_cell *shape,
+                         double *history);
+/* Writes the cell's `geometry_size` numbers. Fails if the cell has no length or area, or if the law
+ * cannot carry the prestress. Call it outside parallel regions. */
+lh_status lh_member_prepare(const lh_section *section, const lh_solid *law, const lh_cell *shape,
+                            double *geometry, lh_error *err);

@@ -152,6 +152,7 @@ lh_status lh_solid_elastic(const char *name, lh_elasticity elasticity, lh_solid 
   if (strcmp(name, "saint_venant") == 0) law->respond = saint_venant;
   if (strcmp(name, "neo_hookean") == 0) law->respond = neo_hookean;
   law->small_strain = law->respond == linear_elastic;
+  law->hookean = law->small_strain || law->respond == saint_venant;
   if (law->respond == linear_elastic) law->relax = relax_linear_elastic;
   if (law->respond == saint_venant) law->relax = relax_saint_venant;
   return law->respond ? LH_OK : lh_fail(err, LH_BAD_INPUT, "'%s' is not a solid law", name);

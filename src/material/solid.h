@@ -51,6 +51,7 @@ struct lh_solid {
   int history;           /* numbers that each point remembers */
   const double *initial; /* their values in new material; NULL for zeros */
   bool small_strain;     /* linear: the law does not tell the deformed shape from the undeformed */
+  bool hookean;          /* it is Hooke's law, in small strain or in Green's */
   bool unsymmetric;      /* its tangent may lack major symmetry */
   bool flows;            /* it may deform without change of volume and at little cost in stress */
   bool softens;          /* it reads `width` */

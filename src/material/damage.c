@@ -73,28 +73,28 @@ static double grow(const lh_solid *law, double opening, double width, double *hi
   return first * last / ((last - first) * law->constant[MODULUS] * opening * opening * opening);
 }
 
-static void respond(const lh_solid *law, lh_solid_points points) {
-  for (size_t p = 0; p < points.count; p++) {
-    double *history = points.trial + HISTORY * p;
-    memmove(history, points.committed + HISTORY * p, HISTORY * sizeof *history);
-    lh_principal at;
-    lh_principal_strains(&points.gradient[p], NULL, &at);
-    lh_principal_response r = lh_principal_hooke(law->lambda, law->mu, at.strain);
-    split s = split_at(law, at.strain);
-    double rate = grow(law, sqrt(2 * s.energy / law->constant[MODULUS]), points.width[p], history);
-    double intact = history[DAMAGE] > 1 - REMNANT ? REMNANT : 1 - history[DAMAGE];
-    for (int a = 0; intact != 1 && a < 3; a++) {
-      r.stress[a] = s.closed.stress[a] + intact * s.stress[a];
-      for (int b = 0; b < 3; b++)
-        r.slope[a][b] = intact * r.slope[a][b] + (1 - intact) * s.closed.slope[a][b] -
-                        rate * s.stress[a] * s.stress[b];
-    }
-    lh_principal_write(&at, &r, points, p);
-    if (!points.energy) continue;
-    double lost = spent(law, history) * law->constant[FRACTURE_ENERGY];
-    points.energy[p] =
-        (lh_energy){lh_principal_energy(r.stress, at.strain), lost > 0 ? lost / history[WIDTH] : 0};
+static lh_principal_response at_point(const lh_solid *law, const lh_principal *at, double *history,
+                                      const lh_solid_points *points, size_t p) {
+  lh_principal_response r = lh_principal_hooke(law->lambda, law->mu, at->strain);
+  split s = split_at(law, at->strain);
+  double rate = grow(law, sqrt(2 * s.energy / law->constant[MODULUS]), points->width[p], history);
+  double intact = history[DAMAGE] > 1 - REMNANT ? REMNANT : 1 - history[DAMAGE];
+  for (int a = 0; intact != 1 && a < 3; a++) {
+    r.stress[a] = s.closed.stress[a] + intact * s.stress[a];
+    for (int b = 0; b < 3; b++)
+      r.slope[a][b] = intact * r.slope[a][b] + (1 - intact) * s.closed.slope[a][b] -
+                      rate * s.stress[a] * s.stress[b];
   }
+  if (points->energy) {
+    double lost = spent(law, history) * law->constant[FRACTURE_ENERGY];
+    points->energy[p] = (lh_energy){lh_principal_energy(r.stress, at->strain),
+                                    lost > 0 ? lost / history[WIDTH] : 0};
+  }
+  return r;
+}
+
+static void respond(const lh_solid *law, lh_solid_points points) {
+  lh_principal_respond(law, points, at_point);
 }
 
 /* Apart from being inside out, which solvers see for themselves, a point fails in only one way. */

@@ -22,16 +22,19 @@ typedef struct {
   double slope[3][3]; /* d stress[a] / d strain[b], Pa */
 } lh_principal_response;
 
-/* The strains if nothing flows after `plastic`, which is NULL for a law that never does. They are
- * NaN if the point is inside out. */
-void lh_principal_strains(const lh_matrix3 *gradient, const double *plastic, lh_principal *at);
+/* A law's own work at point p. Its strains are those that it has if nothing more flows, and are NaN
+ * if it is inside out. `history` is the point's trial history, a copy of the committed one so far.
+ * It may write the point's energy. */
+typedef lh_principal_response (*lh_principal_law)(const lh_solid *law, const lh_principal *at,
+                                                  double *history, const lh_solid_points *points,
+                                                  size_t p);
+
+/* Writes the stresses and tangents. If the law `flows`, the last numbers of its history are its
+ * plastic deformation. */
+void lh_principal_respond(const lh_solid *law, lh_solid_points points, lh_principal_law at_point);
 
 /* Adds to `plastic` a flow that takes `flow[a]` from each elastic strain. */
 void lh_principal_flow(const lh_principal *at, const double *flow, double *plastic);
-
-/* Writes the stress of point p, and its tangent if that is wanted. */
-void lh_principal_write(const lh_principal *at, const lh_principal_response *response,
-                        lh_solid_points points, size_t p);
 
 /* Hooke's law in these strains, which is Hencky's. */
 LH_INLINE lh_principal_response lh_principal_hooke(double lambda, double mu, const double *strain) {

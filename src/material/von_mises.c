@@ -3,7 +3,6 @@
 #include "material/principal.h"
 
 #include <math.h>
-#include <string.h>
 
 /* In law->constant. The yield stress is FIRST + GAIN (1 - exp(-RATE e)) + HARDENING e. */
 enum { FIRST, GAIN, RATE, HARDENING };
@@ -66,24 +65,24 @@ static double radial_return(const lh_solid *law, double accumulated, const doubl
   return slip;
 }
 
-static void respond(const lh_solid *law, lh_solid_points points) {
-  for (size_t p = 0; p < points.count; p++) {
-    double *history = points.trial + HISTORY * p, flow[3] = {0};
-    memmove(history, points.committed + HISTORY * p, HISTORY * sizeof *history);
-    lh_principal at;
-    lh_principal_strains(&points.gradient[p], history + 1, &at);
-    lh_principal_response r = lh_principal_hooke(law->lambda, law->mu, at.strain);
-    double slip = radial_return(law, history[0], at.strain, &r, flow);
-    if (slip > 0) {
-      history[0] += slip;
-      lh_principal_flow(&at, flow, history + 1);
-    }
-    lh_principal_write(&at, &r, points, p);
-    if (!points.energy) continue;
-    double elastic[3] = {at.strain[0] - flow[0], at.strain[1] - flow[1], at.strain[2] - flow[2]};
-    points.energy[p] =
+static lh_principal_response at_point(const lh_solid *law, const lh_principal *at, double *history,
+                                      const lh_solid_points *points, size_t p) {
+  lh_principal_response r = lh_principal_hooke(law->lambda, law->mu, at->strain);
+  double flow[3] = {0}, slip = radial_return(law, history[0], at->strain, &r, flow);
+  if (slip > 0) {
+    history[0] += slip;
+    lh_principal_flow(at, flow, history + 1);
+  }
+  if (points->energy) {
+    double elastic[3] = {at->strain[0] - flow[0], at->strain[1] - flow[1], at->strain[2] - flow[2]};
+    points->energy[p] =
         (lh_energy){lh_principal_energy(r.stress, elastic), plastic_work(law, history[0])};
   }
+  return r;
+}
+
+static void respond(const lh_solid *law, lh_solid_points points) {
+  lh_principal_respond(law, points, at_point);
 }
 
 /* The plastic strain, with its sign, that a fibre gains at this elastic strain. */

@@ -15,6 +15,13 @@ local function run_script(source, name, parameters)
     result = lahar.run(options)
     return result
   end
+  shim.material = setmetatable({}, { __index = lahar.material })
+  function shim.material.drive(options)
+    options.plot = nil
+    local driven = lahar.material.drive(options)
+    result = result or { steps = #driven.time - 1 }
+    return driven
+  end
   local environment = setmetatable({ require = function() return shim end }, { __index = _G })
   return assert(load(source, "@" .. name, "t", environment))(), result
 end

@@ -3,7 +3,7 @@
  * 1986). With no gap the sheet is taut; with no stress it is slack. */
 #include "fem/membrane_sheet.h"
 
-enum { MOST_ITERATIONS = 200 };
+enum { MOST_ITERATIONS = 100 };
 static const double NO_STRAIN = 1e-14; /* less is rounding */
 
 static double radius(lh_vec3 a) { return sqrt(a.y * a.y + a.z * a.z); }
@@ -208,7 +208,15 @@ static lh_status try_wrinkles(const lh_member *member, const lh_sheet *sheet, in
   split(w, z);
   LH_TRY(ask_law(member, sheet, index, lh_add3(strain, w->gap), &w->material));
   lh_vec3 stress = lh_scale3(1 / sheet->young, w->material.stress);
-  if (lh_square3(w->gap) == 0 && stress.x - radius(stress) >= 0) split(w, stress);
+  /* The tension can change without the gap, so it takes at once what it can of the stress. */
+  double r = radius(z);
+  if (z.x - r >= 0) {
+    if (stress.x - radius(stress) >= 0) split(w, stress);
+  } else if (z.x + r > 0) {
+    lh_vec3 along = {0.5, z.y / (2 * r), z.z / (2 * r)};
+    double pull = 2 * lh_inner3(along, stress);
+    if (pull > 0) split(w, lh_along3(z, pull - (z.x + r), along));
+  }
   w->misfit = lh_sub3(stress, w->tension);
   return LH_OK;
 }
@@ -241,8 +249,10 @@ static lh_status find_wrinkles(const lh_member *member, const lh_sheet *sheet, i
     if (misfit == 0) return LH_OK;
     lh_vec3 z = w->z,
             step = lh_matrix3_times(compliance(sheet, w->material.tangent, w->share), w->misfit);
-    if (misfit <= NO_STRAIN) step = w->misfit;
-    if (misfit <= NO_STRAIN || lh_length3(step) <= 1e-8 * lh_length3(w->tension)) {
+    /* Torn material has next to no stress at any gap, and so no one answer. */
+    bool settled = misfit <= NO_STRAIN || (i > 3 && misfit <= 1e-8 * lh_length3(strain));
+    if (settled) step = w->misfit;
+    if (settled || lh_length3(step) <= 1e-8 * lh_length3(w->tension)) {
       split(w, lh_add3(z, step));
       return LH_OK;
     }
@@ -281,12 +291,13 @@ static void damp(const lh_member *member, const lh_sheet *sheet, lh_vec3 gap, lh
   point->by_rate = lh_matrix3_scale(tangent, member->damping);
 }
 
-/* A point remembers the strain at which it would have had no stress, to search from there. */
+/* A point remembers the strain at which it would have had no stress, to search from there.
+ * Cracked material has none where it began. */
 static lh_status respond_by_law(const lh_member *member, const lh_sheet *sheet, int index,
                                 int count, lh_sheet_point *point) {
   lh_vec3 strain = lh_add3(point->strain, (lh_vec3){sheet->prestrain, 0, 0}), relaxed = {0};
   lh_history memory = lh_member_history_at(member, count, 3 * index);
-  if (memory.committed) relaxed = lh_load3(memory.committed, 3);
+  if (memory.committed && !member->law->softens) relaxed = lh_load3(memory.committed, 3);
   wrinkles w = {0};
   lh_matrix3 gap_slope = {0};
   if (member->section->wrinkling) {

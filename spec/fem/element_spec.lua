@@ -1,5 +1,4 @@
 local lahar = require "lahar"
-local core = require "lahar.core"
 local solids = require "spec.support.solids"
 local support = require "spec.support"
 
@@ -41,21 +40,6 @@ local function patch_test(mesh, material)
   local stress = { c * c * a + s * s * b, s * s * a + c * c * b, z, c * s * (a - b), 0, 0 }
   assert_uniform(stress, patch:field "stress", 1e-10)
   support.close(1.2 * 0.9 * mesh:stats().measure, patch:stats().volume, 1e-12)
-end
-
--- The forces' derivative along one direction, by central differences and by the tangent.
-local function check_tangent(mesh, solid)
-  local u = solids.at_nodes(mesh, function(x) return { 0.2 * x[2] ^ 2, 0.1 * math.sin(2 * x[1] + x[2]) } end)
-  local way = solids.at_nodes(mesh, function(x) return { math.sin(40 * x[1] + 9 * x[2]), math.cos(31 * x[2]) } end)
-  local function force(at) return (core.fem_linearise(solid.handle, at, 3)) end
-  local function flat(a)
-    local column = lahar.array.zeros(2 * #a)
-    for i = 1, #column do column:set(i, 1, a:get((i + 1) // 2, 2 - i % 2)) end
-    return column
-  end
-  local differences = flat(force(u + way * 1e-6) - force(u - way * 1e-6)) / 2e-6
-  local _, tangent = core.fem_linearise(solid.handle, u, 3)
-  assert.near(0, (lahar.linalg.multiply(tangent, flat(way)) - differences):norm() / differences:norm(), 1e-8)
 end
 
 -- With no Poisson effect, a column of unit height and modulus under its weight w has the nominal stress
@@ -107,7 +91,7 @@ for _, element in ipairs(solids.elements) do
             damping = { stiffness = 0.1 },
           }
           solid:load { on = "ymax", pressure = 0.4 }
-          check_tangent(mesh, solid)
+          solids.check_tangent(mesh, solid)
         end
       end)
     end)

@@ -19,7 +19,7 @@ describe("lahar.fem refuses", function()
     local water = require("lahar.material.class").new("newtonian", "fluid", {})
     fails(function() new { material = water } end, "must be a solid")
     local cube = lahar.mesh.box { min = { 0, 0, 0 }, max = { 1, 1, 1 }, cells = { 1, 1, 1 } }
-    fails(function() new { mesh = cube } end, "3D")
+    fails(function() new { mesh = cube, section = { kind = "plane_stress" } } end, "does not fit a 3D mesh")
     fails(function() new { mesh = lahar.mesh.polyline { points = { { 0, 0 }, { 1, 0 } } } } end, "no triangles")
   end)
 

@@ -17,6 +17,19 @@ local function beam(analysis)
   return model, function(on) overload = on and 3 or 0 end
 end
 
+local function plastic_block(analysis)
+  local overload = 0
+  local model = lahar.fem.new {
+    mesh = lahar.mesh.box { min = { 0, 0, 0 }, max = { 1, 0.1, 0.1 }, cells = { 60, 3, 3 }, element = "hex8" },
+    material = lahar.material.von_mises { density = 1000, young = 1e6, poisson = 0.3, yield_stress = 1e3,
+    hardening = 1e5 },
+    analysis = analysis, gravity = { 0, 0, -0.1 },
+  }
+  model:fix { on = "xmin" }
+  model:fix { on = "xmax", value = function(_, t) return { 0.5 * t - overload, 0, 0 } end }
+  return model, function(on) overload = on and 3 or 0 end
+end
+
 local function splash(viscosity)
   local jump = 0
   local baffle = water.wall({ { 0.33, 0 }, { 0.33, 0.06 } }, {
@@ -53,6 +66,7 @@ end
 return {
   { name = "static fem", dt = 0.01, warm_up = 2, make = function() return beam "static" end },
   { name = "implicit fem", dt = 0.01, warm_up = 2, make = function() return beam "implicit" end },
+  { name = "explicit plastic fem", dt = 0.002, warm_up = 5, make = function() return plastic_block "explicit" end },
   { name = "pfem", dt = 0.002, warm_up = 60, make = function() return splash(1e-3) end },
   { name = "pfem in substeps", dt = 0.02, warm_up = 6, make = function() return splash(1e-3) end },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },

@@ -1,5 +1,7 @@
 -- Meshes and materials for the specs of solids.
 local lahar = require "lahar"
+local assert = require "luassert"
+local core = require "lahar.core"
 
 local solids = {}
 
@@ -48,6 +50,30 @@ function solids.at_nodes(mesh, f)
   local rows = mesh:points():totable()
   for i, x in ipairs(rows) do rows[i] = f(x) end
   return lahar.array(rows)
+end
+
+-- Compares the forces' derivative along one direction, by central differences and by the tangent.
+function solids.check_tangent(mesh, solid)
+  local u = solids.at_nodes(mesh, function(x)
+    return { 0.2 * x[2] ^ 2 + 0.1 * x[1] * (x[3] or 0), 0.1 * math.sin(2 * x[1] + x[2]),
+      x[3] and 0.1 * x[1] * x[3] ^ 2 }
+  end)
+  local way = solids.at_nodes(mesh, function(x)
+    return { math.sin(40 * x[1] + 9 * x[2]), math.cos(31 * x[2] + 7 * (x[3] or 0)),
+      x[3] and math.sin(23 * x[3] + x[1]) }
+  end)
+  local function force(at) return (core.fem_linearise(solid.handle, at, 3)) end
+  local function flat(a)
+    local width = a:columns()
+    local column = lahar.array.zeros(width * #a)
+    for i = 0, #column - 1 do column:set(i + 1, 1, a:get(i // width + 1, i % width + 1)) end
+    return column
+  end
+  local differences = flat(force(u + way * 1e-6) - force(u - way * 1e-6)) / 2e-6
+  local _, tangent = core.fem_linearise(solid.handle, u, 3)
+  -- Near first yield the stress curves sharply, and the differences err more.
+  assert.near(0, (lahar.linalg.multiply(tangent, flat(way)) - differences):norm() / differences:norm(),
+    solid.options.material.law == "von_mises" and 1e-6 or 1e-8)
 end
 
 -- A cantilever 1 m long along x, clamped at x = 0. The options are those of fem.new.

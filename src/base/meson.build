@@ -4,6 +4,7 @@ sources += files(
   'memory.c',
   'model.c',
   'phase.c',
+  'rotation.c',
   'status.c',
   'store.c',
 )

@@ -27,13 +27,19 @@ void lh_model_destroy(lh_model *model) {
 }
 
 lh_status lh_model_solve(lh_model *model, double dt, lh_error *err) {
-  if (!isfinite(dt) || dt <= 0) return lh_fail(err, LH_BAD_INPUT, "dt is %g s, must be > 0", dt);
+  model->solved = false;
+  return lh_model_extend(model, dt, dt, err);
+}
+
+lh_status lh_model_extend(lh_model *model, double dt, double total, lh_error *err) {
+  bool begun = model->solved;
   model->solved = false;
   model->view++;
-  LH_TRY(lh_store_copy(model->trial, model->committed, err));
+  if (!isfinite(dt) || dt <= 0) return lh_fail(err, LH_BAD_INPUT, "dt is %g s, must be > 0", dt);
+  if (!begun) LH_TRY(lh_store_copy(model->trial, model->committed, err));
   LH_TRY(model->type->solve(model, dt, err));
   LH_TRY(lh_store_check_finite(model->trial, err));
-  model->trial->time = model->committed->time + dt;
+  model->trial->time = model->committed->time + total;
   model->solved = true;
   return LH_OK;
 }

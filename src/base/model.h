@@ -59,6 +59,9 @@ void lh_model_destroy(lh_model *model);
 /* A failure of either drops the trial state and leaves the committed one as it was. */
 lh_status lh_model_solve(lh_model *model, double dt, lh_error *err);
 lh_status lh_model_commit(lh_model *model, lh_error *err);
+/* A solve that goes on from the trial state, if there is one, which is then `total` (s) after the
+ * committed one. Only for solvers that read nothing but `trial`. */
+lh_status lh_model_extend(lh_model *model, double dt, double total, lh_error *err);
 
 /* What reads see: the trial state between a solve and its commit, else the committed one. */
 lh_store *lh_model_visible(const lh_model *model);

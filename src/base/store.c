@@ -15,11 +15,13 @@ void *lh_field_data(const lh_field *field, const lh_store *store) {
 size_t lh_field_width(const lh_field *field, const lh_store *store) {
   if (field->components == LH_VECTOR) return (size_t)store->dimension;
   if (field->components == LH_SIMPLEX) return (size_t)store->dimension + 1;
+  if (field->components == LH_AXIAL) return store->dimension == 2 ? 1 : 3;
   return (size_t)field->components;
 }
 
 const char *lh_location_name(lh_location location) {
-  static const char *const names[] = {"model", "node", "cell", "facet", "point", "wall node"};
+  static const char *const names[] = {"model", "node",      "cell",  "facet",
+                                      "point", "wall node", "block", "joint"};
   return names[location];
 }
 

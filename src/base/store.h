@@ -22,11 +22,13 @@ typedef enum {
   LH_AT_FACET,
   LH_AT_POINT, /* quadrature or material points */
   LH_AT_WALL_NODE,
+  LH_AT_BLOCK, /* of unknowns */
+  LH_AT_JOINT, /* a node that turns */
   LH_LOCATIONS
 } lh_location;
 
 /* Component counts that follow the dimension; any positive count is taken as it is. */
-enum { LH_VECTOR = -1, LH_SIMPLEX = -2 };
+enum { LH_VECTOR = -1, LH_SIMPLEX = -2, LH_AXIAL = -3 /* a rotation's: 1 or 3 */ };
 
 enum {
   LH_STATE = 1,    /* outlives a step: saved, restored and rolled back */

@@ -1,5 +1,5 @@
 /* The set-up calls of lahar.fem; lua/lahar/fem checks options and group names first. A model's
- * handle keeps the mesh that it was made from, in which those names are looked up. */
+ * handle keeps alive a list of what the model borrows: its mesh, and then its materials. */
 #include "fem/fem.h"
 #include "bind/material.h"
 
@@ -11,46 +11,102 @@ static size_t dimension_of(const lh_fem *fem) {
   return (size_t)((const lh_model *)fem)->committed->dimension;
 }
 
-/* The group named by argument 2. */
-static lh_fem_region check_region(lua_State *L) {
-  const char *name = lh_check_string(L, 2, "the group's name");
+static const lh_mesh *mesh_of(lua_State *L) {
   lua_getiuservalue(L, 1, 1);
+  lua_rawgeti(L, -1, 1);
   const lh_mesh *mesh = lh_check_mesh(L, -1);
+  lua_pop(L, 2);
+  return mesh;
+}
+
+static void keep_alive(lua_State *L, int handle, int value) {
+  lua_getiuservalue(L, handle, 1);
+  lua_pushvalue(L, value);
+  lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
   lua_pop(L, 1);
-  const lh_group *group = lh_mesh_group(mesh, name);
+}
+
+/* The group named by argument 2. */
+static const lh_group *check_group(lua_State *L) {
+  const char *name = lh_check_string(L, 2, "the group's name");
+  const lh_group *group = lh_mesh_group(mesh_of(L), name);
   if (!group) lh_raise(L, "the mesh has no group '%s'", name);
-  return (lh_fem_region){mesh, group};
+  return group;
 }
 
+static int choice_field(lua_State *L, int index, const char *key, const char *const choices[]) {
+  lua_getfield(L, index, key);
+  int choice = luaL_checkoption(L, -1, NULL, choices);
+  lua_pop(L, 1);
+  return choice;
+}
+
+/* A material, and then a section with every member. */
 static lh_fem_part check_part(lua_State *L, int index) {
-  return (lh_fem_part){lh_check_solid(L, index), lua_toboolean(L, index + 1)};
+  static const char *const kinds[] = {"solid", "plane_stress", "membrane", "cable", "beam", NULL};
+  lh_fem_part part = {.law = lh_check_solid(L, index++)};
+  luaL_checktype(L, index, LUA_TTABLE);
+  part.section.kind = choice_field(L, index, "kind", kinds);
+  part.section.thickness = lh_number_field(L, index, "thickness");
+  part.section.area = lh_number_field(L, index, "area");
+  part.section.width = lh_number_field(L, index, "width");
+  part.section.height = lh_number_field(L, index, "height");
+  part.section.prestress = lh_number_field(L, index, "prestress");
+  part.section.wrinkling = lh_boolean_field(L, index, "wrinkling");
+  lh_vector_field(L, index, "up", 3, part.section.up);
+  return part;
 }
 
-/* (mesh, material, plane_stress, { dynamic, gravity, mass_damping, stiffness_damping }) */
+/* (mesh, material, section, the other members of lh_fem_options and of its integrator) */
 static int create(lua_State *L) {
+  static const char *const analyses[] = {"static", "implicit", "explicit", NULL};
   const lh_mesh *mesh = lh_check_mesh(L, 1);
   luaL_checktype(L, 4, LUA_TTABLE);
   lh_fem_options options = {.part = check_part(L, 2)};
-  options.dynamic = lh_boolean_field(L, 4, "dynamic");
+  options.analysis = choice_field(L, 4, "analysis", analyses);
+  options.integrator.gamma = lh_number_field(L, 4, "gamma");
+  options.integrator.beta = lh_number_field(L, 4, "beta");
+  options.integrator.alpha_m = lh_number_field(L, 4, "alpha_m");
+  options.integrator.alpha_f = lh_number_field(L, 4, "alpha_f");
+  options.substep = lh_number_field(L, 4, "substep");
   options.mass_damping = lh_number_field(L, 4, "mass_damping");
   options.stiffness_damping = lh_number_field(L, 4, "stiffness_damping");
   lh_vector_field(L, 4, "gravity", mesh->dimension, options.gravity);
   lh_error err;
   if (lh_fem_create(mesh, &options, lh_push_model(L), &err) != LH_OK)
     lh_raise(L, "fem.new: %s", err.message);
-  lua_pushvalue(L, 1);
+  lua_newtable(L);
   lua_setiuservalue(L, -2, 1);
+  keep_alive(L, lua_gettop(L), 1);
+  keep_alive(L, lua_gettop(L), 2);
   return 1;
 }
 
-/* (handle, group, material, plane_stress) */
+static int finish_call(lua_State *L, const char *call, lh_status status, const lh_error *err) {
+  if (status != LH_OK) lh_raise(L, "%s: %s", call, err->message);
+  return 0;
+}
+
+/* (handle, group, material, section) */
 static int add_part(lua_State *L) {
   lh_fem *fem = check_fem(L);
   lh_fem_part part = check_part(L, 3);
+  keep_alive(L, 1, 3);
   lh_error err;
-  if (lh_fem_add_part(fem, check_region(L), part, &err) != LH_OK)
-    lh_raise(L, "fem:add: %s", err.message);
-  return 0;
+  return finish_call(L, "fem:add", lh_fem_add_part(fem, check_group(L), part, &err), &err);
+}
+
+static int build(lua_State *L) {
+  lh_error err;
+  return finish_call(L, "fem:add", lh_fem_build(check_fem(L), &err), &err);
+}
+
+/* (handle, group, mass) */
+static int add_mass(lua_State *L) {
+  lh_fem *fem = check_fem(L);
+  double mass = lh_check_number(L, 3, "the mass");
+  lh_error err;
+  return finish_call(L, "fem:add_mass", lh_fem_add_mass(fem, check_group(L), mass, &err), &err);
 }
 
 /* Pushes a condition's index and its points. */
@@ -62,26 +118,25 @@ static int push_condition(lua_State *L, const lh_fem *fem, size_t index) {
   return 2;
 }
 
-/* (handle, group, x, y, z), with true for each axis that is held. */
+/* (handle, group, ...), with true for each value of a row that is held. */
 static int add_fix(lua_State *L) {
   lh_fem *fem = check_fem(L);
-  const bool axis[3] = {lua_toboolean(L, 3), lua_toboolean(L, 4), lua_toboolean(L, 5)};
-  size_t index;
+  bool held[6];
+  for (int k = 0; k < 6; k++) held[k] = lua_toboolean(L, 3 + k);
+  size_t index = 0;
   lh_error err;
-  if (lh_fem_add_fix(fem, check_region(L), axis, &index, &err) != LH_OK)
-    lh_raise(L, "fem:fix: %s", err.message);
+  finish_call(L, "fem:fix", lh_fem_add_fix(fem, check_group(L), held, &index, &err), &err);
   return push_condition(L, fem, index);
 }
 
 /* (handle, group, kind) */
 static int add_load(lua_State *L) {
-  static const char *const kinds[] = {"traction", "pressure", "force", NULL};
+  static const char *const kinds[] = {"traction", "pressure", "force", "moment", NULL};
   lh_fem *fem = check_fem(L);
   lh_fem_kind kind = LH_FEM_TRACTION + luaL_checkoption(L, 3, NULL, kinds);
-  size_t index;
+  size_t index = 0;
   lh_error err;
-  if (lh_fem_add_load(fem, check_region(L), kind, &index, &err) != LH_OK)
-    lh_raise(L, "fem:load: %s", err.message);
+  finish_call(L, "fem:load", lh_fem_add_load(fem, check_group(L), kind, &index, &err), &err);
   return push_condition(L, fem, index);
 }
 
@@ -90,26 +145,39 @@ static size_t check_condition(lua_State *L, const lh_fem *fem) {
   return (size_t)lh_check_integer(L, 2, "the condition", 0, count - 1);
 }
 
-static int check_moment(lua_State *L) {
-  return (int)lh_check_integer(L, 3, "the moment", LH_FEM_START, LH_FEM_END);
+static int check_instant(lua_State *L) {
+  return (int)lh_check_integer(L, 3, "the instant", LH_FEM_START, LH_FEM_END);
 }
 
-/* (handle, condition, moment) */
-static int reads_moment(lua_State *L) {
+/* (handle, condition, instant) */
+static int reads_instant(lua_State *L) {
   lh_fem *fem = check_fem(L);
-  lua_pushboolean(L, lh_fem_reads_moment(fem, check_condition(L, fem), check_moment(L)));
+  lua_pushboolean(L, lh_fem_reads_instant(fem, check_condition(L, fem), check_instant(L)));
   return 1;
 }
 
-/* (handle, condition, moment, values) */
+/* (handle, condition, instant, values) */
 static int set_values(lua_State *L) {
   lh_fem *fem = check_fem(L);
   size_t index = check_condition(L, fem);
-  int moment = check_moment(L);
-  lh_array shape = lh_fem_condition_values(fem, index, moment);
+  int instant = check_instant(L);
+  lh_array shape = lh_fem_condition_values(fem, index, instant);
   lh_array *values = lh_check_shaped(L, 4, "the value", shape.rows, shape.columns);
-  lh_fem_set_values(fem, index, moment, values->values);
+  lh_fem_set_values(fem, index, instant, values->values);
   return 0;
+}
+
+/* The longest substep, or nil and the reason why there is none. */
+static int next_substep(lua_State *L) {
+  double substep = 0;
+  lh_error err;
+  if (lh_fem_next_substep(check_fem(L), &substep, &err) == LH_OK) {
+    lua_pushnumber(L, substep);
+    return 1;
+  }
+  lua_pushnil(L);
+  lua_pushstring(L, err.message);
+  return 2;
 }
 
 /* A group's nodes, in a userdata that ends with their numbers. */
@@ -122,15 +190,15 @@ typedef struct {
 /* (handle, group) */
 static int find_nodes(lua_State *L) {
   const lh_fem *fem = check_fem(L);
-  lh_fem_region region = check_region(L);
-  size_t room = region.mesh->nodes + 1; /* so that the list never grows */
+  const lh_mesh *mesh = mesh_of(L);
+  const lh_group *group = check_group(L);
+  size_t room = mesh->nodes + 1; /* so that the list never grows */
   node_list *list = lua_newuserdatauv(L, sizeof *list + room * sizeof(int), 0);
   lh_ints nodes = {list->node, 0, room};
   lh_error err;
-  lh_check(L, lh_mesh_group_nodes(region.mesh, region.group, &nodes, &err), &err);
+  lh_check(L, lh_mesh_group_nodes(mesh, group, &nodes, &err), &err);
   list->owner = fem;
-  list->at =
-      (lh_fem_interface){(int)(region.group - region.mesh->groups.at), nodes.count, nodes.at};
+  list->at = (lh_fem_interface){(int)(group - mesh->groups.at), nodes.count, nodes.at};
   luaL_setmetatable(L, NODES);
   return 1;
 }
@@ -141,9 +209,28 @@ static lh_fem_interface check_nodes(lua_State *L, const lh_fem *fem) {
   return list->at;
 }
 
+/* (handle, nodes): a list of their rows in the fields. */
+static int node_rows(lua_State *L) {
+  lh_fem_interface at = check_nodes(L, check_fem(L));
+  lua_createtable(L, (int)at.count, 0);
+  for (size_t i = 0; i < at.count; i++) {
+    lua_pushinteger(L, at.node[i] + 1);
+    lua_rawseti(L, -2, (lua_Integer)i + 1);
+  }
+  return 1;
+}
+
+/* (handle, nodes) */
+static int any_turns(lua_State *L) {
+  const lh_fem *fem = check_fem(L);
+  lua_pushboolean(L, lh_fem_any_turns(fem, check_nodes(L, fem)));
+  return 1;
+}
+
 /* (handle, nodes, quantity) */
 static int read_nodes(lua_State *L) {
-  static const char *const quantities[] = {"displacement", "velocity", "force", "reaction", NULL};
+  static const char *const quantities[] = {"displacement", "velocity", "force",
+                                           "reaction",     "moment",   NULL};
   const lh_fem *fem = check_fem(L);
   lh_fem_interface at = check_nodes(L, fem);
   lh_fem_quantity quantity = luaL_checkoption(L, 3, NULL, quantities);
@@ -151,14 +238,34 @@ static int read_nodes(lua_State *L) {
   return 1;
 }
 
-/* (handle, nodes, forces) */
+/* (handle, nodes, forces, even) */
 static int set_force(lua_State *L) {
   lh_fem *fem = check_fem(L);
   lh_fem_interface at = check_nodes(L, fem);
   const lh_array *force = lh_check_shaped(L, 3, "the force", at.count, dimension_of(fem));
   lh_error err;
-  lh_check(L, lh_fem_set_force(fem, at, force->values, &err), &err);
+  lh_check(L, lh_fem_set_force(fem, at, force->values, lua_toboolean(L, 4), &err), &err);
   return 0;
+}
+
+static int energies(lua_State *L) {
+  lh_fem_energies found;
+  lh_error err;
+  finish_call(L, "fem:energies", lh_fem_find_energies(check_fem(L), &found, &err), &err);
+  lua_newtable(L);
+  lh_set_number(L, "kinetic", found.kinetic);
+  lh_set_number(L, "potential", found.potential);
+  lh_set_number(L, "work", found.work);
+  if (!found.has_strain) return 1;
+  lh_set_number(L, "strain", found.strain);
+  lh_set_number(L, "dissipated", found.dissipated);
+  return 1;
+}
+
+/* (handle, name) */
+static int has_field(lua_State *L) {
+  lua_pushboolean(L, lh_fem_has_field(check_fem(L), lh_check_string(L, 2, "the field's name")));
+  return 1;
 }
 
 static int deformed_mesh(lua_State *L) {
@@ -168,29 +275,37 @@ static int deformed_mesh(lua_State *L) {
   return 1;
 }
 
-/* (handle, displacement, rate_factor): the forces and the dense tangent. */
+/* (handle, x, rate_factor): the residual and the dense tangent. x has a row for each node, and then
+ * for each joint. */
 static int linearise(lua_State *L) {
   lh_fem *fem = check_fem(L);
-  size_t nodes = ((lh_model *)fem)->committed->count[LH_AT_NODE], dimension = dimension_of(fem);
-  const lh_array *u = lh_check_shaped(L, 2, "the displacement", nodes, dimension);
+  size_t blocks = lh_fem_blocks(fem), dimension = dimension_of(fem);
+  const lh_array *x = lh_check_shaped(L, 2, "the motion", blocks, dimension);
   double rate_factor = lh_check_number(L, 3, "the rate factor");
-  double *force = lh_push_array(L, nodes, dimension)->values;
-  double *tangent = lh_push_array(L, nodes * dimension, nodes * dimension)->values;
+  double *force = lh_push_array(L, blocks, dimension)->values;
+  double *tangent = lh_push_array(L, blocks * dimension, blocks * dimension)->values;
   lh_error err;
-  lh_check(L, lh_fem_linearise(fem, u->values, rate_factor, force, tangent, &err), &err);
+  lh_check(L, lh_fem_linearise(fem, x->values, rate_factor, force, tangent, &err), &err);
   return 2;
 }
 
 void lh_open_fem(lua_State *L) {
   static const luaL_Reg functions[] = {{"fem_new", create},
                                        {"fem_add_part", add_part},
+                                       {"fem_build", build},
+                                       {"fem_add_mass", add_mass},
                                        {"fem_add_fix", add_fix},
                                        {"fem_add_load", add_load},
-                                       {"fem_reads_moment", reads_moment},
+                                       {"fem_reads_instant", reads_instant},
                                        {"fem_set_values", set_values},
+                                       {"fem_next_substep", next_substep},
                                        {"fem_nodes", find_nodes},
+                                       {"fem_rows", node_rows},
+                                       {"fem_any_turns", any_turns},
                                        {"fem_read", read_nodes},
                                        {"fem_set_force", set_force},
+                                       {"fem_energies", energies},
+                                       {"fem_has_field", has_field},
                                        {"fem_mesh", deformed_mesh},
                                        {"fem_linearise", linearise},
                                        {NULL, NULL}};

@@ -39,6 +39,13 @@ static int solve(lua_State *L) {
   return push_failure(L, lh_model_solve(model, lh_check_number(L, 2, "dt"), &err), &err);
 }
 
+static int extend(lua_State *L) {
+  lh_model *model = lh_check_model(L, 1, NULL);
+  double dt = lh_check_number(L, 2, "dt"), total = lh_check_number(L, 3, "the total");
+  lh_error err;
+  return push_failure(L, lh_model_extend(model, dt, total, &err), &err);
+}
+
 static int commit(lua_State *L) {
   lh_error err;
   return push_failure(L, lh_model_commit(lh_check_model(L, 1, NULL), &err), &err);
@@ -169,19 +176,13 @@ static int stats(lua_State *L) {
 }
 
 void lh_open_model(lua_State *L) {
-  static const luaL_Reg methods[] = {{"solve", solve},
-                                     {"commit", commit},
-                                     {"discard", discard},
-                                     {"time", committed_time},
-                                     {"stable_dt", stable_dt},
-                                     {"save", save},
-                                     {"restore", restore},
-                                     {"fields", fields},
-                                     {"field", get_field},
-                                     {"set_field", set_field},
-                                     {"sample", sample},
-                                     {"stats", stats},
-                                     {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"solve", solve},         {"extend", extend},
+                                     {"commit", commit},       {"discard", discard},
+                                     {"time", committed_time}, {"stable_dt", stable_dt},
+                                     {"save", save},           {"restore", restore},
+                                     {"fields", fields},       {"field", get_field},
+                                     {"set_field", set_field}, {"sample", sample},
+                                     {"stats", stats},         {NULL, NULL}};
   lh_define_class(L, MODEL, methods);
   lh_define_class(L, SNAPSHOT, NULL);
   lua_pop(L, 2);

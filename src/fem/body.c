@@ -1,42 +1,26 @@
-/* What is worked out once from the undeformed mesh: slopes, masses, and an order for threads. */
-#include "fem/internal.h"
+/* Lays the body out: its cells, their batches, and an order for threads. */
+#include "fem/body.h"
+
+#include "fem/dilatation.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 /* A generous figure for everything but the factor, so that a model too large is refused early. */
 enum { BYTES_PER_NODE_PAIR = 100 };
 
 void lh_fem_body_release(lh_fem_body *body) {
-  void *blocks[] = {body->cell_of.at,        body->cells.at,    body->parts.at,
-                    body->volume.at,         body->slope.at,    body->slot.at,
-                    body->touching_start.at, body->touching.at, body->colour_start.at,
-                    body->by_colour.at,      body->node_mass.at};
-  for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++) free(blocks[i]);
+  LH_FREE(body->cells.at, body->touching_start.at, body->touching.at, body->cell_start.at,
+          body->cell.at, body->block_start.at, body->block.at, body->batches.at,
+          body->colour_start.at, body->by_colour.at, body->geometry.at, body->mode.at,
+          body->width.at, body->slot.at, body->node_mass.at, body->mass_diagonal.at,
+          body->rotary.at);
   lh_mesh_destroy(body->mesh);
   lh_sparse_release(&body->mass);
   lh_box_tree_release(&body->tree);
 }
 
-lh_fem_place lh_fem_place_of(int dimension, const double *point) {
-  lh_fem_place place;
-  if (dimension == 2)
-    (void)snprintf(place.text, sizeof place.text, "(%.9g, %.9g)", point[0], point[1]);
-  else
-    (void)snprintf(place.text, sizeof place.text, "(%.9g, %.9g, %.9g)", point[0], point[1],
-                   point[2]);
-  return place;
-}
-
-lh_fem_place lh_fem_place_of_cell(const lh_fem_body *body, size_t cell) {
-  const lh_mesh *mesh = body->mesh;
-  int corners = lh_mesh_element(mesh, cell)->corners;
-  double centre[3] = {0};
-  for (int a = 0; a < corners; a++)
-    for (int k = 0; k < mesh->dimension; k++)
-      centre[k] += lh_mesh_point(mesh, (size_t)lh_mesh_cell_nodes(mesh, cell)[a])[k] / corners;
-  return lh_fem_place_of(mesh->dimension, centre);
+lh_cliques lh_fem_cliques(const lh_fem_body *body) {
+  return (lh_cliques){body->block_start.count - 1, body->block_start.at, body->block.at};
 }
 
 static void tabulate_rules(lh_fem_body *body, int dimension) {
@@ -49,134 +33,202 @@ static void tabulate_rules(lh_fem_body *body, int dimension) {
     }
 }
 
-static lh_status copy_cells(lh_fem_body *body, const lh_mesh *mesh, lh_error *err) {
+static lh_status copy_cells(lh_fem_body *body, lh_error *err) {
+  const lh_fem_plan *plan = body->plan;
+  const lh_mesh *mesh = plan->mesh;
+  double pairs = 0;
   LH_TRY(lh_mesh_create(mesh->dimension, &body->mesh, err));
   LH_TRY(lh_mesh_add_points(body->mesh, mesh->nodes, mesh->point.at, err));
-  LH_TRY(LH_FILL(body->cell_of, mesh->cells, 0xff, err));
-  for (size_t c = 0; c < mesh->cells; c++) {
-    if (lh_mesh_element(mesh, c)->dimension != mesh->dimension) continue;
-    body->cell_of.at[c] = (int)body->mesh->cells;
+  for (size_t c = 0; c < plan->part_of.count; c++) {
+    if (plan->part_of.at[c] < 0) continue;
+    lh_fem_cell cell = {
+        .nodes = lh_mesh_element(mesh, c)->nodes, .part = plan->part_of.at[c], .given = (int)c};
+    LH_TRY(LH_PUSH(body->cells, cell, err));
     LH_TRY(lh_mesh_add_cells(body->mesh, mesh->type.at[c], 1, lh_mesh_cell_nodes(mesh, c), err));
+    pairs += cell.nodes * cell.nodes;
   }
-  if (body->mesh->cells > 0) return LH_OK;
-  return lh_fail(err, LH_BAD_INPUT, "the mesh has no triangles or quadrilaterals");
+  LH_TRY(lh_check_memory(BYTES_PER_NODE_PAIR * pairs, "a model of this mesh", err));
+  lh_cliques cells = {body->mesh->cells, body->mesh->start.at, body->mesh->node.at};
+  return lh_incidence((int)mesh->nodes, cells, 0, &body->touching_start, &body->touching, err);
 }
 
-static lh_status lay_out_cells(lh_fem_body *body, lh_error *err) {
+static lh_status build_tree(lh_fem_body *body, lh_error *err) {
   const lh_mesh *mesh = body->mesh;
-  size_t points = 0, slopes = 0, slots = 0;
-  LH_TRY(LH_RESIZE(body->cells, mesh->cells, err));
+  LH_TRY(LH_RESIZE(body->tree.boxes, mesh->cells, err));
   for (size_t c = 0; c < mesh->cells; c++) {
-    const lh_fem_rule *rule = &body->rule[mesh->type.at[c]][LH_STIFFNESS_RULE];
-    int nodes = lh_mesh_element(mesh, c)->nodes;
-    body->cells.at[c] = (lh_fem_cell){rule, nodes, 0, points, slopes, slots};
-    points += (size_t)rule->gauss.count;
-    slopes += (size_t)(rule->gauss.count * nodes * mesh->dimension);
-    slots += (size_t)(nodes * nodes);
+    lh_box box = lh_box_empty(mesh->dimension);
+    for (int a = 0; a < body->cells.at[c].nodes; a++)
+      lh_box_add_point(&box, mesh->dimension,
+                       lh_mesh_point(mesh, (size_t)lh_mesh_cell_nodes(mesh, c)[a]));
+    double size = 0;
+    for (int k = 0; k < mesh->dimension; k++) size = fmax(size, box.max[k] - box.min[k]);
+    /* A curved side bulges beyond its nodes. */
+    lh_box_widen(&box, mesh->dimension, size / 4 + lh_fem_reach(&lh_fem_part_of(body, c)->section));
+    body->tree.boxes.at[c] = box;
   }
-  LH_TRY(lh_check_memory(BYTES_PER_NODE_PAIR * (double)slots, "a model of this mesh", err));
-  LH_TRY(LH_RESIZE(body->volume, points, err));
-  LH_TRY(LH_RESIZE(body->slope, slopes, err));
-  return LH_RESIZE(body->slot, slots, err);
+  return lh_box_tree_build(&body->tree, err);
 }
 
-static lh_status find_slopes(lh_fem_body *body, size_t c, lh_error *err) {
-  const lh_fem_cell *cell = &body->cells.at[c];
-  int dimension = body->mesh->dimension;
-  double *slope = body->slope.at + cell->first_slope;
+static int points_of(const lh_fem_body *body, int cell) {
+  if (lh_part_is_member(lh_fem_part_of(body, (size_t)cell))) return 0;
+  return body->rule[body->mesh->type.at[cell]][LH_STIFFNESS_RULE].gauss.count;
+}
+
+/* The size of an element's history. Unless `history` is NULL, sets it to that of new material. */
+static size_t start_element(const lh_fem_body *body, const lh_fem_batch *batch, int lane,
+                            double *history) {
+  const lh_fem_part *part = lh_batch_part(body, batch);
+  if (!lh_part_is_member(part)) {
+    if (history) lh_solid_start(&part->law, (size_t)batch->points, history);
+    return (size_t)batch->points * (size_t)part->law.history;
+  }
   lh_cell shape;
-  lh_mesh_cell(body->mesh, c, &shape);
-  for (int q = 0; q < cell->rule->gauss.count; q++) {
-    const lh_basis *basis = &cell->rule->basis[q];
-    lh_matrix3 tangents;
-    lh_cell_tangents(&shape, basis, tangents.at);
-    if (dimension == 2) tangents.at[2][2] = 1;
-    double jacobian = lh_matrix3_determinant(tangents);
-    if (!(jacobian > 0))
-      return lh_fail(err, LH_BAD_INPUT, "the mesh's cell at %s is folded or flat",
-                     lh_fem_place_of_cell(body, c).text);
-    body->volume.at[cell->first_point + (size_t)q] = jacobian * cell->rule->gauss.weight[q];
-    lh_matrix3 inverse = lh_matrix3_scale(lh_matrix3_cofactor(tangents), 1 / jacobian);
-    for (int a = 0; a < cell->nodes; a++)
-      for (int i = 0; i < dimension; i++)
-        *slope++ = basis->slope[a][0] * inverse.at[0][i] + basis->slope[a][1] * inverse.at[1][i] +
-                   basis->slope[a][2] * inverse.at[2][i];
+  lh_mesh_cell(body->mesh, (size_t)lh_batch_cell(body, batch, lane), &shape);
+  return lh_member_history(&part->section, &part->law, &shape, history);
+}
+
+void lh_fem_start_history(const lh_fem_body *body, double *history) {
+  for (size_t b = 0; b < body->batches.count; b++)
+    for (int lane = 0; lane < body->batches.at[b].count; lane++)
+      history += start_element(body, &body->batches.at[b], lane, history);
+}
+
+/* Puts an element in the batch's next lane, and lists its blocks. Returns their number. */
+static int place_element(lh_fem_body *body, lh_fem_batch *batch, int *block) {
+  int element = batch->first_element + batch->count, blocks = 0, points = 0;
+  for (int k = body->cell_start.at[element]; k < body->cell_start.at[element + 1]; k++) {
+    lh_fem_cell *cell = &body->cells.at[body->cell.at[k]];
+    const int *node = lh_mesh_cell_nodes(body->mesh, (size_t)body->cell.at[k]);
+    cell->batch = (int)body->batches.count, cell->lane = batch->count, cell->first_point = points;
+    for (int a = 0; a < cell->nodes; a++) {
+      int known = points == 0 ? blocks : 0; /* the first cell's nodes keep their places */
+      while (known < blocks && block[known] != node[a]) known++;
+      if (known == blocks) block[blocks++] = node[a];
+    }
+    for (int a = 0; lh_batch_part(body, batch)->section.kind == LH_BEAM && a < cell->nodes; a++)
+      block[blocks++] = (int)body->mesh->nodes + body->plan->joint_of.at[node[a]];
+    points += points_of(body, body->cell.at[k]);
+  }
+  if (blocks > batch->blocks) batch->blocks = blocks;
+  if (points > batch->points) batch->points = points;
+  batch->count++;
+  return blocks;
+}
+
+static bool can_join(const lh_fem_body *body, const lh_fem_batch *batch) {
+  if (batch->count == LH_LANES) return false;
+  if ((size_t)batch->first_element + (size_t)batch->count + 1 == body->cell_start.count)
+    return false;
+  int first = lh_batch_cell(body, batch, 0), next = lh_batch_cell(body, batch, batch->count);
+  return body->cells.at[next].part == batch->part &&
+         body->mesh->type.at[next] == body->mesh->type.at[first];
+}
+
+/* Gives a batch its room in the body's lists, whose counts run ahead of their memory. */
+static void claim_room(lh_fem_body *body, lh_fem_batch *batch) {
+  const lh_fem_part *part = lh_batch_part(body, batch);
+  lh_cell_type type = body->mesh->type.at[lh_batch_cell(body, batch, 0)];
+  int dim = body->mesh->dimension, points = batch->count * batch->points;
+  if (part->section.kind == LH_SOLID && lh_dilatation_share(&part->law, dim) > 0)
+    batch->modes = lh_element_of(type)->order == 1 ? 1 : 1 + dim;
+  batch->first_slot = body->slot.count, batch->first_geometry = body->geometry.count;
+  batch->first_mode = body->mode.count, batch->first_width = body->width.count;
+  batch->first_history = body->history;
+  if (!body->lumped) body->slot.count += (size_t)(batch->count * batch->blocks * batch->blocks);
+  if (lh_part_is_member(part))
+    body->geometry.count +=
+        (size_t)(batch->count * lh_member_kind_of(part->section.kind)->geometry_size(type));
+  else
+    body->geometry.count += (size_t)(LH_LANES * batch->points * (1 + dim * batch->blocks));
+  if (batch->modes > 0) body->mode.count += (size_t)(points * (1 + batch->modes));
+  if (part->law.softens) body->width.count += (size_t)points;
+  batch->history = start_element(body, batch, 0, NULL);
+  body->history += (size_t)batch->count * batch->history;
+}
+
+static lh_status form_batches(lh_fem_body *body, lh_error *err) {
+  LH_TRY(LH_PUSH(body->block_start, 0, err));
+  while (body->block_start.count < body->cell_start.count) {
+    lh_fem_batch batch = {.first_element = (int)body->block_start.count - 1};
+    batch.part = body->cells.at[lh_batch_cell(body, &batch, 0)].part;
+    int block[LH_LANES][LH_MAX_NODES], blocks[LH_LANES] = {0};
+    for (int lane = 0; can_join(body, &batch); lane++)
+      blocks[lane] = place_element(body, &batch, block[lane]);
+    for (int lane = 0; lane < batch.count; lane++) {
+      for (int a = 0; a < batch.blocks; a++)
+        LH_TRY(LH_PUSH(body->block, block[lane][a < blocks[lane] ? a : 0], err));
+      LH_TRY(LH_PUSH(body->block_start, (int)body->block.count, err));
+    }
+    claim_room(body, &batch);
+    LH_TRY(LH_PUSH(body->batches, batch, err));
+  }
+  size_t geometry = body->geometry.count, modes = body->mode.count, widths = body->width.count;
+  LH_TRY(LH_FILL(body->geometry, geometry, 0, err));
+  LH_TRY(LH_FILL(body->mode, modes, 0, err));
+  return LH_FILL(body->width, widths, 0, err);
+}
+
+static lh_status find_slots(lh_fem_body *body, lh_error *err) {
+  LH_TRY(lh_sparse_pattern(&body->mass, (int)body->blocks, 1, lh_fem_cliques(body), err));
+  LH_TRY(LH_RESIZE(body->mass_diagonal, body->mesh->nodes, err));
+  LH_TRY(LH_RESERVE(body->slot, body->slot.count, err));
+  int *slot = body->slot.at;
+  for (size_t e = 0; e + 1 < body->block_start.count; e++) {
+    const int *first = body->block.at + body->block_start.at[e];
+    const int *end = body->block.at + body->block_start.at[e + 1];
+    for (const int *a = first; a < end; a++)
+      for (const int *b = first; b < end; b++) *slot++ = lh_sparse_slot(&body->mass, *a, *b);
   }
   return LH_OK;
 }
 
-static void find_slots(lh_fem_body *body, size_t c) {
-  const lh_fem_cell *cell = &body->cells.at[c];
-  const int *node = lh_mesh_cell_nodes(body->mesh, c);
-  int *slot = body->slot.at + cell->first_slot;
-  for (int a = 0; a < cell->nodes; a++)
-    for (int b = 0; b < cell->nodes; b++) *slot++ = lh_sparse_slot(&body->mass, node[a], node[b]);
-}
-
-/* Gives each cell the first colour that no earlier neighbour has. Returns the number of colours. */
+/* Gives each batch the first colour that no earlier neighbour has. Returns the number of colours.
+ */
 static int choose_colours(const lh_fem_body *body, int *colour, int *taken_at) {
   int colours = 0;
-  for (int c = 0; c < (int)body->mesh->cells; c++) {
-    const int *node = lh_mesh_cell_nodes(body->mesh, (size_t)c), *start = body->touching_start.at;
-    for (int a = 0; a < body->cells.at[c].nodes; a++)
-      for (int k = start[node[a]]; body->touching.at[k] < c; k++)
-        taken_at[colour[body->touching.at[k]]] = c;
-    while (colour[c] < colours && taken_at[colour[c]] == c) colour[c]++;
-    if (colour[c] == colours) colours++;
+  for (int b = 0; b < (int)body->batches.count; b++) {
+    const lh_fem_batch *batch = &body->batches.at[b];
+    const int *block = lh_batch_blocks(body, batch, 0), *start = body->touching_start.at;
+    for (int a = 0; a < batch->count * batch->blocks; a++) {
+      if ((size_t)block[a] >= body->mesh->nodes) continue;
+      for (int k = start[block[a]]; k < start[block[a] + 1]; k++) {
+        int other = body->cells.at[body->touching.at[k]].batch;
+        if (other < b) taken_at[colour[other]] = b;
+      }
+    }
+    while (colour[b] < colours && taken_at[colour[b]] == b) colour[b]++;
+    if (colour[b] == colours) colours++;
   }
   return colours;
 }
 
 static lh_status sort_by_colour(lh_fem_body *body, lh_error *err) {
-  size_t cells = body->mesh->cells;
+  size_t count = body->batches.count;
   int *colour;
-  LH_TRY(LH_NEW(colour, 2 * cells, err));
-  int colours = choose_colours(body, colour, colour + cells);
-  lh_status status = lh_incidence(colours, (lh_cliques){cells, NULL, colour}, 1,
+  LH_TRY(LH_NEW(colour, 2 * count, err));
+  int colours = choose_colours(body, colour, colour + count);
+  lh_status status = lh_incidence(colours, (lh_cliques){count, NULL, colour}, 1,
                                   &body->colour_start, &body->by_colour, err);
   body->colour_start.count = (size_t)colours + 1;
-  free(colour);
+  LH_FREE(colour);
   return status;
 }
 
-static void add_cell_mass(lh_fem_body *body, size_t c) {
-  const lh_fem_cell *cell = &body->cells.at[c];
-  const lh_fem_rule *rule = &body->rule[body->mesh->type.at[c]][LH_MASS_RULE];
-  const int *slot = body->slot.at + cell->first_slot, *node = lh_mesh_cell_nodes(body->mesh, c);
-  lh_cell shape;
-  lh_mesh_cell(body->mesh, c, &shape);
-  for (int q = 0; q < rule->gauss.count; q++) {
-    const double *value = rule->basis[q].value;
-    double mass = body->parts.at[cell->part].law.density * rule->gauss.weight[q] *
-                  lh_cell_jacobian(&shape, &rule->basis[q]);
-    for (int a = 0; a < cell->nodes; a++) {
-      body->node_mass.at[node[a]] += mass * value[a];
-      for (int b = 0; b < cell->nodes; b++)
-        body->mass.value.at[slot[a * cell->nodes + b]] += mass * (value[a] * value[b]);
-    }
-  }
-}
-
-void lh_fem_body_weigh(lh_fem_body *body) {
-  lh_sparse_zero(&body->mass);
-  lh_fill(body->node_mass.at, 0, body->node_mass.count * sizeof(double));
-  for (size_t c = 0; c < body->mesh->cells; c++) add_cell_mass(body, c);
-}
-
-lh_status lh_fem_body_build(lh_fem_body *body, const lh_mesh *mesh, lh_fem_part part,
+lh_status lh_fem_body_build(lh_fem_body *body, const lh_fem_plan *plan, bool lumped,
                             lh_error *err) {
-  tabulate_rules(body, mesh->dimension);
-  LH_TRY(LH_PUSH(body->parts, part, err));
-  LH_TRY(copy_cells(body, mesh, err));
-  LH_TRY(lay_out_cells(body, err));
-  lh_cliques cells = {body->mesh->cells, body->mesh->start.at, body->mesh->node.at};
-  LH_TRY(lh_incidence((int)mesh->nodes, cells, 0, &body->touching_start, &body->touching, err));
-  LH_TRY(lh_sparse_pattern(&body->mass, (int)mesh->nodes, 1, cells, err));
-  LH_TRY(LH_RESIZE(body->node_mass, mesh->nodes, err));
-  for (size_t c = 0; c < cells.count; c++) {
-    LH_TRY(find_slopes(body, c, err));
-    find_slots(body, c);
-  }
-  lh_fem_body_weigh(body);
+  body->plan = plan;
+  body->lumped = lumped;
+  body->blocks = plan->mesh->nodes + plan->joint_node.count;
+  tabulate_rules(body, plan->mesh->dimension);
+  LH_TRY(copy_cells(body, err));
+  LH_TRY(build_tree(body, err));
+  LH_TRY(lh_fem_form_elements(body, err));
+  LH_TRY(form_batches(body, err));
+  for (size_t b = 0; b < body->batches.count; b++)
+    LH_TRY(lh_fem_measure_batch(body, &body->batches.at[b], err));
+  if (!lumped) LH_TRY(find_slots(body, err));
+  LH_TRY(LH_RESIZE(body->node_mass, plan->mesh->nodes, err));
+  LH_TRY(LH_RESIZE(body->rotary, plan->joint_node.count, err));
+  lh_fem_weigh(body);
   return sort_by_colour(body, err);
 }

@@ -1,70 +1,45 @@
-/* A dynamic step by Newmark's rule with gamma = 1/2 and beta = 1/4, which is the trapezoidal rule:
- *   x = dt (v0 + v1) / 2,   v1 - v0 = dt (a0 + a1) / 2. */
+/* An implicit step. In the form of Arnold and Bruls (2007), the true acceleration a balances the
+ * forces at each step's end, and Newmark's formulas hold for one that lags, b:
+ *   x = dt v0 + dt^2 ((1/2 - beta) b0 + beta b1),   v1 = v0 + dt ((1 - gamma) b0 + gamma b1),
+ *   (1 - alpha_m) b1 + alpha_m b0 = (1 - alpha_f) a1 + alpha_f a0. */
 #include "fem/step.h"
 
-/* Sets the velocity and acceleration of the held unknowns at the step's start or end, from the
- * cubic through their four prescribed values. Newmark's rule would turn any mismatch with the
- * initial velocity into an oscillation that never dies. */
-static void move_supports(lh_fem_step *step, int moment) {
-  const lh_fem *fem = step->fem;
-  int inward = moment == LH_FEM_START ? 1 : -1;
-  double *here = step->spare[0], *there = step->spare[1], h = inward * step->dt / 3;
-  static const double slope[] = {3, -1.5, 1.0 / 3}, curvature[] = {-5, 4, -1};
-  for (size_t i = 0; i < fem->unknowns; i++)
-    if (lh_fem_is_held(fem, i))
-      here[i] = there[i] = step->aim_velocity[i] = step->aim_acceleration[i] = 0;
-  lh_fem_prescribed(fem, moment, here);
-  for (int k = 0; k < 3; k++) {
-    lh_fem_prescribed(fem, moment + inward * (k + 1), there);
-    for (size_t i = 0; i < fem->unknowns; i++) {
-      if (!lh_fem_is_held(fem, i)) continue;
-      step->aim_velocity[i] += slope[k] * (there[i] - here[i]) / h;
-      step->aim_acceleration[i] += curvature[k] * (there[i] - here[i]) / h / h;
-    }
-  }
-}
-
-/* Finds the acceleration that balances the forces at the step's start. */
-static lh_status balance(lh_fem_step *step, lh_error *err) {
-  lh_fem *fem = step->fem;
-  lh_fem_state *state = step->state;
-  size_t bytes = fem->unknowns * sizeof(double);
-  lh_copy(step->aim_velocity, state->velocity, bytes);
-  move_supports(step, LH_FEM_START);
-  lh_fem_dead_load(fem, LH_FEM_START, state->partner_force, step->dead);
-  lh_fem_pressures(fem, LH_FEM_START, step->pressure);
-  LH_TRY(lh_fem_evaluate(step, step->x, err));
-  for (size_t i = 0; i < fem->unknowns; i++)
-    state->acceleration[i] = lh_fem_is_held(fem, i) ? 0 : -step->force[i];
-  lh_sparse_zero(&fem->system.matrix);
-  lh_fem_add_mass(fem, 1, &fem->system.matrix);
-  LH_TRY(lh_fem_system_factor(fem, err));
-  LH_TRY(lh_fem_system_solve(fem, state->acceleration, err));
-  lh_copy(state->velocity, step->aim_velocity, bytes);
-  return LH_OK;
+static double lagging_at_aim(lh_integrator rule, double lagging) {
+  return (1 - 0.5 / rule.beta) * lagging;
 }
 
 /* The predictor leaves the acceleration out: in stiff modes it is large and alternates in sign. */
 static void predict(lh_fem_step *step) {
   const lh_fem *fem = step->fem;
   const lh_fem_state *state = step->state;
+  lh_integrator rule = fem->options.integrator;
+  step->rate_factor = rule.gamma / (rule.beta * step->dt);
+  step->inertia_factor =
+      (1 - rule.alpha_m) / ((1 - rule.alpha_f) * rule.beta) / step->dt / step->dt;
   for (size_t i = 0; i < fem->unknowns; i++) {
-    step->x[i] = step->aim[i] = step->dt * state->velocity[i];
-    step->aim_velocity[i] = state->velocity[i];
-    step->aim_acceleration[i] = -state->acceleration[i];
+    double lagging = state->lagging_a[i];
+    step->x[i] = step->aim[i] = step->dt * state->v[i];
+    step->aim_velocity[i] = state->v[i] + step->dt * (1 - rule.gamma / (2 * rule.beta)) * lagging;
+    step->aim_acceleration[i] = ((1 - rule.alpha_m) * lagging_at_aim(rule, lagging) +
+                                 rule.alpha_m * lagging - rule.alpha_f * state->a[i]) /
+                                (1 - rule.alpha_f);
   }
-  move_supports(step, LH_FEM_END);
-  const double *at_start = step->spare[1]; /* as move_supports leaves it */
+  lh_fem_move_supports(step, LH_FEM_END);
+  const double *at_start = step->spare[1];
   for (size_t i = 0; i < fem->unknowns; i++) {
     if (!lh_fem_is_held(fem, i)) continue;
-    step->aim[i] = step->target[i] - state->displacement[i];
+    step->aim[i] = step->target[i] - state->u[i];
     /* A support that is not where its value says catches up within the step. */
-    step->aim_velocity[i] += (at_start[i] - state->displacement[i]) / step->dt;
+    step->aim_velocity[i] += (at_start[i] - state->u[i]) / step->dt;
   }
 }
 
 static lh_status converge(lh_fem_step *step, lh_error *err) {
-  lh_status status = lh_fem_equilibrate(step, true, err);
+  const lh_fem_options *options = &step->fem->options;
+  /* Otherwise the predicted velocity, and so the tangent, would depend on a partner's force. */
+  bool predicted = options->integrator.gamma == 2 * options->integrator.beta ||
+                   (options->stiffness_damping == 0 && step->fem->joints == 0);
+  lh_status status = lh_fem_equilibrate(step, predicted, err);
   if (status == LH_OK || status == LH_NO_MEMORY) return status;
   lh_fill(step->x, 0, step->fem->unknowns * sizeof(double)); /* the last sound shape */
   status = lh_fem_equilibrate(step, false, err);
@@ -73,22 +48,31 @@ static lh_status converge(lh_fem_step *step, lh_error *err) {
                  err->message);
 }
 
-lh_status lh_fem_solve_newmark(lh_fem_step *step, lh_error *err) {
+static void update_rates(lh_fem_step *step) {
   const lh_fem *fem = step->fem;
   lh_fem_state *state = step->state;
-  step->rate_factor = 2 / step->dt;
-  /* No force is known for the very start, so the first that a partner sets acts from there. */
-  if (state->store.time == 0) lh_fem_sum_interfaces(fem, state, state->partner_force);
-  if (!lh_fem_is_balanced(fem)) LH_TRY(balance(step, err));
-  lh_fem_sum_interfaces(fem, state, state->partner_force);
-  lh_fem_dead_load(fem, LH_FEM_END, state->partner_force, step->dead);
-  lh_fem_pressures(fem, LH_FEM_END, step->pressure);
+  lh_integrator rule = fem->options.integrator;
+  for (size_t i = 0; i < fem->unknowns; i++) {
+    double change = lh_fem_is_held(fem, i) ? 0 : step->x[i] - step->aim[i];
+    state->v[i] = step->aim_velocity[i] + step->rate_factor * change;
+    state->a[i] = step->aim_acceleration[i] + step->inertia_factor * change;
+    state->lagging_a[i] = lh_fem_is_held(fem, i) ? 0
+                                                 : lagging_at_aim(rule, state->lagging_a[i]) +
+                                                       change / rule.beta / step->dt / step->dt;
+  }
+  lh_joints_carry(fem, step->x, state->v);
+  lh_joints_carry(fem, step->x, state->a);
+  lh_joints_carry(fem, step->x, state->lagging_a);
+}
+
+lh_status lh_fem_solve_newmark(lh_fem_step *step, lh_error *err) {
+  LH_TRY(lh_fem_start_dynamics(step, err));
+  lh_fem_begin_increment(step, step->dt);
   predict(step);
   LH_TRY(converge(step, err));
-  for (size_t i = 0; i < fem->unknowns; i++) {
-    double change = lh_fem_is_held(fem, i) ? 0 : step->rate_factor * (step->x[i] - step->aim[i]);
-    state->velocity[i] = step->aim_velocity[i] + change;
-    state->acceleration[i] = step->aim_acceleration[i] + step->rate_factor * change;
-  }
+  if (step->fem->body.history > 0 || step->fem->joints > 0)
+    LH_TRY(lh_fem_evaluate(step, step->x, err)); /* after the last correction too */
+  update_rates(step);
+  lh_fem_accept_increment(step);
   return LH_OK;
 }

@@ -193,7 +193,7 @@ static lh_status analyse(analysis *s, lh_error *err) {
   const piece *p = describe_motion(s, &motion);
   if (s->pieces.count > 1)
     lh_describe(&subject, "the piece with the cell at %s",
-                lh_fem_place_of_cell(&s->fem->body, (size_t)p->first_cell).text);
+                lh_fem_place_of_cell(s->fem->body.mesh, (size_t)p->first_cell).text);
   return lh_fail(err, LH_SINGULAR,
                  "the static model does not have enough supports: %s is free to %s as a rigid "
                  "body; hold it with fix",
@@ -201,6 +201,8 @@ static lh_status analyse(analysis *s, lh_error *err) {
 }
 
 lh_status lh_fem_check_supports(const lh_fem *fem, lh_error *err) {
+  for (size_t p = 0; p < fem->plan.parts.count; p++)
+    if (fem->dimension == 3 || lh_part_is_member(&fem->plan.parts.at[p])) return LH_OK;
   analysis s = {.fem = fem};
   lh_status status = analyse(&s, err);
   void *blocks[] = {s.piece_of.at, s.cell_start.at, s.cells.at,   s.pieces.at,

@@ -21,10 +21,9 @@ lh_status lh_fem_system_prepare(lh_fem *fem, bool symmetric, lh_error *err) {
   system->solver = NULL;
   system->symmetric = symmetric;
   double start = lh_clock();
-  const lh_mesh *mesh = fem->body.mesh;
-  lh_cliques cells = {mesh->cells, mesh->start.at, mesh->node.at};
   LH_TRY(LH_RESIZE(system->diagonal, fem->unknowns, err));
-  LH_TRY(lh_sparse_pattern(&system->matrix, (int)fem->nodes, fem->dimension, cells, err));
+  LH_TRY(lh_sparse_pattern(&system->matrix, (int)fem->body.blocks, fem->dimension,
+                           lh_fem_cliques(&fem->body), err));
   LH_TRY(lh_direct_create(&system->matrix, symmetric, &system->solver, err));
   lh_phase_end("fem: factor", start);
   return LH_OK;

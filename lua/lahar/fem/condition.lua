@@ -1,8 +1,8 @@
--- The values of supports and loads, which the solver wants at their points and at moments of each step.
+-- The values of supports and loads, which the solver wants at their points and at instants of each step.
 local core = require "lahar.core"
 
--- Moments count thirds of a step.
-local LAST_MOMENT = 3
+-- Instants count thirds of a step.
+local LAST_INSTANT = 3
 
 ---@class lahar.FemCondition
 ---@field private handle userdata
@@ -20,17 +20,16 @@ local function fill(self, row_at)
   return values
 end
 
----Gives the solver what the condition's function, if it has one, says of a step. It is asked again at every
+---Gives the solver what the condition's function says of a step. It is asked again at every
 ---solve, since it may read something that a coupling scheme changes.
 ---@param time number at the start of the step (s)
 ---@param dt number s
 function Condition:update(time, dt)
-  if type(self.value) ~= "function" then return end
-  for moment = 0, LAST_MOMENT do
-    if core.fem_reads_moment(self.handle, self.index, moment) then
-      local t = time + dt * (moment / LAST_MOMENT)
+  for instant = 0, LAST_INSTANT do
+    if core.fem_reads_instant(self.handle, self.index, instant) then
+      local t = time + dt * (instant / LAST_INSTANT)
       local values = fill(self, function(i) return self.to_row((self.value(self.points:row(i), t))) end)
-      core.fem_set_values(self.handle, self.index, moment, values)
+      core.fem_set_values(self.handle, self.index, instant, values)
     end
   end
 end
@@ -48,7 +47,7 @@ return function(handle, value, width, to_row, add)
   self.index, self.points = add()
   if constant then
     local values = fill(self, function() return constant end)
-    for moment = 0, LAST_MOMENT do core.fem_set_values(handle, self.index, moment, values) end
+    for instant = 0, LAST_INSTANT do core.fem_set_values(handle, self.index, instant, values) end
   end
   return self
 end

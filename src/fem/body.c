@@ -214,6 +214,15 @@ static lh_status sort_by_colour(lh_fem_body *body, lh_error *err) {
   return status;
 }
 
+static void link_batches(lh_fem_body *body) {
+  for (size_t k = 0; k < body->batches.count; k++) {
+    lh_fem_batch *batch = &body->batches.at[body->by_colour.at[k]];
+    const lh_fem_batch *next = &body->batches.at[body->by_colour.at[(k + 1) % body->batches.count]];
+    bool as_large = next->points >= batch->points && next->blocks >= batch->blocks;
+    batch->next_geometry = (as_large ? next : batch)->first_geometry;
+  }
+}
+
 lh_status lh_fem_body_build(lh_fem_body *body, const lh_fem_plan *plan, bool lumped,
                             lh_error *err) {
   body->plan = plan;
@@ -230,5 +239,7 @@ lh_status lh_fem_body_build(lh_fem_body *body, const lh_fem_plan *plan, bool lum
   LH_TRY(LH_RESIZE(body->node_mass, plan->mesh->nodes, err));
   LH_TRY(LH_RESIZE(body->rotary, plan->joint_node.count, err));
   lh_fem_weigh(body);
-  return sort_by_colour(body, err);
+  LH_TRY(sort_by_colour(body, err));
+  link_batches(body);
+  return LH_OK;
 }

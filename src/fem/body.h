@@ -47,6 +47,8 @@ typedef struct {
   size_t history; /* numbers that each element remembers */
   /* Where its elements begin in the body's lists, and in a state's history. */
   size_t first_slot, first_geometry, first_mode, first_width, first_history;
+  size_t
+      next_geometry; /* of the batch that is assembled next, if that is no smaller; else its own */
 } lh_fem_batch;
 
 typedef struct {

@@ -55,6 +55,8 @@ LH_INLINE void add_forces(const lh_fem_body *body, const lh_fem_batch *batch,
   const double *own[LH_LANES];
   for (int lane = 0; lane < LH_LANES; lane++)
     own[lane] = (const double *)(stress + filled(batch, lane) * points);
+  /* This batch's slopes are in the cache by now, so memory is free to bring the next one's. */
+  const lh_lanes *ahead = (const lh_lanes *)(body->geometry.at + batch->next_geometry) + points;
   lh_lanes weighted[LH_MAX_GAUSS][3][3], sum[LH_MAX_NODES][3];
   for (int q = 0; q < points; q++)
     for (int i = 0; i < dim; i++)
@@ -64,8 +66,10 @@ LH_INLINE void add_forces(const lh_fem_body *body, const lh_fem_batch *batch,
     const lh_lanes *slope = lh_batch_slopes(body, batch) + dim * a;
     lh_lanes part[3][3] = {0};
     for (int q = 0; q < points; q++, slope += dim * nodes)
-      for (int i = 0; i < dim; i++)
-        for (int j = 0; j < dim; j++) part[i][j] += weighted[q][i][j] * slope[j];
+      for (int j = 0; j < dim; j++) {
+        __builtin_prefetch(ahead++, 0, 2);
+        for (int i = 0; i < dim; i++) part[i][j] += weighted[q][i][j] * slope[j];
+      }
     for (int i = 0; i < dim; i++) sum[a][i] = part[i][0] + part[i][1] + part[i][2];
   }
   for (int lane = 0; lane < batch->count; lane++) {

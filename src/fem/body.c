@@ -12,8 +12,7 @@ void lh_fem_body_release(lh_fem_body *body) {
   LH_FREE(body->cells.at, body->touching_start.at, body->touching.at, body->cell_start.at,
           body->cell.at, body->block_start.at, body->block.at, body->batches.at,
           body->colour_start.at, body->by_colour.at, body->geometry.at, body->mode.at,
-          body->width.at, body->slot.at, body->node_mass.at, body->mass_diagonal.at,
-          body->rotary.at);
+          body->slot.at, body->node_mass.at, body->mass_diagonal.at, body->rotary.at);
   lh_mesh_destroy(body->mesh);
   lh_sparse_release(&body->mass);
   lh_box_tree_release(&body->tree);
@@ -132,7 +131,7 @@ static void claim_room(lh_fem_body *body, lh_fem_batch *batch) {
   if (part->section.kind == LH_SOLID && lh_dilatation_share(&part->law, dim) > 0)
     batch->modes = lh_element_of(type)->order == 1 ? 1 : 1 + dim;
   batch->first_slot = body->slot.count, batch->first_geometry = body->geometry.count;
-  batch->first_mode = body->mode.count, batch->first_width = body->width.count;
+  batch->first_mode = body->mode.count;
   batch->first_history = body->history;
   if (!body->lumped) body->slot.count += (size_t)(batch->count * batch->blocks * batch->blocks);
   if (lh_part_is_member(part))
@@ -141,7 +140,6 @@ static void claim_room(lh_fem_body *body, lh_fem_batch *batch) {
   else
     body->geometry.count += (size_t)(LH_LANES * batch->points * (1 + dim * batch->blocks));
   if (batch->modes > 0) body->mode.count += (size_t)(points * (1 + batch->modes));
-  if (part->law.softens) body->width.count += (size_t)points;
   batch->history = start_element(body, batch, 0, NULL);
   body->history += (size_t)batch->count * batch->history;
 }
@@ -162,10 +160,9 @@ static lh_status form_batches(lh_fem_body *body, lh_error *err) {
     claim_room(body, &batch);
     LH_TRY(LH_PUSH(body->batches, batch, err));
   }
-  size_t geometry = body->geometry.count, modes = body->mode.count, widths = body->width.count;
+  size_t geometry = body->geometry.count, modes = body->mode.count;
   LH_TRY(LH_FILL(body->geometry, geometry, 0, err));
-  LH_TRY(LH_FILL(body->mode, modes, 0, err));
-  return LH_FILL(body->width, widths, 0, err);
+  return LH_FILL(body->mode, modes, 0, err);
 }
 
 static lh_status find_slots(lh_fem_body *body, lh_error *err) {

@@ -46,7 +46,7 @@ typedef struct {
   int first_element;
   size_t history; /* numbers that each element remembers */
   /* Where its elements begin in the body's lists, and in a state's history. */
-  size_t first_slot, first_geometry, first_mode, first_width, first_history;
+  size_t first_slot, first_geometry, first_mode, first_history;
   size_t
       next_geometry; /* of the batch that is assembled next, if that is no smaller; else its own */
 } lh_fem_batch;
@@ -66,8 +66,7 @@ typedef struct {
   /* Of a solid batch, in lanes: each point's volume (m^3), then dN/dX (1/m) by point, node and
    * axis. Of members: what each one's `prepare` wrote. */
   lh_doubles geometry;
-  lh_doubles mode;  /* by element: its points' volumes, then each mode at its points */
-  lh_doubles width; /* by point, for laws that soften, m */
+  lh_doubles mode; /* by element: its points' volumes, then each mode at its points */
 
   bool lumped;          /* if so, `mass` and `slot` are empty */
   lh_sparse mass;       /* consistent, a row a block, kg; zero at joints */
@@ -140,7 +139,7 @@ lh_cliques lh_fem_cliques(const lh_fem_body *body);
 /* elements.c: sets `cell_start` and `cell`, with like elements together and in order of place. */
 lh_status lh_fem_form_elements(lh_fem_body *body, lh_error *err);
 
-/* slopes.c: fills a batch's geometry, modes and widths. */
+/* slopes.c: fills a batch's geometry and modes. */
 lh_status lh_fem_measure_batch(lh_fem_body *body, const lh_fem_batch *batch, lh_error *err);
 const double *lh_fem_member_geometry(const lh_fem_body *body, size_t cell);
 

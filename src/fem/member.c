@@ -46,6 +46,7 @@ lh_status lh_member_prepare(const lh_section *section, const lh_solid *law, cons
   lh_member member = {.section = section,
                       .law = law,
                       .shape = shape,
+                      .geometry = geometry,
                       .committed = history,
                       .trial = history + size};
   lh_status status = lh_member_kind_of(section->kind)->prepare(&member, geometry, err);

@@ -2,6 +2,7 @@
 #include "fem/membrane_sheet.h"
 
 #include "base/memory.h"
+#include "fem/crack_band.h"
 
 /* The geometry is an lh_sheet, and then one of these for each point. */
 typedef struct {
@@ -62,17 +63,23 @@ static lh_status prepare(const lh_member *member, double *geometry, lh_error *er
   lh_rule rule;
   lh_element_rule(shape->type, LH_STIFFNESS_RULE, &rule);
   lh_vec3 normal[LH_MEMBER_POINTS];
-  double area = 0;
   for (int p = 0; p < rule.count; p++) {
     gauss_point *g = (gauss_point *)(geometry + offset_of(p, lh_element_of(shape->type)->nodes));
     double share = rule.weight[p] * place_point(shape, rule.xi[p], g, &normal[p]);
     if (share == 0 || lh_inner3(normal[p], normal[0]) < -0.5)
       return lh_fail(err, LH_BAD_INPUT, "it has no area, or folds back on itself");
     g->volume = share * member->section->thickness;
-    area += share;
   }
-  if (lh_sheet_prepare(member, area, (lh_sheet *)geometry)) return LH_OK;
+  if (lh_sheet_prepare(member, (lh_sheet *)geometry)) return LH_OK;
   return lh_member_refuse_prestress(member->section, err);
+}
+
+double lh_membrane_crack_width(const void *member, size_t point, const double *normal) {
+  const lh_member *m = member;
+  int offset = offset_of((int)point, lh_element_of(m->shape->type)->nodes);
+  const gauss_point *g = (const gauss_point *)(m->geometry + offset);
+  return lh_crack_band_width(m->shape,
+                             lh_along3(lh_scale3(normal[0], g->axis[0]), normal[1], g->axis[1]));
 }
 
 /* The symmetric part of the products a[i] . b[j]. */

@@ -153,8 +153,7 @@ static lh_matrix3 pull_back(const lh_tangent *a, lh_vec3 u, lh_matrix3 undo, lh_
 }
 
 /* The law sees the stretch U without the rotation, so its history turns with the sheet. */
-static lh_status ask_law(const lh_member *member, const lh_sheet *sheet, int index, lh_vec3 strain,
-                         material *out) {
+static lh_status ask_law(const lh_member *member, int index, lh_vec3 strain, material *out) {
   double r = radius(strain), e1 = strain.x + r, e2 = strain.x - r;
   if (!(e2 > -0.5)) return LH_INVERTED;
   double l1 = sqrt(1 + 2 * e1), l2 = sqrt(1 + 2 * e2);
@@ -164,15 +163,16 @@ static lh_status ask_law(const lh_member *member, const lh_sheet *sheet, int ind
   lh_tangent tangent;
   lh_history history = lh_member_history_at(member, index, 0);
   out->energy = (lh_energy){0};
-  lh_solid_plane_stress(member->law, (lh_solid_points){.count = 1,
-                                                       .gradient = &gradient,
-                                                       .stress = &stress,
-                                                       .tangent = &tangent,
-                                                       .energy = &out->energy,
-                                                       .committed = history.committed,
-                                                       .trial = history.trial,
-                                                       .width = &sheet->width,
-                                                       .dt = member->dt});
+  lh_solid_plane_stress(member->law,
+                        (lh_solid_points){.count = 1,
+                                          .gradient = &gradient,
+                                          .stress = &stress,
+                                          .tangent = &tangent,
+                                          .energy = &out->energy,
+                                          .committed = history.committed,
+                                          .trial = history.trial,
+                                          .band = {lh_membrane_crack_width, member, (size_t)index},
+                                          .dt = member->dt});
   lh_vec3 u = {1 + biot.x, biot.y, biot.z};
   lh_matrix3 undo = in_space(lh_scale3(1 / (l1 * l2), (lh_vec3){u.x, -u.y, -u.z}));
   out->stress = circle_of_product(undo, stress);
@@ -206,7 +206,7 @@ static void split(wrinkles *w, lh_vec3 z) {
 static lh_status try_wrinkles(const lh_member *member, const lh_sheet *sheet, int index,
                               lh_vec3 strain, lh_vec3 z, wrinkles *w) {
   split(w, z);
-  LH_TRY(ask_law(member, sheet, index, lh_add3(strain, w->gap), &w->material));
+  LH_TRY(ask_law(member, index, lh_add3(strain, w->gap), &w->material));
   lh_vec3 stress = lh_scale3(1 / sheet->young, w->material.stress);
   /* The tension can change without the gap, so it takes at once what it can of the stress. */
   double r = radius(z);
@@ -309,7 +309,7 @@ static lh_status respond_by_law(const lh_member *member, const lh_sheet *sheet, 
     point->by_strain = lh_matrix3_scale(lh_matrix3_product(w.share, z_slope), sheet->young);
     gap_slope = lh_matrix3_product(lh_matrix3_shift(w.share, -1), z_slope);
   } else {
-    LH_TRY(ask_law(member, sheet, index, strain, &w.material));
+    LH_TRY(ask_law(member, index, strain, &w.material));
     point->stress = w.material.stress;
     point->by_strain = w.material.tangent;
   }
@@ -334,12 +334,11 @@ lh_status lh_sheet_respond(const lh_member *member, const lh_sheet *sheet, int i
                               : respond_by_law(member, sheet, index, count, point);
 }
 
-bool lh_sheet_prepare(const lh_member *member, double area, lh_sheet *sheet) {
+bool lh_sheet_prepare(const lh_member *member, lh_sheet *sheet) {
   const lh_solid *law = member->law;
   double young = lh_member_young(law), nu = law->lambda / (2 * (law->lambda + law->mu));
   double prestress = member->section->prestress, bulk = young / (1 - nu);
-  double width = sqrt(lh_element_is_simplex(member->shape->type) ? 2 * area : area);
-  *sheet = (lh_sheet){young, nu, young / (1 - nu * nu), prestress / bulk, 1, width};
+  *sheet = (lh_sheet){young, nu, young / (1 - nu * nu), prestress / bulk, 1};
   if (prestress == 0 || (prestress < 0 && member->section->wrinkling)) return true;
   if (law->hookean) {
     sheet->volume = hookean_volume(sheet, (double[2]){sheet->prestrain, sheet->prestrain});
@@ -349,7 +348,7 @@ bool lh_sheet_prepare(const lh_member *member, double area, lh_sheet *sheet) {
   sheet->prestrain = 0;
   for (int i = 0; i < LH_ROOT_TRIES; i++) {
     material at;
-    if (ask_law(member, sheet, 0, (lh_vec3){sheet->prestrain, 0, 0}, &at) != LH_OK) return false;
+    if (ask_law(member, 0, (lh_vec3){sheet->prestrain, 0, 0}, &at) != LH_OK) return false;
     sheet->volume = at.volume;
     double excess = at.stress.x - prestress;
     if (fabs(excess) <= NO_STRAIN * young || root.high - root.low <= NO_STRAIN) return true;

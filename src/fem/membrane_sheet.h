@@ -11,7 +11,6 @@
 typedef struct {
   double young, poisson, modulus; /* the last is young / (1 - poisson^2), Pa */
   double prestrain, volume;       /* of the material in the shape of the mesh */
-  double width;                   /* over which a crack is smeared, m */
 } lh_sheet;
 
 typedef struct {
@@ -25,8 +24,11 @@ typedef struct {
   lh_energy energy;
 } lh_sheet_point;
 
-/* `area` is the cell's, m^2. False if the law cannot carry the prestress. */
-bool lh_sheet_prepare(const lh_member *member, double area, lh_sheet *sheet);
+/* membrane.c: the `width` of an lh_crack_band whose cells are one lh_member. */
+double lh_membrane_crack_width(const void *member, size_t point, const double *normal);
+
+/* False if the law cannot carry the prestress. */
+bool lh_sheet_prepare(const lh_member *member, lh_sheet *sheet);
 /* Point number `index` of the cell's `count`. */
 lh_status lh_sheet_respond(const lh_member *member, const lh_sheet *sheet, int index, int count,
                            lh_sheet_point *point);

@@ -5,6 +5,7 @@ sources += files(
   'body.c',
   'cable.c',
   'conditions.c',
+  'crack_band.c',
   'dilatation.c',
   'dynamics.c',
   'elements.c',

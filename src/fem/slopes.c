@@ -22,12 +22,6 @@ static lh_status measure_member(lh_fem_body *body, size_t cell, lh_error *err) {
                            body->geometry.at + member_offset(body, cell), err);
 }
 
-/* The side of the square or cube that the cell fills, or that it was cut from. */
-static double crack_width(const lh_cell *shape) {
-  double cuts = !lh_element_is_simplex(shape->type) ? 1 : shape->space == 2 ? 2 : 6;
-  return pow(cuts * lh_cell_measure(shape), 1.0 / shape->space);
-}
-
 /* Also gives the points' positions, from the element's first node. */
 static lh_status measure_cell(lh_fem_body *body, size_t c, double (*position)[3], lh_error *err) {
   const lh_fem_cell *cell = &body->cells.at[c];
@@ -60,10 +54,6 @@ static lh_status measure_cell(lh_fem_body *body, size_t c, double (*position)[3]
                                                  basis->slope[a][2] * inverse.at[2][i];
     if (batch->modes > 0) lh_cell_position(&shape, basis, position[q]);
   }
-  if (!lh_batch_part(body, batch)->law.softens) return LH_OK;
-  double *width = body->width.at + batch->first_width + cell->lane * batch->points;
-  double own = crack_width(&shape);
-  for (int q = cell->first_point; q < batch->points; q++) width[q] = own; /* padding too */
   return LH_OK;
 }
 

@@ -1,6 +1,7 @@
 /* A batch of cells that fill their space: from the nodes to the law, and back. */
 #include "fem/assemble.h"
 
+#include "fem/crack_band.h"
 #include "fem/dilatation.h"
 #include "fem/lanes.h"
 
@@ -17,25 +18,35 @@ typedef struct {
   lh_dilatation dilatation[LH_LANES];
 } response;
 
-static void start(response *r, const lh_fem_body *body, const lh_fem_batch *batch,
-                  const lh_fem_motion *motion) {
-  r->body = body, r->batch = batch, r->part = lh_batch_part(body, batch), r->motion = motion;
-  r->points =
-      (lh_solid_points){.count = (size_t)(batch->count * batch->points),
-                        .gradient = r->gradient,
-                        .stress = r->stress,
-                        .committed = motion->committed + batch->first_history,
-                        .trial = motion->trial + batch->first_history,
-                        .width = r->part->law.softens ? body->width.at + batch->first_width : NULL,
-                        .dt = motion->dt};
-}
-
-static void blame(const response *r, size_t point, lh_status status, lh_fem_fault *fault) {
+static int cell_of(const response *r, size_t point) {
   const lh_fem_body *body = r->body;
   int lane = (int)point / r->batch->points, q = (int)point % r->batch->points;
   int k = body->cell_start.at[r->batch->first_element + lane + 1] - 1;
   while (body->cells.at[body->cell.at[k]].first_point > q) k--;
-  lh_fem_note_fault(fault, body->cell.at[k], status);
+  return body->cell.at[k];
+}
+
+static double crack_width(const void *cells, size_t point, const double *normal) {
+  const response *r = cells;
+  lh_cell shape;
+  lh_mesh_cell(r->body->mesh, (size_t)cell_of(r, point), &shape);
+  return lh_crack_band_width(&shape, lh_load3(normal, 3));
+}
+
+static void start(response *r, const lh_fem_body *body, const lh_fem_batch *batch,
+                  const lh_fem_motion *motion) {
+  r->body = body, r->batch = batch, r->part = lh_batch_part(body, batch), r->motion = motion;
+  r->points = (lh_solid_points){.count = (size_t)(batch->count * batch->points),
+                                .gradient = r->gradient,
+                                .stress = r->stress,
+                                .committed = motion->committed + batch->first_history,
+                                .trial = motion->trial + batch->first_history,
+                                .band = {crack_width, r, 0},
+                                .dt = motion->dt};
+}
+
+static void blame(const response *r, size_t point, lh_status status, lh_fem_fault *fault) {
+  lh_fem_note_fault(fault, cell_of(r, point), status);
 }
 
 static bool is_upright(const response *r, lh_fem_fault *fault) {

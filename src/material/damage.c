@@ -59,12 +59,18 @@ static double spent(const lh_solid *law, const double *history) {
   return fmin((history[LARGEST_OPENING] - first) / (last - first), 1);
 }
 
+/* The crack lies across the largest stretch. */
+static double band_width(const lh_principal *at, const lh_solid_points *points, size_t p) {
+  if (points->width) return points->width[p];
+  lh_vec3 n = lh_unit3(lh_load3(at->back[0], 3));
+  return points->band.width(points->band.cells, points->band.first + p, (double[]){n.x, n.y, n.z});
+}
+
 /* Brings the history up to an opening. Returns the slope of the damage by the driving energy. */
-static double grow(const lh_solid *law, double opening, double width, double *history) {
+static double grow(const lh_solid *law, double opening, double *history) {
   double first = first_opening(law);
   /* A step begins at the largest opening to within rounding, and the crack is likely to go on. */
   if (!(opening > first && opening > (1 - 1e-9) * history[LARGEST_OPENING])) return 0;
-  if (history[LARGEST_OPENING] == 0) history[WIDTH] = width;
   if (!(history[WIDTH] < law->widest)) return history[DAMAGE] = NAN;
   double last = last_opening(law, history[WIDTH]);
   history[LARGEST_OPENING] = fmax(opening, history[LARGEST_OPENING]);
@@ -77,7 +83,10 @@ static lh_principal_response at_point(const lh_solid *law, const lh_principal *a
                                       const lh_solid_points *points, size_t p) {
   lh_principal_response r = lh_principal_hooke(law->lambda, law->mu, at->strain);
   split s = split_at(law, at->strain);
-  double rate = grow(law, sqrt(2 * s.energy / law->constant[MODULUS]), points->width[p], history);
+  double opening = sqrt(2 * s.energy / law->constant[MODULUS]);
+  if (history[WIDTH] == 0 && opening > first_opening(law))
+    history[WIDTH] = band_width(at, points, p);
+  double rate = grow(law, opening, history);
   double intact = history[DAMAGE] > 1 - REMNANT ? REMNANT : 1 - history[DAMAGE];
   for (int a = 0; intact != 1 && a < 3; a++) {
     r.stress[a] = s.closed.stress[a] + intact * s.stress[a];

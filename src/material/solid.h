@@ -18,6 +18,14 @@ typedef struct {
   double stored, dissipated; /* the second since the material was new */
 } lh_energy;
 
+/* For a law that softens, in cells whose length depends on the direction. `width` gives the length
+ * (m) over which point `first` + p smears a crack with this unit normal in the undeformed solid. */
+typedef struct {
+  double (*width)(const void *cells, size_t point, const double *normal);
+  const void *cells;
+  size_t first;
+} lh_crack_band;
+
 /* The caller owns the arrays, of `count` items each. Traced laws are fastest on 64 or more. */
 typedef struct {
   size_t count;
@@ -30,6 +38,7 @@ typedef struct {
   double *trial;
   const double *width; /* m, over which a crack at each point is smeared; if the law `softens` */
   double dt;           /* s, since `committed`; it may be 0 */
+  lh_crack_band band;  /* used if `width` is NULL */
 } lh_solid_points;
 
 typedef struct lh_solid lh_solid;
@@ -54,7 +63,7 @@ struct lh_solid {
   bool hookean;          /* it is Hooke's law, in small strain or in Green's */
   bool unsymmetric;      /* its tangent may lack major symmetry */
   bool flows;            /* it may deform without change of volume and at little cost in stress */
-  bool softens;          /* it reads `width` */
+  bool softens;          /* it reads `width` or `band` */
   bool lacks_energy;     /* it does not write `energy` */
   bool serial;           /* only the thread that runs Lua may call it, outside parallel regions */
 };

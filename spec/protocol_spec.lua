@@ -7,7 +7,8 @@ local STEPS = 4
 -- All that a model shows. Arrays compare by their values.
 local function observe(model)
   local seen = { time = model:time(), stable_dt = model:stable_dt(), stats = model:stats(), fields = {} }
-  seen.stats.iterations = nil -- of the last solve, even a failed or undone one
+  -- These are of the last solve, even a failed or undone one.
+  seen.stats.iterations, seen.stats.linear_solver, seen.stats.linear_iterations = nil, nil, nil
   for _, name in ipairs(model:fields()) do seen.fields[name] = model:field(name) end
   return seen
 end

@@ -64,6 +64,7 @@ static int create(lua_State *L) {
   luaL_checktype(L, 4, LUA_TTABLE);
   lh_fem_options options = {.part = check_part(L, 2)};
   options.analysis = choice_field(L, 4, "analysis", analyses);
+  options.solver = choice_field(L, 4, "solver", lh_linear_method_names);
   options.integrator.gamma = lh_number_field(L, 4, "gamma");
   options.integrator.beta = lh_number_field(L, 4, "beta");
   options.integrator.alpha_m = lh_number_field(L, 4, "alpha_m");
@@ -275,6 +276,15 @@ static int deformed_mesh(lua_State *L) {
   return 1;
 }
 
+/* (handle): the method and the iterations of the last solve, or nothing. */
+static int linear_report(lua_State *L) {
+  lh_linear_report report;
+  if (!lh_fem_linear_report(check_fem(L), &report)) return 0;
+  lua_pushstring(L, lh_linear_method_names[report.method]);
+  lua_pushinteger(L, report.iterations);
+  return 2;
+}
+
 /* (handle, x, rate_factor): the residual and the dense tangent. x has a row for each node, and then
  * for each joint. */
 static int linearise(lua_State *L) {
@@ -305,6 +315,7 @@ void lh_open_fem(lua_State *L) {
                                        {"fem_read", read_nodes},
                                        {"fem_set_force", set_force},
                                        {"fem_energies", energies},
+                                       {"fem_linear_report", linear_report},
                                        {"fem_has_field", has_field},
                                        {"fem_mesh", deformed_mesh},
                                        {"fem_linearise", linearise},

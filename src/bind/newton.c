@@ -100,7 +100,8 @@ static lh_status factor(void *context, const double *x, lh_error *err) {
   return status;
 }
 
-static lh_status solve(void *context, double *r, lh_error *err) {
+static lh_status solve(void *context, double *r, double tolerance, lh_error *err) {
+  (void)tolerance;
   return lh_direct_solve(((equations *)context)->solver, r, err);
 }
 

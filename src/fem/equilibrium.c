@@ -57,11 +57,11 @@ static lh_status factor(void *context, const double *x, lh_error *err) {
   lh_fem_step *step = context;
   step->fem->system.kept = false;
   LH_TRY(lh_fem_tangent(step, x, err));
-  return lh_fem_system_factor(step->fem, err);
+  return lh_fem_system_factor(step->fem, step->displacement, err);
 }
 
-static lh_status solve(void *context, double *r, lh_error *err) {
-  return lh_fem_system_solve(((lh_fem_step *)context)->fem, r, err);
+static lh_status solve(void *context, double *r, double tolerance, lh_error *err) {
+  return lh_fem_system_solve(((lh_fem_step *)context)->fem, r, tolerance, err);
 }
 
 /* The last bit of each displacement is worth its stiffness times that bit in force. In a very
@@ -113,7 +113,9 @@ lh_status lh_fem_equilibrate(lh_fem_step *step, bool predicted, lh_error *err) {
     fem->system.revision = fem->model.revision;
     fem->system.dt = step->dt;
   }
-  if (!fem->linear || (status != LH_NOT_CONVERGED && status != LH_SINGULAR)) return status;
+  bool swamped =
+      status == LH_SINGULAR || (status == LH_NOT_CONVERGED && fem->newton.stop != LH_NEWTON_FAILED);
+  if (!fem->linear || !swamped) return status;
   return lh_fail(err, status,
                  "rounding swamps the equations: the body is too slender, too loosely held or too "
                  "nearly incompressible");

@@ -6,6 +6,7 @@
 #include "base/model.h"
 #include "fem/member.h"
 #include "geometry/mesh.h"
+#include "linalg/linear.h"
 
 typedef struct lh_fem lh_fem; /* begins with its lh_model */
 
@@ -23,6 +24,7 @@ typedef struct {
 
 typedef struct {
   lh_analysis analysis;
+  lh_linear_method solver;
   lh_integrator integrator;               /* of an implicit analysis */
   double substep;                         /* the longest of an explicit one, s; 0 for its own */
   double gravity[3];                      /* m/s^2 */
@@ -106,6 +108,9 @@ typedef struct {
   bool has_strain;           /* every law knows its energies */
 } lh_fem_energies;
 lh_status lh_fem_find_energies(lh_fem *fem, lh_fem_energies *energies, lh_error *err);
+
+/* What the linear solver did in the last solve. False if none has been needed. */
+bool lh_fem_linear_report(const lh_fem *fem, lh_linear_report *report);
 
 /* Whether any part gives a field values other than zero. */
 bool lh_fem_has_field(const lh_fem *fem, const char *name);

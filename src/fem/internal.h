@@ -2,7 +2,6 @@
 #pragma once
 
 #include "fem/assemble.h"
-#include "linalg/direct.h"
 #include "linalg/newton.h"
 
 enum { LH_STRESS_COMPONENTS = 6 };
@@ -46,6 +45,8 @@ static const double LH_FEM_SUDDEN = 1e-9;
   X(double, interface_force, LH_AT_WALL_NODE, LH_VECTOR, "N", LH_STATE)                     \
   /* 1 + the number of conditions that the acceleration balances; 0 if it balances none. */ \
   X(int, balanced_for, LH_AT_MODEL, 1, "1", LH_STATE)                                       \
+  /* How many more steps go to the direct solver, since an iteration has stalled. */        \
+  X(int, direct_steps, LH_AT_MODEL, 1, "1", LH_STATE)                                       \
   /* The stable step, 0 if unknown; its first value; and when it was last worked out. */    \
   X(double, stable_dt, LH_AT_MODEL, 1, "s", LH_STATE)                                       \
   X(double, first_stable_dt, LH_AT_MODEL, 1, "s", LH_STATE)                                 \
@@ -85,10 +86,12 @@ typedef struct {
 /* The factored tangent, with the held unknowns taken out. */
 typedef struct {
   lh_sparse matrix;
-  lh_direct *solver;
+  lh_linear *solver;
+  const double *displacement; /* at which the matrix was made, while it is being factored */
   bool symmetric;
   LH_LIST(lh_fem_link) links;
   lh_doubles diagonal; /* before anything was taken out */
+  lh_doubles held;     /* work */
   /* The factor is the one that a solve of this revision and dt would begin by making. */
   bool kept;
   unsigned long revision;
@@ -180,9 +183,15 @@ lh_status lh_fem_check_supports(const lh_fem *fem, lh_error *err);
 void lh_fem_system_release(lh_fem_system *system);
 /* Sets the pattern, and analyses it, unless that is done. */
 lh_status lh_fem_system_prepare(lh_fem *fem, bool symmetric, lh_error *err);
-/* Factors the assembled matrix, whose held rows become those of the identity. */
-lh_status lh_fem_system_factor(lh_fem *fem, lh_error *err);
-lh_status lh_fem_system_solve(lh_fem *fem, double *x, lh_error *err);
+/* These go round the solves of a step, and keep in its state what outlives them. */
+void lh_fem_system_begin(lh_fem *fem, const lh_fem_state *state);
+void lh_fem_system_end(const lh_fem *fem, lh_fem_state *state);
+/* Factors the matrix, assembled at this displacement. Its held rows become those of the identity.
+ */
+lh_status lh_fem_system_factor(lh_fem *fem, const double *displacement, lh_error *err);
+lh_status lh_fem_system_solve(lh_fem *fem, double *x, double tolerance, lh_error *err);
+/* Of the last factored matrix, if it is symmetric. It may cost as much as a solve. */
+bool lh_fem_system_is_indefinite(const lh_fem *fem);
 
 /* stable_step.c: brings the state's `stable_dt` up to date, if it needs that. */
 lh_status lh_fem_update_stable_dt(const lh_fem *fem, lh_fem_state *state, lh_error *err);

@@ -43,7 +43,7 @@ static double largest_change(const lh_fem *fem, const double *x) {
 static bool may_have_strayed(lh_fem_step *step, bool was_stable) {
   const lh_fem *fem = step->fem;
   if (fem->linear || fem->newton.iterations <= 1) return false;
-  if (was_stable && lh_direct_is_indefinite(fem->system.solver)) return true;
+  if (was_stable && lh_fem_system_is_indefinite(fem)) return true;
   return largest_change(fem, step->x) > LARGEST_CHANGE;
 }
 
@@ -84,7 +84,7 @@ static lh_status follow_path(lh_fem_step *step, const double *origin, lh_error *
     reached += increment; /* exact: both are short binary fractions */
     if (reached == 1) return LH_OK;
     lh_fem_begin_increment(step, step->dt);
-    if (fem->newton.iterations > 0) stable = !lh_direct_is_indefinite(fem->system.solver);
+    if (fem->newton.iterations > 0) stable = !lh_fem_system_is_indefinite(fem);
     if (may_grow) increment *= 2;
     may_grow = true;
   }

@@ -130,6 +130,7 @@ static lh_status finish(lh_fem_step *step, lh_error *err) {
     state->reaction[i] = held ? step->force[i] : 0;
   }
   lh_fem_pressures(fem, LH_FEM_END, state->pressure);
+  lh_fem_system_end(fem, state);
   *state->balanced_for = (int)fem->conditions.count + 1;
   if (lh_norm(fem->unknowns, state->u) <= VAST) return LH_OK;
   return lh_fail(err, LH_NOT_FINITE, "the displacement overflows; check the size of the loads");
@@ -155,6 +156,7 @@ lh_status lh_fem_solve(lh_model *model, double dt, lh_error *err) {
   LH_TRY(lay_out(&step, err));
   lh_fem_prescribed(fem, LH_FEM_END, step.target);
   if (model->trial->time == model->committed->time) model->iterations = 0;
+  lh_fem_system_begin(fem, step.state);
   lh_status status = advance(&step, err);
   if (status == LH_OK) status = finish(&step, err);
   if (status != LH_OK) model->iterations = iterations;

@@ -1,5 +1,7 @@
 #include "linalg/band.h"
 
+#include "linalg/pattern.h"
+
 #include <lapacke.h>
 #include <math.h>
 #include <stdlib.h>
@@ -16,44 +18,6 @@ void lh_band_release(lh_band *band) {
   *band = (lh_band){0};
 }
 
-/* Numbers, breadth first from `first`, the rows that `root` reaches. Returns the next number. */
-static int number_from(const lh_sparse *matrix, int root, int first, int *place, int *queue) {
-  int end = first;
-  place[root] = end;
-  queue[end++] = root;
-  for (int head = first; head < end; head++)
-    for (int k = matrix->start.at[queue[head]]; k < matrix->start.at[queue[head] + 1]; k++) {
-      int row = matrix->column.at[k];
-      if (place[row] >= 0) continue;
-      place[row] = end;
-      queue[end++] = row;
-    }
-  return end;
-}
-
-/* The order of Cuthill and McKee (1969), each connected piece from one of its far ends. */
-static void order_by_levels(const lh_sparse *matrix, int *place, int *queue) {
-  for (int row = 0; row < matrix->size; row++) place[row] = -1;
-  for (int row = 0, first = 0; row < matrix->size; row++) {
-    if (place[row] >= 0) continue;
-    int end = number_from(matrix, row, first, place, queue);
-    for (int k = first; k < end; k++) place[queue[k]] = -1;
-    first = number_from(matrix, queue[end - 1], first, place, queue);
-  }
-}
-
-/* A NULL `place` is the matrix's own order. */
-static int width_in(const lh_sparse *matrix, const int *place) {
-  int width = 0;
-  for (int row = 0; row < matrix->size; row++)
-    for (int k = matrix->start.at[row]; k < matrix->start.at[row + 1]; k++) {
-      int column = matrix->column.at[k];
-      int distance = place ? place[column] - place[row] : column - row;
-      if (distance > width) width = distance;
-    }
-  return width;
-}
-
 lh_status lh_band_analyse(lh_band *band, const lh_sparse *matrix, bool symmetric, lh_error *err) {
   size_t n = (size_t)matrix->size;
   LH_TRY(LH_RESIZE(band->place, n, err));
@@ -62,12 +26,7 @@ lh_status lh_band_analyse(lh_band *band, const lh_sparse *matrix, bool symmetric
   LH_TRY(LH_RESIZE(band->work, n, err));
   band->size = matrix->size;
   band->symmetric = symmetric;
-  order_by_levels(matrix, band->place.at, band->pivot.at);
-  band->width = width_in(matrix, band->place.at);
-  int own_width = width_in(matrix, NULL);
-  if (own_width > band->width) return LH_OK;
-  band->width = own_width;
-  for (int row = 0; row < band->size; row++) band->place.at[row] = row;
+  band->width = lh_pattern_narrow(matrix, band->place.at, band->pivot.at);
   return LH_OK;
 }
 

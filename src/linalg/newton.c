@@ -6,6 +6,8 @@
 
 /* A Jacobian is kept while each correction is at most this fraction of the one before. */
 static const double FAST = 0.2;
+/* A linear solve need be only so much better than the last step was (Eisenstat and Walker 1996). */
+static const double FORCING = 0.3, ROUGHEST = 0.03, FINEST = 1e-4;
 enum { MOST_HALVINGS = 10 };
 
 typedef struct {
@@ -16,6 +18,7 @@ typedef struct {
   bool fresh; /* the Jacobian was built at x */
   bool at_rounding;
   int bold_steps;
+  double accuracy; /* asked of the linear solver */
 } iteration;
 
 const char *lh_newton_stop_name(lh_newton_stop stop) {
@@ -40,7 +43,7 @@ static lh_status evaluate(iteration *it, const double *x, lh_error *err) {
 static lh_status correction(iteration *it, double *step, lh_error *err) {
   const lh_newton_problem *p = it->problem;
   lh_copy(step, it->residual, p->size * sizeof *step);
-  lh_status status = p->solve(p->context, step, err);
+  lh_status status = p->solve(p->context, step, it->accuracy, err);
   return status == LH_OK ? LH_OK : stopped(it, LH_NEWTON_FAILED, status);
 }
 
@@ -80,6 +83,7 @@ static lh_status advance(iteration *it, double size, lh_error *err) {
     if (defined == LH_OK) {
       LH_TRY(correction(it, it->next_step, err));
       ratio = lh_norm(n, it->next_step) / size;
+      it->accuracy = fmax(FINEST, fmin(FORCING * ratio, ROUGHEST));
       it->at_rounding = !(ratio <= 0.5) && is_rounding(it);
     }
     if (it->at_rounding || ratio <= FAST) return accept(it, true, err);
@@ -129,6 +133,7 @@ lh_status lh_newton_solve(lh_newton *newton, const lh_newton_problem *problem, d
                   .residual = work + 2 * n,
                   .next_step = work + 3 * n,
                   .fresh = true,
+                  .accuracy = ROUGHEST,
                   .bold_steps = problem->bold_steps};
   LH_TRY(evaluate(&it, x, err));
   if (lh_norm(n, it.residual) == 0) return stopped(&it, LH_NEWTON_CONVERGED, LH_OK);

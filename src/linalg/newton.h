@@ -24,8 +24,8 @@ typedef struct {
   lh_status (*residual)(void *context, const double *x, double *r, lh_error *err);
   /* Builds and factors the Jacobian at x, which is where the last residual was taken. */
   lh_status (*factor)(void *context, const double *x, lh_error *err);
-  /* Overwrites r with J^-1 r. */
-  lh_status (*solve)(void *context, double *r, lh_error *err);
+  /* Overwrites r with J^-1 r. An iterative method may leave a relative error of `tolerance`. */
+  lh_status (*solve)(void *context, double *r, double tolerance, lh_error *err);
   /* Optional. Whether r, the last residual, is no more than its own rounding error, and the
    * correction that it asks for is small enough to do without. */
   bool (*is_rounding)(void *context, const double *r, const double *correction);

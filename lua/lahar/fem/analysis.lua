@@ -54,8 +54,11 @@ function analysis.settings(options)
       errors.raise('fem.new: %s has no effect unless analysis = "%s"', name, owner)
     end
   end
+  if options.analysis == "explicit" and options.solver ~= "auto" then
+    errors.raise "fem.new: solver has no effect in an explicit analysis, which solves no equations"
+  end
   local settings = coefficients(options.integrator or { kind = "newmark" })
-  settings.analysis, settings.substep = options.analysis, options.substep or 0
+  settings.analysis, settings.solver, settings.substep = options.analysis, options.solver, options.substep or 0
   settings.mass_damping, settings.stiffness_damping = damping.mass, damping.stiffness
   return settings
 end

@@ -193,6 +193,17 @@ function Fem:energies()
   return core.fem_energies(self:ready())
 end
 
+---@class lahar.FemStats: lahar.Stats
+---@field linear_solver? "direct"|"cg"|"gmres" the method that ended the last solve
+---@field linear_iterations? integer of CG and GMRES in it
+
+---@return lahar.FemStats
+function Fem:stats()
+  local stats = model.Solver.stats(self)
+  stats.linear_solver, stats.linear_iterations = core.fem_linear_report(self.handle)
+  return stats
+end
+
 ---The fields to which some part gives values.
 ---@return string[]
 function Fem:fields()

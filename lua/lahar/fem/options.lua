@@ -10,6 +10,7 @@ local section = require("lahar.fem.section").options
 ---@field analysis? "static"|"implicit"|"explicit"
 ---@field integrator? lahar.FemIntegrator
 ---@field substep? number
+---@field solver? "auto"|"direct"|"cg"|"gmres"
 ---@field section? lahar.FemSection
 ---@field damping? { mass?: number, stiffness?: number }
 ---@field gravity? lahar.Vector
@@ -59,6 +60,10 @@ options.new = schema.extend(model.common, "fem.new", "a structure, by finite ele
   substep = {
     type = "number", unit = "s", above = 0, optional = true,
     help = "the longest step of an explicit analysis; the stable one by default",
+  },
+  solver = {
+    type = "string", choices = { "auto", "direct", "cg", "gmres" }, default = "auto",
+    help = "of the linear equations: by the model's size, a factorisation, or an iteration with multigrid",
   },
   section = { type = "table", options = section, default = { kind = "solid" }, help = "what the cells stand for" },
   damping = {

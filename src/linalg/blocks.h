@@ -1,0 +1,51 @@
+/* A sparse matrix seen as dense blocks, one for each pair of nodes that meet. */
+#pragma once
+
+#include "linalg/sparse.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { LH_LARGEST_BLOCK = 6 };
+
+/* A view that owns nothing. The values lie as those of an lh_sparse do: row after row. */
+typedef struct {
+  const lh_sparse *graph; /* of the nodes */
+  int block;              /* unknowns a node */
+  double *value;
+} lh_blocks;
+
+/* The block of entry k of the graph, which is in this node's row. Its rows are *stride apart. */
+static inline double *lh_block_at(lh_blocks matrix, int node, int k, size_t *stride) {
+  const int *start = matrix.graph->start.at + node;
+  size_t block = (size_t)matrix.block;
+  *stride = block * (size_t)(start[1] - start[0]);
+  return matrix.value + block * (block * (size_t)start[0] + (size_t)(k - start[0]));
+}
+
+static inline bool lh_blocks_worth_threads(lh_blocks matrix) {
+  return matrix.graph->column.count * (size_t)(matrix.block * matrix.block) >= 100000;
+}
+
+/* Calls kernel(..., block) with a constant for the common sizes, so that its loops unroll. */
+#define LH_WITH_BLOCK(block, kernel, ...)  \
+  ((block) == 3   ? kernel(__VA_ARGS__, 3) \
+   : (block) == 6 ? kernel(__VA_ARGS__, 6) \
+   : (block) == 2 ? kernel(__VA_ARGS__, 2) \
+   : (block) == 1 ? kernel(__VA_ARGS__, 1) \
+                  : kernel(__VA_ARGS__, block))
+
+/* Four floats at any address. Arrays that are read so end with LH_PADDING spare items. */
+typedef float lh_floats4 __attribute__((vector_size(16), aligned(4), may_alias));
+typedef LH_LIST(float) lh_floats;
+enum { LH_PADDING = 8 };
+
+/* Item i of a fixed sequence between -1 and 1 that has some of every eigenvector in it. */
+static inline double lh_noise(size_t i) {
+  uint64_t bits = (i + 1) * 0x9e3779b97f4a7c15U;
+  bits = (bits ^ (bits >> 31)) * 0xbf58476d1ce4e5b9U;
+  return (double)(bits >> 40) / (1 << 23) - 1;
+}
+
+/* y = matrix x. */
+void lh_blocks_multiply(lh_blocks matrix, const double *x, double *y);

@@ -7,7 +7,7 @@ local help = {}
 local MANUAL = debug.getinfo(1, "S").source:match "^@(.-)lua/lahar/help%.lua$" or ""
 
 -- Topics without options, and the page of the manual that has them.
-local pages = { array = "arrays", linalg = "arrays", output = "output" }
+local pages = { array = "arrays", linalg = "arrays", math = "custom_laws", output = "output" }
 
 local function show(value)
   if type(value) == "string" then return ("%q"):format(value) end

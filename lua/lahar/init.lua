@@ -18,6 +18,7 @@ local lahar = {
   coupling = require "lahar.coupling",
   pfem = require "lahar.pfem",
   mapping = require "lahar.mapping",
+  math = require "lahar.math",
   mesh = require "lahar.mesh",
   shape = require "lahar.shape",
   parameters = require "lahar.parameters",

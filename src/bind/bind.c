@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* The package's files share the prefix that lahar/errors.lua registers. */
-static bool is_inside_package(lua_State *L, const char *source) {
+bool lh_is_inside_package(lua_State *L, const char *source) {
   lua_getfield(L, LUA_REGISTRYINDEX, "lahar.source_prefix");
   size_t length = 0;
   const char *prefix = lua_tolstring(L, -1, &length);
@@ -19,7 +19,7 @@ void lh_push_where(lua_State *L) {
   lua_Debug frame;
   for (int level = 1; lua_getstack(L, level, &frame); level++) {
     lua_getinfo(L, "Sl", &frame);
-    if (frame.currentline <= 0 || is_inside_package(L, frame.source)) continue;
+    if (frame.currentline <= 0 || lh_is_inside_package(L, frame.source)) continue;
     const char *file = frame.source[0] == '@' ? frame.source + 1 : frame.short_src;
     lua_pushfstring(L, "%s:%d: ", file, frame.currentline);
     return;

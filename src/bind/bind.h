@@ -16,6 +16,8 @@
 LH_EXPORT int luaopen_lahar_core(lua_State *L);
 LH_EXPORT int luaopen_lahar(lua_State *L);
 
+/* Whether a function with this `source` (see lua_Debug) is one of the package's own. */
+bool lh_is_inside_package(lua_State *L, const char *source);
 /* Pushes "file:line: " of the innermost caller outside the package, or "". */
 void lh_push_where(lua_State *L);
 /* Raises an error at the case's file and line. */
@@ -74,6 +76,9 @@ void lh_open_fem(lua_State *L);
 void lh_open_linalg(lua_State *L);
 void lh_open_mapping(lua_State *L);
 void lh_open_material(lua_State *L);
+void lh_open_program(lua_State *L);
+void lh_open_branches(lua_State *L);
+void lh_open_custom(lua_State *L);
 void lh_open_element(lua_State *L);
 void lh_open_mesh(lua_State *L);
 void lh_open_mesh_making(lua_State *L);

@@ -84,6 +84,9 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_linalg(L);
   lh_open_mapping(L);
   lh_open_material(L);
+  lh_open_program(L);
+  lh_open_branches(L);
+  lh_open_custom(L);
   lh_open_element(L);
   lh_open_mesh(L);
   lh_open_mesh_making(L);

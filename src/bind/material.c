@@ -1,6 +1,8 @@
 /* Materials, from the tables that lua/lahar/material makes. */
 #include "bind/material.h"
 
+#include "bind/trace.h"
+
 #include <string.h>
 
 static lh_hardening check_hardening(lua_State *L, int index) {
@@ -28,6 +30,7 @@ static lh_status built_in(lua_State *L, int index, const char *name, lh_solid *l
 lh_solid lh_check_solid(lua_State *L, int index) {
   index = lua_absindex(L, index);
   luaL_checktype(L, index, LUA_TTABLE);
+  if (lh_boolean_field(L, index, "evaluator")) return lh_check_custom_solid(L, index);
   lua_getfield(L, index, "law");
   const char *name = lh_check_string(L, -1, "the material's law");
   lh_solid law;

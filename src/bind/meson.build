@@ -1,8 +1,10 @@
 sources += files(
   'array.c',
   'bind.c',
+  'branches.c',
   'canvas.c',
   'core.c',
+  'custom.c',
   'delaunay.c',
   'element.c',
   'fem.c',
@@ -16,5 +18,6 @@ sources += files(
   'newton.c',
   'pfem.c',
   'process.c',
+  'program.c',
   'shape.c',
 )

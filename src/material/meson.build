@@ -3,6 +3,8 @@ sources += files(
   'elastic.c',
   'lateral.c',
   'principal.c',
+  'program.c',
   'solid.c',
+  'traced.c',
   'von_mises.c',
 )

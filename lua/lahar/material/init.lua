@@ -4,6 +4,7 @@ local errors = require "lahar.errors"
 
 ---@class lahar.material
 local material = {
+  custom = require "lahar.material.custom",
   linear_elastic = elastic.linear_elastic,
   saint_venant = elastic.saint_venant,
   newtonian = require "lahar.material.newtonian",

@@ -19,6 +19,7 @@ local PARTS = { type = "list", of = { type = "table" } }
 ---@field walls lahar.Mesh[]
 ---@field fields lahar.SceneField[]
 ---@field is_solid boolean
+---@field radii? lahar.Array m; of the disc or sphere at each node
 
 ---@class lahar.Scene
 ---@field time? number s
@@ -81,25 +82,33 @@ local function capture_field(leaf, name, mesh)
   return { name = name, unit = info.unit, location = location, values = values:copy() }
 end
 
-local function capture_part(leaf)
+local function capture_part(leaf, before)
   local name = scene.name(leaf)
   local mesh = schema.value(leaf:mesh(), { type = "lahar.Mesh" }, ("the mesh of '%s'"):format(name))
   local walls = schema.value(list_from(leaf, "walls"), { type = "list", of = { type = "lahar.Mesh" } },
     ("the walls of '%s'"):format(name))
+  for i, wall in ipairs(walls) do
+    local old = before and before.walls[i]
+    if old and core.same_mesh(old, wall) then walls[i] = old end
+  end
   local part = { name = name, mesh = mesh, walls = walls, fields = {}, is_solid = false }
   for i, field in ipairs(list_from(leaf, "fields")) do
     part.fields[i] = capture_field(leaf, field, mesh)
     part.is_solid = part.is_solid or field == "displacement" and #walls == 0
+    local is_radius = field == "radius" and part.fields[i].location == "node" and part.fields[i].values:columns() == 1
+    if is_radius and mesh:stats().measure == 0 then part.radii = part.fields[i].values end
   end
+  part.is_solid = part.is_solid and not part.radii
   return part
 end
 
 ---@param model lahar.Model
 ---@param time? number s
+---@param before? lahar.Scene the two share each wall that has not moved
 ---@return lahar.Scene
-function scene.capture(model, time)
+function scene.capture(model, time, before)
   local parts = {}
-  for i, leaf in ipairs(scene.visible(model)) do parts[i] = capture_part(leaf) end
+  for i, leaf in ipairs(scene.visible(model)) do parts[i] = capture_part(leaf, before and before.parts[i]) end
   return { time = time, parts = parts }
 end
 

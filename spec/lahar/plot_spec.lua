@@ -12,21 +12,6 @@ local function box(max, element)
   return lahar.mesh.box { min = { 0, 0 }, max = max, cells = { 12, 12 }, element = element or "tri3" }
 end
 
--- Reads a PNG of ours, all of whose rows use the filter "up", into `image`, of 0xRRGGBB.
-local READ_PNG = [[
-import numpy as np, struct, zlib
-data, chunks, at = open("p.png", "rb").read(), {}, 8
-while at < len(data):
-  size, = struct.unpack(">I", data[at:at + 4])
-  assert zlib.crc32(data[at + 4:at + 8 + size]) == struct.unpack(">I", data[at + 8 + size:at + 12 + size])[0]
-  chunks[data[at + 4:at + 8] ] = data[at + 8:at + 8 + size]
-  at += size + 12
-width, height = struct.unpack(">II", chunks[b"IHDR"][:8])
-rows = np.frombuffer(zlib.decompress(chunks[b"IDAT"]), np.uint8).reshape(height, -1)
-assert (rows[:, 0] == 2).all()
-image = rows[:, 1:].cumsum(0, dtype=np.uint8).reshape(height, width, 3) @ [65536, 256, 1]
-]]
-
 describe("a scale", function()
   local function texts(min, max, axis)
     local made, list = scale.new(min, max, axis or {}, 5), {}
@@ -117,7 +102,8 @@ describe("lahar.plot", function()
       local mesh = box({ 2, 1 }, element)
       local model = results.still("m", mesh, { height = { values = mesh:points():column(2), unit = "m" } })
       lahar.plot.model { model = model, file = scratch.path .. "/p.png" }
-      results.python(scratch.path, READ_PNG .. ("palette = [%s]"):format(table.concat(colouring.PALETTE, ",")) .. [[
+      local palette = ("palette = [%s]"):format(table.concat(colouring.PALETTE, ","))
+      results.python(scratch.path, results.READ_PNG .. palette .. [[
 
 shaded = np.isin(image, palette)
 y, x = np.flatnonzero(shaded.sum(1) > 500), np.flatnonzero(shaded[:, :width * 4 // 5].sum(0) > 300)

@@ -74,6 +74,21 @@ function results.case(scratch, source, arguments)
   return results.lahar(scratch, "run case.lua " .. (arguments or ""))
 end
 
+-- Reads a PNG of ours, all of whose rows use the filter "up", into `image`, of 0xRRGGBB.
+results.READ_PNG = [[
+import numpy as np, struct, zlib
+data, chunks, at = open("p.png", "rb").read(), {}, 8
+while at < len(data):
+  size, = struct.unpack(">I", data[at:at + 4])
+  assert zlib.crc32(data[at + 4:at + 8 + size]) == struct.unpack(">I", data[at + 8 + size:at + 12 + size])[0]
+  chunks[data[at + 4:at + 8] ] = data[at + 8:at + 8 + size]
+  at += size + 12
+width, height = struct.unpack(">II", chunks[b"IHDR"][:8])
+rows = np.frombuffer(zlib.decompress(chunks[b"IDAT"]), np.uint8).reshape(height, -1)
+assert (rows[:, 0] == 2).all()
+image = rows[:, 1:].cumsum(0, dtype=np.uint8).reshape(height, width, 3) @ [65536, 256, 1]
+]]
+
 -- Runs Python with Debian's modules in a folder, and asserts that it succeeds.
 function results.python(folder, source)
   local output, status = process.run(("cd %s && /usr/bin/python3 -c %s"):format(process.quote(folder),

@@ -1,7 +1,6 @@
 /* A page of cairo's, measured in points from its top left. lua/lahar/plot does the layout. */
-#include "bind/bind.h"
+#include "bind/canvas.h"
 #include "io/png.h"
-#include "io/sketch.h"
 
 #include <cairo-svg.h>
 #include <math.h>
@@ -154,13 +153,31 @@ static int text(lua_State *L) {
   return 0;
 }
 
-static void paint_image(const canvas *page, cairo_surface_t *image, double x, double y) {
+double lh_canvas_resolution(lua_State *L) { return check_canvas(L)->resolution; }
+
+/* An image that could not be made passes its failure on to the page. */
+void lh_canvas_paint(lua_State *L, cairo_surface_t *image, double x, double y) {
+  const canvas *page = check_canvas(L);
   cairo_surface_mark_dirty(image);
   cairo_save(page->cairo);
   cairo_scale(page->cairo, 1 / page->resolution, 1 / page->resolution);
   cairo_set_source_surface(page->cairo, image, x, y);
   cairo_paint(page->cairo);
   cairo_restore(page->cairo);
+  cairo_surface_destroy(image);
+}
+
+lh_shading lh_check_shading(lua_State *L, int index, const lh_mesh *mesh) {
+  lh_shading shading = {.by_cell = lua_toboolean(L, index + 2), .colours = lua_rawlen(L, index)};
+  size_t rows = shading.by_cell ? mesh->cells : mesh->nodes;
+  if (!lua_isnoneornil(L, index + 1))
+    shading.values = lh_check_shaped(L, index + 1, "a field", rows, 1)->values;
+  if (shading.colours == 0) lh_raise(L, "the palette is empty");
+  uint32_t *palette = lua_newuserdatauv(L, shading.colours * sizeof *palette, 0);
+  for (size_t i = 0; i < shading.colours; i++)
+    palette[i] = 0xff000000U | (uint32_t)item(L, index, (lua_Integer)i + 1);
+  shading.palette = palette;
+  return shading;
 }
 
 /* (mesh, box, palette, values, by_cell). The box { x, y, width, height } on the page has the point
@@ -168,14 +185,7 @@ static void paint_image(const canvas *page, cairo_surface_t *image, double x, do
 static int shade(lua_State *L) {
   const canvas *page = check_canvas(L);
   const lh_mesh *mesh = lh_check_mesh(L, 2);
-  lh_shading shading = {.by_cell = lua_toboolean(L, 6), .colours = lua_rawlen(L, 4)};
-  size_t rows = shading.by_cell ? mesh->cells : mesh->nodes;
-  if (!lua_isnoneornil(L, 5)) shading.values = lh_check_shaped(L, 5, "a field", rows, 1)->values;
-  if (shading.colours == 0) lh_raise(L, "the palette is empty");
-  uint32_t *palette = lua_newuserdatauv(L, shading.colours * sizeof *palette, 0);
-  for (size_t i = 0; i < shading.colours; i++)
-    palette[i] = 0xff000000U | (uint32_t)item(L, 4, (lua_Integer)i + 1);
-  shading.palette = palette;
+  lh_shading shading = lh_check_shading(L, 4, mesh);
 
   /* The image starts on a whole pixel of the page, so that it is not resampled. */
   double dots = page->resolution, scale = lh_number_field(L, 3, "scale") * dots;
@@ -190,8 +200,7 @@ static int shade(lua_State *L) {
       cairo_image_surface_create(CAIRO_FORMAT_ARGB32, raster.width, raster.height);
   raster.pixels = (uint32_t *)cairo_image_surface_get_data(image);
   if (raster.pixels) lh_shade(mesh, &shading, &raster);
-  paint_image(page, image, floor(x), floor(y)); /* passes a failure on to the page */
-  cairo_surface_destroy(image);
+  lh_canvas_paint(L, image, floor(x), floor(y));
   return 0;
 }
 
@@ -217,12 +226,14 @@ static int finish(lua_State *L) {
 }
 
 void lh_open_canvas(lua_State *L) {
-  static const luaL_Reg methods[] = {{"polyline", polyline}, {"circle", circle}, {"fill", fill},
-                                     {"stroke", stroke},     {"clip", clip},     {"unclip", unclip},
-                                     {"measure", measure},   {"text", text},     {"shade", shade},
-                                     {"finish", finish},     {NULL, NULL}};
+  static const luaL_Reg methods[] = {
+      {"polyline", polyline},       {"circle", circle}, {"fill", fill},
+      {"stroke", stroke},           {"clip", clip},     {"unclip", unclip},
+      {"measure", measure},         {"text", text},     {"shade", shade},
+      {"render", lh_canvas_render}, {"finish", finish}, {NULL, NULL}};
   lh_define_class(L, CANVAS, methods);
   lua_pop(L, 1);
+  lh_open_render(L);
   lua_pushcfunction(L, new_canvas);
   lua_setfield(L, -2, "canvas");
   lua_pushstring(L, cairo_version_string());

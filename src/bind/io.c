@@ -59,7 +59,7 @@ static void read_attributes(lua_State *L, int index, lh_attributes *attributes) 
   }
 }
 
-/* Reads { name, values, is_integer, is_matrix, attributes } on top of the stack. */
+/* Reads { name, values, is_integer, is_matrix, attributes, file } on top of the stack. */
 static void read_dataset(lua_State *L, lh_dataset *dataset) {
   luaL_checktype(L, -1, LUA_TTABLE);
   dataset->is_integer = lh_boolean_field(L, -1, "is_integer");
@@ -73,7 +73,9 @@ static void read_dataset(lua_State *L, lh_dataset *dataset) {
   dataset->values = lh_check_shaped(L, -1, dataset->name, a->rows, a->columns)->values;
   lua_getfield(L, -3, "attributes");
   read_attributes(L, -1, &dataset->attributes);
-  lua_pop(L, 3);
+  lua_getfield(L, -4, "file");
+  dataset->file = lua_tostring(L, -1);
+  lua_pop(L, 4);
 }
 
 /* (attributes, datasets): the bytes of a file. */
@@ -114,10 +116,11 @@ static void set_array(lua_State *L, const char *key, const lh_doubles *list, siz
   lua_setfield(L, -2, key);
 }
 
-/* (meshes, linear): { type, is_quadratic, points, nodes, rows } */
+/* (meshes, "whole" or "corners" or "wall"): { type, is_quadratic, points, nodes, rows } */
 static int xdmf_cells(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTABLE);
-  bool linear = lua_toboolean(L, 2);
+  static const char *const forms[] = {"whole", "corners", "wall", NULL};
+  lh_cell_form form = (lh_cell_form)luaL_checkoption(L, 2, NULL, forms);
   size_t count = lua_rawlen(L, 1);
   const lh_mesh **meshes = lua_newuserdatauv(L, count * sizeof(void *), 0);
   for (size_t m = 0; m < count; m++) {
@@ -127,7 +130,7 @@ static int xdmf_cells(lua_State *L) {
   }
   lh_xdmf_cells *cells = &push_scratch(L)->cells;
   lh_error err;
-  lh_check(L, lh_xdmf_list(count, meshes, linear, cells, &err), &err);
+  lh_check(L, lh_xdmf_list(count, meshes, form, cells, &err), &err);
   lua_createtable(L, 0, 5);
   lua_pushstring(L, cells->type);
   lua_setfield(L, -2, "type");
@@ -140,12 +143,13 @@ static int xdmf_cells(lua_State *L) {
   return 1;
 }
 
-/* (mesh): { outline, lines, dots } */
+/* (mesh, is_wall): { outline, lines, dots } */
 static int sketch(lua_State *L) {
   const lh_mesh *mesh = lh_check_mesh(L, 1);
+  bool is_wall = lua_toboolean(L, 2);
   lh_sketch *drawn = &push_scratch(L)->sketch;
   lh_error err;
-  lh_check(L, lh_sketch_mesh(mesh, drawn, &err), &err);
+  lh_check(L, lh_sketch_mesh(mesh, is_wall, drawn, &err), &err);
   lua_createtable(L, 0, 3);
   set_array(L, "outline", &drawn->outline, 4);
   set_array(L, "lines", &drawn->lines, 4);
@@ -164,6 +168,17 @@ static int mesh_bulk(lua_State *L) {
   lh_push_vector(L, 2, min);
   lh_push_vector(L, 2, max);
   return 2;
+}
+
+#define SAME(a, b) \
+  ((a).count == (b).count && (!(a).count || !memcmp((a).at, (b).at, (a).count * sizeof *(a).at)))
+
+/* (mesh, mesh): whether they have the same points and cells. */
+static int same_mesh(lua_State *L) {
+  const lh_mesh *a = lh_check_mesh(L, 1), *b = lh_check_mesh(L, 2);
+  lua_pushboolean(L, a->dimension == b->dimension && SAME(a->point, b->point) &&
+                         SAME(a->type, b->type) && SAME(a->node, b->node));
+  return 1;
 }
 
 /* (mesh): its numbers of nodes and of cells of every dimension. */
@@ -198,6 +213,7 @@ void lh_open_io(lua_State *L) {
                                        {"sketch", sketch},
                                        {"mesh_bulk", mesh_bulk},
                                        {"mesh_counts", mesh_counts},
+                                       {"same_mesh", same_mesh},
                                        {"xdmf_cells", xdmf_cells},
                                        {NULL, NULL}};
   lh_define_class(L, SCRATCH, NULL);

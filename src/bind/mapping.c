@@ -27,13 +27,12 @@ static lh_mesh check_nodes(lua_State *L, int index, const char *what) {
 static int create(lua_State *L) {
   static const char *const names[] = {
       "same_nodes", "nearest_neighbour", "nearest_element", "barycentric", "rbf", NULL};
-  double start = lh_clock(), max_gap = luaL_optnumber(L, 4, -1);
+  double max_gap = luaL_optnumber(L, 4, -1);
   lh_mapper mapper = (lh_mapper)luaL_checkoption(L, 1, NULL, names);
   lh_mesh from = check_nodes(L, 2, "from"), to = check_nodes(L, 3, "to");
   lh_mapping **mapping = lh_push_owner(L, MAPPING, destroy);
   lh_error err;
   lh_status status = lh_mapping_create(mapper, &from, &to, max_gap, mapping, &err);
-  lh_phase_end("mapping: set-up", start);
   if (*mapping) return 1;
   lua_pushnil(L);
   lua_pushstring(L, status == LH_OK ? NULL : err.message);

@@ -19,5 +19,6 @@ sources += files(
   'pfem.c',
   'process.c',
   'program.c',
+  'render.c',
   'shape.c',
 )

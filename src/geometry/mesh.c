@@ -118,6 +118,17 @@ bool lh_mesh_cell_has(const lh_mesh *mesh, size_t cell, int count, const int *no
   return true;
 }
 
+bool lh_mesh_lies_on_higher(const lh_mesh *mesh, size_t cell, const int *start,
+                            const int *touching) {
+  const lh_element *element = lh_mesh_element(mesh, cell);
+  const int *node = lh_mesh_cell_nodes(mesh, cell);
+  for (int j = start[node[0]]; j < start[node[0] + 1]; j++)
+    if (lh_mesh_element(mesh, (size_t)touching[j])->dimension > element->dimension &&
+        lh_mesh_cell_has(mesh, (size_t)touching[j], element->nodes, node))
+      return true;
+  return false;
+}
+
 void lh_mesh_cell(const lh_mesh *mesh, size_t index, lh_cell *cell) {
   const int *node = lh_mesh_cell_nodes(mesh, index);
   int nodes = lh_mesh_element(mesh, index)->nodes;

@@ -47,6 +47,10 @@ static inline const double *lh_mesh_point(const lh_mesh *mesh, size_t node) {
 }
 /* Whether the cell has every one of the nodes. */
 bool lh_mesh_cell_has(const lh_mesh *mesh, size_t cell, int count, const int *node);
+/* Whether a cell of a higher dimension has all the nodes of this one. The cells at node i are
+ * touching[start[i]] to touching[start[i + 1] - 1]. */
+bool lh_mesh_lies_on_higher(const lh_mesh *mesh, size_t cell, const int *start,
+                            const int *touching);
 /* Gathers a cell's type and coordinates. */
 void lh_mesh_cell(const lh_mesh *mesh, size_t index, lh_cell *cell);
 /* The highest dimension of a cell in the group, or in the mesh if `group` is NULL; -1 if empty. */

@@ -1,29 +1,31 @@
 #include "io/cells.h"
 
+#include "linalg/sparse.h"
+
 #include <stdlib.h>
 
-static bool stands_free(const lh_mesh *mesh, size_t cell, const bool *covered) {
-  for (int a = 0; a < lh_mesh_element(mesh, cell)->nodes; a++)
-    if (!covered[lh_mesh_cell_nodes(mesh, cell)[a]]) return true;
-  return false;
+static lh_status list_shown(const lh_mesh *mesh, bool has_markers, lh_ints *start,
+                            lh_ints *touching, lh_ints *shown, lh_error *err) {
+  int top = lh_mesh_top_dimension(mesh, NULL);
+  lh_cliques cells = {mesh->cells, mesh->start.at, mesh->node.at};
+  LH_TRY(LH_RESERVE(*shown, mesh->cells, err));
+  shown->count = 0;
+  for (size_t c = 0; c < mesh->cells; c++) {
+    if (has_markers && lh_mesh_element(mesh, c)->dimension < top) {
+      if (start->count == 0) LH_TRY(lh_incidence((int)mesh->nodes, cells, 0, start, touching, err));
+      if (lh_mesh_lies_on_higher(mesh, c, start->at, touching->at)) continue;
+    }
+    shown->at[shown->count++] = (int)c;
+  }
+  return LH_OK;
 }
 
-lh_status lh_shown_cells(const lh_mesh *mesh, lh_ints *shown, lh_error *err) {
-  bool *covered = NULL;
-  LH_TRY(LH_RESERVE(*shown, mesh->cells, err));
-  LH_TRY(LH_NEW(covered, mesh->nodes, err));
-  int top = lh_mesh_top_dimension(mesh, NULL);
-  for (size_t c = 0; c < mesh->cells; c++) {
-    const lh_element *element = lh_mesh_element(mesh, c);
-    if (element->dimension != top) continue;
-    for (int a = 0; a < element->nodes; a++) covered[lh_mesh_cell_nodes(mesh, c)[a]] = true;
-  }
-  shown->count = 0;
-  for (size_t c = 0; c < mesh->cells; c++)
-    if (lh_mesh_element(mesh, c)->dimension == top || stands_free(mesh, c, covered))
-      shown->at[shown->count++] = (int)c;
-  free(covered);
-  return LH_OK;
+lh_status lh_shown_cells(const lh_mesh *mesh, bool is_wall, lh_ints *shown, lh_error *err) {
+  lh_ints start = {0}, touching = {0};
+  lh_status status =
+      list_shown(mesh, is_wall || mesh->groups.count > 0, &start, &touching, shown, err);
+  LH_FREE(start.at, touching.at);
+  return status;
 }
 
 static const int tet10_order[] = {0, 1, 2, 3, 4, 5, 6, 7, 9, 8};
@@ -50,9 +52,9 @@ static const struct {
     [LH_HEX20] = {"Hexahedron_20", 0x30, LH_HEX8, hex20_order},
 };
 
-static lh_cell_type type_of(const lh_mesh *mesh, int cell, bool linear) {
+static lh_cell_type type_of(const lh_mesh *mesh, int cell, lh_cell_form form) {
   lh_cell_type type = (lh_cell_type)mesh->type.at[cell];
-  return linear ? xdmf[type].linear : type;
+  return form != LH_WHOLE_CELLS ? xdmf[type].linear : type;
 }
 
 static void append(lh_doubles *list, double value) { list->at[list->count++] = value; }
@@ -71,7 +73,7 @@ static void append_cell(lh_xdmf_cells *out, lh_cell_type type, const int *node, 
 }
 
 static lh_status append_mesh(lh_xdmf_cells *out, const lh_mesh *mesh, const lh_ints *shown,
-                             bool linear, bool is_mixed, lh_error *err) {
+                             lh_cell_form form, bool is_mixed, lh_error *err) {
   size_t offset = out->points.count / 3;
   LH_TRY(LH_RESERVE(out->points, 3 * (offset + mesh->nodes), err));
   LH_TRY(LH_RESERVE(out->nodes, out->nodes.count + mesh->node.count + 5 * shown->count, err));
@@ -82,26 +84,26 @@ static lh_status append_mesh(lh_xdmf_cells *out, const lh_mesh *mesh, const lh_i
   for (size_t i = 0; i < shown->count; i++) {
     int cell = shown->at[i];
     const int *node = lh_mesh_cell_nodes(mesh, (size_t)cell);
-    if (linear && mesh->type.at[cell] == LH_LINE3) {
+    if (form == LH_WALL_CELLS && mesh->type.at[cell] == LH_LINE3) {
       append_cell(out, LH_LINE2, (int[LH_MAX_NODES]){node[0], node[2]}, offset, is_mixed);
       append_cell(out, LH_LINE2, (int[LH_MAX_NODES]){node[2], node[1]}, offset, is_mixed);
       append(&out->source, cell + 1);
     } else {
-      append_cell(out, type_of(mesh, cell, linear), node, offset, is_mixed);
+      append_cell(out, type_of(mesh, cell, form), node, offset, is_mixed);
     }
     append(&out->source, cell + 1);
   }
   return LH_OK;
 }
 
-static lh_status list(size_t count, const lh_mesh *const *meshes, lh_ints *shown, bool linear,
+static lh_status list(size_t count, const lh_mesh *const *meshes, lh_ints *shown, lh_cell_form form,
                       lh_xdmf_cells *out, lh_error *err) {
   lh_cell_type type = LH_POINT;
   bool any = false, is_mixed = false;
   for (size_t m = 0; m < count; m++) {
-    LH_TRY(lh_shown_cells(meshes[m], &shown[m], err));
+    LH_TRY(lh_shown_cells(meshes[m], form == LH_WALL_CELLS, &shown[m], err));
     for (size_t i = 0; i < shown[m].count; i++, any = true) {
-      lh_cell_type next = type_of(meshes[m], shown[m].at[i], linear);
+      lh_cell_type next = type_of(meshes[m], shown[m].at[i], form);
       is_mixed |= any && next != type;
       type = next;
     }
@@ -109,15 +111,15 @@ static lh_status list(size_t count, const lh_mesh *const *meshes, lh_ints *shown
   out->type = is_mixed ? "Mixed" : xdmf[type].name;
   out->width = is_mixed ? 1 : (size_t)lh_element_of(type)->nodes;
   for (size_t m = 0; m < count; m++)
-    LH_TRY(append_mesh(out, meshes[m], &shown[m], linear, is_mixed, err));
+    LH_TRY(append_mesh(out, meshes[m], &shown[m], form, is_mixed, err));
   return LH_OK;
 }
 
-lh_status lh_xdmf_list(size_t count, const lh_mesh *const *meshes, bool linear, lh_xdmf_cells *out,
-                       lh_error *err) {
+lh_status lh_xdmf_list(size_t count, const lh_mesh *const *meshes, lh_cell_form form,
+                       lh_xdmf_cells *out, lh_error *err) {
   lh_ints *shown = NULL;
   LH_TRY(LH_NEW(shown, count, err));
-  lh_status status = list(count, meshes, shown, linear, out, err);
+  lh_status status = list(count, meshes, shown, form, out, err);
   for (size_t m = 0; m < count; m++) free(shown[m].at);
   free(shown);
   return status;

@@ -3,9 +3,13 @@
 
 #include "geometry/mesh.h"
 
-/* Sets `shown` to the cells of the highest dimension and the lower ones that stand free of those,
- * such as drops. Cells that only mark a boundary are left out. */
-lh_status lh_shown_cells(const lh_mesh *mesh, lh_ints *shown, lh_error *err);
+/* Sets `shown` to the cells that do not just mark a boundary. In a wall, or a mesh with groups,
+ * those are the cells that lie on no higher one. A solver's mesh has no groups, and all its cells
+ * are material, even a cable along a membrane's edge. */
+lh_status lh_shown_cells(const lh_mesh *mesh, bool is_wall, lh_ints *shown, lh_error *err);
+
+/* As they are; by their corners; or so, but with a quadratic line as two straight ones. */
+typedef enum { LH_WHOLE_CELLS, LH_CORNERS, LH_WALL_CELLS } lh_cell_form;
 
 /* Cells as XDMF lists them. Start it zeroed; it owns its lists. */
 typedef struct {
@@ -17,9 +21,8 @@ typedef struct {
   lh_doubles source; /* the number of each cell in its mesh, from 1 */
 } lh_xdmf_cells;
 
-/* Joins the shown cells of borrowed meshes. With `linear`, a quadratic line becomes two straight
- * ones, and any other cell keeps only its corners. */
-lh_status lh_xdmf_list(size_t count, const lh_mesh *const *meshes, bool linear, lh_xdmf_cells *out,
-                       lh_error *err);
+/* Joins the shown cells of borrowed meshes. */
+lh_status lh_xdmf_list(size_t count, const lh_mesh *const *meshes, lh_cell_form form,
+                       lh_xdmf_cells *out, lh_error *err);
 /* Frees the lists, not the struct. */
 void lh_xdmf_free(lh_xdmf_cells *cells);

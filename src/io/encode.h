@@ -27,6 +27,7 @@ typedef struct {
   bool is_integer; /* stored as 32-bit integers */
   bool is_matrix;  /* stored with two dimensions, even if it has one column */
   lh_attributes attributes;
+  const char *file; /* NULL, or an HDF5 file beside this one that has it already, to link to */
 } lh_dataset;
 
 /* What a file holds. */

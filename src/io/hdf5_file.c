@@ -44,7 +44,17 @@ static bool write_dataset(hid_t file, const lh_dataset *dataset, const void *val
   return ok;
 }
 
+static lh_status add_link(hid_t file, const lh_dataset *dataset, lh_error *err) {
+  hid_t links = H5Pcreate(H5P_LINK_CREATE);
+  H5Pset_create_intermediate_group(links, 1);
+  bool ok = H5Lcreate_external(dataset->file, dataset->name, file, dataset->name, links,
+                               H5P_DEFAULT) >= 0;
+  H5Pclose(links);
+  return ok ? LH_OK : lh_fail(err, LH_IO_FAILED, "HDF5 could not link '%s'", dataset->name);
+}
+
 static lh_status add_dataset(hid_t file, const lh_dataset *dataset, lh_error *err) {
+  if (dataset->file) return add_link(file, dataset, err);
   int *integers = NULL;
   if (dataset->is_integer) {
     size_t count = dataset->rows * dataset->columns;
@@ -71,7 +81,7 @@ static size_t expected_size(const lh_contents *contents) {
   for (size_t i = 0; i < contents->count; i++) {
     const lh_dataset *dataset = &contents->datasets[i];
     size_t item = dataset->is_integer ? sizeof(int) : sizeof(double);
-    size += 2048 + dataset->rows * dataset->columns * item;
+    size += 2048 + (dataset->file ? 0 : dataset->rows * dataset->columns * item);
   }
   return size;
 }

@@ -64,9 +64,8 @@ static lh_status add_outline(const lh_mesh *mesh, edges *all, lh_doubles *outlin
   return LH_OK;
 }
 
-static lh_status sketch_cells(const lh_mesh *mesh, lh_ints *shown, edges *all, lh_sketch *out,
+static lh_status sketch_cells(const lh_mesh *mesh, const lh_ints *shown, edges *all, lh_sketch *out,
                               lh_error *err) {
-  LH_TRY(lh_shown_cells(mesh, shown, err));
   for (size_t i = 0; i < shown->count; i++) {
     size_t cell = (size_t)shown->at[i];
     const lh_element *element = lh_mesh_element(mesh, cell);
@@ -81,10 +80,11 @@ static lh_status sketch_cells(const lh_mesh *mesh, lh_ints *shown, edges *all, l
   return add_outline(mesh, all, &out->outline, err);
 }
 
-lh_status lh_sketch_mesh(const lh_mesh *mesh, lh_sketch *out, lh_error *err) {
+lh_status lh_sketch_mesh(const lh_mesh *mesh, bool is_wall, lh_sketch *out, lh_error *err) {
   lh_ints shown = {0};
   edges all = {0};
-  lh_status status = sketch_cells(mesh, &shown, &all, out, err);
+  lh_status status = lh_shown_cells(mesh, is_wall, &shown, err);
+  if (status == LH_OK) status = sketch_cells(mesh, &shown, &all, out, err);
   free(shown.at);
   free(all.at);
   return status;

@@ -12,7 +12,7 @@ typedef struct {
   lh_doubles dots;    /* x, y, node and cell (from 1) of point cells that stand free */
 } lh_sketch;
 
-lh_status lh_sketch_mesh(const lh_mesh *mesh, lh_sketch *out, lh_error *err);
+lh_status lh_sketch_mesh(const lh_mesh *mesh, bool is_wall, lh_sketch *out, lh_error *err);
 /* Frees the lists, not the struct. */
 void lh_sketch_free(lh_sketch *sketch);
 

@@ -144,8 +144,7 @@ static lh_status build(builder *b, const lh_mesh *from, lh_mapping *m, lh_error 
   bool same_space = from->dimension == b->to->dimension;
   if (b->mapper == LH_SAME_NODES) return same_space ? pair_nodes(b, m, err) : LH_OK;
   LH_TRY(lh_source_index_cells(&b->source, err));
-  if (b->mapper == LH_NEAREST_NEIGHBOUR || b->source.cells.count == 0)
-    LH_TRY(lh_source_index_nodes(&b->source, err));
+  if (b->source.cells.count == 0) LH_TRY(lh_source_index_nodes(&b->source, err));
   LH_TRY(measure_spacing(b, err));
   LH_TRY(LH_RESIZE(b->batch, BATCH, err));
   for (size_t first = 0; first < m->targets; first += BATCH)

@@ -36,19 +36,6 @@ void lh_source_cell(const lh_source *source, int index, lh_vec3 origin, lh_cell 
     cell->x[a][0] -= origin.x, cell->x[a][1] -= origin.y, cell->x[a][2] -= origin.z;
 }
 
-static bool lies_on_higher_cell(const lh_source *source, size_t cell) {
-  const lh_mesh *mesh = source->mesh;
-  const lh_element *element = lh_mesh_element(mesh, cell);
-  const int *node = lh_mesh_cell_nodes(mesh, cell);
-  for (int j = source->start.at[node[0]]; j < source->start.at[node[0] + 1]; j++) {
-    size_t other = (size_t)source->touching.at[j];
-    if (lh_mesh_element(mesh, other)->dimension > element->dimension &&
-        lh_mesh_cell_has(mesh, other, element->nodes, node))
-      return true;
-  }
-  return false;
-}
-
 /* A quadratic cell leaves the box of its nodes by less than they are off its straight shape. */
 static lh_box box_of(const lh_cell *cell) {
   const lh_element *element = lh_element_of(cell->type);
@@ -87,7 +74,9 @@ lh_status lh_source_index_cells(lh_source *source, lh_error *err) {
   LH_TRY(LH_FILL(source->facing, mesh->cells, 0, err));
   LH_TRY(LH_RESERVE(source->cell_tree.boxes, mesh->cells, err));
   for (size_t c = 0; c < mesh->cells; c++) {
-    if (lh_mesh_element(mesh, c)->dimension < top && lies_on_higher_cell(source, c)) continue;
+    if (lh_mesh_element(mesh, c)->dimension < top &&
+        lh_mesh_lies_on_higher(mesh, c, source->start.at, source->touching.at))
+      continue;
     lh_cell cell;
     lh_mesh_cell(mesh, c, &cell);
     source->facing.at[c] = facing_of(&cell);
@@ -146,7 +135,7 @@ static void descend(descent *search, int b) {
 typedef struct {
   descent search;
   const lh_source *source;
-  int cell;
+  int found;
   double xi[3], distance;
 } cell_search;
 
@@ -157,7 +146,7 @@ static void visit_cell(descent *search, int item, double square) {
   lh_source_cell(s->source, s->source->cells.at[item], search->point, &cell);
   double xi[3], distance = lh_cell_closest(&cell, xi);
   if (distance >= s->distance) return;
-  s->cell = s->source->cells.at[item], s->distance = distance;
+  s->found = s->source->cells.at[item], s->distance = distance;
   lh_copy(s->xi, xi, sizeof xi);
   /* No cell is closer than one that the point lies on. */
   search->bound = distance <= s->source->rounding ? -1 : distance * distance;
@@ -172,7 +161,24 @@ int lh_source_nearest_cell(const lh_source *source, lh_vec3 point, double xi[3],
   descend(&s.search, 0);
   lh_copy(xi, s.xi, sizeof s.xi);
   *distance = s.distance;
-  return s.cell;
+  return s.found;
+}
+
+static void visit_cell_nodes(descent *search, int item, double square) {
+  cell_search *s = (cell_search *)search;
+  const lh_mesh *mesh = s->source->mesh;
+  const int *range = mesh->start.at + s->source->cells.at[item];
+  for (int j = range[0]; j < range[1]; j++) {
+    square = lh_square3(lh_sub3(lh_node_position(mesh, (size_t)mesh->node.at[j]), search->point));
+    if (square < search->bound) search->bound = square, s->found = mesh->node.at[j];
+  }
+}
+
+int lh_source_nearest_cell_node(const lh_source *source, lh_vec3 point, int known) {
+  double square = lh_square3(lh_sub3(lh_node_position(source->mesh, (size_t)known), point));
+  cell_search s = {{&source->cell_tree, point, square, visit_cell_nodes}, source, .found = known};
+  descend(&s.search, 0);
+  return s.found;
 }
 
 int lh_keep_nearest(int count, int wanted, int *node, double *square, int new_node,

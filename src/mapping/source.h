@@ -32,6 +32,9 @@ void lh_source_cell(const lh_source *source, int index, lh_vec3 origin, lh_cell 
 /* The closest cell, with the reference coordinates and the distance (m) of its closest point. */
 int lh_source_nearest_cell(const lh_source *source, lh_vec3 point, double xi[3], double *distance);
 
+/* The nearest node of any cell, which is `known` unless another is nearer. */
+int lh_source_nearest_cell_node(const lh_source *source, lh_vec3 point, int known);
+
 /* Finds up to `wanted` nodes, nearest first, and the squares of their distances. Of equally near
  * ones the lower comes first. Returns their number. */
 int lh_source_nearest_nodes(const lh_source *source, lh_vec3 point, int wanted, int *node,

@@ -121,14 +121,12 @@ double lh_gain(int count, const double *weight) {
 
 /* The nearest node of all, unless it is on another face, as across a thin post. */
 void lh_weigh_nearest(const lh_source *source, const lh_site *site, lh_stencil *stencil) {
-  int node = stencil->node[0];
-  double square;
-  if (site->cell >= 0) lh_source_nearest_nodes(source, site->target, 1, &node, &square);
+  int node = stencil->node[lh_stencil_nearest(stencil)];
+  if (site->cell >= 0) node = lh_source_nearest_cell_node(source, site->target, node);
   if (!holds(stencil->count, stencil->node, node)) {
     lh_vec3 x = lh_sub3(lh_node_position(source->mesh, (size_t)node), site->target);
     double off = lh_length3(lh_tangents_reject(&site->at, lh_sub3(x, stencil->x[0])));
-    bool has_cells = source->start.at[node + 1] > source->start.at[node];
-    if (!has_cells || off > 1e-6 * site->size + source->rounding) {
+    if (off > 1e-6 * site->size + source->rounding) {
       lh_stencil_widen(source, site, stencil);
       node = stencil->node[lh_stencil_nearest(stencil)];
     }

@@ -34,11 +34,12 @@ return function(from, to)
   if is_same_list(from_points, to_points) then return row_by_row end
   if schema.class_of(from) ~= "lahar.Mesh" then from = from_points end
   if schema.class_of(to) ~= "lahar.Mesh" then to = to_points end
+  local began = core.clock()
   local mapping, refusal = core.mapping("same_nodes", from, to)
-  if mapping then return mapping end
-  if not refusal then
+  if not (mapping or refusal) then
     local has_cells = from ~= from_points and from:stats().measure > 0
     mapping, refusal = core.mapping(has_cells and "nearest_element" or "rbf", from, to)
   end
+  core.phase_end("mapping: set-up", began)
   return mapping or errors.raise("%s. Every node of the flow's interface must lie on the structure's", refusal)
 end

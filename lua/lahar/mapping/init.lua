@@ -28,7 +28,9 @@ local function mapper(name, help)
   local call = schema.define("mapping." .. name, help, accepted)
   return function(options)
     options = call:check(options)
+    local began = core.clock()
     local mapping, refusal = core.mapping(name, options.from, options.to, options.max_gap)
+    core.phase_end("mapping: set-up", began)
     if mapping then return mapping end
     local hint = refusal:find "overlap" and "; if that is meant, give a larger max_gap" or ""
     errors.raise("%s: %s%s", call.name, refusal, hint)

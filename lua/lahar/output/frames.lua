@@ -7,6 +7,7 @@ local text = require "lahar.output.text"
 ---@field count integer
 ---@field time? number of the last frame (s)
 ---@field stems { material: string, walls: string }[] for each part, the names of its files and HDF5 groups
+---@field private stored table<string, table> for each stem, large walls and the file that has them
 ---@field private grids table<string, string[]> for each stem, the XML of every frame so far
 local Frames = {}
 Frames.__index = Frames
@@ -14,6 +15,7 @@ Frames.__index = Frames
 Frames.FOLDER = "frames"
 
 local VERSION = 1
+local LARGE_WALLS = 10000 -- nodes
 
 -- The format's version is the domain's name: meshio refuses any further element.
 local DOCUMENT = ([[
@@ -28,6 +30,7 @@ local SERIES = '<Grid Name="%s" GridType="Collection" CollectionType="Temporal">
 
 local function item(file, dataset)
   local rows, columns = #dataset.values, dataset.values:columns()
+  if dataset.file then file = file:gsub("[^/]*$", dataset.file, 1) end
   return ('<DataItem Format="HDF" DataType="%s" Precision="%d" Dimensions="%s">%s:/%s</DataItem>'):format(
     dataset.is_integer and "Int" or "Float", dataset.is_integer and 4 or 8,
     (dataset.is_matrix or columns > 1) and rows .. " " .. columns or rows, file, dataset.name)
@@ -56,20 +59,18 @@ local function topology(name, cells)
 end
 
 -- Lays meshes and their fields out as the datasets of the group `stem`, and appends those to `datasets`.
-local function make_grid(datasets, stem, name, meshes, fields, linear)
+local function make_grid(datasets, stem, name, meshes, fields, form)
   local function add(dataset)
     datasets[#datasets + 1] = dataset
     return dataset
   end
-  local cells, name_of = core.xdmf_cells(meshes, linear), text.namer()
+  local cells, name_of = core.xdmf_cells(meshes, form), text.namer()
   local grid = { stem = stem, name = name, fields = {} }
   grid.points = add { name = stem .. "/" .. name_of "points", values = cells.points, attributes = { units = "m" } }
   grid.cells = add(topology(stem .. "/" .. name_of "cells", cells))
   -- meshio cannot read quadratic cells in a mixed list.
-  local simple = cells.type == "Mixed" and cells.is_quadratic and core.xdmf_cells(meshes, true)
-  if simple and #simple.rows == #cells.rows then -- or cell fields would not fit
-    grid.corners = add(topology(stem .. "/" .. name_of "corners", simple))
-  end
+  local simple = cells.type == "Mixed" and cells.is_quadratic and core.xdmf_cells(meshes, "corners")
+  if simple then grid.corners = add(topology(stem .. "/" .. name_of "corners", simple)) end
   for i, field in ipairs(fields) do
     local values, is_cell = field.values, field.location == "cell"
     if is_cell or values:columns() == 2 then -- ParaView's vectors have three components
@@ -78,6 +79,27 @@ local function make_grid(datasets, stem, name, meshes, fields, linear)
     grid.fields[i] = add { name = stem .. "/" .. name_of(field.name), values = values, label = field.name,
       centre = is_cell and "Cell" or "Node", attributes = { units = field.unit, location = field.location } }
   end
+  return grid
+end
+
+local function is_same_list(a, b)
+  for i = 1, math.max(#a, #b) do
+    if a[i] ~= b[i] then return false end
+  end
+  return true
+end
+
+-- A terrain would fill the disk. Later frames link to the one that has it.
+local function wall_grid(self, datasets, stem, part, file)
+  local stored = self.stored[stem]
+  if stored and is_same_list(stored.walls, part.walls) then
+    stored.grid.points.file, stored.grid.cells.file = stored.file, stored.file
+    table.move({ stored.grid.points, stored.grid.cells }, 1, 2, #datasets + 1, datasets)
+    return stored.grid
+  end
+  local grid = make_grid(datasets, stem, part.name .. " walls", part.walls, {}, "wall")
+  local is_large = part.mesh:dimension() == 3 and #grid.points.values >= LARGE_WALLS
+  self.stored[stem] = is_large and { walls = part.walls, grid = grid, file = file } or nil
   return grid
 end
 
@@ -92,14 +114,12 @@ end
 ---@param folder lahar.Folder the run's
 ---@param frame lahar.Scene
 function Frames:add(folder, frame)
-  local datasets, grids = {}, {}
+  local datasets, grids, file = {}, {}, ("%05d.h5"):format(self.count)
   for i, part in ipairs(frame.parts) do
-    grids[#grids + 1] = make_grid(datasets, self.stems[i].material, part.name, { part.mesh }, part.fields)
-    if #part.walls > 0 then
-      grids[#grids + 1] = make_grid(datasets, self.stems[i].walls, part.name .. " walls", part.walls, {}, true)
-    end
+    grids[#grids + 1] = make_grid(datasets, self.stems[i].material, part.name, { part.mesh }, part.fields, "whole")
+    if #part.walls > 0 then grids[#grids + 1] = wall_grid(self, datasets, self.stems[i].walls, part, file) end
   end
-  local inner, file = folder:inner(self.FOLDER), ("%05d.h5"):format(self.count)
+  local inner = folder:inner(self.FOLDER)
   inner:write(file, core.hdf5({ format = "lahar.frames", format_version = VERSION, time = frame.time }, datasets))
   for _, grid in ipairs(grids) do
     inner:write(("%s_%05d.xdmf"):format(grid.stem, self.count),
@@ -124,5 +144,5 @@ return function(model)
   local stems, name_of = {}, text.namer(true)
   for i, leaf in ipairs(scene.visible(model)) do stems[i] = { material = name_of(scene.name(leaf)) } end
   for _, stem in ipairs(stems) do stem.walls = name_of(stem.material .. "_walls") end
-  return setmetatable({ count = 0, stems = stems, grids = {} }, Frames)
+  return setmetatable({ count = 0, stems = stems, grids = {}, stored = {} }, Frames)
 end

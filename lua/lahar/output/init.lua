@@ -16,6 +16,7 @@ local series = require "lahar.output.series"
 ---@field private run lahar.Run
 ---@field private frames lahar.Frames
 ---@field private pictures lahar.Pictures
+---@field private frame lahar.Scene the last
 ---@field private entry table the run's in run.json
 ---@field private due number when the histories are next written
 local Output = {}
@@ -36,12 +37,13 @@ end
 local function add_frame(self, frame, began)
   if #frame.parts > 0 then self.frames:add(self.folder, frame) end
   self.pictures:add(frame)
+  self.frame = frame
   core.phase_end("output: frames", began)
 end
 
 local function capture(self, time)
   local began = core.clock()
-  add_frame(self, scene.capture(self.run.model, time), began)
+  add_frame(self, scene.capture(self.run.model, time, self.frame), began)
 end
 
 -- Under the program the case's own run.json stays "running" until the case has returned its summary.

@@ -46,7 +46,7 @@ end
 ---Call it with every frame.
 ---@param frame lahar.Scene
 function Pictures:add(frame)
-  if not picture.is_plane(frame) then return end
+  if not picture.dimension(frame) then return end
   if self.stride and (#self.kept == 0 or is_multiple(frame.time, self.stride)) then table.insert(self.kept, frame) end
   local displacement = largest_displacement(frame)
   if displacement > self.peak_displacement then self.peak, self.peak_displacement = frame, displacement end

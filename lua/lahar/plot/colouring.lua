@@ -4,7 +4,10 @@ local scale = require "lahar.plot.scale"
 
 local colouring = {}
 
-local function blend(stops)
+---256 colours that pass evenly through some.
+---@param stops integer[]
+---@return integer[]
+function colouring.blend(stops)
   local palette = {}
   for i = 0, 255 do
     local at = i / 255 * (#stops - 1)
@@ -21,7 +24,13 @@ end
 
 -- Blue through green to yellow. Lightness rises all the way, so the order survives in grey, and it starts high
 -- enough for a black wall to show.
-colouring.PALETTE = blend { 0x2f5fc4, 0x2683cc, 0x2ba5c6, 0x4cc0b2, 0x85d294, 0xc3df74, 0xfdea5a }
+colouring.PALETTE = colouring.blend { 0x2f5fc4, 0x2683cc, 0x2ba5c6, 0x4cc0b2, 0x85d294, 0xc3df74, 0xfdea5a }
+
+---@param level number from 0 to 1 on the scale
+---@return integer colour
+function colouring.colour(level)
+  return colouring.PALETTE[1 + math.floor(math.max(0, math.min(level, 1)) * (#colouring.PALETTE - 1))]
+end
 
 local COMPONENTS = {
   [2] = { "x", "y" },

@@ -188,9 +188,7 @@ function lines.draw(charts, options)
   end
   local room = sheet.width - indent - 36
   if options.title then sheet:text(options.title, indent + 20 + room / 2, 12, { size = 10, room = room }) end
-  if options.note then
-    sheet:text(options.note, 6, bottom + 4, { size = 6.5, align = 0, room = sheet.width - 12, colour = 0x555555 })
-  end
+  if options.note then sheet:note(options.note, bottom + 4) end
   return sheet.canvas:finish()
 end
 

@@ -62,6 +62,13 @@ function Page:text(words, x, y, style)
   self.canvas:text(text.line(words), size, x, y, style.upright, style.colour or page.INK)
 end
 
+---Writes small print across the page.
+---@param words string
+---@param y number
+function Page:note(words, y)
+  self:text(words, 6, y, { size = 6.5, align = 0, room = self.width - 12, colour = 0x555555 })
+end
+
 ---Adds a rectangle to the path.
 ---@param x number
 ---@param y number

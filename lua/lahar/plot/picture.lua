@@ -1,9 +1,9 @@
--- Pictures of plane models: one scene, or several on a sheet with one view and one colour scale.
+-- Pictures of models: one scene, or several on a sheet with one view and one colour scale.
 local colouring = require "lahar.plot.colouring"
-local core = require "lahar.core"
-local default_view = require "lahar.plot.view"
 local errors = require "lahar.errors"
 local page = require "lahar.plot.page"
+local plane = require "lahar.plot.plane"
+local project_space = require "lahar.plot.space"
 local scale = require "lahar.plot.scale"
 
 local picture = {}
@@ -12,89 +12,71 @@ local picture = {}
 ---@field field? string
 ---@field component? string
 ---@field range? number[]
----@field view? { min: lahar.Vector, max: lahar.Vector }
+---@field view? lahar.Box
+---@field camera? { azimuth?: number, elevation?: number }
+---@field paths? lahar.Array[] only for `lahar.plot`
+
+---How scenes get onto panels. A panel has x, y, width, height, weight, is_lowest and is_leftmost.
+---@class lahar.Projection
+---@field width number of what a panel shows (m)
+---@field height number
+---@field margins fun(width: number, height: number): number, number left of and below panels of this size (points)
+---@field draw fun(sheet: lahar.Page, scene: lahar.Scene, panel: table)
+---@field finish? fun(sheet: lahar.Page, left: number, right: number, bottom: number)
 
 ---The options of a picture, for a schema.
 picture.options = {
-  field = { type = "string", optional = true, help = "what the colours show; a fluid's speed, or else displacement" },
+  field = { type = "string", optional = true, help = "what the colours show; a flow's speed, or else displacement" },
   component = { type = "string", optional = true, help = "x, y, xx, xy ...; by default the magnitude" },
   range = { type = "vector", optional = true, help = "the values at the two ends of the colour bar" },
-  view = { type = "table", optional = true, help = "the window; by default round the material", options = {
-    min = { type = "vector", unit = "m", help = "lower left corner" },
-    max = { type = "vector", unit = "m", help = "upper right corner" },
+  view = { type = "table", optional = true, help = "the box that is shown; by default round the material", options = {
+    min = { type = "vector", unit = "m", help = "lowest corner" },
+    max = { type = "vector", unit = "m", help = "highest corner" },
+  } },
+  camera = { type = "table", optional = true, help = "where a 3D model is seen from", options = {
+    azimuth = { type = "number", unit = "degrees", optional = true, help = "from the x axis towards the y axis" },
+    elevation = { type = "number", unit = "degrees", min = -90, max = 90, optional = true, help = "above the level" },
   } },
 }
 
-local SOLID, FLUID, SHORE, WALL = 0xe8833a, 0x9cc7e6, 0x16307a, 0x000000
 local BAR, GAP, HEADING = 9, 10, 15 -- the colour bar's width, the room between panels, and over each (points)
 
----Whether a scene can be drawn.
+---The dimension of all the scene's meshes; nil if they differ, or there are none, and it cannot be drawn.
 ---@param scene lahar.Scene
----@return boolean
-function picture.is_plane(scene)
+---@return integer?
+function picture.dimension(scene)
+  local dimension = scene.parts[1] and scene.parts[1].mesh:dimension()
   for _, part in ipairs(scene.parts) do
-    if part.mesh:dimension() ~= 2 then return false end
+    for _, mesh in ipairs { part.mesh, table.unpack(part.walls) } do
+      if mesh:dimension() ~= dimension then return nil end
+    end
   end
-  return #scene.parts > 0
+  return dimension
+end
+
+---@param view? lahar.Box
+---@param dimension integer
+function picture.check_view(view, dimension)
+  if view and (#view.min ~= dimension or #view.max ~= dimension) then
+    errors.raise("the view's min and max must have %d components each", dimension)
+  end
+  for k = 1, view and dimension or 0 do
+    if view.min[k] >= view.max[k] then errors.raise "the view's min must be below its max along every axis" end
+  end
 end
 
 ---Raises an error if the options do not fit the scene.
 ---@param scene lahar.Scene
 ---@param options lahar.Picture
 function picture.check(scene, options)
-  if not picture.is_plane(scene) then errors.raise "a picture needs a model with a mesh in two dimensions" end
-  local view, range = options.view, options.range
-  if view and not (view.min[1] < view.max[1] and view.min[2] < view.max[2]) then
-    errors.raise "the view's min must be below its max along both axes"
+  local dimension, range = picture.dimension(scene), options.range
+  if not dimension then errors.raise "a picture needs a model with a mesh in two dimensions, or one in three" end
+  picture.check_view(options.view, dimension)
+  if options.camera and dimension == 2 then errors.raise "a camera needs a model in 3D; in 2D, set the view" end
+  if range and (#range ~= 2 or range[1] >= range[2]) then
+    errors.raise "the range must go from a lower value to a higher one"
   end
-  if range and range[1] >= range[2] then errors.raise "the range must go from a lower value to a higher one" end
   if options.field or options.component then colouring.choose({ scene }, options) end
-end
-
-local function draw_dots(axes, dots, shading, plain, radius)
-  local palette = colouring.PALETTE
-  for i = 1, #dots do
-    local x, y, node, cell = table.unpack(dots:row(i))
-    local value = shading and math.max(0, math.min(shading.values:get(shading.by_cell and cell or node), 1))
-    x, y = axes:place(x, y)
-    axes.page.canvas:circle(x, y, radius + 0.2)
-    axes.page.canvas:fill(SHORE)
-    axes.page.canvas:circle(x, y, radius)
-    axes.page.canvas:fill(value and palette[1 + math.floor(value * (#palette - 1))] or plain)
-  end
-end
-
-local function draw_part(axes, part, shading, weight)
-  local canvas, plain, sketch = axes.page.canvas, part.is_solid and SOLID or FLUID, core.sketch(part.mesh)
-  local box = { x = axes.x, y = axes.y, width = axes.width, height = axes.height, left = axes.across.min,
-    top = axes.up.max, scale = axes.width / (axes.across.max - axes.across.min) }
-  canvas:shade(part.mesh, box, shading and colouring.PALETTE or { plain }, shading and shading.values,
-    shading and shading.by_cell)
-  axes:segments(sketch.outline) -- it also covers the steps of the pixels
-  canvas:stroke(weight * (part.is_solid and 0.7 or 0.45), 0, part.is_solid and page.INK or SHORE)
-  axes:segments(sketch.lines)
-  canvas:stroke(weight * 1.5, 0, part.is_solid and SOLID or SHORE)
-  draw_dots(axes, sketch.dots, shading, plain, 0.8 * weight)
-end
-
--- Solids come last, over the walls that follow them.
-local function draw_scene(axes, scene, colours, weight)
-  local function draw_parts(solids)
-    for _, part in ipairs(scene.parts) do
-      if part.is_solid == solids then draw_part(axes, part, colours and colours.values[part], weight) end
-    end
-  end
-  axes:clip()
-  draw_parts(false)
-  for _, part in ipairs(scene.parts) do
-    for _, wall in ipairs(part.walls) do
-      local sketch = core.sketch(wall)
-      axes:segments(sketch.lines)
-      axes:segments(sketch.outline)
-    end
-  end
-  axes.page.canvas:stroke(1.6 * weight, 0, WALL)
-  draw_parts(true)
 end
 
 -- An arrow at an end says that values lie beyond it.
@@ -139,34 +121,46 @@ local function heading(scene, title)
   return title and time and title .. ", " .. time or title or time or ""
 end
 
+---Lays out a panel for each scene, and a colour bar.
+---@param scenes lahar.Scene[]
+---@param projection lahar.Projection
+---@param colours? lahar.Colouring
+---@param options { title?: string, note?: string, is_svg?: boolean }
+---@return string bytes
+function picture.compose(scenes, projection, colours, options)
+  local columns, rows, zoom = arrange(#scenes, projection.width, projection.height)
+  local width, height = zoom * projection.width, zoom * projection.height
+  local left, below = projection.margins(width, height)
+  local top, pitch = HEADING + 4, height + HEADING + page.TICK
+  local right, bottom = left + columns * (width + GAP), top + (rows - 1) * pitch + height
+  local bar_height = math.max(80, math.min(bottom - top, 240))
+  local ticks = colours and scale.new(colours.min, colours.max, colours, bar_height / 24)
+  local foot = math.max(bottom + below, top + bar_height + 18)
+  local sheet = page.new(right + (ticks and BAR + page.tick_width(ticks) + 22 or 8),
+    foot + (options.note and 10 or 0), options.is_svg)
+  for i, scene in ipairs(scenes) do
+    local column, row = (i - 1) % columns, (i - 1) // columns
+    local x, y = left + column * (width + GAP), top + row * pitch
+    projection.draw(sheet, scene, { x = x, y = y, width = width, height = height, weight = #scenes == 1 and 1 or 0.7,
+      is_lowest = i + columns > #scenes, is_leftmost = column == 0 })
+    sheet:text(heading(scene, options.title), x + width / 2, y - 7.5,
+      { room = width + (#scenes == 1 and 2 * left - 8 or GAP - 2) })
+  end
+  if projection.finish then projection.finish(sheet, left, right, bottom) end
+  if options.note then sheet:note(options.note, foot + 2) end
+  local bar_top = top + math.max(0, bottom - top - bar_height) / 2
+  if ticks then draw_bar(sheet, colours, ticks, right + 2, bar_top, bar_height) end
+  return sheet.canvas:finish()
+end
+
 ---@param scenes lahar.Scene[]
 ---@param options lahar.Picture|{ title?: string }
 ---@param is_svg? boolean
 ---@return string bytes
 function picture.draw(scenes, options, is_svg)
-  local view, colours = options.view or default_view(scenes), colouring.choose(scenes, options)
-  local columns, rows, zoom = arrange(#scenes, view.max[1] - view.min[1], view.max[2] - view.min[2])
-  local width, height = zoom * (view.max[1] - view.min[1]), zoom * (view.max[2] - view.min[2])
-  local across = scale.new(view.min[1], view.max[1], { label = "x", unit = "m" }, math.max(1.5, width / 32))
-  local up = scale.new(view.min[2], view.max[2], { label = "y", unit = "m" }, math.max(1.5, height / 22))
-  local left, top, pitch = page.tick_width(up) + 20, HEADING + 4, height + HEADING + page.TICK
-  local right, bottom = left + columns * (width + GAP), top + (rows - 1) * pitch + height
-  local bar_height = math.max(80, math.min(bottom - top, 240))
-  local ticks = colours and scale.new(colours.min, colours.max, colours, bar_height / 24)
-  local sheet = page.new(right + (ticks and BAR + page.tick_width(ticks) + 22 or 8),
-    math.max(bottom + 32, top + bar_height + 18), is_svg)
-  for i, scene in ipairs(scenes) do
-    local column, row = (i - 1) % columns, (i - 1) // columns
-    local axes = sheet:axes { x = left + column * (width + GAP), y = top + row * pitch, width = width, height = height,
-      across = across, up = up }
-    draw_scene(axes, scene, colours, #scenes == 1 and 1 or 0.7)
-    axes:frame { across = i + columns > #scenes, up = column == 0 }
-    sheet:text(heading(scene, options.title), axes.x + width / 2, axes.y - 7.5,
-      { room = width + (#scenes == 1 and 2 * left - 8 or GAP - 2) })
-  end
-  local bar_top = top + math.max(0, bottom - top - bar_height) / 2
-  if ticks then draw_bar(sheet, colours, ticks, right + 2, bar_top, bar_height) end
-  return sheet.canvas:finish()
+  local colours = colouring.choose(scenes, options)
+  local project = picture.dimension(scenes[1]) == 2 and plane.project or project_space
+  return picture.compose(scenes, project(scenes, options, colours), colours, { title = options.title, is_svg = is_svg })
 end
 
 return picture

@@ -1,3 +1,4 @@
+local core = require "lahar.core"
 local lahar = require "lahar"
 local process = require "spec.support.process"
 local results = require "spec.support.results"
@@ -118,6 +119,42 @@ frame = h5py.File("frames/00001.h5")
 assert (frame.attrs["format"], frame.attrs["format_version"], frame.attrs["time"]) == ("lahar.frames", 1, 0.5)
 assert frame["water/pressure"].attrs["units"] == "Pa"
 assert frame["water_2/cells"][:].tolist() == [0x24, 0, 1, 2, 3, 4, 5, 0x4, 1, 6, 2]
+]])
+  end)
+
+  it("of spheres that come and go over a terrain, which is stored once", function()
+    local terrain = lahar.mesh.terrain { min = { 0, 0 }, max = { 9, 9 }, cells = { 99, 99 }, height = math.max }
+    local rocks = results.still("rocks", nil, { radius = {}, velocity = {} })
+    local function count() return ({ 0, 3, 1 })[#rocks.taken + 1] end
+    function rocks.walls() return { terrain:transformed { move = { 0, 0, 0 } } } end
+    function rocks.field(_, name) return lahar.array.zeros(count(), name == "radius" and 1 or 3) + 0.5 end
+    function rocks.mesh()
+      local cells = {}
+      for i = 1, count() do cells[i] = { i, element = "point" } end
+      return core.mesh_new(lahar.array.zeros(count(), 3) + 5, cells)
+    end
+    check({ model = rocks, frames = { every = 0.5 } }, [[
+import h5py, meshio, os
+for frame, count in enumerate([0, 3, 1]):
+  rocks = meshio.read(f"frames/rocks_0000{frame}.xdmf")
+  assert rocks.points.shape == (count, 3) and rocks.point_data["radius"].tolist() == [0.5] * count
+  assert len(meshio.read(f"frames/rocks_walls_0000{frame}.xdmf").cells[0].data) == 2 * 99 * 99
+assert h5py.File("frames/00002.h5")["rocks_walls/points"][:].max(0).tolist() == [9, 9, 9]
+assert os.path.getsize("frames/00002.h5") < os.path.getsize("frames/00000.h5") / 10
+with meshio.xdmf.TimeSeriesReader("rocks_walls.xdmf") as series: assert len(series.read_points_cells()[0]) == 10000
+]])
+  end)
+
+  it("of a quadratic sheet with a cable along its edge, and one across", function()
+    local points = { { 0, 0, 0 }, { 2, 0, 0 }, { 0, 2, 0 }, { 1, 0, 0 }, { 1, 1, 0 }, { 0, 1, 0 } }
+    local mesh = core.mesh_new(lahar.array(points),
+      { { 1, 2, 3, 4, 5, 6, element = "tri6" }, { 1, 2, 4, element = "line3" }, { 1, 5, element = "line2" } })
+    local tension = { values = lahar.array { 0, 7, 8 }, location = "cell" }
+    check({ model = results.still("net", mesh, { tension = tension }) }, [[
+import meshio
+net = meshio.read("frames/net_00001.xdmf")
+assert [(c.type, c.data.tolist()) for c in net.cells] == [("triangle", [ [0, 1, 2] ]), ("line", [ [0, 1], [0, 4] ])]
+assert net.cell_data["tension"][1].tolist() == [7, 8]
 ]])
   end)
 end)

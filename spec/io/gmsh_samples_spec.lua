@@ -1,19 +1,7 @@
 -- Meshes written by other projects, against the counts and measures in their index.
 local lahar = require "lahar"
+local samples = require "spec.support.samples"
 local support = require "spec.support"
-
-local function samples(index)
-  local rows, header = {}, nil
-  for line in io.lines(index) do
-    local fields = {}
-    for field in (line:gsub("\r", "") .. ","):gmatch "([^,]*)," do fields[#fields + 1] = field end
-    header = header or fields
-    local row = {}
-    for i, name in ipairs(header) do row[name] = fields[i] end
-    if row.file:find "%.msh$" then rows[#rows + 1] = row end
-  end
-  return rows
-end
 
 local function count_by_element(cells)
   local counts = {}
@@ -55,7 +43,7 @@ describe("a Gmsh file from elsewhere", function()
     return
   end
 
-  for _, row in ipairs(samples(index)) do
+  for _, row in ipairs(samples(index, ".msh")) do
     it(row.file .. " has the listed nodes, cells, groups and measure", function() check(row) end)
   end
 

@@ -83,6 +83,7 @@ void lh_open_element(lua_State *L);
 void lh_open_mesh(lua_State *L);
 void lh_open_mesh_making(lua_State *L);
 void lh_open_shape(lua_State *L);
+void lh_open_rocks(lua_State *L);
 void lh_open_model(lua_State *L);
 void lh_open_newton(lua_State *L);
 void lh_open_pfem(lua_State *L);

@@ -1,7 +1,7 @@
 /* lahar.Mesh. lua/lahar/mesh checks options and group names before it calls these. */
 #include "bind/bind.h"
 #include "geometry/box_mesh.h"
-#include "io/gmsh.h"
+#include "io/mesh_file.h"
 
 static void destroy_mesh(void *mesh) { lh_mesh_destroy(mesh); }
 
@@ -100,12 +100,12 @@ static int box(lua_State *L) {
 }
 
 /* (path, scale, dimension or 0): the mesh, or nil and a message. */
-static int read_gmsh(lua_State *L) {
+static int read_mesh(lua_State *L) {
   const char *path = lh_check_string(L, 1, "the path");
   double scale = lh_check_number(L, 2, "scale");
   int dimension = (int)lh_check_integer(L, 3, "dimension", 0, 3);
   lh_error err;
-  if (lh_gmsh_read(path, scale, dimension, lh_push_mesh(L), &err) == LH_OK) return 1;
+  if (lh_mesh_read(path, scale, dimension, lh_push_mesh(L), &err) == LH_OK) return 1;
   lua_pushnil(L);
   lua_pushstring(L, err.message);
   return 2;
@@ -222,7 +222,7 @@ void lh_open_mesh(lua_State *L) {
       {"dimension", dimension}, {"points", points}, {"stats", stats}, {NULL, NULL}};
   static const luaL_Reg functions[] = {{"mesh_new", new_mesh},
                                        {"mesh_box", box},
-                                       {"mesh_read_gmsh", read_gmsh},
+                                       {"mesh_read", read_mesh},
                                        {"mesh_add_group", add_group},
                                        {"mesh_derive_groups", derive_groups},
                                        {"mesh_groups", group_names},

@@ -20,5 +20,6 @@ sources += files(
   'process.c',
   'program.c',
   'render.c',
+  'rocks.c',
   'shape.c',
 )

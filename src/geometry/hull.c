@@ -87,16 +87,23 @@ static lh_status check_closed(builder *b, lh_error *err) {
   const joint *joints = b->joints.at;
   if (b->joints.count == 0) return lh_fail(err, LH_BAD_INPUT, "the mesh has no boundary");
   qsort(b->joints.at, b->joints.count, sizeof *joints, compare_joints);
-  for (size_t i = 0; i < b->joints.count; i += 2) {
-    if (i + 1 < b->joints.count && compare_joints(&joints[i], &joints[i + 1]) == 0) continue;
-    const double *x = lh_mesh_point(b->mesh, joints[i].low);
-    if (b->hull->dimension == 2)
-      return lh_fail(err, LH_BAD_INPUT, "the line is not closed: it ends or forks at (%g, %g)",
-                     x[0], x[1]);
-    return lh_fail(err, LH_BAD_INPUT, "the surface is not closed: it ends or forks at (%g, %g, %g)",
-                   x[0], x[1], x[2]);
-  }
-  return LH_OK;
+  size_t open = 0;
+  const double *x = NULL;
+  for (size_t i = 0; i < b->joints.count; i++)
+    if (i + 1 < b->joints.count && compare_joints(&joints[i], &joints[i + 1]) == 0)
+      i++;
+    else if (open++ == 0)
+      x = lh_mesh_point(b->mesh, joints[i].low);
+  if (open == 0) return LH_OK;
+  if (b->hull->dimension == 2)
+    return lh_fail(err, LH_BAD_INPUT,
+                   "the line is not closed: %zu ends are open, the first at (%g, %g)", open, x[0],
+                   x[1]);
+  return lh_fail(
+      err, LH_BAD_INPUT,
+      "the surface is not closed: %zu edges are open, the first at (%g, %g, %g). If they "
+      "are cracks from rounding, mesh.merge { parts = { surface } } closes them",
+      open, x[0], x[1], x[2]);
 }
 
 static const double *corner_of(const lh_hull *hull, size_t facet, int a) {
@@ -147,6 +154,41 @@ lh_status lh_hull_build(lh_hull *hull, const lh_mesh *mesh, lh_error *err) {
   return status;
 }
 
+/* A line in 3D, or a point, as facets that repeat a corner. */
+static lh_status add_thin(builder *b, size_t index, lh_error *err) {
+  const int *node = lh_mesh_cell_nodes(b->mesh, index);
+  int last = lh_mesh_element(b->mesh, index)->nodes - 1; /* the middle of a line3 */
+  for (int end = 0; end == 0 || end < last; end++)
+    for (int a = 0; a < b->hull->dimension; a++)
+      LH_TRY(add_corner(b->hull, lh_mesh_point(b->mesh, node[a ? last : end]), err));
+  return LH_OK;
+}
+
+static lh_status add_wall(builder *b, const lh_mesh *mesh, const lh_box *within, lh_error *err) {
+  b->mesh = mesh;
+  for (size_t c = 0; c < mesh->cells; c++) {
+    lh_box box = lh_box_empty(mesh->dimension);
+    for (int j = mesh->start.at[c]; j < mesh->start.at[c + 1]; j++)
+      lh_box_add_point(&box, mesh->dimension, lh_mesh_point(mesh, mesh->node.at[j]));
+    int lacking = mesh->dimension - lh_mesh_element(mesh, c)->dimension;
+    if (lacking == 0 || !lh_boxes_meet(&box, within)) continue;
+    LH_TRY((lacking > 1 ? add_thin : mesh->dimension == 2 ? add_line : add_face)(b, c, err));
+  }
+  return LH_OK;
+}
+
+lh_status lh_hull_of_wall(lh_hull *hull, const lh_mesh *mesh, lh_box within, lh_error *err) {
+  builder b = {.hull = hull};
+  hull->dimension = mesh->dimension;
+  lh_status status = add_wall(&b, mesh, &within, err);
+  if (status == LH_OK && lh_mesh_top_dimension(mesh, NULL) == mesh->dimension)
+    status = lh_mesh_skin(mesh, &b.boundary, err);
+  if (status == LH_OK && b.boundary) status = add_wall(&b, b.boundary, &within, err);
+  lh_mesh_destroy(b.boundary);
+  free(b.joints.at);
+  return status == LH_OK ? index_facets(hull, err) : status;
+}
+
 void lh_hull_release(lh_hull *hull) {
   free(hull->corner.at);
   lh_box_tree_release(&hull->tree);
@@ -185,13 +227,15 @@ static int side(const double *a, const double *b) {
   return (sign > 0) - (sign < 0);
 }
 
-/* Whether the ray from the origin up the last axis crosses the facet. */
-static bool crosses_ray(const lh_cell *facet) {
+/* Where the last axis crosses the facet; NaN if it does not. */
+static double crossing(const lh_cell *facet) {
   const double *a = facet->x[0], *b = facet->x[1], *c = facet->x[2];
-  if (facet->type == LH_LINE2) return (a[0] > 0) != (b[0] > 0) && (area(a, b) > 0) == (a[0] > 0);
+  if (facet->type == LH_LINE2) return (a[0] > 0) != (b[0] > 0) ? area(a, b) / (a[0] - b[0]) : NAN;
   int turn = side(a, b);
-  if (turn == 0 || side(b, c) != turn || side(c, a) != turn) return false;
-  return turn * (area(b, c) * a[2] + area(c, a) * b[2] + area(a, b) * c[2]) > 0;
+  if (turn == 0 || side(b, c) != turn || side(c, a) != turn) return NAN;
+  double weight[] = {area(b, c), area(c, a), area(a, b)};
+  return (weight[0] * a[2] + weight[1] * b[2] + weight[2] * c[2]) /
+         (weight[0] + weight[1] + weight[2]);
 }
 
 bool lh_hull_contains(const lh_hull *hull, const double *point) {
@@ -207,7 +251,24 @@ bool lh_hull_contains(const lh_hull *hull, const double *point) {
     gather(hull, f, point, &facet);
     if (lh_boxes_meet(&hull->tree.boxes.at[f], &near) && touches_origin(&facet, hull->tolerance))
       return true;
-    inside ^= crosses_ray(&facet);
+    inside ^= crossing(&facet) > 0;
   }
   return inside;
+}
+
+lh_status lh_hull_crossings(const lh_hull *hull, const double *point, lh_doubles *heights,
+                            lh_error *err) {
+  int up = hull->dimension - 1;
+  lh_box line = lh_box_empty(hull->dimension);
+  lh_box_add_point(&line, hull->dimension, point);
+  line.min[up] = -INFINITY, line.max[up] = INFINITY;
+  lh_search search = lh_search_in(&hull->tree, line);
+  lh_cell facet = {0};
+  heights->count = 0;
+  for (int f; (f = lh_search_next(&search)) >= 0;) {
+    gather(hull, f, point, &facet);
+    double height = crossing(&facet);
+    if (!isnan(height)) LH_TRY(LH_PUSH(*heights, point[up] + height, err));
+  }
+  return LH_OK;
 }

@@ -121,6 +121,75 @@ bool lh_shape_contains(const lh_shape *shape, const double *point) {
   }
 }
 
+static lh_gap box_depth(const lh_box *box, int dimension, lh_vec3 point) {
+  const double x[] = {point.x, point.y, point.z};
+  double least = INFINITY, away[3] = {0};
+  int side = 0;
+  for (int s = 0; s < 2 * dimension; s++) {
+    double depth = s % 2 ? box->max[s / 2] - x[s / 2] : x[s / 2] - box->min[s / 2];
+    if (depth < least) least = depth, side = s;
+    if (depth < 0) away[s / 2] = s % 2 ? depth : -depth;
+  }
+  if (least < 0) return (lh_gap){-lh_length3(lh_load3(away, 3)), lh_unit3(lh_load3(away, 3))};
+  away[side / 2] = side % 2 ? -1 : 1;
+  return (lh_gap){least, lh_load3(away, 3)};
+}
+
+static lh_gap solid_depth(const lh_hull *hull, lh_vec3 point, double reach) {
+  lh_vec3 nearest = point;
+  double distance = lh_hull_nearest(hull, point, reach, &nearest);
+  double sign = lh_hull_contains(hull, (double[]){point.x, point.y, point.z}) ? 1 : -1;
+  return (lh_gap){sign * distance, lh_scale3(sign, lh_unit3(lh_sub3(point, nearest)))};
+}
+
+static lh_gap deeper(lh_gap a, lh_gap b) { return b.distance > a.distance ? b : a; }
+
+static bool is_union(const lh_shape *shape) {
+  return shape->kind == COMBINED && shape->operation == LH_UNION;
+}
+
+/* Where a box of a meets one of b, their union also holds a box that spans the seam. */
+static lh_gap bridge(const lh_shape *a, const lh_shape *b, lh_vec3 point, double reach,
+                     lh_gap best) {
+  if (box_depth(&a->bounds, a->dimension, point).distance <= -reach) return best;
+  if (is_union(a)) return bridge(a->b, b, point, reach, bridge(a->a, b, point, reach, best));
+  if (is_union(b)) return bridge(b, a, point, reach, best);
+  if (a->kind != BOX || b->kind != BOX) return best;
+  lh_box common = a->bounds, both = a->bounds;
+  lh_box_add_box(&both, &b->bounds);
+  for (int k = 0; k < a->dimension; k++) {
+    common.min[k] = fmax(common.min[k], b->bounds.min[k]);
+    common.max[k] = fmin(common.max[k], b->bounds.max[k]);
+    if (common.min[k] - common.max[k] > 1e-14 * fabs(common.min[k])) return best;
+  }
+  for (int k = 0; k < a->dimension; k++) {
+    lh_box span = common;
+    span.min[k] = both.min[k], span.max[k] = both.max[k];
+    best = deeper(best, box_depth(&span, a->dimension, point));
+  }
+  return best;
+}
+
+static lh_gap combination_depth(const lh_shape *shape, lh_vec3 point, double reach) {
+  lh_gap a = lh_shape_depth(shape->a, point, reach), b = lh_shape_depth(shape->b, point, reach);
+  if (shape->operation == LH_UNION) return bridge(shape->a, shape->b, point, reach, deeper(a, b));
+  if (shape->operation == LH_DIFFERENCE) b = (lh_gap){-b.distance, lh_scale3(-1, b.away)};
+  return b.distance < a.distance ? b : a;
+}
+
+lh_gap lh_shape_depth(const lh_shape *shape, lh_vec3 point, double reach) {
+  lh_gap gap = box_depth(&shape->bounds, shape->dimension, point);
+  if (gap.distance > -reach && shape->kind == SPHERE) {
+    lh_vec3 inward = lh_sub3(lh_load3(shape->centre, 3), point);
+    gap = (lh_gap){shape->radius - lh_length3(inward), lh_unit3(inward)};
+  } else if (gap.distance > -reach && shape->kind != BOX) {
+    gap = shape->kind == SOLID ? solid_depth(&shape->hull, point, reach)
+                               : combination_depth(shape, point, reach);
+  }
+  gap.distance = lh_clamp(gap.distance, -reach, reach);
+  return gap;
+}
+
 void lh_shape_bounds(const lh_shape *shape, double *min, double *max) {
   for (int k = 0; k < shape->dimension; k++) {
     min[k] = shape->bounds.min[k];

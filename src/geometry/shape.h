@@ -1,6 +1,7 @@
 /* Regions of space, for solvers to fill. A shape never changes, and any thread may query it. */
 #pragma once
 
+#include "base/vec3.h"
 #include "geometry/mesh.h"
 
 typedef struct lh_shape lh_shape;
@@ -22,6 +23,15 @@ void lh_shape_destroy(lh_shape *shape);
 int lh_shape_dimension(const lh_shape *shape);
 /* A primitive includes its surface. Points and corners have the shape's dimension. */
 bool lh_shape_contains(const lh_shape *shape, const double *point);
+
+/* A distance (m), and the unit vector along which it grows. */
+typedef struct {
+  double distance;
+  lh_vec3 away;
+} lh_gap;
+/* How deep a point lies in the shape; negative outside. The size of the distance is at most
+ * `reach`, and may fall short of the true one where the parts of a combination meet. */
+lh_gap lh_shape_depth(const lh_shape *shape, lh_vec3 point, double reach);
 /* A box that holds the shape; the tightest, except after a difference or an intersection. */
 void lh_shape_bounds(const lh_shape *shape, double *min, double *max);
 /* In 2D, appends x0, y0, x1, y1 for each side of every primitive, unclipped. A circle is a polygon

@@ -4,5 +4,5 @@
 #include "geometry/mesh.h"
 
 /* Reads a mesh and multiplies its coordinates by `scale`. With a `dimension` of 0, it is 2D if it
- * lies in the plane z = 0. The caller owns *out; it is NULL on failure. */
+ * lies in the plane z = 0. The caller owns *out, even on failure. */
 lh_status lh_gmsh_read(const char *path, double scale, int dimension, lh_mesh **out, lh_error *err);

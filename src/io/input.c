@@ -62,14 +62,24 @@ static bool is_utf16(const lh_input *in, size_t high) {
   return true;
 }
 
-lh_status lh_input_open(lh_input *in, const char *path, lh_error *err) {
+lh_status lh_input_load(lh_input *in, const char *path, lh_error *err) {
   *in = (lh_input){.path = path, .locale = newlocale(LC_ALL_MASK, "C", (locale_t)0)};
   if (!in->locale) return cannot_read(in, strerror(errno), err);
-  LH_TRY(load(in, err));
+  return load(in, err);
+}
+
+lh_status lh_input_decode(lh_input *in, lh_error *err) {
   for (size_t high = 0; high < 2; high++)
     if (is_utf16(in, high)) LH_TRY(decode_utf16(in, high, err));
   while (strncmp(in->bytes + in->at, "\xef\xbb\xbf", 3) == 0) in->at += 3;
+  if (in->size > in->at && in->bytes[in->size - 1] == 0x1a)
+    in->bytes[--in->size] = 0; /* DOS ends so */
   return LH_OK;
+}
+
+lh_status lh_input_open(lh_input *in, const char *path, lh_error *err) {
+  LH_TRY(lh_input_load(in, path, err));
+  return lh_input_decode(in, err);
 }
 
 void lh_input_close(lh_input *in) {
@@ -81,6 +91,10 @@ void lh_input_close(lh_input *in) {
 /* A line ends with LF, CR LF or CR. */
 static bool ends_line(const char *byte) {
   return byte[0] == '\n' || (byte[0] == '\r' && byte[1] != '\n' && byte[1] != '\r');
+}
+
+lh_status lh_input_name(const lh_input *in, lh_status status, lh_error *err) {
+  return status == LH_OK ? LH_OK : lh_fail(err, status, "'%s': %s", in->path, err->message);
 }
 
 void lh_input_locate(const lh_input *in, lh_error *err) {
@@ -121,15 +135,32 @@ lh_text lh_input_word(lh_input *in) {
   return (lh_text){in->bytes + in->mark, in->at - in->mark};
 }
 
+bool lh_input_line_ends(const lh_input *in) {
+  size_t at = in->at + strspn(in->bytes + in->at, " \t");
+  return at == in->size || is_blank(in->bytes[at]);
+}
+
+bool lh_text_spells(lh_text text, const char *word) {
+  size_t i = 0;
+  /* Not by tolower, which depends on the locale. */
+  for (; i < text.length && word[i]; i++)
+    if (text.at[i] != word[i] &&
+        !(word[i] >= 'A' && word[i] != '_' && (text.at[i] ^ word[i]) == 32))
+      return false;
+  return i == text.length && !word[i];
+}
+
 bool lh_text_is(lh_text text, const char *word) {
   return text.length == strlen(word) && memcmp(text.at, word, text.length) == 0;
 }
 
 lh_status lh_input_number(lh_input *in, const char *what, double *value, lh_error *err) {
   lh_text word = lh_input_word(in);
-  char *end;
+  char *end, *comma = in->decimal_comma ? memchr(word.at, ',', word.length) : NULL;
   locale_t before = uselocale(in->locale);
+  if (comma) *comma = '.';
   *value = strtod(word.at, &end);
+  if (comma) *comma = ',';
   uselocale(before);
   if (word.length > 0 && end == word.at + word.length && isfinite(*value)) return LH_OK;
   return lh_input_unexpected(in, what, word, err);

@@ -17,16 +17,22 @@ typedef struct {
   const char *path; /* borrowed */
   char *bytes;      /* followed by a zero */
   size_t size, at;
-  size_t mark;  /* where the last item began: the place that errors name */
-  bool binary;  /* set it to have errors name a byte and not a line */
-  bool swapped; /* set it if raw values have the other byte order */
+  size_t mark;        /* where the last item began: the place that errors name */
+  bool binary;        /* set it to have errors name a byte and not a line */
+  bool swapped;       /* set it if raw values have the other byte order */
+  bool decimal_comma; /* set it to read 1,5 as 1.5 */
   locale_t locale;
 } lh_input;
 
 /* Close the input even after a failure. */
 lh_status lh_input_open(lh_input *in, const char *path, lh_error *err);
 void lh_input_close(lh_input *in);
+/* The two halves of opening, for a reader that must see the raw bytes first. */
+lh_status lh_input_load(lh_input *in, const char *path, lh_error *err);
+lh_status lh_input_decode(lh_input *in, lh_error *err);
 
+/* Passes a status on, and puts the file before the message of a failure. */
+lh_status lh_input_name(const lh_input *in, lh_status status, lh_error *err);
 /* Puts the file and the place before err's message. */
 void lh_input_locate(const lh_input *in, lh_error *err);
 #define lh_input_fail(in, err, ...) \
@@ -39,7 +45,10 @@ lh_status lh_input_unexpected(const lh_input *in, const char *what, lh_text foun
 lh_text lh_input_line(lh_input *in);
 /* The next run of characters that are not blank; empty at the end of the file. */
 lh_text lh_input_word(lh_input *in);
+/* Whether only blanks are left on the line. */
+bool lh_input_line_ends(const lh_input *in);
 bool lh_text_is(lh_text text, const char *word);
+bool lh_text_spells(lh_text text, const char *word); /* in capitals or not */
 
 /* The next word as a finite number or a whole one. `what` names it in an error, as "a node's tag".
  */

@@ -1,16 +1,21 @@
 sources += files(
+  'assemble.c',
   'cells.c',
   'depth.c',
+  'esri.c',
   'figure.c',
   'gmsh.c',
   'gmsh_parse.c',
   'hdf5_file.c',
   'input.c',
+  'mdpa.c',
+  'mesh_file.c',
   'netcdf_file.c',
   'png.c',
   'render.c',
   'sha256.c',
   'sketch.c',
+  'stl.c',
   'surface.c',
 )
 libraries += [

@@ -8,11 +8,11 @@ local schema = require "lahar.schema"
 
 local files = {}
 
-local read = schema.define("mesh.read", "mesh.read(path, options): a Gmsh mesh, 2.2 or 4.1, text or binary", {
+local read = schema.define("mesh.read", "mesh.read(path, options): a Gmsh, STL, ESRI ASCII or Kratos mdpa file", {
   scale = { type = "number", above = 0, default = 1, unit = "m", help = "the file's unit of length" },
   dimension = {
     type = "integer", min = 2, max = 3, optional = true,
-    help = "the number of coordinates; by default 2 if every z is 0",
+    help = "the number of coordinates; by default 2 for a Gmsh or mdpa mesh in which every z is 0",
   },
 })
 
@@ -37,7 +37,7 @@ end
 function files.read(path, options)
   path = case.resolve(schema.value(path, { type = "string" }, "mesh.read: the path"))
   options = read:check(options == nil and {} or options)
-  local mesh, failure = core.mesh_read_gmsh(path, options.scale, options.dimension or 0)
+  local mesh, failure = core.mesh_read(path, options.scale, options.dimension or 0)
   if not mesh then errors.raise("%s", failure) end
   case.note_input(path)
   return check_names(mesh, "'" .. path .. "'")
@@ -120,7 +120,7 @@ function files.gmsh(options)
     quote(folder.path), quote(geometry), quote(after), quote(made)))
   check_outcome(output, status, folder.path)
   if not lfs.attributes(made) then errors.raise "mesh.gmsh: Gmsh saved no mesh; a geometry must not call Exit" end
-  local mesh, failure = core.mesh_read_gmsh(made, options.scale, options.dimension or 0)
+  local mesh, failure = core.mesh_read(made, options.scale, options.dimension or 0)
   if mesh then return check_names(mesh, "mesh.gmsh") end
   if failure:find "has no elements" then errors.raise "mesh.gmsh: the geometry has nothing to mesh" end
   errors.raise("mesh.gmsh: %s", failure:match("^.-: (.*)$", #made) or failure)

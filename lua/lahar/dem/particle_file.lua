@@ -1,0 +1,161 @@
+-- Particles from a table of comma-separated values, as programs and spreadsheets save it.
+local case = require "lahar.case"
+local core = require "lahar.core"
+local errors = require "lahar.errors"
+local text = require "lahar.output.text"
+
+local UNITS = { x = "m", y = "m", z = "m", radius = "m", vx = "m/s", vy = "m/s", vz = "m/s" }
+local SEPARATORS = { ",", ";", "\t", "|", " " }
+
+local function trim(field)
+  return field:match "^%s*(.*%S)" or ""
+end
+
+-- The fields of a line. Quotes may hide a separator, and a run of spaces counts as one.
+local function split(line, separator)
+  local fields = {}
+  if line:find '"' then
+    line = line:gsub('"(.-)"', function(quoted) return (quoted:gsub("%" .. separator, "\0")) end)
+  end
+  for field in (line .. separator):gmatch(separator == " " and "%S+" or "([^" .. separator .. "]*).") do
+    fields[#fields + 1] = field:find "[%s\0]" and trim((field:gsub("\0", separator))) or field
+  end
+  return fields
+end
+
+-- "Radius (m)" has the name "radius" and the unit "m".
+local function name_and_unit(field)
+  local name, unit = field:match "^(.-)%s*[(%[]%s*(.-)%s*[)%]]$"
+  return (name or field):lower(), unit
+end
+
+-- The separator and fields of a line that names the columns x and y; nil for any other, such as a title.
+local function as_header(line)
+  for _, separator in ipairs(SEPARATORS) do
+    local fields, named = split((line:gsub("^%s*#", "")), separator), {}
+    for _, field in ipairs(fields) do named[name_and_unit(field)] = true end
+    if named.x and named.y and (separator ~= " " or named.radius) then return separator, fields end
+  end
+end
+
+local Reader = {}
+Reader.__index = Reader
+
+---@param format string
+---@param ... any
+function Reader:fail(format, ...)
+  errors.raise("'%s', line %d: %s", self.path, self.line, text.line(format:format(...)))
+end
+
+---The next line that is not blank, with the line ends in its quotes as spaces.
+---@return string?
+function Reader:next()
+  for line in self.lines do
+    self.count = self.count + 1
+    self.line = self.count
+    while self.separator and line:gsub('"[^"]*"', ""):find("%f[^\0" .. self.separator .. ']"') do
+      line, self.count = line .. " " .. (self.lines() or self:fail "a quote is never closed"), self.count + 1
+    end
+    if line:find '[^%s,;|"]' then return line end
+  end
+end
+
+---Finds the header, and the place of each column that we read.
+---@param dimension integer
+function Reader:read_header(dimension)
+  local fields
+  while not fields do
+    local line = self:next() or errors.raise("'%s' has no header; it needs a line such as %s", self.path,
+      dimension == 2 and "x,y,radius" or "x,y,z,radius")
+    self.separator, fields = as_header(line)
+  end
+  self.header, self.place = fields, {}
+  for i, field in ipairs(fields) do
+    local name, unit = name_and_unit(field)
+    if UNITS[name] and unit and unit ~= UNITS[name] then self:fail("'%s' must be in %s", field, UNITS[name]) end
+    if self.place[name] then self:fail("two columns are called '%s'", name) end
+    if UNITS[name] then self.place[name] = i end
+  end
+  local moving, axes = self.place.vx or self.place.vy or self.place.vz, ("xyz"):sub(1, dimension)
+  self.wanted = { "radius" }
+  for axis in axes:gmatch "." do table.insert(self.wanted, axis) end
+  for axis in (moving and axes or ""):gmatch "." do table.insert(self.wanted, "v" .. axis) end
+  for _, name in ipairs(self.wanted) do
+    if not self.place[name] then self:fail("there is no column '%s' among %s", name, table.concat(fields, ", ")) end
+  end
+end
+
+---A decimal comma is one only where no number has a point: else either could group thousands.
+---@param fields string[]
+---@param name string
+---@return number
+function Reader:number(fields, name)
+  local field = fields[self.place[name]] or ""
+  local mark = field:match "[.,]"
+  local value = tonumber(mark == "," and field:gsub(",", ".") or field)
+  if field == "" then self:fail("%s is missing", name) end
+  if not value or value - value ~= 0 or field:find "[xX]" then
+    self:fail("%s is '%s', must be a finite number", name, field:sub(1, 40))
+  end
+  if mark and mark ~= (self.mark or mark) then
+    self:fail("%s is '%s', but earlier numbers have a decimal '%s'; write all alike, with no mark of thousands", name,
+      field, self.mark)
+  end
+  self.mark = self.mark or mark
+  return value
+end
+
+---The wanted numbers of a row.
+---@param line string
+---@param dimension integer
+---@return number[]
+function Reader:row(line, dimension)
+  local fields, values = split(line, self.separator), {}
+  for i = #self.header + 1, #fields do
+    if fields[i] ~= "" then self:fail("the row has %d values, and the header %d", i, #self.header) end
+  end
+  for i, name in ipairs(self.wanted) do values[i] = self:number(fields, name) end
+  if self.header[#fields + 1] and self.header[#fields + 1] ~= "" then
+    self:fail("the row has %d values, and the header %d", #fields, #self.header)
+  end
+  if values[1] <= 0 then self:fail("radius is %.10g m, must be > 0", values[1]) end
+  for _, name in ipairs(dimension == 2 and { "z", "vz" } or {}) do
+    if self.place[name] and self:number(fields, name) ~= 0 then self:fail("%s must be 0, as the model is 2D", name) end
+  end
+  return values
+end
+
+local function columns(rows, first, count)
+  local array = core.zeros(#rows, count)
+  for i, row in ipairs(rows) do
+    for k = 1, count do array:set(i, k, row[first + k - 1]) end
+  end
+  return array
+end
+
+---@class lahar.ParticleRows
+---@field path string
+---@field centres lahar.Array
+---@field radii lahar.Array
+---@field velocities? lahar.Array
+---@field lines lahar.Array the line of each row in the file
+
+---@param path string relative to the case's file
+---@param dimension integer
+---@return lahar.ParticleRows
+return function(path, dimension)
+  path = case.resolve(path)
+  local contents = core.read_text(path):gsub("\r*\n", "\n"):gsub("\u{A0}", " "):gsub("\u{2212}", "-")
+  local reader = setmetatable({ path = path, count = 0, lines = (contents .. "\n"):gmatch "([^\r\n]*)." }, Reader)
+  case.note_input(path)
+  reader:read_header(dimension)
+  local rows, lines = {}, {}
+  for line in reader.next, reader do
+    if not line:find "^%s*#" then rows[#rows + 1], lines[#rows + 1] = reader:row(line, dimension), reader.line end
+  end
+  if #rows == 0 then errors.raise("'%s' has a header and no particles", path) end
+  return {
+    path = path, lines = core.array(lines), radii = columns(rows, 1, 1), centres = columns(rows, 2, dimension),
+    velocities = #reader.wanted > dimension + 1 and columns(rows, dimension + 2, dimension) or nil,
+  }
+end

@@ -1,6 +1,8 @@
-/* core.delaunay(points, edges): the triangles, as an array of node numbers from 1. */
+/* core.delaunay(points, edges) and core.tetrahedra(points): the cells, as arrays of node numbers
+ * from 1. */
 #include "geometry/delaunay.h"
 #include "bind/bind.h"
+#include "geometry/tetrahedra.h"
 
 #include <stdlib.h>
 
@@ -40,9 +42,31 @@ static int triangulate(lua_State *L) {
   return 1;
 }
 
+static void destroy_tetrahedra(void *t) {
+  lh_tetrahedra_release(t);
+  free(t);
+}
+
+static int fill_space(lua_State *L) {
+  const lh_array *points = lh_check_shaped(L, 1, "points", lh_check_array(L, 1)->rows, 3);
+  lh_tetrahedra **t = lh_push_owner(L, WORKSPACE, destroy_tetrahedra);
+  lh_error err;
+  lh_check(L, LH_NEW(*t, 1, &err), &err);
+  lh_check(L, lh_tetrahedra_build(*t, (int)points->rows, points->values, &err), &err);
+  size_t real = 0;
+  for (size_t c = 0; c < (*t)->cells.count; c++) real += !lh_is_ghost_cell(&(*t)->cells.at[c]);
+  double *corner = lh_push_array(L, real, 4)->values;
+  for (size_t c = 0; c < (*t)->cells.count; c++)
+    for (int k = 0; k < 4 && !lh_is_ghost_cell(&(*t)->cells.at[c]); k++)
+      *corner++ = (*t)->cells.at[c].vertex[k] + 1;
+  return 1;
+}
+
 void lh_open_delaunay(lua_State *L) {
   lh_define_class(L, WORKSPACE, NULL);
   lua_pop(L, 1);
   lua_pushcfunction(L, triangulate);
   lua_setfield(L, -2, "delaunay");
+  lua_pushcfunction(L, fill_space);
+  lua_setfield(L, -2, "tetrahedra");
 }

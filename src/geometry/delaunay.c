@@ -127,7 +127,7 @@ lh_status lh_delaunay_build(lh_delaunay *d, int count, const double *point, lh_e
   size_t triangles = 2 * (size_t)count + 4;
   d->point = point;
   d->triangles = 0;
-  LH_TRY(lh_hilbert_sort(&d->sort, count, point, err));
+  LH_TRY(lh_hilbert_sort(&d->sort, 2, count, point, err));
   LH_TRY(LH_RESERVE(d->origin, 3 * triangles, err));
   LH_TRY(LH_RESERVE(d->twin, 3 * triangles, err));
   LH_TRY(LH_RESERVE(d->stack, triangles, err));

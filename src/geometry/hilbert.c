@@ -35,6 +35,38 @@ LH_VECTORISED static void find_keys(int count, const double *point, int *key) {
                             (int)((point[2 * i + 1] - y0) * scale), LEVELS);
 }
 
+enum { SPATIAL_LEVELS = 10 };
+
+/* The same in space (Skilling 2004). */
+LH_INLINE int spatial_distance(int x[3]) {
+  int distance = 0, parity = 0;
+#pragma GCC unroll 16
+  for (int level = SPATIAL_LEVELS - 1; level >= 0; level--)
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; k++) {
+      int bit = (x[k] >> level) & 1, below = (1 << level) - 1;
+      int swap = (x[0] ^ x[k]) & below & (bit - 1);
+      x[0] ^= swap ^ (below & -bit);
+      x[k] ^= swap;
+      parity ^= bit;
+      distance = 2 * distance + parity;
+    }
+  return distance;
+}
+
+LH_VECTORISED static void find_spatial_keys(int count, const double *point, int *key) {
+  lh_box box = lh_box_empty(3);
+  for (size_t i = 0; i < (size_t)count; i++) lh_box_add_point(&box, 3, point + 3 * i);
+  double side = 0;
+  for (int k = 0; k < 3; k++) side = fmax(side, box.max[k] - box.min[k]);
+  double scale = side > 0 ? ((1 << SPATIAL_LEVELS) - 1) / side : 0;
+  for (size_t i = 0; i < (size_t)count; i++) {
+    int cell[3];
+    for (size_t k = 0; k < 3; k++) cell[k] = (int)((point[3 * i + k] - box.min[k]) * scale);
+    key[i] = spatial_distance(cell);
+  }
+}
+
 static void sort_by_digit(int count, const int *key, int shift, const int *from, int *to) {
   int next[DIGITS + 1] = {0};
   for (int i = 0; i < count; i++) next[((key[i] >> shift) & (DIGITS - 1)) + 1]++;
@@ -42,13 +74,15 @@ static void sort_by_digit(int count, const int *key, int shift, const int *from,
   for (int i = 0; i < count; i++) to[next[(key[from[i]] >> shift) & (DIGITS - 1)]++] = from[i];
 }
 
-lh_status lh_hilbert_sort(lh_hilbert *sort, int count, const double *point, lh_error *err) {
+lh_status lh_hilbert_sort(lh_hilbert *sort, int dimension, int count, const double *point,
+                          lh_error *err) {
   LH_TRY(LH_RESIZE(sort->order, (size_t)count, err));
   LH_TRY(LH_RESIZE(sort->spare, (size_t)count, err));
   LH_TRY(LH_RESIZE(sort->key, (size_t)count, err));
-  find_keys(count, point, sort->key.at);
+  (dimension == 2 ? find_keys : find_spatial_keys)(count, point, sort->key.at);
   for (int i = 0; i < count; i++) sort->order.at[i] = i;
-  for (int shift = 0; shift < 2 * LEVELS; shift += DIGIT_BITS) {
+  for (int shift = 0; shift < (dimension == 2 ? 2 * LEVELS : 3 * SPATIAL_LEVELS);
+       shift += DIGIT_BITS) {
     lh_ints sorted = sort->spare;
     sort_by_digit(count, sort->key.at, shift, sort->order.at, sorted.at);
     sort->spare = sort->order;

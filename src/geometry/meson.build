@@ -20,6 +20,7 @@ sources += files(
   'solid_body.c',
   'sphere_tree.c',
   'terrain.c',
+  'tetrahedra.c',
   'topology.c',
   'weld.c',
 )

@@ -66,3 +66,45 @@ double lh_incircle_exact(const double *a, const double *b, const double *c, cons
   }
   return leading_term(total);
 }
+
+/* Terms that do not overlap are at most one for each binary place of a double. */
+enum { MOST_TERMS = 2100 };
+
+static void add_triple(expansion *total, const expansion *a, const expansion *b,
+                       const expansion *c) {
+  for (int i = 0; i < 3; i++) {
+    int j = (i + 1) % 3, k = (i + 2) % 3;
+    double terms[16];
+    expansion cross = {0, terms};
+    add_product(&cross, 1, b[j], c[k]);
+    add_product(&cross, -1, b[k], c[j]);
+    add_product(total, 1, a[i], cross);
+  }
+}
+
+double lh_orient3_exact(const double *a, const double *b, const double *c, const double *d) {
+  const double *point[3] = {b, c, d};
+  double room[3][3][2], terms[3 * 2 * 2 * 16];
+  expansion row[3][3], total = {0, terms};
+  for (int i = 0; i < 3; i++)
+    for (int k = 0; k < 3; k++) row[i][k] = difference(point[i][k], a[k], room[i][k]);
+  add_triple(&total, row[0], row[1], row[2]);
+  return leading_term(total);
+}
+
+double lh_insphere_exact(const double *a, const double *b, const double *c, const double *d,
+                         const double *e) {
+  const double *point[4] = {a, b, c, d};
+  double room[4][3][2], terms[MOST_TERMS];
+  expansion row[4][3], total = {0, terms};
+  for (int i = 0; i < 4; i++)
+    for (int k = 0; k < 3; k++) row[i][k] = difference(point[i][k], e[k], room[i][k]);
+  for (int i = 0; i < 4; i++) {
+    double square_terms[3 * 2 * 2 * 2], minor_terms[3 * 2 * 2 * 16];
+    expansion square = {0, square_terms}, minor = {0, minor_terms};
+    for (int k = 0; k < 3; k++) add_product(&square, 1, row[i][k], row[i][k]);
+    add_triple(&minor, row[(i + 1) % 4], row[(i + 2) % 4], row[(i + 3) % 4]);
+    add_product(&total, i % 2 ? -1 : 1, square, minor);
+  }
+  return leading_term(total);
+}

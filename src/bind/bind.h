@@ -80,6 +80,7 @@ void lh_open_program(lua_State *L);
 void lh_open_branches(lua_State *L);
 void lh_open_custom(lua_State *L);
 void lh_open_element(lua_State *L);
+void lh_open_member(lua_State *L);
 void lh_open_mesh(lua_State *L);
 void lh_open_mesh_making(lua_State *L);
 void lh_open_shape(lua_State *L);

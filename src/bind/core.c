@@ -88,6 +88,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_branches(L);
   lh_open_custom(L);
   lh_open_element(L);
+  lh_open_member(L);
   lh_open_mesh(L);
   lh_open_mesh_making(L);
   lh_open_shape(L);

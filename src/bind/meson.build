@@ -12,6 +12,7 @@ sources += files(
   'linalg.c',
   'mapping.c',
   'material.c',
+  'member.c',
   'mesh.c',
   'mesh_making.c',
   'model.c',

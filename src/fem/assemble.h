@@ -15,6 +15,7 @@ typedef struct {
   double rate_factor;     /* d(velocity) / d(displacement), 1/s */
   bool stiffest;          /* these two change the tangent alone; see member.h */
   double steadying;
+  double eased; /* if not 0, cables and membranes are linear, with this share of their stiffness */
 } lh_fem_motion;
 
 /* An element's square stiffness matrix, whose entries are `stride` apart. */

@@ -86,6 +86,10 @@ static inline const lh_fem_part *lh_batch_part(const lh_fem_body *body, const lh
 static inline bool lh_part_is_member(const lh_fem_part *part) {
   return part->section.kind >= LH_MEMBRANE;
 }
+/* It does not resist bending, and is stiff across itself only under tension. */
+static inline bool lh_part_is_limp(const lh_fem_part *part) {
+  return part->section.kind == LH_MEMBRANE || part->section.kind == LH_CABLE;
+}
 /* How far a member's material lies from its cell, at most (m). */
 static inline double lh_fem_reach(const lh_section *section) {
   return section->thickness / 2 + sqrt(section->area / M_PI) +

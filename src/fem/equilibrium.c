@@ -66,8 +66,7 @@ static lh_status solve(void *context, double *r, double tolerance, lh_error *err
 
 /* The last bit of each displacement is worth its stiffness times that bit in force. In a very
  * slender body that much force can still bend it, hence the test of the correction. */
-static bool is_rounding(void *context, const double *r, const double *correction) {
-  lh_fem_step *step = context;
+bool lh_fem_is_rounding(lh_fem_step *step, const double *r, const double *correction) {
   const lh_fem *fem = step->fem;
   size_t n = fem->unknowns;
   double *noise = step->spare[0], *error = step->spare[1], bit = 8 * DBL_EPSILON;
@@ -80,6 +79,10 @@ static bool is_rounding(void *context, const double *r, const double *correction
   double moved = lh_norm(n, step->displacement) + lh_norm(n, step->state->u);
   return excess <= 0 ||
          (excess <= bit * lh_norm(n, noise) && lh_norm(n, correction) <= WORST_ROUNDING * moved);
+}
+
+static bool is_rounding(void *context, const double *r, const double *correction) {
+  return lh_fem_is_rounding(context, r, correction);
 }
 
 /* A law with a rate makes the tangent depend on dt in statics too. */

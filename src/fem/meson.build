@@ -6,6 +6,7 @@ sources += files(
   'cable.c',
   'conditions.c',
   'crack_band.c',
+  'descent.c',
   'dilatation.c',
   'dynamics.c',
   'elements.c',

@@ -38,11 +38,18 @@ static double largest_change(const lh_fem *fem, const double *x) {
   return largest;
 }
 
+/* Cables and membranes cannot buckle as a whole, and their descent seeks a stable state. */
+static bool is_all_limp(const lh_fem *fem) {
+  for (size_t b = 0; b < fem->body.batches.count; b++)
+    if (!lh_part_is_limp(lh_batch_part(&fem->body, &fem->body.batches.at[b]))) return false;
+  return true;
+}
+
 /* After a long increment Newton's method may settle on an equilibrium that the structure would
  * never reach, such as a column that stays straight beyond its buckling load. */
 static bool may_have_strayed(lh_fem_step *step, bool was_stable) {
   const lh_fem *fem = step->fem;
-  if (fem->linear || fem->newton.iterations <= 1) return false;
+  if (fem->linear || fem->newton.iterations <= 1 || is_all_limp(fem)) return false;
   if (was_stable && lh_fem_system_is_indefinite(fem)) return true;
   return largest_change(fem, step->x) > LARGEST_CHANGE;
 }
@@ -71,7 +78,8 @@ static lh_status follow_path(lh_fem_step *step, const double *origin, lh_error *
     increment = fmin(increment, 1 - reached);
     set_level(step, origin, reached + increment);
     *step->state->last_dt = increment * step->dt;
-    lh_status status = lh_fem_equilibrate(step, attempt == 0, err);
+    lh_status status = lh_fem_has_limp_part(fem) ? lh_fem_descend(step, err)
+                                                 : lh_fem_equilibrate(step, attempt == 0, err);
     if (status == LH_NO_MEMORY || (status != LH_OK && fem->linear)) return status;
     bool can_cut = increment > SHORTEST_INCREMENT;
     if (status != LH_OK && !can_cut) return give_up(reached, status, err);

@@ -21,7 +21,8 @@ lh_fem_motion lh_fem_motion_of(const lh_fem_step *step) {
                          .velocity = step->velocity,
                          .damping = step->fem->options.stiffness_damping,
                          .rate_factor = step->rate_factor,
-                         .steadying = step->steadying};
+                         .steadying = step->steadying,
+                         .eased = step->eased};
 }
 
 lh_joint_motion lh_fem_joint_motion_of(const lh_fem_step *step) {

@@ -18,6 +18,7 @@ typedef struct {
    * the forces out of balance at the start, `excess`, is to be taken up. */
   double level, *excess;
   double steadying; /* Pa; see member.h */
+  double eased;     /* see assemble.h */
 
   /* Dynamics: the velocity and the acceleration where x = aim. They change by rate_factor and by
    * inertia_factor times x - aim. */
@@ -51,6 +52,11 @@ lh_status lh_fem_equilibrate(lh_fem_step *step, bool predicted, lh_error *err);
 /* The residual at x, and then the tangent there, in the system's matrix. */
 lh_status lh_fem_residual(lh_fem_step *step, const double *x, double *r, lh_error *err);
 lh_status lh_fem_tangent(lh_fem_step *step, const double *x, lh_error *err);
+/* Whether r is no more than its own rounding error, and its correction is not worth making. */
+bool lh_fem_is_rounding(lh_fem_step *step, const double *r, const double *correction);
+
+/* descent.c. Solves for step->x like lh_fem_equilibrate, in a model with cables or membranes. */
+lh_status lh_fem_descend(lh_fem_step *step, lh_error *err);
 
 /* dynamics.c. Makes the state's acceleration balance what acts as the step begins, and sets the
  * loads of its end. */

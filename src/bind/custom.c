@@ -112,9 +112,11 @@ static int new_custom(lua_State *L) {
                            .density = lh_number_field(L, 1, "density"),
                            .lambda = lh_number_field(L, 1, "lambda"),
                            .mu = lh_number_field(L, 1, "mu"),
+                           .noise = lh_number_field(L, 1, "noise"),
                            .history = history,
                            .initial = self->initial,
                            .small_strain = lh_boolean_field(L, 1, "small_strain"),
+                           .hookean = lh_boolean_field(L, 1, "hookean"),
                            .unsymmetric = !has_energy,
                            .flows = history > 0,
                            .lacks_energy = !has_energy}};

@@ -64,19 +64,33 @@ static lh_status solve(void *context, double *r, double tolerance, lh_error *err
   return lh_fem_system_solve(((lh_fem_step *)context)->fem, r, tolerance, err);
 }
 
+/* A law written in Lua may subtract numbers near 1, so that its stress has an error even at rest.
+ * This is the displacement (m) of as large a strain. */
+static double noise_of_laws(const lh_fem *fem) {
+  double strain = 0, min[3], max[3], size = 0;
+  for (size_t p = 0; p < fem->body.plan->parts.count; p++)
+    strain = fmax(strain, fem->body.plan->parts.at[p].law.noise);
+  if (strain == 0) return 0;
+  lh_mesh_bounds(fem->body.mesh, min, max);
+  for (int k = 0; k < fem->dimension; k++) size = fmax(size, max[k] - min[k]);
+  return strain * size;
+}
+
 /* The last bit of each displacement is worth its stiffness times that bit in force. In a very
  * slender body that much force can still bend it, hence the test of the correction. */
 bool lh_fem_is_rounding(lh_fem_step *step, const double *r, const double *correction) {
   const lh_fem *fem = step->fem;
   size_t n = fem->unknowns;
   double *noise = step->spare[0], *error = step->spare[1], bit = 8 * DBL_EPSILON;
+  double blur = noise_of_laws(fem) / bit; /* a displacement whose last bit is as uncertain */
   for (size_t i = 0; i < n; i++) {
     double stiffness = fabs(fem->system.diagonal.at[i]);
-    noise[i] = stiffness * (fabs(step->displacement[i]) + fabs(step->state->u[i]));
+    noise[i] = stiffness * (fabs(step->displacement[i]) + fabs(step->state->u[i]) + blur);
     error[i] = lh_fem_is_held(fem, i) ? stiffness * r[i] : r[i];
   }
   double excess = lh_norm(n, error) - bit * lh_norm(n, step->dead);
   double moved = lh_norm(n, step->displacement) + lh_norm(n, step->state->u);
+  moved += 1e-5 * blur * sqrt((double)n); /* a slender body bends a thousand times as far */
   return excess <= 0 ||
          (excess <= bit * lh_norm(n, noise) && lh_norm(n, correction) <= WORST_ROUNDING * moved);
 }

@@ -51,13 +51,14 @@ struct lh_solid {
   /* Optional. Writes the last `axes` (1 or 2) diagonal entries of each gradient, so that the stress
    * along those axes is about zero. Returns whether it is exactly so. */
   bool (*relax)(const lh_solid *law, lh_solid_points points, int axes);
-  const char *measure;   /* the name of history[0] as a field for users, or NULL */
-  void *data;            /* of a law written in Lua; borrowed from its material */
-  double density;        /* undeformed, kg/m^3 */
-  double lambda, mu;     /* Lame's moduli of the undeformed solid in a sudden strain, Pa */
-  double constant[8];    /* a built-in law's further parameters */
-  double widest;         /* m; if it `softens`, a crack can start only in a smaller `width` */
-  int history;           /* numbers that each point remembers */
+  const char *measure; /* the name of history[0] as a field for users, or NULL */
+  void *data;          /* of a law written in Lua; borrowed from its material */
+  double density;      /* undeformed, kg/m^3 */
+  double lambda, mu;   /* Lame's moduli of the undeformed solid in a sudden strain, Pa */
+  double constant[8];  /* a built-in law's further parameters */
+  double widest;       /* m; if it `softens`, a crack can start only in a smaller `width` */
+  double noise;        /* the strain whose stress is its rounding error, if that is not relative */
+  int history;         /* numbers that each point remembers */
   const double *initial; /* their values in new material; NULL for zeros */
   bool small_strain;     /* linear: the law does not tell the deformed shape from the undeformed */
   bool hookean;          /* it is Hooke's law, in small strain or in Green's */

@@ -15,7 +15,9 @@ local traced = require "lahar.material.custom.traced"
 ---@field stress? lahar.Program
 ---@field tangent? lahar.Program
 ---@field failure? string what to say when a program's result is not finite
----@field respond? fun(H: number[], history: number[], dt: number, wants_tangent: boolean): number[], number[], number[], number[]
+---@field respond? fun(H: number[], history: number[], dt: number, wants_tangent: boolean): ... lists of the stress,
+---the new history, the energies and the tangent
+---@field noise number the strain whose stress is the law's rounding error
 ---@field small_strain? boolean
 ---@field at_rest? fun(dt: number): number[], number[] the stress and tangent of new material
 ---@field fault_line? string where the law is not finite in new material
@@ -38,15 +40,16 @@ local accepted = schema.define("material.custom", "a solid law written in Lua, w
 -- A law with no answer at rest has no moduli. It fails the first step that uses it, as any law that gives NaN does.
 local function undefined(where)
   local message = where .. "the law's stress or stiffness is not finite even in the undeformed material"
-  return { lambda = 0, mu = 1, instant = 0, respond = function() error(message, 0) end }
+  return { lambda = 0, mu = 1, instant = 0, noise = 0, respond = function() error(message, 0) end }
 end
 
 local function make_law(options, given)
   local law = (options.pointwise and pointwise or traced)(given)
   local instant, tangent = moduli.instant(law)
   if not tangent then return undefined(law.fault_line or given.where) end
-  law.instant, law.at_rest = instant, nil -- which holds the whole trace
   law.lambda, law.mu = moduli.lame(tangent, options.pointwise and 1e-6 or 1e-12, given.where)
+  law.hookean = law.small_strain and moduli.is_hookean(law)
+  law.instant, law.at_rest = instant, nil -- which holds the whole trace
   return law
 end
 

@@ -77,4 +77,18 @@ function moduli.lame(tangent, accuracy, where)
   return factor * (bulk - 2 * shear / 3), factor * shear
 end
 
+---Whether new material has no stress, and the isotropic tangent of its moduli.
+---@param law { at_rest: function, lambda: number, mu: number }
+---@return boolean
+function moduli.is_hookean(law)
+  local stress, tangent = law.at_rest(0.0)
+  local misfit = size_of(stress)
+  for n = 0, 80 do
+    local i, j, k, l = n // 27, n // 9 % 3, n // 3 % 3, n % 3
+    local shears = (i == k and j == l and 1 or 0) + (i == l and j == k and 1 or 0)
+    misfit = misfit + math.abs(tangent[n + 1] - (i == j and k == l and law.lambda or 0) - shears * law.mu)
+  end
+  return misfit <= 1e-13 * size_of(tangent)
+end
+
 return moduli

@@ -84,7 +84,8 @@ return function(form)
   for k = 1, 9 do skew[k] = 1e-6 * math.sin(k * k) end
   (form.energy or form.stress)(skew, form.state.initial, 1.0)
 
-  local law, unstrained = {}, form.energy and call_with_floor(form.energy, REST)
+  local law = { noise = form.energy and 1e-11 or 1e-15 }
+  local unstrained = form.energy and call_with_floor(form.energy, REST)
   function law.respond(H, history, dt, wants_tangent)
     local stress, trial, energy, tangent = evaluate(H, history, dt, wants_tangent)
     if not (is_finite(stress) and is_finite(trial) and is_finite(tangent)) then

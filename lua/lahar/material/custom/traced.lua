@@ -19,8 +19,8 @@ local function evaluate(values, known)
   return numbers
 end
 
--- A constant tangent that is blind to small rotations is Hooke's law, in small strain.
-local function is_hookean(tangent)
+-- A constant tangent that is blind to small rotations is that of a law in small strain.
+local function is_small_strain(tangent)
   local largest, skew = 0, 0
   for n, modulus in ipairs(tangent) do
     if graph.is_node(modulus) then return false end
@@ -50,10 +50,10 @@ return function(form)
   for i, initial in ipairs(form.state.initial) do history[i] = t:input(HISTORY, initial) end
   local dt = t:input(STEP, 0)
   local stress, outputs = record(t, form, H, history, dt)
-  local law = { stress = t:program(outputs), failure = form.where .. "the law's stress is not finite there" }
+  local law = { stress = t:program(outputs), noise = 1e-15, failure = form.where .. "the law's stress is not finite there" }
   local tangent = t:jacobian(stress, H, form.energy ~= nil)
   law.tangent = t:program { outputs[1], outputs[2], outputs[3], tangent }
-  law.small_strain = form.energy and is_hookean(tangent)
+  law.small_strain = form.energy and is_small_strain(tangent)
   for i = 1, 9, 4 do law.fault_line = law.fault_line or t:blame(outputs[1][i]) end
 
   function law.at_rest(step)

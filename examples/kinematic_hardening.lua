@@ -1,6 +1,9 @@
 -- A plastic law, written here: von Mises's surface, which moves instead of growing. A bar is pulled, then pushed.
 local lahar = require "lahar"
-local p = lahar.parameters { young = 200e9, poisson = 0.3, yield_stress = 300e6, hardening = 20e9, strain = 0.005 } -- Pa
+local p = lahar.parameters {
+  young = 200e9, poisson = 0.3, yield_stress = 300e6, hardening = 20e9, -- Pa
+  strain = 0.005,
+}
 local m, identity = lahar.math, lahar.math.identity
 local mu, bulk = p.young / (2 * (1 + p.poisson)), p.young / (3 * (1 - 2 * p.poisson))
 

@@ -28,7 +28,7 @@ end
 local result = lahar.run {
   model = cube, stop = p.stop, dt = 0.025,
   probes = {
-    force = { unit = "N", read = function() return cube:time() > 0 and cube:reaction "xmax"[1] or 0 end },
+    force = { unit = "N", read = function() return cube:reaction "xmax"[1] end },
     closed_form = { unit = "N", read = function() return exact(cube:time()) end },
   },
 }

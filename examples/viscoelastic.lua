@@ -1,6 +1,9 @@
--- A standard linear solid, written here, is stretched at once and then held while its stress relaxes.
+-- A standard linear solid, written here, is stretched and then held while its stress relaxes.
 local lahar = require "lahar"
-local p = lahar.parameters { lasting = 1e6, fading = 3e6, relaxation_time = 2.0, strain = 1e-3 } -- Pa, Pa, s
+local p = lahar.parameters {
+  lasting = 1e6, fading = 3e6, relaxation_time = 2.0, -- Pa, Pa, s
+  strain = 0.05, ramp = 1.0, stop = 10.0, -- Green's strain, reached after `ramp` seconds
+}
 local exp, identity = lahar.math.exp, lahar.math.identity
 
 -- A spring beside a spring and dashpot, with a Poisson ratio of 0. They act on Green's strain, so that the solid may
@@ -17,15 +20,27 @@ local polymer = lahar.material.custom {
   end,
 }
 
-local held = { xx = p.strain }
-local test = lahar.material.drive {
-  material = polymer, plot = "relaxation.png",
-  path = { { strain = held, duration = 0, steps = 1 }, { strain = held, duration = 5 * p.relaxation_time } },
+local bar = lahar.fem.new {
+  name = "bar", material = polymer,
+  mesh = lahar.mesh.box { min = { 0, 0 }, max = { 1, 0.2 }, cells = { 5, 1 }, element = "quad4" },
 }
+local function strain_at(t) return p.strain * math.min(t / p.ramp, 1) end
+local function stretch_at(t) return math.sqrt(1 + 2 * strain_at(t)) end
+bar:fix { on = "xmin" }
+bar:fix { on = "xmax", components = { "x" }, value = function(_, t) return stretch_at(t) - 1 end }
 
-local stretch, worst = math.exp(p.strain), 0
-for i = 2, #test.time do
-  local modulus = p.lasting + p.fading * math.exp(-test.time:get(i) / p.relaxation_time)
-  worst = math.max(worst, math.abs(test.stress:get(i, 1) / (stretch * modulus * (stretch ^ 2 - 1) / 2) - 1))
+local function exact(t)
+  local tau = p.relaxation_time
+  local fading = p.fading * p.strain * tau / p.ramp * (exp(-math.max(t - p.ramp, 0) / tau) - exp(-t / tau))
+  return stretch_at(t) * (p.lasting * strain_at(t) + fading)
 end
-return { first = test.stress:get(2, 1), last = test.stress:get(#test.time, 1), error = worst }
+
+local result = lahar.run {
+  model = bar, stop = p.stop, dt = p.ramp / 10,
+  probes = {
+    stress = { unit = "Pa", read = function() return bar:sample("stress", { 0.5, 0.1 })[1] end },
+    closed_form = { unit = "Pa", read = function() return exact(bar:time()) end },
+  },
+}
+local stress, closed_form = result.probes.stress, result.probes.closed_form
+return { peak = stress:max(), error = (stress - closed_form):norm() / closed_form:norm() }

@@ -75,3 +75,12 @@ describe("the plate under water #slow", function()
     support.close(7.27e-5, run_script(read "examples/plate_under_water.lua", "example", { stop = 0.1 }).sag, 0.02)
   end)
 end)
+
+describe("the laws written in Lua", function()
+  -- The rubber's closed form leaves out its change of volume, of about the stress over the bulk modulus.
+  for name, tolerance in pairs { mooney_rivlin = 1e-3, viscoelastic = 1e-8, kinematic_hardening = 1e-10 } do
+    it("follow their closed forms: " .. name, function()
+      assert.near(0, run_script(read("examples/" .. name .. ".lua"), name, {}).error, tolerance)
+    end)
+  end
+end)

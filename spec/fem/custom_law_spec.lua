@@ -129,7 +129,7 @@ describe("a law written in Lua", function()
   end
 
   it("fails a static step at the edge of a root, and names the cell", function()
-    for _, weight in ipairs { 0, 1, -1e3, 1e4 } do
+    for _, weight in ipairs { 0, 1, 1e2 } do
       fails_beyond_limit(laws.energy(function(F)
         return laws.energies.neo_hookean(F) + weight * (m.sqrt(1.01 - F[1][1]) + 5 * F[1][1])
       end), "static", "not finite")

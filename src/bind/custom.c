@@ -5,7 +5,7 @@
 
 #define CUSTOM "lahar.Evaluator"
 
-/* The userdata's first value is the table that it was made from, which owns the programs. */
+/* The userdata's first value is the table that it was made from, which owns programs and names. */
 typedef struct {
   lh_traced_solid programs;
   lh_solid law;
@@ -121,6 +121,9 @@ static int new_custom(lua_State *L) {
                            .flows = history > 0,
                            .lacks_energy = !has_energy}};
   lh_check_vector(L, 2, "the state", history, self->initial);
+  lua_getfield(L, 1, "measure");
+  self->law.measure = lua_tostring(L, -1);
+  lua_pop(L, 1);
   choose_evaluator(L, self);
   lua_pushvalue(L, 1);
   lua_setiuservalue(L, -2, 1);

@@ -18,7 +18,8 @@ typedef struct {
   bool fresh; /* the Jacobian was built at x */
   bool at_rounding;
   int bold_steps;
-  double accuracy; /* asked of the linear solver */
+  double accuracy;    /* asked of the linear solver */
+  lh_error undefined; /* why a residual was last not finite; empty if none was */
 } iteration;
 
 const char *lh_newton_stop_name(lh_newton_stop stop) {
@@ -37,6 +38,7 @@ static lh_status evaluate(iteration *it, const double *x, lh_error *err) {
   lh_status status = p->residual(p->context, x, it->residual, err);
   if (status == LH_OK && lh_first_not_finite(p->size, it->residual) < p->size)
     status = lh_fail(err, LH_NOT_FINITE, "the residual is not finite");
+  if (status == LH_NOT_FINITE) it->undefined = *err;
   return status == LH_OK ? LH_OK : stopped(it, LH_NEWTON_UNDEFINED, status);
 }
 
@@ -138,5 +140,7 @@ lh_status lh_newton_solve(lh_newton *newton, const lh_newton_problem *problem, d
   LH_TRY(evaluate(&it, x, err));
   if (lh_norm(n, it.residual) == 0) return stopped(&it, LH_NEWTON_CONVERGED, LH_OK);
   LH_TRY(problem->factored ? correction(&it, it.step, err) : refactor(&it, err));
-  return iterate(&it, err);
+  lh_status status = iterate(&it, err);
+  if (status != LH_NOT_CONVERGED || !it.undefined.message[0]) return status;
+  return lh_fail(err, status, "%s; on the way, %s", err->message, it.undefined.message);
 }

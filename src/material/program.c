@@ -42,8 +42,8 @@ LH_INLINE void store(block points, lh_output to, size_t number, const double *fr
     }                                                                              \
     break;
 
-LH_VECTORISED static void run_block(const lh_program *program, block points, const lh_input *inputs,
-                                    const lh_output *outputs) {
+LH_INLINE void run_block(const lh_program *program, block points, const lh_input *inputs,
+                         const lh_output *outputs) {
   for (const lh_instruction *i = program->code; i < program->code + program->length; i++) {
     double *r = points.registers, *result = r + i->result * points.width, k = i->k;
     const double *as = r + i->a * points.width;
@@ -62,6 +62,15 @@ LH_VECTORISED static void run_block(const lh_program *program, block points, con
   }
 }
 
+/* With its width known, a full block's short loops are unrolled. */
+LH_VECTORISED static void run_any_block(const lh_program *program, block points,
+                                        const lh_input *inputs, const lh_output *outputs) {
+  if (points.count == WIDE)
+    run_block(program, (block){points.first, WIDE, WIDE, points.registers}, inputs, outputs);
+  else
+    run_block(program, points, inputs, outputs);
+}
+
 static size_t block_size(size_t registers) {
   size_t size = registers * WIDE <= CACHED ? WIDE : NARROW;
   while (registers * size > ROOM) size /= 2;
@@ -75,6 +84,6 @@ void lh_program_run(const lh_program *program, size_t count, const lh_input *inp
   for (size_t first = 0; first < count; first += size) {
     block points = {first, count - first < size ? count - first : size, 0, registers};
     points.width = (points.count + LANES - 1) / LANES * LANES;
-    run_block(program, points, inputs, outputs);
+    run_any_block(program, points, inputs, outputs);
   }
 }

@@ -278,7 +278,7 @@ end
 -- So that the identity may be called or not. With two indices it gives an entry.
 function meta.__call(a, i, j)
   if j ~= nil then return a:get(i, j) end
-  if i ~= nil and i ~= 3 then errors.raise "tensors are 3 by 3, in 2D models too" end
+  if is_number(i) and i ~= 3 then errors.raise "tensors are 3 by 3, in 2D models too" end
   return scale(a, 1)
 end
 

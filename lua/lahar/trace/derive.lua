@@ -12,7 +12,10 @@ local partials = {
   input = function() end,
   follow = function() return 0, 1 end,
   add = function() return 1, 1 end,
-  multiply = function(_, a, b) return b, a end,
+  multiply = function(_, a, b)
+    if rawequal(a, b) then return multiply(2, a), 0 end
+    return b, a
+  end,
   divide = function(y, _, b) return divide(1, b), multiply(-y, divide(1, b)) end,
   abs = function(_, a) return where(apply("less", a, 0), -1, 1) end, -- not 0 at 0, or |a|^2 would be flat there
   sqrt = function(y) return divide(0.5, y) end,

@@ -19,7 +19,7 @@ local change_of
 
 -- The change of y = operation(a, b, c).
 local changes = {
-  add = function(_, a, b) return add(change_of(a), change_of(b)) end,
+  add = function(_, a, b) return add(a.value == graph.FLOOR and 0 or change_of(a), change_of(b)) end,
   multiply = function(_, a, b)
     if not graph.is_node(b.value) then a, b = b, a end
     return add(multiply(a.rest, change_of(b)), multiply(change_of(a), b.value))

@@ -64,7 +64,8 @@ return function(options)
   end
   local memory = state.declare(options.state or {})
   local law = make_law(options, form[kind](options[kind], memory))
-  law.density, law.initial, law.has_energy = options.density, memory.initial, kind == "energy"
+  law.density, law.has_energy = options.density, kind == "energy"
+  law.initial, law.measure = memory.initial, memory.measure
   options.evaluator, options.state_layout = core.custom_solid(law), memory.layout
   return class.new("custom", "solid", options)
 end

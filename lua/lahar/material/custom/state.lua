@@ -11,11 +11,14 @@ local describe = operators.describe
 ---@field names string[] in the order of the row
 ---@field kinds table<string, lahar.StateKind>
 ---@field initial number[] the row of new material
+---@field measure? string the name of the row's first number, if solvers show it as a field
 ---@field layout { name: string, size: integer }[]
 local State = {}
 State.__index = State
 
 local state = {}
+
+local MEASURES = { damage = true, plastic_strain = true }
 
 local function is_list(value) return type(value) == "table" and #value > 0 end
 
@@ -60,6 +63,12 @@ end
 ---@return lahar.State
 function state.declare(given)
   local self = setmetatable({ names = errors.sorted_keys(given), kinds = {}, initial = {}, layout = {} }, State)
+  for n, name in ipairs(self.names) do
+    if not self.measure and MEASURES[name] and type(given[name]) == "number" then
+      self.measure = table.remove(self.names, n)
+      table.insert(self.names, 1, name)
+    end
+  end
   for n, name in ipairs(self.names) do
     if type(name) ~= "string" then errors.raise "material.custom: state takes values by name, as in { damage = 0 }" end
     local before = #self.initial

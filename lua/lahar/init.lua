@@ -13,6 +13,7 @@ local errors = require "lahar.errors"
 local lahar = {
   version = core.version,
   array = require "lahar.array",
+  dem = require "lahar.dem",
   fem = require "lahar.fem",
   linalg = require "lahar.linalg",
   coupling = require "lahar.coupling",

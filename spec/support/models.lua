@@ -2,6 +2,7 @@
 --
 -- `make()` gives the model, large enough for its threads to be used, and a function that switches on or off something
 -- that makes its next step fail. `dt` is a step, and `warm_up` the number of them after which all of it is in play.
+local grains = require "spec.support.grains"
 local lahar = require "lahar"
 local water = require "spec.support.water"
 
@@ -42,6 +43,22 @@ local function splash(viscosity)
   return model, function(on) jump = on and 1e9 or 0 end
 end
 
+local function shaken_heap(with_clusters)
+  local jump = 0
+  local model = grains.new({ young = 1e6, rolling_friction = with_clusters and 0.1 or 0 }, {
+    gravity = { 0, 0, -9.81 },
+    walls = { { mesh = grains.sheet("tri3", 4), motion = function(_, t) return { 0.1 * t, 0, 0.2 * t + jump } end } },
+  })
+  for i = 1, with_clusters and 3 or 0 do
+    model:add { cluster = grains.block({ 3, 2, 1 }, 0.015), position = { 0.07 * i, 0.1, 0.03 }, spin = { i, 2, 0 } }
+  end
+  model:add {
+    shape = lahar.shape.box { min = { 0, 0, 0 }, max = { 0.3, 0.3, 0.08 } }, radius = { min = 0.008, max = 0.012 },
+    count = 450, velocity = { 0, 0, -1 },
+  }
+  return model, function(on) jump = on and 1e12 or 0 end
+end
+
 local function coupled()
   local post = lahar.mesh.box { min = { 0.31, 0 }, max = { 0.33, 0.1 }, cells = { 2, 8 }, element = "quad9" }
   local solid = lahar.fem.new {
@@ -67,6 +84,8 @@ return {
   { name = "static fem", dt = 0.01, warm_up = 2, make = function() return beam "static" end },
   { name = "implicit fem", dt = 0.01, warm_up = 2, make = function() return beam "implicit" end },
   { name = "explicit plastic fem", dt = 0.002, warm_up = 5, make = function() return plastic_block "explicit" end },
+  { name = "dem", dt = 0.003, warm_up = 10, make = function() return shaken_heap(false) end },
+  { name = "dem with clusters", dt = 0.002, warm_up = 10, make = function() return shaken_heap(true) end },
   { name = "pfem", dt = 0.002, warm_up = 60, make = function() return splash(1e-3) end },
   { name = "pfem in substeps", dt = 0.02, warm_up = 6, make = function() return splash(1e-3) end },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },

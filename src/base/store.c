@@ -22,7 +22,7 @@ size_t lh_field_width(const lh_field *field, const lh_store *store) {
 const char *lh_location_name(lh_location location) {
   static const char *const names[] = {"model", "node",      "cell",  "facet",
                                       "point", "wall node", "block", "joint"};
-  return names[location];
+  return location < LH_AT_OWN ? names[location] : "row";
 }
 
 static size_t row_bytes(const lh_field *field, const lh_store *store) {

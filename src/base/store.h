@@ -24,7 +24,8 @@ typedef enum {
   LH_AT_WALL_NODE,
   LH_AT_BLOCK, /* of unknowns */
   LH_AT_JOINT, /* a node that turns */
-  LH_LOCATIONS
+  LH_AT_OWN,   /* the first of four for a solver's other tables, none of them public */
+  LH_LOCATIONS = LH_AT_OWN + 4
 } lh_location;
 
 /* Component counts that follow the dimension; any positive count is taken as it is. */

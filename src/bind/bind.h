@@ -72,6 +72,7 @@ lh_model *lh_check_model(lua_State *L, int index, const char *kind);
 /* Each adds its functions to the core table on top of the stack. */
 void lh_open_array(lua_State *L);
 void lh_open_delaunay(lua_State *L);
+void lh_open_dem(lua_State *L);
 void lh_open_fem(lua_State *L);
 void lh_open_linalg(lua_State *L);
 void lh_open_mapping(lua_State *L);

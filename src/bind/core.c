@@ -95,6 +95,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_rocks(L);
   lh_open_model(L);
   lh_open_newton(L);
+  lh_open_dem(L);
   lh_open_pfem(L);
   lh_open_process(L);
   lh_open_io(L);

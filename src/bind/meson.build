@@ -6,6 +6,7 @@ sources += files(
   'core.c',
   'custom.c',
   'delaunay.c',
+  'dem.c',
   'element.c',
   'fem.c',
   'io.c',

@@ -11,6 +11,7 @@ local material = {
   neo_hookean = elastic.neo_hookean,
   von_mises = require "lahar.material.von_mises",
   damage = require "lahar.material.damage",
+  hertz_mindlin = require "lahar.material.hertz_mindlin",
   drive = require "lahar.material.drive",
 }
 

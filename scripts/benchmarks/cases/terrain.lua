@@ -1,0 +1,19 @@
+-- Boulders bounce and roll down a bumpy slope 100 m square. Only the steps are timed.
+local core = require "lahar.core"
+local lahar = require "lahar"
+local p = lahar.parameters { cells = 71, rocks = 20, steps = 100000 } -- twice cells^2 triangles
+
+local function height(x, y) return 0.4 * (100 - x) + 0.5 * math.sin(x / 3) * math.cos(y / 4) end
+local rocks = lahar.dem.new {
+  gravity = { 0, 0, -9.81 }, substep = 5e-5,
+  material = lahar.material.hertz_mindlin { density = 2600, young = 1e9, poisson = 0.3, restitution = 0.4, friction = 0.6 },
+}
+rocks:add_wall { mesh = lahar.mesh.terrain { min = { 0, 0 }, max = { 100, 100 }, cells = { p.cells, p.cells }, height = height } }
+for n = 0, p.rocks - 1 do
+  local x, y = 5 + 1.5 * (n // 50), 10 + 1.6 * (n % 50)
+  rocks:add { position = { x, y, height(x, y) + 1 }, radius = 0.5 }
+end
+rocks:step(5e-5)
+local start = core.clock()
+rocks:step(5e-5, p.steps)
+return { microseconds_a_step = 1e6 * (core.clock() - start) / p.steps, mean_travel = rocks:stats().centre[1] - 5 }

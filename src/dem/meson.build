@@ -1,0 +1,18 @@
+sources += files(
+  'bodies.c',
+  'dem.c',
+  'facet.c',
+  'hierarchy.c',
+  'law.c',
+  'loads.c',
+  'neighbours.c',
+  'order.c',
+  'pace.c',
+  'pairs.c',
+  'particles.c',
+  'results.c',
+  'step.c',
+  'wall_contacts.c',
+  'wall_path.c',
+  'walls.c',
+)

@@ -1,0 +1,258 @@
+/* What the files of the solver share.
+ *
+ * The spheres are sorted in space and cut into chunks, whose number depends only on theirs. A chunk
+ * writes only its own spheres, and a contact between two chunks is computed by both. Forces are
+ * summed in the order of the spheres that touch. So the bits depend neither on the threads nor on
+ * the lists of neighbours, which are caches and no part of the state. */
+#pragma once
+
+#include "base/phase.h"
+#include "dem/hierarchy.h"
+#include "dem/law.h"
+#include "geometry/box_tree.h"
+
+/* Spheres that follow each other are searched for together, this many at a time. */
+enum { LH_LEAF = 8 };
+
+/* A wall node's displacement and velocity at the two ends of its way. */
+typedef struct {
+  lh_vec3 from, to, first, last;
+} lh_course;
+
+typedef struct {
+  LH_LIST(lh_vec3) rest; /* m: the nodes as given */
+  LH_LIST(lh_facet) facets;
+  lh_box_tree tree;
+  bool is_plane, is_prescribed;
+  int material;
+  double radius, bottom; /* m; the least height of a node at rest, against gravity */
+  double size;           /* m: the diagonal of its box */
+  lh_vec3 normal;        /* of a plane at rest */
+  LH_LIST(lh_course) course;
+  double begins, lasts;  /* s: the course's place in the solve */
+  LH_LIST(lh_vec3) seen; /* the displacements at the last search for contacts */
+} lh_wall;
+
+/* A facet near a sphere. It need not be looked at before the two have travelled `due` (m). */
+typedef struct {
+  int wall, facet;
+  double due;
+} lh_candidate;
+
+/* A sphere near a wall. */
+typedef struct {
+  int sphere;
+  lh_span candidates;
+  lh_vec3 seen;
+  double travelled, due; /* m */
+} lh_watch;
+
+typedef LH_LIST(lh_pair) lh_pairs;
+typedef LH_LIST(lh_memory) lh_memories;
+typedef LH_LIST(lh_touch) lh_touches;
+typedef LH_LIST(lh_facet_load) lh_facet_loads;
+
+typedef struct {
+  int first, end; /* its spheres */
+  /* Its part of the state, while a solve lasts. `other` is above `owner`, or in another chunk. */
+  lh_pairs pairs;
+  lh_memories sliding, rolling;
+  lh_touches touches;
+  lh_facet_loads loads;
+  /* What has been found in contact, before its forces are known. */
+  lh_pairs found;
+  lh_touches found_touches;
+  /* Caches */
+  lh_pairs neighbours;
+  LH_LIST(lh_watch) watches;
+  LH_LIST(lh_candidate) candidates;
+  lh_box velocities; /* at the last survey */
+  double squeeze;
+  bool strayed; /* a sphere has left its margin */
+  lh_status status;
+  lh_error err;
+} lh_chunk;
+
+/* A thread's room to work. */
+typedef struct {
+  lh_pairs pairs;
+  lh_memories sliding, rolling;
+  LH_LIST(lh_hit) hits;
+  lh_ints leaves, spheres;
+  lh_doubles columns;
+  char gap[64]; /* keeps threads off each other's cache lines */
+} lh_desk;
+
+typedef struct {
+  lh_dem_material given;
+  double damping;
+} lh_known_material;
+
+struct lh_dem {
+  lh_model model;
+  lh_dem_options options;
+  LH_LIST(lh_known_material) materials;
+  LH_LIST(lh_contact_law) laws; /* for every two materials */
+  LH_LIST(lh_wall) walls;
+
+  /* The work in hand */
+  lh_dem_state *now;
+  lh_substep substep;
+  double owed;  /* s: the half kick that the last substep has yet to get */
+  double clock; /* when the present phase began */
+  bool books_loads;
+  unsigned long leg_view; /* the model's view after the last leg of an unfinished solve */
+  LH_LIST(lh_chunk) chunks;
+  size_t chunks_made; /* those beyond `count` keep their memory */
+  LH_LIST(lh_desk) desks;
+  lh_facet_loads loads;
+
+  /* The lists hold while each sphere stays in its anchor, and the walls within their margin. */
+  int layouts, listed_layout;
+  LH_LIST(lh_ball) anchors; /* the radius is the margin */
+  lh_box_tree leaves;
+  double margin;                   /* the least, as a fraction of a radius */
+  double wall_margin, wall_travel; /* m */
+  int list_age;                    /* substeps */
+};
+
+static inline lh_dem_state *lh_dem_committed(const lh_dem *dem) {
+  return (lh_dem_state *)dem->model.committed;
+}
+static inline lh_dem_state *lh_dem_trial(const lh_dem *dem) {
+  return (lh_dem_state *)dem->model.trial;
+}
+static inline const lh_dem_state *lh_dem_visible(const lh_dem *dem) {
+  return (const lh_dem_state *)lh_model_visible(&dem->model);
+}
+static inline const lh_contact_law *lh_dem_law(const lh_dem *dem, int a, int b) {
+  return &dem->laws.at[(size_t)a * dem->materials.count + (size_t)b];
+}
+static inline double lh_dem_rolling_friction(const lh_dem *dem, int a, int b) {
+  return lh_max(dem->materials.at[a].given.rolling_friction,
+                dem->materials.at[b].given.rolling_friction);
+}
+static inline void lh_dem_store_vector(double *to, lh_vec3 v, int dimension) {
+  to[0] = v.x, to[1] = v.y;
+  if (dimension == 3) to[2] = v.z;
+}
+
+static inline lh_box lh_dem_box_around(lh_vec3 x, double reach) {
+  return (lh_box){{x.x - reach, x.y - reach, x.z - reach}, {x.x + reach, x.y + reach, x.z + reach}};
+}
+static inline void lh_desk_release(lh_desk *d) {
+  LH_FREE(d->pairs.at, d->sliding.at, d->rolling.at, d->hits.at, d->leaves.at, d->spheres.at,
+          d->columns.at);
+}
+
+#define LH_SWAP(type, a, b)   \
+  do {                        \
+    type lh_held = (a);       \
+    (a) = (b), (b) = lh_held; \
+  } while (0)
+
+/* Unless stated, these work on dem->now. */
+
+/* dem.c */
+/* Call after a change to the committed particles or walls. */
+void lh_dem_changed(lh_dem *dem);
+
+/* order.c */
+typedef lh_status lh_chunk_task(lh_dem *dem, lh_chunk *chunk, lh_desk *desk);
+/* Runs a task on every chunk, on all threads. It describes a failure in the chunk's `err`. */
+lh_status lh_dem_each_chunk(lh_dem *dem, lh_chunk_task *task, lh_error *err);
+/* Cuts the chunks and hands them the state's contacts; takes these back. */
+lh_status lh_dem_deal(lh_dem *dem, lh_error *err);
+lh_status lh_dem_collect(lh_dem *dem, lh_error *err);
+/* Both need the contacts in the state. `order` lists the spheres to keep. */
+lh_status lh_dem_rearrange(lh_dem *dem, int count, const int *order, lh_error *err);
+lh_status lh_dem_sort(lh_dem *dem, lh_error *err);
+
+/* neighbours.c */
+lh_chunk_task lh_dem_check_anchors;
+/* Remakes the lists that no longer hold. */
+lh_status lh_dem_update_lists(lh_dem *dem, lh_error *err);
+
+/* pairs.c, wall_contacts.c: find the contacts, and then add their forces. */
+lh_chunk_task lh_dem_find_pairs, lh_dem_press_pairs;
+lh_chunk_task lh_dem_list_facets, lh_dem_find_touches;
+void lh_dem_press_touches(const lh_dem *dem, lh_chunk *chunk);
+
+/* bodies.c */
+lh_vec3 lh_body_spin(const lh_body *body);
+lh_vec3 lh_body_momentum_for(const lh_body *body, lh_vec3 spin);
+void lh_dem_place_members(lh_dem_state *state, int body);
+/* Kicks by dem->owed, and then takes the first half of dem->substep. */
+void lh_dem_move_bodies(lh_dem *dem);
+void lh_dem_count_contacts(const lh_dem *dem, const lh_chunk *chunk);
+void lh_dem_share_masses(lh_dem *dem);
+void lh_dem_sum_body_forces(lh_dem *dem);
+
+/* walls.c, wall_path.c */
+void lh_wall_release(lh_wall *wall);
+/* Gathers a facet's corners, measured from `origin`, and returns their number. */
+static inline int lh_wall_corners(const lh_wall *wall, const lh_wall_node *moved, int facet,
+                                  lh_vec3 origin, lh_vec3 corner[4]) {
+  const lh_facet *f = &wall->facets.at[facet];
+  int corners = lh_facet_corners(f);
+  for (int k = 0; k < corners; k++) {
+    corner[k] = lh_sub3(wall->rest.at[f->node[k]], origin);
+    if (moved) corner[k] = lh_add3(corner[k], moved[f->node[k]].displacement);
+  }
+  return corners;
+}
+void lh_wall_fit_boxes(lh_wall *wall, const lh_wall_node *moved);
+/* Gives a state the rows of the walls that it does not know yet. */
+lh_status lh_dem_enrol_walls(const lh_dem *dem, lh_dem_state *state, lh_error *err);
+/* Sets the walls' courses for a leg, and gives their highest speed (m/s). */
+lh_status lh_dem_plan_walls(lh_dem *dem, double dt, double from, double to, double *speed,
+                            lh_error *err);
+/* Puts the walls where they are at `time` of the solve, with their velocity at `midway` (s). */
+void lh_dem_move_walls(lh_dem *dem, double time, double midway);
+void lh_dem_walls_arrive(lh_dem *dem, bool ends_solve);
+/* Puts the walls where they were set between a solve and its commit. */
+void lh_dem_settle_walls(const lh_dem *dem, lh_dem_state *state);
+/* Adds what the walls have moved since the last call to dem->wall_travel. */
+lh_status lh_dem_follow_walls(lh_dem *dem, lh_error *err);
+
+/* loads.c */
+/* Books the impulse of the chunk's touches over `duration` (s). */
+lh_status lh_dem_book_loads(lh_chunk *chunk, double duration);
+/* Moves the chunks' impulses to dem->loads. */
+lh_status lh_dem_gather_loads(lh_dem *dem, lh_error *err);
+lh_status lh_dem_average_loads(lh_dem *dem, double dt, lh_error *err);
+
+/* pace.c */
+typedef struct {
+  double stable, accurate; /* s */
+} lh_step_limits;
+lh_step_limits lh_dem_limits(const lh_dem *dem, const lh_dem_state *state, double wall_speed);
+/* Measures what depends only on the set-up, and what changes with the motion. */
+lh_status lh_dem_gauge(lh_dem *dem, lh_error *err);
+lh_status lh_dem_survey(lh_dem *dem, lh_error *err);
+
+/* Where the walls end, below. */
+typedef struct {
+  lh_vec3 up;
+  double bottom, size; /* m; the bottom is -infinity if nothing can fall off */
+} lh_brink;
+lh_brink lh_dem_brink(const lh_dem *dem, const lh_dem_state *state);
+/* How far (m) a sphere's particle has fallen past the walls; not positive if it has not. */
+double lh_dem_fallen(const lh_brink *brink, const lh_dem_state *state, int sphere);
+
+/* step.c */
+/* Advances the trial state, which holds a copy of the committed one, by dt (s). */
+lh_status lh_dem_solve(lh_model *model, double dt, lh_error *err);
+
+/* results.c */
+/* The place in `by_id` of a particle's first sphere, or -1. */
+int lh_dem_locate(const lh_dem_state *state, int id);
+void lh_dem_stats(lh_model *model, const lh_store *store, lh_stats *stats);
+/* Whether a sphere is free, or the first of its cluster: there is one such for each particle. */
+static inline bool lh_dem_leads(const lh_dem_state *state, int sphere) {
+  int body = state->label[sphere].body;
+  return body < 0 || state->member_sphere[state->members[body].first] == sphere;
+}
+static inline double lh_dem_ball_volume(double radius, int dimension) {
+  return M_PI * radius * radius * (dimension == 3 ? 4 * radius / 3 : 1);
+}

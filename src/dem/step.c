@@ -1,0 +1,262 @@
+/* Velocity Verlet. A substep's closing half kick is owed until the next one opens, or until the
+ * velocities are needed; the arithmetic is the same either way, so the bits do not depend on how
+ * substeps are grouped into solves. */
+#include "dem/solver.h"
+
+enum { SURVEY_INTERVAL = 32 }; /* substeps */
+/* In mean radii: how far the spheres may mingle before they are sorted again. */
+static const double sorting_travel = 12;
+/* The stable step is that of the densest packing at the worst speed, so a substep that was within
+ * it at the start may exceed it by this factor later. */
+static const double grace = 2;
+static const double most_substeps = 1e11;
+
+/* Further forces on free spheres, such as a fluid's, belong beside gravity here. */
+LH_VECTORISED static lh_status move_spheres(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
+  const lh_dem_state *state = dem->now;
+  lh_ball *position = state->position;
+  lh_motion *velocity = state->velocity, *spin = state->spin;
+  const lh_effort *force = state->force, *torque = state->torque;
+  const lh_label *label = lh_dem_rows(state, LH_AT_BODY) ? state->label : NULL;
+  double h = dem->substep.length, owed = dem->owed;
+  lh_vec3 g = dem->options.gravity;
+  const lh_lanes gravity = {g.x, g.y, g.z, 0}, closing = {owed, owed, owed, 0};
+  const lh_lanes drift = {h, h, h, 0}, opening = drift / 2;
+  for (int i = chunk->first, end = chunk->end; i < end; i++) {
+    if (label && label[i].body >= 0) continue;
+    lh_lanes push = LH_LANES(force[i]) * velocity[i].mobility + gravity;
+    lh_lanes twist = LH_LANES(torque[i]) * spin[i].mobility;
+    lh_lanes v = LH_LANES(velocity[i]) + closing * push + opening * push;
+    LH_LANES(spin[i]) = LH_LANES(spin[i]) + closing * twist + opening * twist;
+    LH_LANES(velocity[i]) = v;
+    LH_LANES(position[i]) += drift * v;
+  }
+  if (h > 0) lh_dem_check_anchors(dem, chunk, desk);
+  return dem->books_loads ? lh_dem_book_loads(chunk, owed + h / 2) : LH_OK;
+}
+
+/* Pays the half kick that is owed, and moves everything through a substep of h (s), if not 0. */
+static lh_status move(lh_dem *dem, double h, lh_error *err) {
+  if (h == 0 && dem->owed == 0) return LH_OK;
+  dem->substep.length = h;
+  lh_dem_move_bodies(dem);
+  LH_TRY(lh_dem_each_chunk(dem, move_spheres, err));
+  dem->owed = h / 2;
+  return LH_OK;
+}
+
+static lh_status find(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
+  LH_TRY(lh_dem_find_pairs(dem, chunk, desk));
+  LH_TRY(lh_dem_find_touches(dem, chunk, desk));
+  if (lh_dem_rows(dem->now, LH_AT_BODY) > 0) lh_dem_count_contacts(dem, chunk);
+  return LH_OK;
+}
+
+static lh_status press(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
+  LH_TRY(lh_dem_press_pairs(dem, chunk, desk));
+  lh_dem_press_touches(dem, chunk);
+  return LH_OK;
+}
+
+static lh_status find_and_press(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
+  LH_TRY(find(dem, chunk, desk));
+  return press(dem, chunk, desk);
+}
+
+static lh_status compute_forces(lh_dem *dem, double h, lh_error *err) {
+  lh_dem_state *state = dem->now;
+  dem->substep = (lh_substep){h, h > 0 ? h / (h + state->pace->last_substep) : 0,
+                              dem->options.dimension == 2, state->tally->rolls};
+  state->pace->last_substep = h;
+  LH_TRY(lh_dem_update_lists(dem, err));
+  if (lh_dem_rows(state, LH_AT_BODY) == 0) return lh_dem_each_chunk(dem, find_and_press, err);
+  LH_TRY(lh_dem_each_chunk(dem, find, err));
+  lh_dem_share_masses(dem);
+  LH_TRY(lh_dem_each_chunk(dem, press, err));
+  lh_dem_sum_body_forces(dem);
+  return LH_OK;
+}
+
+static void take_up(lh_dem *dem) {
+  dem->now = lh_dem_trial(dem);
+  dem->owed = 0;
+  dem->clock = lh_clock();
+}
+
+static lh_status survey(lh_dem *dem, lh_error *err) {
+  lh_pace *pace = dem->now->pace;
+  LH_TRY(move(dem, 0, err));
+  LH_TRY(lh_dem_survey(dem, err));
+  pace->travel += SURVEY_INTERVAL * pace->last_substep * pace->closing;
+  if (pace->travel < sorting_travel * pace->mean_radius ||
+      lh_dem_rows(dem->now, LH_AT_SPHERE) <= 2 * LH_LEAF)
+    return LH_OK;
+  dem->clock = lh_phase_end("dem: substeps", dem->clock);
+  LH_TRY(lh_store_check_finite(&dem->now->store, err));
+  LH_TRY(lh_dem_gather_loads(dem, err));
+  LH_TRY(lh_dem_collect(dem, err));
+  LH_TRY(lh_dem_sort(dem, err));
+  LH_TRY(lh_dem_deal(dem, err));
+  dem->clock = lh_phase_end("dem: sort", dem->clock);
+  return LH_OK;
+}
+
+static lh_status longest_substep(const lh_dem *dem, double wall_speed, double *longest,
+                                 lh_error *err) {
+  lh_step_limits limits = lh_dem_limits(dem, dem->now, wall_speed);
+  double given = dem->options.substep;
+  *longest = given > 0 ? given : limits.accurate;
+  if (!(given > grace * limits.stable) &&
+      !(dem->now->pace->substeps == 0 && given > lh_dem_limits(dem, dem->now, 0).stable))
+    return LH_OK;
+  return lh_fail(err, LH_BAD_INPUT,
+                 "substep is %.6g s, beyond the stable one of %.6g s (at closing speeds of up to "
+                 "%.3g m/s); try a shorter one, or leave it out",
+                 given, limits.stable, dem->now->pace->closing + wall_speed);
+}
+
+/* Equal substeps up to the end of a leg. */
+typedef struct {
+  double start, length, count, taken; /* s, s */
+} plan;
+
+/* Keeps the plan while its substeps are short enough, and not far too short. */
+static lh_status revise(const lh_dem *dem, plan *p, double end, double wall_speed, lh_error *err) {
+  double longest, now = p->start + p->taken * p->length;
+  LH_TRY(longest_substep(dem, wall_speed, &longest, err));
+  double count = lh_max(ceil((end - now) / longest * (1 - 1e-9)), 1), left = p->count - p->taken;
+  if (!(count < most_substeps) || !(longest > 0))
+    return lh_fail(
+        err, LH_BAD_INPUT,
+        "it would take %.3g substeps, at closing speeds of up to %.3g m/s; try a shorter "
+        "step, or check the speeds and the walls' motion",
+        (end - now) / longest, dem->now->pace->closing + wall_speed);
+  if (count <= left && count > 0.9 * left) return LH_OK;
+  *p = (plan){now, (end - now) / count, count, 0};
+  /* A span that is a whole number of the given substeps takes just those, to the last bit. */
+  if (fabs(p->length - dem->options.substep) < 1e-12 * p->length) p->length = dem->options.substep;
+  return LH_OK;
+}
+
+static lh_status run_leg(lh_dem *dem, double dt, double from, double to, lh_error *err) {
+  double wall_speed;
+  plan p = {.start = from};
+  LH_TRY(lh_dem_plan_walls(dem, dt, from, to, &wall_speed, err));
+  LH_TRY(revise(dem, &p, to, wall_speed, err));
+  while (p.taken < p.count) {
+    double time = p.start + ++p.taken * p.length;
+    LH_TRY(move(dem, p.length, err));
+    lh_dem_move_walls(dem, time, time - p.length / 2);
+    LH_TRY(compute_forces(dem, p.length, err));
+    if ((int64_t)++dem->now->pace->substeps % SURVEY_INTERVAL != 0) continue;
+    LH_TRY(survey(dem, err));
+    if (p.taken < p.count) LH_TRY(revise(dem, &p, to, wall_speed, err));
+  }
+  lh_dem_walls_arrive(dem, to == dt);
+  return LH_OK;
+}
+
+static lh_status open_solve(lh_dem *dem, lh_error *err) {
+  take_up(dem);
+  if (!dem->now->tally->prepared) return lh_fail(err, LH_BAD_INPUT, "the model is not prepared");
+  dem->now->tally->vetted_id = dem->now->tally->last_id;
+  dem->now->tally->vetted_walls = (int)dem->walls.count;
+  dem->loads.count = 0;
+  dem->books_loads = true;
+  return lh_dem_deal(dem, err);
+}
+
+static lh_status close_solve(lh_dem *dem, double dt, lh_error *err) {
+  LH_TRY(move(dem, 0, err));
+  LH_TRY(lh_dem_average_loads(dem, dt, err));
+  LH_TRY(lh_dem_collect(dem, err));
+  lh_phase_end("dem: substeps", dem->clock);
+  return LH_OK;
+}
+
+lh_status lh_dem_solve(lh_model *model, double dt, lh_error *err) {
+  lh_dem *dem = (lh_dem *)model;
+  LH_TRY(open_solve(dem, err));
+  LH_TRY(run_leg(dem, dt, 0, dt, err));
+  return close_solve(dem, dt, err);
+}
+
+static lh_status start_over(lh_dem *dem, lh_error *err) {
+  dem->model.solved = false;
+  dem->model.view++;
+  return lh_store_copy(dem->model.trial, dem->model.committed, err);
+}
+
+lh_status lh_dem_solve_leg(lh_dem *dem, double dt, double from, double to, lh_error *err) {
+  lh_model *model = &dem->model;
+  if (from == 0) {
+    LH_TRY(start_over(dem, err));
+    LH_TRY(open_solve(dem, err));
+  } else if (dem->leg_view != model->view) {
+    return lh_fail(err, LH_BAD_INPUT, "a wall's motion may not change the model");
+  }
+  dem->leg_view = 0;
+  dem->clock = lh_clock();
+  LH_TRY(run_leg(dem, dt, from, to, err));
+  if (to < dt) {
+    dem->leg_view = model->view;
+    lh_phase_end("dem: substeps", dem->clock);
+    return LH_OK;
+  }
+  LH_TRY(close_solve(dem, dt, err));
+  LH_TRY(lh_store_check_finite(model->trial, err));
+  model->trial->time += dt;
+  model->solved = true;
+  model->view++;
+  return LH_OK;
+}
+
+/* Only the last step's loads can be read, so the others' are not booked. */
+static lh_status try_steps(lh_dem *dem, double dt, size_t count, size_t *done, lh_error *err) {
+  *done = 0;
+  LH_TRY(start_over(dem, err));
+  LH_TRY(open_solve(dem, err));
+  dem->books_loads = false;
+  for (;; ++*done) {
+    bool last = *done + 1 == count;
+    if (last) LH_TRY(move(dem, 0, err));
+    dem->books_loads = last;
+    LH_TRY(run_leg(dem, dt, 0, dt, err));
+    dem->model.trial->time += dt;
+    if (last) break;
+  }
+  LH_TRY(close_solve(dem, dt, err));
+  LH_TRY(lh_store_check_finite(dem->model.trial, err));
+  LH_SWAP(lh_store *, dem->model.trial, dem->model.committed);
+  lh_model_touch(&dem->model);
+  return LH_OK;
+}
+
+lh_status lh_dem_step(lh_dem *dem, double dt, size_t count, lh_error *err) {
+  lh_status first = LH_OK;
+  while (count > 0) { /* after a failure, the steps before it are taken again */
+    lh_status status = try_steps(dem, dt, count, &count, err);
+    if (status == LH_OK) break;
+    first = status;
+  }
+  return first;
+}
+
+lh_status lh_dem_prepare(lh_dem *dem, lh_error *err) {
+  if (lh_dem_committed(dem)->tally->prepared) return LH_OK;
+  LH_TRY(start_over(dem, err));
+  take_up(dem);
+  LH_TRY(lh_dem_gauge(dem, err));
+  LH_TRY(lh_dem_sort(dem, err));
+  LH_TRY(lh_dem_deal(dem, err));
+  dem->clock = lh_phase_end("dem: sort", dem->clock);
+  LH_TRY(lh_dem_survey(dem, err)); /* for who is gone; the overlaps are known only afterwards */
+  LH_TRY(compute_forces(dem, 0, err));
+  LH_TRY(lh_dem_survey(dem, err));
+  LH_TRY(lh_dem_collect(dem, err));
+  LH_TRY(lh_store_check_finite(dem->model.trial, err));
+  dem->now->tally->prepared = true;
+  LH_SWAP(lh_store *, dem->model.trial, dem->model.committed);
+  lh_model_touch(&dem->model);
+  return LH_OK;
+}

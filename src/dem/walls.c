@@ -1,0 +1,150 @@
+/* Making walls from meshes, and reading them. */
+#include "dem/solver.h"
+
+/* A quadratic cell is cut through its nodes, so that geometry and forces use the same weights. */
+typedef struct {
+  int count;
+  lh_facet piece[5];
+} cutting;
+
+static const cutting cuttings[LH_CELL_TYPES] = {
+    [LH_POINT] = {1, {{{0, -1, -1, -1}}}},
+    [LH_LINE2] = {1, {{{0, 1, -1, -1}}}},
+    [LH_LINE3] = {2, {{{0, 2, -1, -1}}, {{2, 1, -1, -1}}}},
+    [LH_TRI3] = {1, {{{0, 1, 2, -1}}}},
+    [LH_TRI6] = {4, {{{0, 3, 5, -1}}, {{3, 1, 4, -1}}, {{5, 4, 2, -1}}, {{3, 4, 5, -1}}}},
+    [LH_QUAD4] = {1, {{{0, 1, 2, 3}}}},
+    [LH_QUAD8] =
+        {5, {{{0, 4, 7, -1}}, {{4, 1, 5, -1}}, {{5, 2, 6, -1}}, {{6, 3, 7, -1}}, {{4, 5, 6, 7}}}},
+    [LH_QUAD9] = {4, {{{0, 4, 8, 7}}, {{4, 1, 5, 8}}, {{8, 5, 2, 6}}, {{7, 8, 6, 3}}}},
+};
+
+void lh_wall_release(lh_wall *wall) {
+  lh_box_tree_release(&wall->tree);
+  LH_FREE(wall->rest.at, wall->facets.at, wall->course.at, wall->seen.at);
+}
+
+/* Adds the cells that do not fill the space. */
+static lh_status add_facets(lh_wall *wall, const lh_mesh *mesh, lh_error *err) {
+  for (size_t c = 0; c < mesh->cells; c++) {
+    if (lh_mesh_element(mesh, c)->dimension == mesh->dimension) continue;
+    const cutting *cut = &cuttings[mesh->type.at[c]];
+    const int *node = lh_mesh_cell_nodes(mesh, c);
+    for (int p = 0; p < cut->count; p++) {
+      lh_facet facet = cut->piece[p];
+      for (int k = 0; k < 4 && facet.node[k] >= 0; k++) facet.node[k] = node[facet.node[k]];
+      LH_TRY(LH_PUSH(wall->facets, facet, err));
+    }
+  }
+  return LH_OK;
+}
+
+static lh_status add_skin(lh_wall *wall, const lh_mesh *mesh, lh_error *err) {
+  lh_mesh *skin;
+  LH_TRY(lh_mesh_skin(mesh, &skin, err));
+  lh_status status = add_facets(wall, skin, err);
+  lh_mesh_destroy(skin);
+  return status;
+}
+
+void lh_wall_fit_boxes(lh_wall *wall, const lh_wall_node *moved) {
+  for (size_t f = 0; f < wall->facets.count; f++) {
+    lh_vec3 x[4];
+    lh_box box = lh_box_empty(3);
+    for (int k = lh_wall_corners(wall, moved, (int)f, (lh_vec3){0}, x) - 1; k >= 0; k--)
+      lh_box_add_point(&box, 3, (double[]){x[k].x, x[k].y, x[k].z});
+    wall->tree.boxes.at[f] = box;
+  }
+}
+
+static lh_status build(const lh_dem *dem, lh_wall *wall, const lh_mesh *mesh, lh_error *err) {
+  lh_vec3 up = lh_unit3(lh_scale3(-1, dem->options.gravity));
+  LH_TRY(LH_RESIZE(wall->rest, mesh->nodes, err));
+  for (size_t i = 0; i < mesh->nodes; i++) {
+    wall->rest.at[i] = lh_load3(lh_mesh_point(mesh, i), mesh->dimension);
+    wall->bottom = lh_min(wall->bottom, lh_inner3(up, wall->rest.at[i]));
+  }
+  LH_TRY(add_facets(wall, mesh, err));
+  /* A solid's boundary is among its cells as a rule; facets that come twice count once. */
+  if (lh_mesh_top_dimension(mesh, NULL) == mesh->dimension) LH_TRY(add_skin(wall, mesh, err));
+  if (wall->facets.count == 0) return lh_fail(err, LH_BAD_INPUT, "the wall's mesh has no cells");
+  if (wall->is_plane) wall->normal = lh_facet_normal(mesh->dimension, wall->rest.at);
+  LH_TRY(LH_RESIZE(wall->tree.boxes, wall->facets.count, err));
+  lh_wall_fit_boxes(wall, NULL);
+  LH_TRY(lh_box_tree_build(&wall->tree, err));
+  const lh_box *box = &wall->tree.branches.at[0].box;
+  wall->size = lh_length3(lh_sub3(lh_load3(box->max, 3), lh_load3(box->min, 3)));
+  return LH_OK;
+}
+
+lh_status lh_dem_enrol_walls(const lh_dem *dem, lh_dem_state *state, lh_error *err) {
+  LH_TRY(lh_store_resize(&state->store, LH_AT_WALL, dem->walls.count, err));
+  for (size_t w = 0; w < dem->walls.count; w++) {
+    state->wall[w].nodes = (int)dem->walls.at[w].rest.count;
+    state->wall[w].facets = (int)dem->walls.at[w].facets.count;
+  }
+  return LH_OK;
+}
+
+lh_status lh_dem_add_wall(lh_dem *dem, lh_dem_wall given, lh_error *err) {
+  lh_wall wall = {.is_plane = given.is_plane,
+                  .material = given.material,
+                  .radius = given.radius,
+                  .bottom = INFINITY};
+  size_t count = dem->walls.count;
+  lh_status status = build(dem, &wall, given.mesh, err);
+  if (status == LH_OK) status = LH_PUSH(dem->walls, wall, err);
+  if (status == LH_OK) status = lh_dem_enrol_walls(dem, lh_dem_committed(dem), err);
+  if (status == LH_OK) {
+    lh_dem_changed(dem);
+    return LH_OK;
+  }
+  dem->walls.count = count;
+  lh_wall_release(&wall);
+  return status;
+}
+
+size_t lh_dem_wall_count(const lh_dem *dem) { return dem->walls.count; }
+size_t lh_dem_wall_nodes(const lh_dem *dem, int wall) { return dem->walls.at[wall].rest.count; }
+
+static void read_forces(const lh_dem *dem, int w, double *values) {
+  const lh_dem_state *state = lh_dem_visible(dem);
+  int dimension = dem->options.dimension;
+  for (int i = 0; i < lh_dem_rows(state, LH_AT_LOAD); i++) {
+    const lh_facet_load *load = &state->load[i];
+    if (load->wall != w) continue;
+    const lh_facet *facet = &dem->walls.at[w].facets.at[(int)load->facet];
+    for (int k = 0; k < lh_facet_corners(facet); k++) {
+      double *row = values + (size_t)facet->node[k] * (size_t)dimension;
+      lh_dem_store_vector(row, lh_add3(lh_load3(row, dimension), load->corner[k]), dimension);
+    }
+  }
+}
+
+void lh_dem_wall_get(const lh_dem *dem, int wall, lh_dem_quantity quantity, double *values) {
+  if (quantity == LH_DEM_WALL_FORCE) {
+    read_forces(dem, wall, values);
+    return;
+  }
+  const lh_wall_node *moved = lh_dem_moving_nodes(lh_dem_visible(dem), wall);
+  size_t dimension = (size_t)dem->options.dimension;
+  for (size_t i = 0; moved && i < lh_dem_wall_nodes(dem, wall); i++)
+    lh_dem_store_vector(values + i * dimension,
+                        quantity == LH_DEM_DISPLACEMENT ? moved[i].displacement : moved[i].velocity,
+                        (int)dimension);
+}
+
+lh_status lh_dem_wall_mesh(const lh_dem *dem, int w, lh_mesh *mesh, lh_error *err) {
+  static const lh_cell_type types[] = {LH_POINT, LH_LINE2, LH_TRI3, LH_QUAD4};
+  const lh_wall *wall = &dem->walls.at[w];
+  const lh_wall_node *moved = lh_dem_moving_nodes(lh_dem_visible(dem), w);
+  for (size_t i = 0; i < wall->rest.count; i++) {
+    lh_vec3 x = moved ? lh_add3(wall->rest.at[i], moved[i].displacement) : wall->rest.at[i];
+    LH_TRY(lh_mesh_add_points(mesh, 1, (double[]){x.x, x.y, x.z}, err));
+  }
+  for (size_t f = 0; f < wall->facets.count; f++) {
+    const lh_facet *facet = &wall->facets.at[f];
+    LH_TRY(lh_mesh_add_cells(mesh, types[lh_facet_corners(facet) - 1], 1, facet->node, err));
+  }
+  return LH_OK;
+}

@@ -84,6 +84,7 @@ void lh_open_element(lua_State *L);
 void lh_open_member(lua_State *L);
 void lh_open_mesh(lua_State *L);
 void lh_open_mesh_making(lua_State *L);
+void lh_open_secant(lua_State *L);
 void lh_open_shape(lua_State *L);
 void lh_open_rocks(lua_State *L);
 void lh_open_model(lua_State *L);

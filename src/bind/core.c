@@ -91,6 +91,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_member(L);
   lh_open_mesh(L);
   lh_open_mesh_making(L);
+  lh_open_secant(L);
   lh_open_shape(L);
   lh_open_rocks(L);
   lh_open_model(L);

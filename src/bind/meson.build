@@ -23,5 +23,6 @@ sources += files(
   'program.c',
   'render.c',
   'rocks.c',
+  'secant.c',
   'shape.c',
 )

@@ -15,6 +15,7 @@ sources += files(
   'newton.c',
   'pattern.c',
   'smoother.c',
+  'secant.c',
   'sparse.c',
   'transfer.c',
 )

@@ -1,12 +1,15 @@
 -- A column of water collapses and strikes an elastic post (Walhorn and others 2005).
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 0.004, young = 1e6, stop = 1.0, dt = 1e-3 } -- m, Pa, s, s
+local p = lahar.parameters {
+  spacing = 0.004, young = 1e6, density = 2500, stop = 1.0, dt = 1e-3, -- m, Pa, kg/m^3, s, s
+  scheme = "dirichlet_neumann", accelerator = "aitken",
+}
 local gravity = { 0, -9.81 }
 
 local post = lahar.mesh.box { min = { 0.292, 0 }, max = { 0.304, 0.08 }, cells = { 3, 20 }, element = "quad9" }
 local solid = lahar.fem.new {
   name = "obstacle", mesh = post, analysis = "implicit", gravity = gravity,
-  material = lahar.material.saint_venant { density = 2500, young = p.young, poisson = 0 },
+  material = lahar.material.saint_venant { density = p.density, young = p.young, poisson = 0 },
 }
 solid:fix { on = "ymin" }
 
@@ -20,9 +23,9 @@ water:add_wall {
 }
 water:add_wall { name = "obstacle", mesh = post:group "boundary" }
 
-local coupled = lahar.coupling.dirichlet_neumann {
+local coupled = lahar.coupling[p.scheme] {
   flow = water:interface "obstacle", structure = solid:interface "boundary",
-  accelerator = lahar.coupling.aitken {}, tolerance = 1e-5,
+  accelerator = lahar.coupling[p.accelerator] {}, tolerance = 1e-5,
 }
 local result = lahar.run {
   model = coupled, stop = p.stop, dt = p.dt, frames = { every = 0.01 },

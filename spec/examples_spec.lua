@@ -22,6 +22,11 @@ local function run_script(source, name, parameters)
     result = result or { steps = #driven.time - 1 }
     return driven
   end
+  shim.coupling = setmetatable({}, { __index = lahar.coupling })
+  function shim.coupling.compare(options)
+    options.out, options.quiet, result = false, true, { steps = options.stop // options.dt }
+    return lahar.coupling.compare(options)
+  end
   local environment = setmetatable({ require = function() return shim end }, { __index = _G })
   return assert(load(source, "@" .. name, "t", environment))(), result
 end

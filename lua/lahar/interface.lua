@@ -4,7 +4,7 @@ local errors = require "lahar.errors"
 ---@alias lahar.Quantity "displacement"|"velocity"|"force"|"mean_force"|"mobility"
 
 ---@class lahar.InterfaceAccess
----@field mesh lahar.Mesh
+---@field mesh? lahar.Mesh
 ---@field get table<string, fun(): lahar.Array> a reader for each quantity
 ---@field set table<string, fun(values: lahar.Array)> a writer for each quantity that this side takes
 
@@ -24,7 +24,7 @@ local function find(self, verb, quantity)
 end
 
 ---The undeformed mesh, whose nodes are the rows of every quantity.
----@return lahar.Mesh
+---@return lahar.Mesh? mesh nil for the small problems of lahar.coupling
 function Interface:mesh()
   return self.access.mesh
 end

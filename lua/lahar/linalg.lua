@@ -1,6 +1,8 @@
 -- Dense linear algebra on arrays, by LAPACK. No call changes its arguments.
-local dense = require("lahar.core").linalg
+local core = require "lahar.core"
 local errors = require "lahar.errors"
+
+local dense = core.linalg
 
 ---@class lahar.linalg
 local linalg = {}
@@ -35,5 +37,15 @@ linalg.eigenvalues = dense.eigenvalues
 ---The eigenvalues of a symmetric matrix, ascending, and its unit eigenvectors as columns.
 ---@type fun(a: lahar.Array): lahar.Array, lahar.Array
 linalg.symmetric_eigenvalues = dense.symmetric_eigenvalues
+
+---A linear map, from what it does to a list of arrays: a QR factorisation that leaves out each input of which no more
+---than `filter` of its length is new. It may go on from an earlier fit. Also gives the indices of the inputs kept.
+---@type fun(inputs: lahar.Array[], outputs: lahar.Array[], filter: number, start?: lahar.Array): lahar.Array, integer[]
+linalg.secant_fit = core.secant_fit
+
+---Maps the part of x that the first fit spans by it, the part of the rest that the second spans by that, and so on.
+---Gives the sum, and what is left of x.
+---@type fun(fits: lahar.Array[], x: lahar.Array): lahar.Array, lahar.Array
+linalg.secant_apply = core.secant_apply
 
 return errors.namespace("lahar.linalg", linalg)

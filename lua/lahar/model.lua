@@ -6,6 +6,7 @@ local schema = require "lahar.schema"
 ---@class lahar.Model
 ---@field name? string
 ---@field analysis? string "static" if the length of a step does not matter
+---@field has_noisy_force? boolean of a flow: whether schemes should smooth its force for an implicit structure
 ---@field retries? integer how many times `step` and `lahar.run` may halve a step that fails
 ---@field solve fun(self, dt: number) computes a trial state `dt` after the committed one
 ---@field commit fun(self) accepts the trial state

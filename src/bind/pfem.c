@@ -12,7 +12,7 @@ static lh_vec2 *check_vectors(lua_State *L, int index, const char *what, size_t 
   return (lh_vec2 *)lh_check_shaped(L, index, what, rows, 2)->values;
 }
 
-static const char *const quantities[] = {"displacement", "velocity", "force", NULL};
+static const char *const quantities[] = {"displacement", "velocity", "force", "mobility", NULL};
 
 static int create(lua_State *L) {
   double gravity[2];
@@ -51,8 +51,11 @@ static int wall_set(lua_State *L) {
   lh_pfem *pfem = check_pfem(L);
   size_t wall = check_wall(L, pfem);
   lh_wall_quantity quantity = (lh_wall_quantity)luaL_checkoption(L, 3, NULL, quantities);
-  lh_pfem_wall_set(pfem, wall, quantity,
-                   check_vectors(L, 4, quantities[quantity], lh_pfem_wall_nodes(pfem, wall)));
+  size_t nodes = lh_pfem_wall_nodes(pfem, wall);
+  const lh_vec2 *values = check_vectors(L, 4, quantities[quantity], nodes);
+  for (size_t i = 0; i < nodes && quantity == LH_WALL_MOBILITY; i++)
+    if (lh_min(values[i].x, values[i].y) < 0) lh_raise(L, "mobility is negative in row %zu", i + 1);
+  lh_pfem_wall_set(pfem, wall, quantity, values);
   return 0;
 }
 

@@ -41,8 +41,12 @@ static int fit(lua_State *L) {
     lh_raise(L, "linalg.secant_fit: the filter is %g, must be >= 0 and < 1", filter);
   size_t n = size_of(item(L, 1, 0, inputs));
   if (n == 0) lh_raise(L, "linalg.%s[1] is empty", inputs);
-  lh_array *result = lh_push_array(L, count, 2 * n);
-  result->rows = 0;
+  lh_array start = lua_isnoneornil(L, 4) ? (lh_array){0, 2 * n, NULL} : *lh_check_array(L, 4);
+  if (start.columns != 2 * n)
+    lh_raise(L, "linalg.secant_fit: the start is no fit to arrays of %zu items", n);
+  lh_array *result = lh_push_array(L, start.rows + count, 2 * n);
+  lh_copy(result->values, start.values, size_of(&start) * sizeof(double));
+  result->rows = start.rows;
   lua_createtable(L, (int)count, 0);
   for (size_t k = 0; k < count; k++) {
     double *pair = result->values + size_of(result);
@@ -50,7 +54,7 @@ static int fit(lua_State *L) {
     copy_item(L, 2, k, outputs, n, pair + n);
     if (!lh_secant_add(result, filter)) continue;
     lua_pushinteger(L, (lua_Integer)k + 1);
-    lua_rawseti(L, -2, (lua_Integer)result->rows);
+    lua_rawseti(L, -2, (lua_Integer)(result->rows - start.rows));
   }
   lh_phase_end("coupling: least squares", clock);
   return 2;

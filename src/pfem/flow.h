@@ -78,6 +78,10 @@ void lh_flow_divergence(lh_flow *flow, const lh_pfem_state *state, const lh_vec2
 void lh_flow_add_outflow(const lh_flow *flow, const lh_vec2 *v, bool is_change, double scale,
                          double *flux);
 
+/* The outflow (m^2/s) at each end of a facet, over tau times the pressure there. It is zero unless
+ * the facet tops a film whose nodes all lie on walls. */
+double lh_facet_vent(const lh_flow *flow, const lh_pfem_state *state, int f);
+
 /* pressure.c: the system rho / dt times the mass equation when tau = dt / rho and viscosity lags.
  */
 lh_status lh_flow_factor_pressure(lh_flow *flow, const lh_pfem_state *state, lh_error *err);

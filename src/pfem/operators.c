@@ -75,3 +75,20 @@ void lh_flow_add_outflow(const lh_flow *flow, const lh_vec2 *v, bool is_change, 
     for (int end = 0; end < 2; end++) flux[node[end]] += (2 * out[end] + out[1 - end]) / 6;
   }
 }
+
+/* No node of such a film can move across the wall, so a wall that bulges between them would have to
+ * compress it. Its surface gives way instead, as that of a film this many times as long as thick.
+ */
+double lh_facet_vent(const lh_flow *flow, const lh_pfem_state *state, int f) {
+  const double slenderness = 100, least_movable = 0.2;
+  const lh_facet *facet = &flow->boundary.facets.at[f];
+  if (lh_facet_is_wet(facet)) return 0;
+  for (int k = 0; k < 3; k++) {
+    const lh_hold *hold = lh_hold_at(&flow->boundary, lh_facet_node(state, f, k));
+    if (!hold) return 0;
+    if (k < 2 &&
+        lh_length(lh_movable(&flow->boundary, hold->node, lh_unit(facet->outward))) > least_movable)
+      return 0;
+  }
+  return slenderness;
+}

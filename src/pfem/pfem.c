@@ -16,7 +16,8 @@ static void release(lh_model *model) {
   lh_upkeep_release(&pfem->upkeep);
   lh_box_tree_release(&pfem->cell_tree);
   lh_store_destroy(pfem->approach.state);
-  LH_FREE(pfem->wall_displacement.at, pfem->wall_velocity.at, pfem->crushed.at);
+  LH_FREE(pfem->wall_displacement.at, pfem->wall_velocity.at, pfem->crushed.at, pfem->robin_work.at,
+          pfem->robin_fit.at);
 }
 
 /* What a state only makes sense with: the spacing, the density, and a checksum of the walls. */
@@ -150,7 +151,8 @@ size_t lh_pfem_wall_nodes(const lh_pfem *pfem, size_t wall) {
 void lh_pfem_wall_get(const lh_pfem *pfem, size_t wall, lh_wall_quantity quantity,
                       lh_vec2 *values) {
   const lh_pfem_state *state = lh_pfem_visible(pfem);
-  double *const field[] = {state->wall_displacement, state->wall_velocity, state->wall_force};
+  double *const field[] = {state->wall_displacement, state->wall_velocity, state->wall_force,
+                           lh_pfem_committed(pfem)->wall_mobility};
   lh_copy(values, lh_vectors(field[quantity]) + first_node(pfem, wall),
           lh_pfem_wall_nodes(pfem, wall) * sizeof *values);
 }
@@ -169,6 +171,11 @@ static void set_targets(lh_pfem_state *state, size_t first, size_t count, lh_wal
 void lh_pfem_wall_set(lh_pfem *pfem, size_t wall, lh_wall_quantity quantity,
                       const lh_vec2 *values) {
   size_t first = first_node(pfem, wall), count = lh_pfem_wall_nodes(pfem, wall);
+  if (quantity == LH_WALL_MOBILITY) {
+    lh_copy(lh_vectors(lh_pfem_committed(pfem)->wall_mobility) + first, values,
+            count * sizeof *values);
+    return;
+  }
   set_targets(lh_pfem_committed(pfem), first, count, quantity, values);
   if (pfem->model.solved) set_targets(lh_pfem_trial(pfem), first, count, quantity, values);
 }

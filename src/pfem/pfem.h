@@ -27,7 +27,12 @@ typedef struct {
   const lh_mesh *mesh; /* optional: a mesh of the shape, whose nodes are used if they suit */
 } lh_region;
 
-typedef enum { LH_WALL_DISPLACEMENT, LH_WALL_VELOCITY, LH_WALL_FORCE } lh_wall_quantity;
+typedef enum {
+  LH_WALL_DISPLACEMENT,
+  LH_WALL_VELOCITY,
+  LH_WALL_FORCE,
+  LH_WALL_MOBILITY
+} lh_wall_quantity;
 
 typedef struct {
   size_t drops, remeshes;
@@ -46,7 +51,9 @@ size_t lh_pfem_wall_nodes(const lh_pfem *pfem, size_t wall);
 /* A row for each node of the wall's mesh. The force (N/m) is the mean over the last step. */
 void lh_pfem_wall_get(const lh_pfem *pfem, size_t wall, lh_wall_quantity quantity, lh_vec2 *values);
 /* Sets the displacement or velocity at the end of the next solve. A displacement set between a
- * solve and its commit is where the commit puts the wall. */
+ * solve and its commit is where the commit puts the wall. With a mobility, which may not be
+ * negative and lasts until the commit, the wall ends at the velocity set plus that times the force.
+ */
 void lh_pfem_wall_set(lh_pfem *pfem, size_t wall, lh_wall_quantity quantity, const lh_vec2 *values);
 
 /* Sets both for the next solve, for a wall that follows a given motion. */

@@ -128,6 +128,14 @@ static void add_surface(lh_flow *flow, const lh_pfem_state *state) {
   for (int i = 0; i < *state->meshed_nodes; i++)
     if (flow->topology->on_boundary.at[i] && gather_rows(flow, i, f, g))
       add_surface_node(flow, i, f, g);
+  lh_sparse *matrix = &flow->pressure.matrix;
+  for (int facet = 0; facet < lh_facet_count(state); facet++) {
+    double vent = lh_facet_vent(flow, state, facet);
+    for (int end = 0; end < 2 && vent > 0; end++) {
+      int node = lh_facet_node(state, facet, end);
+      matrix->value.at[lh_sparse_slot(matrix, node, node)] += vent;
+    }
+  }
 }
 
 lh_status lh_flow_factor_pressure(lh_flow *flow, const lh_pfem_state *state, lh_error *err) {

@@ -23,6 +23,7 @@ struct lh_pfem {
   unsigned long limit_revision;
   double limit; /* s: the longest single step from the committed state */
   lh_vec2s wall_displacement, wall_velocity; /* at the end of the present substep */
+  lh_doubles robin_work, robin_fit;
   LH_LIST(bool) crushed;
   lh_box_tree cell_tree; /* for sampling */
   unsigned long indexed_view;
@@ -48,8 +49,15 @@ static inline void lh_pfem_rest_walls(lh_pfem *pfem, const lh_pfem_state *state)
 /* step.c: as in lh_model_type. */
 lh_status lh_pfem_solve(lh_model *model, double dt, lh_error *err);
 lh_status lh_pfem_finish(lh_model *model, lh_error *err);
+/* Solves the prepared flow for the walls aimed at, and adds `share` of their force to the state's.
+ */
+lh_status lh_pfem_push_walls(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err);
 /* Gives fluid at rest the pressure, and the walls the force, of the first instant. */
 lh_status lh_pfem_settle_pressure(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
+
+/* robin.c: aims the walls that have a mobility where the last substep of a solve of dt takes them.
+ */
+lh_status lh_pfem_yield_walls(lh_pfem *pfem, const lh_pfem_state *state, double dt, lh_error *err);
 
 /* limits.c: the longest steps (s) on one mesh. */
 double lh_pfem_step_limit(const lh_pfem *pfem, const lh_pfem_state *state);
@@ -60,7 +68,7 @@ double lh_pfem_stable_dt(lh_model *model);
 
 /* wall_path.c: how the walls get from a committed state to its targets in dt (s). */
 /* Their displacement and velocity `part` of the way. With `forecast`, walls that are not prescribed
- * ignore their targets, and keep their acceleration. */
+ * ignore their targets, and keep their acceleration. Those with a mobility always keep it. */
 void lh_wall_path(const lh_pfem_state *start, double dt, double part, bool forecast,
                   lh_vec2 *displacement, lh_vec2 *velocity);
 /* Whether the targets are near enough to the forecast for that to lead the early substeps. */

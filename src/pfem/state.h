@@ -27,6 +27,7 @@ enum { LH_HELD = 8 };
   X(double, wall_force, LH_AT_WALL_NODE, LH_VECTOR, "N m-1", LH_STATE)                          \
   X(double, target_displacement, LH_AT_WALL_NODE, LH_VECTOR, "m", LH_STATE)                     \
   X(double, target_velocity, LH_AT_WALL_NODE, LH_VECTOR, "m s-1", LH_STATE)                     \
+  X(double, wall_mobility, LH_AT_WALL_NODE, LH_VECTOR, "m2 s-1 N-1", LH_STATE)                  \
   X(int, targets_set, LH_AT_WALL_NODE, 1, "1", LH_STATE)                                        \
   X(double, set_up, LH_AT_MODEL, 3, "1", LH_STATE) /* see describe_set_up in pfem.c */          \
   X(int, meshed_nodes, LH_AT_MODEL, 1, "1", LH_STATE)                                           \
@@ -50,6 +51,12 @@ static inline int lh_facet_count(const lh_pfem_state *s) {
 }
 static inline int lh_wall_node_count(const lh_pfem_state *s) {
   return (int)s->store.count[LH_AT_WALL_NODE];
+}
+
+/* Whether a wall node is under the Robin condition. */
+static inline bool lh_wall_node_yields(const lh_pfem_state *s, int node) {
+  lh_vec2 mobility = lh_vectors(s->wall_mobility)[node];
+  return mobility.x > 0 || mobility.y > 0;
 }
 
 static inline const int *lh_cell_nodes(const lh_pfem_state *s, int cell) {

@@ -73,8 +73,7 @@ static void let_go(lh_pfem *pfem, lh_pfem_state *state) {
   }
 }
 
-/* One step of the prepared flow, to the walls aimed at. `share` is its part of the solve. */
-static lh_status advance(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
+lh_status lh_pfem_push_walls(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
   const lh_vec2 *displacement = pfem->wall_displacement.at, *velocity = pfem->wall_velocity.at;
   lh_flow *flow = &pfem->flow;
   double clock = lh_clock();
@@ -86,8 +85,17 @@ static lh_status advance(lh_pfem *pfem, lh_pfem_state *state, double share, lh_e
     return lh_store_check_finite(&state->store, err);
   pfem->model.iterations += iterations;
   lh_boundary_load(&flow->boundary, &pfem->walls, share, lh_vectors(state->wall_force));
+  lh_phase_end("pfem: solve", clock);
+  return LH_OK;
+}
+
+/* One step of the prepared flow, to the walls aimed at. `share` is its part of the solve. */
+static lh_status advance(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
+  const lh_vec2 *displacement = pfem->wall_displacement.at, *velocity = pfem->wall_velocity.at;
+  lh_flow *flow = &pfem->flow;
+  LH_TRY(lh_pfem_push_walls(pfem, state, share, err));
+  double clock = lh_clock();
   let_go(pfem, state);
-  clock = lh_phase_end("pfem: solve", clock);
   lh_vec2 *targets = flow->node_work[0].at;
   for (int i = 0; i < lh_node_count(state); i++)
     targets[i] =
@@ -157,6 +165,7 @@ lh_status lh_pfem_solve(lh_model *model, double dt, lh_error *err) {
     *kept = (lh_approach){forecast ? model->revision : 0, dt, model->iterations, kept->state};
   }
   aim_walls(pfem, dt, 1, false);
+  LH_TRY(lh_pfem_yield_walls(pfem, state, dt, err));
   LH_TRY(advance(pfem, state, pfem->flow.dt / dt, err));
   lh_wall_arrive(lh_pfem_committed(pfem), dt, state);
   return LH_OK;

@@ -93,6 +93,11 @@ static void add_stabilisation(lh_flow *flow, const lh_pfem_state *state, const d
   }
   for (int i = 0; i < *state->meshed_nodes; i++)
     flux[i] += flow->area.at[i] * p[i] / (fluid->bulk_modulus * flow->dt);
+  for (int f = 0; f < lh_facet_count(state); f++) {
+    const int *node = flow->boundary.facets.at[f].node;
+    double vent = tau * lh_facet_vent(flow, state, f);
+    for (int end = 0; end < 2; end++) flux[node[end]] += vent * p[node[end]];
+  }
 }
 
 /* What a pressure does: the change of velocity, and of the mass equation's left side. */

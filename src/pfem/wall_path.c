@@ -14,10 +14,11 @@ static course course_of(const lh_pfem_state *start, int i, double dt, bool forec
   course c = {lh_vectors(start->wall_displacement)[i], lh_vectors(start->target_displacement)[i],
               lh_vectors(start->wall_velocity)[i], lh_vectors(start->target_velocity)[i]};
   int set = start->targets_set[i];
-  if (set == LH_HELD) return (course){c.from, c.from, {0, 0}, {0, 0}};
-  if (forecast && !(set & LH_PRESCRIBED)) {
+  bool yields = lh_wall_node_yields(start, i);
+  if (set == LH_HELD && !yields) return (course){c.from, c.from, {0, 0}, {0, 0}};
+  if (yields || (forecast && !(set & LH_PRESCRIBED))) {
     c.last = lh_along(c.first, dt, lh_vectors(start->wall_acceleration)[i]);
-    set = LH_VELOCITY_SET;
+    set = LH_VELOCITY_SET | (forecast ? 0 : set & LH_DISPLACEMENT_SET);
   }
   if (set == LH_DISPLACEMENT_SET) c.first = c.last = lh_scale(1 / dt, lh_sub(c.to, c.from));
   if (!(set & LH_DISPLACEMENT_SET)) c.to = lh_along(c.from, dt / 2, lh_add(c.first, c.last));
@@ -63,8 +64,11 @@ void lh_wall_arrive(const lh_pfem_state *start, double dt, lh_pfem_state *end) {
     lh_vec2 change = lh_sub(lh_vectors(end->wall_velocity)[i], lh_vectors(start->wall_velocity)[i]);
     lh_vectors(end->wall_acceleration)[i] = lh_scale(1 / dt, change);
     lh_vectors(end->target_displacement)[i] = lh_vectors(start->target_displacement)[i];
-    lh_vectors(end->target_velocity)[i] = lh_vectors(start->target_velocity)[i];
+    bool yields = lh_wall_node_yields(start, i);
+    lh_vectors(end->target_velocity)[i] =
+        lh_vectors(yields ? end->wall_velocity : start->target_velocity)[i];
+    lh_vectors(end->wall_mobility)[i] = (lh_vec2){0, 0};
     bool stops = start->targets_set[i] == LH_DISPLACEMENT_SET || start->targets_set[i] == LH_HELD;
-    end->targets_set[i] = stops ? LH_HELD : 0;
+    end->targets_set[i] = stops && !yields ? LH_HELD : 0;
   }
 }

@@ -10,7 +10,7 @@ local accepted = schema.define("coupling.aitken", "relaxes by a factor that the 
 ---@field private first number
 ---@field private factor number
 ---@field private previous? lahar.Array
-local Aitken = {}
+local Aitken = { name = "aitken" }
 Aitken.__index = Aitken
 
 ---@param x lahar.Array

@@ -4,7 +4,8 @@ local schema = require "lahar.schema"
 ---Anything that proposes the next iterate. Only `update` and `commit` are required.
 ---@class lahar.Accelerator
 ---@field update fun(self, x: lahar.Array, residual: lahar.Array): lahar.Array the residual is the answer to x, less x
----@field commit fun(self) the step has been accepted
+---@field commit fun(self, x?: lahar.Array, residual?: lahar.Array) the step has been accepted, after this last pass
+---@field name? string names it in errors
 ---@field discard? fun(self) the step starts, or starts over
 ---@field save? fun(self): any what it keeps from step to step
 ---@field restore? fun(self, state: any)
@@ -18,6 +19,7 @@ local accepted = schema.define("coupling.constant", "moves a fixed part of the w
 return function(options)
   local relaxation = accepted:check(options).relaxation
   return {
+    name = "constant",
     update = function(_, x, residual) return x + relaxation * residual end,
     commit = function() end,
   }

@@ -25,8 +25,10 @@ local function common_options(is_weak)
     structure = { type = "table", help = "the interface that takes a force and gives a velocity" },
     mapper = { type = "any", optional = true,
       help = "one of lahar.mapping, its name, or a mapper from structure to flow; by default one that suits" },
-    predictor = { type = "string", choices = { "constant", "linear", "quadratic" },
-      default = is_weak and "constant" or "linear", help = "extrapolates each step's first guess" },
+    predictor = { type = "string", choices = { "constant", "linear", "quadratic", "structure" },
+      default = is_weak and "constant" or "structure", help = "makes each step's first guess" },
+    force_transfer = { type = "string", choices = { "mean", "end" }, optional = true,
+      help = "whether the structure takes the step's mean force, or that extrapolated to the step's end" },
     flow_dt = { type = "number", unit = "s", above = 0, optional = true, help = "the flow's own longest step" },
     structure_dt = { type = "number", unit = "s", above = 0, optional = true, help = "the structure's" },
     retries = { type = "integer", min = 0, max = 20, default = 0,
@@ -41,7 +43,8 @@ end
 ---@field flow lahar.Interface
 ---@field structure lahar.Interface
 ---@field mapper? lahar.Mapping|function|string
----@field predictor? "constant"|"linear"|"quadratic"
+---@field predictor? "constant"|"linear"|"quadratic"|"structure"
+---@field force_transfer? "mean"|"end"
 ---@field flow_dt? number
 ---@field structure_dt? number
 ---@field retries? integer
@@ -85,7 +88,8 @@ return function(definition)
       model.require_methods(own.name .. ": the accelerator", self.accelerator, "update", "commit")
       self.tolerance = self.tolerance or not self.relative_tolerance and 1e-6 or nil
     end
-    self.link = new_link(self.flow, self.structure, self.mapper, is_weak)
+    self.link = new_link(self, is_weak)
+    self.mapper = self.link.mapper
     self.name, self.members = model.name(kind, self.name), { self.flow.model, self.structure.model }
     self.past, self.kept = {}, { memory = {}, records = records.copy(), elapsed = 0 }
     setmetatable(self, class)

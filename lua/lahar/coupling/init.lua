@@ -4,10 +4,17 @@ local errors = require "lahar.errors"
 ---@class lahar.coupling
 local coupling = {
   aitken = require "lahar.coupling.aitken",
+  compare = require "lahar.coupling.compare",
   constant = require "lahar.coupling.constant",
   dirichlet_neumann = require "lahar.coupling.dirichlet_neumann",
+  iqn_ils = require "lahar.coupling.iqn_ils",
+  iqn_mvj = require "lahar.coupling.iqn_mvj",
+  jacobi = require "lahar.coupling.jacobi",
+  piston = require "lahar.coupling.piston",
+  robin_neumann = require "lahar.coupling.robin_neumann",
   scheme = require "lahar.coupling.define",
   staggered = require "lahar.coupling.staggered",
+  tube = require "lahar.coupling.tube",
 }
 
 return errors.namespace("lahar.coupling", coupling)

@@ -36,7 +36,9 @@ end
 -- The residual that the scheme tests; nil while it cannot be known.
 local function measure(scheme, loop, size)
   local link, on_force = scheme.link, scheme.converge_on == "force"
-  if on_force ~= loop.on_force then size = convert(loop, size, on_force and link.exerted or link.reached) end
+  if on_force ~= loop.on_force then
+    size = convert(loop, size, on_force and link.exerted:stack(link.applied) or link.reached)
+  end
   return size and scheme.converge_on == "displacement" and link:lever() * size or size
 end
 

@@ -3,8 +3,9 @@
 -- A motion is the velocity at the step's end, from which the trapezoidal rule gives the displacement. A structure that
 -- takes steps of its own does not follow that rule. Its motion has a second block of rows: the end velocity with
 -- which the rule would give its displacement.
-local choose_mapper = require "lahar.coupling.matching"
+local choose_mapper = require "lahar.mapping.choose"
 local errors = require "lahar.errors"
+local mapping = require "lahar.mapping"
 local model = require "lahar.model"
 local scene = require "lahar.scene"
 local schema = require "lahar.schema"
@@ -21,7 +22,11 @@ local schema = require "lahar.schema"
 ---@field applied? lahar.Array the force that the structure last took
 ---@field reached? lahar.Array the motion that it then had
 ---@field other_force? lahar.Array from an outer scheme, on the same nodes
----@field private force_name lahar.Quantity
+---@field transfer? "mean"|"end" how the structure takes a mean force; nil if one side knows only "force"
+---@field past lahar.PastStep[]
+---@field taken? lahar.Array what the structure's force was last set to
+---@field private force_name lahar.Quantity as the structure takes it
+---@field private flow_force_name lahar.Quantity
 ---@field private rule "trapezoidal"|"static"|"own" how the structure's displacement goes with its velocity
 ---@field private has_displacement boolean
 ---@field private can_discard boolean whether the structure can show its committed state again
@@ -46,8 +51,10 @@ end
 
 ---Starts a step. Both sides must have dropped their trial states, if they can.
 ---@param dt number s
-function Link:begin(dt)
-  self.dt, self.passes = dt, 0
+---@param past lahar.PastStep[] the latest first
+function Link:begin(dt, past)
+  self.dt, self.past, self.passes = dt, past, 0
+  self.led, self.exerted, self.reached = nil, nil, nil
   if self.can_discard or not self.start then
     self.start = { velocity = read(self, "structure", "velocity"),
       displacement = self.has_displacement and read(self, "structure", "displacement") or nil }
@@ -64,6 +71,7 @@ function Link:undo()
   self.inputs = nil
   if inputs.velocity then self.flow:set("velocity", inputs.velocity) end
   if inputs.displacement then self.flow:set("displacement", inputs.displacement) end
+  if inputs.mobility then self.flow:set("mobility", inputs.mobility) end
   if inputs.force then self.structure:set(self.force_name, inputs.force) end
 end
 
@@ -98,13 +106,10 @@ function Link:travel(motion)
   return self.dt / 2 * (self.start.velocity + velocity)
 end
 
----Solves the flow with what its wall has been set to.
----@param like lahar.Array of the shape of the wall's quantities
----@return lahar.Array force on the wall's own nodes
-function Link:solve_wall(like)
+local function solve_wall(self, like)
   self.passes = self.passes + 1
   self.flow.model:solve(self.dt)
-  local force = read(self, "flow", self.force_name, like)
+  local force = read(self, "flow", self.flow_force_name, like)
   self.exerted = self.mapper:transpose(force)
   return force
 end
@@ -116,15 +121,34 @@ function Link:solve_flow(motion)
   self.flow:set("velocity", velocity:copy())
   if self.leads then self.flow:set("displacement", self.mapper:apply(self.start.displacement + self:travel(motion))) end
   self.led = motion
-  self:solve_wall(velocity)
+  solve_wall(self, velocity)
   return self.exerted
+end
+
+---@param velocity lahar.Array on the wall's nodes, as are the other two
+---@param mobility lahar.Array
+---@return lahar.Array force
+function Link:solve_robin(velocity, mobility)
+  if self.inputs and not self.inputs.mobility then self.inputs.mobility = 0 * mobility end
+  self.flow:set("velocity", velocity:copy())
+  self.flow:set("mobility", mobility:copy())
+  return solve_wall(self, velocity)
+end
+
+-- The slope spans two steps, so that a force that alternates is not amplified.
+local function at_end(self, mean)
+  local last, older = self.past[1], self.past[2]
+  if not last then return mean end
+  local span = older and self.dt + 2 * last.dt + older.dt or self.dt + last.dt
+  return mean + self.dt / span * (mean - (older or last).force)
 end
 
 ---@param force lahar.Array
 ---@return lahar.Array motion
 function Link:solve_structure(force)
   local start = self.start
-  self.structure:set(self.force_name, force + (self.other_force or 0))
+  self.taken = self.transfer == "end" and at_end(self, force) or force
+  self.structure:set(self.force_name, self.taken + (self.other_force or 0))
   self.structure.model:solve(self.dt)
   local motion = read(self, "structure", "velocity", start.velocity)
   if self.rule == "own" then
@@ -135,6 +159,14 @@ function Link:solve_structure(force)
   return motion
 end
 
+---@return number taken the work that the structure took in this step (J)
+---@return number given the work that the flow gave
+function Link:work()
+  local last = self.transfer == "end" and self.past[1]
+  local mean = last and (last.taken + self.taken) / 2 or self.taken
+  return mean:dot(self:travel(self.reached)), self.exerted:dot(self:travel(self.led or self.reached))
+end
+
 ---Puts the wall exactly on the structure, so that the two never drift apart.
 function Link:fix_wall()
   if not call_if_present(self.flow, "takes", "displacement") then return end
@@ -142,42 +174,60 @@ function Link:fix_wall()
   if displacement then self.flow:set("displacement", self.mapper:apply(displacement)) end
 end
 
-local function unchanged(_, values) return values end
-
 local function make_mapper(given, flow, structure)
   if type(given) == "string" then
-    given = require("lahar.mapping")[given] or errors.raise("there is no mapper '%s' in lahar.mapping", given)
+    given = rawget(mapping, given) or errors.unknown("lahar.mapping", "mapper", given, errors.sorted_keys(mapping))
   end
   if given and type(given) ~= "function" then return given end
   local from, to = call_if_present(structure, "mesh"), call_if_present(flow, "mesh")
-  if from and to then return given and given { from = from, to = to } or choose_mapper(structure, flow) end
-  if given then errors.raise("a mapper needs both meshes, and the %s has no mesh()", from and "flow" or "structure") end
-  return { apply = unchanged, transpose = unchanged }
+  if not given then return choose_mapper(from, to) end
+  if from and to then return given { from = from, to = to } end
+  errors.raise("a mapper needs both meshes, and the %s's interface has none", from and "flow" or "structure")
 end
 
-local function inspect_structure(self, has_own_step)
-  local is_static, is_explicit = false, has_own_step
-  self.can_discard = true
-  for _, leaf in ipairs(scene.leaves(self.structure.model)) do
-    self.can_discard = self.can_discard and leaf.discard ~= nil
-    is_static, is_explicit = is_static or leaf.analysis == "static", is_explicit or leaf.analysis == "explicit"
+local function has_leaf(side, key, value)
+  for _, leaf in ipairs(scene.leaves(side.model)) do
+    if leaf[key] == value then return true end
   end
-  self.rule = is_explicit and self.has_displacement and "own" or is_static and "static" or "trapezoidal"
+  return false
 end
 
----@param flow lahar.Interface
----@param structure lahar.Interface
----@param mapper? lahar.Mapping|function|string
+local function rule_of(structure, has_displacement)
+  if has_displacement and (structure.has_own_step or has_leaf(structure, "analysis", "explicit")) then return "own" end
+  return has_leaf(structure, "analysis", "static") and "static" or "trapezoidal"
+end
+
+-- The mean force gives the exact impulse, but then nothing damps what a noisy flow stirs up in the fastest modes of an
+-- implicit structure, and it fails in the end. The force extrapolated to the step's end is of second order too, and
+-- has nothing left at the highest frequency.
+local function choose_transfer(self, given, is_weak)
+  local flow, structure, possible = self.flow, self.structure, {}
+  if call_if_present(flow, "gives", "mean_force") then
+    possible.mean = call_if_present(structure, "takes", "mean_force")
+    possible["end"] = self.rule == "trapezoidal" and has_leaf(structure, "analysis", "implicit")
+  end
+  if given and not possible[given] then
+    errors.raise('force_transfer = "%s" needs a flow that gives "mean_force", and %s', given,
+      given == "mean" and "a structure that takes it" or "an implicit structure without steps of its own")
+  end
+  local is_noisy = not is_weak and has_leaf(flow, "has_noisy_force", true)
+  local wanted = given or structure.force_transfer or is_noisy and "end" or "mean"
+  return possible[wanted] and wanted or possible.mean and "mean" or possible["end"] and "end" or nil
+end
+
+---@param options lahar.SchemeOptions
 ---@param is_weak boolean whether the two sides will not be made to agree
 ---@return lahar.Link
-return function(flow, structure, mapper, is_weak)
+return function(options, is_weak)
+  local flow, structure = options.flow, options.structure
   local self = setmetatable({ flow = flow, structure = structure, passes = 0 }, Link)
-  self.mapper = make_mapper(mapper, flow, structure)
+  self.mapper = make_mapper(options.mapper, flow, structure)
   model.require_methods("the mapper", self.mapper, "apply", "transpose")
-  local has_mean = call_if_present(flow, "gives", "mean_force") and call_if_present(structure, "takes", "mean_force")
-  self.force_name = has_mean and "mean_force" or "force"
   self.has_displacement = call_if_present(structure, "gives", "displacement") or false
-  inspect_structure(self, structure.has_own_step)
+  self.rule, self.can_discard = rule_of(structure, self.has_displacement), not has_leaf(structure, "discard", nil)
+  self.transfer = choose_transfer(self, options.force_transfer, is_weak)
+  self.force_name = self.transfer == "mean" and "mean_force" or "force"
+  self.flow_force_name = self.transfer and "mean_force" or "force"
   local can_lead = self.has_displacement and flow.gives and call_if_present(flow, "takes", "displacement")
   self.leads = can_lead and (is_weak or self.rule ~= "trapezoidal") or false
   return self

@@ -4,20 +4,29 @@ local Group = require "lahar.coupling.group"
 local case = require "lahar.case"
 local errors = require "lahar.errors"
 local iteration = require "lahar.coupling.iteration"
+local learn_mobility = require "lahar.coupling.mobility"
 local model = require "lahar.model"
 local predictor = require "lahar.coupling.predictor"
 local records = require "lahar.coupling.records"
 local schema = require "lahar.schema"
+
+---@class lahar.PastStep
+---@field dt number s
+---@field velocity lahar.Array the structure's, at the step's start
+---@field force lahar.Array the mean that the structure was given
+---@field taken lahar.Array what its force was set to for that
+---@field trust? number[] see predictor.lua
 
 ---@class lahar.Scheme: lahar.Group, lahar.SchemeOptions
 ---@field link lahar.Link
 ---@field memory table what the scheme's own step keeps for later ones; replace its members, never change them
 ---@field residuals number[] of the pending step
 ---@field last_pass? { x: lahar.Array, residual: lahar.Array }
----@field protected take_step fun(self, dt: number)
+---@field take_step fun(self, dt: number)
 ---@field protected is_weak boolean
----@field private past { dt: number, velocity: lahar.Array, force: lahar.Array }[] steps, the latest first
----@field private kept { memory: table, records: table, elapsed: number } as of the last commit
+---@field past lahar.PastStep[] the latest first
+---@field kept { memory: table, records: table, elapsed: number } as of the last commit
+---@field private guess? lahar.Guess
 ---@field private solved? boolean
 ---@field private converged boolean
 local Scheme = setmetatable({}, { __index = Group })
@@ -39,17 +48,35 @@ end
 ---@param quantity "motion"|"force"
 ---@return lahar.Array
 function Scheme:predict(quantity)
-  local link, points, time = self.link, predictor.POINTS[self.predictor], 0
-  local on_force = is_force(quantity, "what is predicted")
-  local times, values = on_force and {} or { 0 }, on_force and {} or { link.start.velocity }
-  for _, step in ipairs(self.past) do
-    if #times == points then break end
-    time = time - step.dt
-    table.insert(times, on_force and time + step.dt / 2 or time) -- a force belongs to the middle of its step
-    table.insert(values, on_force and step.force or step.velocity)
-  end
-  if not on_force then return link:motion(predictor.extrapolate(times, values, link.dt)) end
-  return #values > 0 and predictor.extrapolate(times, values, link.dt / 2) or 0 * link.start.velocity
+  if is_force(quantity, "what is predicted") then return predictor.force(self.link, self.predictor) end
+  self.guess = self.guess or predictor.motion(self.link, self.predictor)
+  return self.guess.motion
+end
+
+---The velocity at the step's end that a motion holds.
+---@param motion lahar.Array
+---@return lahar.Array
+function Scheme:velocity(motion)
+  return self.link:velocity(motion)
+end
+
+---Solves the flow under the Robin condition: its wall ends at `velocity` plus `mobility` times the force. All three are
+---on the wall's own nodes.
+---@param velocity lahar.Array
+---@param mobility lahar.Array
+---@return lahar.Array force
+function Scheme:solve_robin(velocity, mobility)
+  return self.link:solve_robin(velocity, mobility)
+end
+
+---For each node, the velocity that a force adds within the step (m/s per N). It is found by a few more solves of the
+---structure, and again now and then.
+---@param answer fun(force: lahar.Array): lahar.Array the structure's velocity on the same nodes
+---@param force lahar.Array about which to push
+---@return lahar.Array
+function Scheme:find_mobility(answer, force)
+  self.memory.learnt_mobility = learn_mobility(answer, force, self.link.dt, self.memory.learnt_mobility)
+  return self.memory.learnt_mobility.values
 end
 
 ---Solves the flow, with its wall following a motion.
@@ -83,8 +110,8 @@ end
 
 local function attempt(self, dt)
   local link = self.link
-  link:begin(dt)
-  link.exerted, link.reached, link.led = nil, nil, nil
+  link:begin(dt, self.past)
+  self.guess = nil
   self.residuals, self.converged = {}, true
   self:take_step(dt)
   if not (link.exerted and link.reached) then
@@ -113,15 +140,16 @@ end
 
 local function note_step(self)
   local link, residuals = self.link, self.residuals
-  local led = link.led or link.reached
-  if #residuals == 0 then residuals[1] = (link.reached - led):rms() end
+  local work, flow_work = link:work()
+  if #residuals == 0 then residuals[1] = (link.reached - (link.led or link.reached)):rms() end
   records.add(self.kept.records, {
     time = self:time(), dt = link.dt, iterations = link.passes, residual = residuals[#residuals],
-    converged = self.converged and 1 or 0,
-    work = link.applied:dot(link:travel(link.reached)), flow_work = link.exerted:dot(link:travel(led)),
+    converged = self.converged and 1 or 0, work = work, flow_work = flow_work,
   }, residuals)
   case.unconverged[self.kept] = self.kept.records.unconverged > 0 and self.kept.records.unconverged or nil
-  self.past = { { dt = link.dt, velocity = link.start.velocity, force = link.exerted }, self.past[1], self.past[2] }
+  local step = { dt = link.dt, velocity = link.start.velocity, force = link.applied, taken = link.taken,
+    trust = self.guess and predictor.trust(link, self.guess) }
+  self.past = { step, self.past[1], self.past[2] }
 end
 
 ---Accepts the trial state of both sides.
@@ -190,6 +218,7 @@ end
 local function share_force(self, shared)
   local link, structure = self.link, self.structure
   local function is_force_name(quantity) return quantity == "force" or quantity == "mean_force" end
+  shared.force_transfer = link.transfer
   function shared.set(_, quantity, values)
     if not is_force_name(quantity) then return structure:set(quantity, values) end
     link.other_force = values:copy()

@@ -27,6 +27,7 @@ local CSV, NETCDF = "probes.csv", "probes.nc"
 local function check_names(self, path)
   local needed = { [record.FILE] = true, [CSV] = true, [NETCDF] = true }
   for _, name in pairs(self.pictures.FILES) do needed[name] = true end
+  for _, stem in ipairs(self.run.coupling.stems) do needed[stem .. ".csv"], needed[stem .. ".nc"] = true, true end
   for _, stems in ipairs(self.frames.stems) do
     needed[stems.material .. ".xdmf"], needed[stems.walls .. ".xdmf"] = true, true
   end
@@ -51,6 +52,7 @@ local function write_record(self, outcome)
   local entry, probes = self.entry, self.run.probes
   entry.status, entry.error, entry.frames = outcome.status, outcome.error, self.frames.count
   entry.steps, entry.time = self.run.steps, probes.time[#probes.time]
+  entry.unconverged, entry.retried = self.run.coupling:unconverged(), self.run.retried
   if case.path and self.folder == place.opened() then
     self.folder:write(record.FILE, record.encode { status = "running" })
   else
@@ -64,6 +66,10 @@ local function write_histories(self)
   self.frames:index(self.folder)
   self.folder:write(CSV, series.csv(self.run.probes))
   self.folder:write(NETCDF, series.netcdf(self.run.probes, "Probes of " .. case.file()))
+  for _, log in ipairs(self.run.coupling:tables()) do
+    self.folder:write(log.stem .. ".csv", series.csv(log))
+    self.folder:write(log.stem .. ".nc", series.netcdf(log, log.title))
+  end
   local now = core.phase_end("output: probes", began)
   self.due = now + math.max(1, 50 * (now - began), math.min(30, self.run.stopwatch().seconds / 10))
 end

@@ -42,12 +42,16 @@ local function plain(value, name, open)
   return copy
 end
 
----What a case returned, as data that JSON can hold.
+---What a case returned, as data that JSON can hold, and a count of any steps that were accepted unconverged.
 ---@param value any
 ---@return any
 function record.summary(value)
-  if value == nil then return {} end
-  return plain(value, "summary", {})
+  local summary, unconverged = plain(value == nil and {} or value, "summary", {}), 0
+  for _, count in pairs(case.unconverged) do unconverged = unconverged + count end
+  if unconverged == 0 then return summary end
+  if type(summary) ~= "table" or #summary > 0 then summary = { summary = summary } end
+  if summary.unconverged_steps == nil then summary.unconverged_steps = unconverged end
+  return summary
 end
 
 ---Lists a run in the case's record. The caller keeps the entry up to date.

@@ -41,6 +41,7 @@ local gauge = schema.define("pfem:surface_height", "the highest point of the mes
 ---@field private filled boolean whether the fluid has been meshed since the set-up last changed
 ---@field private started boolean whether meshing it again would lose something
 local Pfem = model.class "pfem"
+Pfem.has_noisy_force = true -- each node that meets a wall gives it a jolt
 
 local function check_not_started(self, call)
   if self.started then
@@ -159,11 +160,11 @@ function Pfem:interface(name)
   local wall, names = find_wall(self, name)
   if not wall then errors.unknown(("pfem '%s'"):format(self.name), "wall", name, names) end
   local access = { mesh = wall.mesh, get = {}, set = {} }
-  for _, quantity in ipairs { "displacement", "velocity", "force" } do
+  for _, quantity in ipairs { "displacement", "velocity", "force", "mobility" } do
     access.get[quantity] = function() return core.pfem.wall_get(self:ready(), wall.index, quantity) end
   end
   access.get.mean_force = access.get.force
-  for _, quantity in ipairs { "displacement", "velocity" } do
+  for _, quantity in ipairs { "displacement", "velocity", "mobility" } do
     access.set[quantity] = function(values)
       if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end
       core.pfem.wall_set(self.handle, wall.index, quantity, values)

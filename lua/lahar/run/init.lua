@@ -3,12 +3,14 @@ local case = require "lahar.case"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local new_clock = require "lahar.run.clock"
+local new_log = require "lahar.run.coupling_log"
 local new_output = require "lahar.output"
 local new_probes = require "lahar.run.probes"
 local new_progress = require "lahar.run.progress"
 local picture = require "lahar.plot.picture"
 local place = require "lahar.output.place"
 local profile = require "lahar.run.profile"
+local protocol = require "lahar.model"
 local scene = require "lahar.scene"
 local schema = require "lahar.schema"
 
@@ -16,6 +18,8 @@ local accepted = schema.define("run", "steps a model to a time, reads its probes
   model = { type = "table", help = "a solver, a scheme, or any table with solve and commit" },
   stop = { type = "number", unit = "s", help = "the time to reach" },
   dt = { type = "number", unit = "s", above = 0, optional = true, help = "longest step; else the model's stable_dt()" },
+  retries = { type = "integer", min = 0, max = 20, optional = true,
+    help = "how many times a step that fails may be halved; by default the scheme's, or none" },
   frames = { type = "table", optional = true, help = "when to store the fields", options = {
     every = { type = "number", unit = "s", above = 0, help = "time between frames" },
   } },
@@ -30,6 +34,7 @@ local accepted = schema.define("run", "steps a model to a time, reads its probes
 ---@field model lahar.Model
 ---@field stop number
 ---@field dt? number
+---@field retries? integer
 ---@field frames? { every: number }
 ---@field probes? table<string, lahar.Probe>
 ---@field picture? lahar.Picture
@@ -41,12 +46,16 @@ local accepted = schema.define("run", "steps a model to a time, reads its probes
 ---@field time lahar.Array the start, and the end of every step (s)
 ---@field probes table<string, lahar.Array> a row for each time
 ---@field steps integer
+---@field unconverged integer steps that schemes accepted although they had not converged
+---@field retried integer steps that failed, and were taken in halves
 ---@field out? string the absolute path of the run's folder
 
 ---@class lahar.Run
 ---@field model lahar.Model
 ---@field clock lahar.Clock
 ---@field probes lahar.Probes
+---@field coupling lahar.CouplingLog
+---@field retried integer
 ---@field stopwatch fun(): lahar.Timing
 ---@field dt number the longest that the next step may be (s)
 ---@field steps integer those committed
@@ -88,12 +97,19 @@ end
 local function march(run, output, options)
   local model, clock = run.model, run.clock
   local progress <close> = new_progress(clock, options.quiet)
+  local retries, commits = options.retries or run.coupling:retries(), 0
+  local function commit(_, dt)
+    local time = run.committed + dt
+    run.committed = nil
+    model:commit()
+    run.committed, commits = time, commits + 1
+  end
   while not (clock:done() or core.interrupted()) do
     if not options.dt and run.steps > 0 then run.dt = stable_dt(model, run.dt) end
     local step, is_frame = clock:advance(run.dt)
-    model:solve(step.dt)
-    run.committed = nil
-    model:commit()
+    protocol.advance(model, step.dt, retries, commit)
+    run.retried = run.retried + commits - 1
+    commits = 0
     run.steps, run.committed = step.index, step.time
     run.probes:sample(step.time)
     if output then output:after_step(step.time, is_frame) end
@@ -128,6 +144,9 @@ local function complete(run, options)
     io.stderr:write(("%s at t = %.9g s after %d steps in %.2f s; results in %s\n"):format(outcome.status,
       run.probes.time[#run.probes.time], run.steps, run.stopwatch().seconds, output.folder.path))
   end
+  if run.coupling:unconverged() > 0 and not options.quiet then
+    io.stderr:write(("warning: %d coupling steps were accepted unconverged\n"):format(run.coupling:unconverged()))
+  end
   if options.profile then profile.print(run.stopwatch()) end
   if outcome.error then error(failure or outcome.error, 0) end
   if outcome.status == "interrupted" then errors.raise "interrupted" end
@@ -142,11 +161,13 @@ return function(options)
   case.check_given()
   local model = options.model
   local run = { model = model, stopwatch = profile.start(), steps = 0, probes = new_probes(options.probes, model) }
+  run.coupling, run.retried = new_log(model), 0
   run.clock = new_clock("run", scene.time(model) or 0, options.stop, options.frames and options.frames.every)
   run.committed, run.dt = run.clock.start, options.dt or stable_dt(model)
   run.probes:sample(run.clock.start)
   check_length(run, options.dt)
   local _ <close> = hold_interrupts() -- Ctrl-C waits for the step and the files
   local out = complete(run, options)
-  return { time = core.array(run.probes.time), probes = run.probes:arrays(), steps = run.steps, out = out }
+  return { time = core.array(run.probes.time), probes = run.probes:arrays(), steps = run.steps, out = out,
+    unconverged = run.coupling:unconverged(), retried = run.retried }
 end

@@ -157,9 +157,9 @@ describe("pfem coupled to fem", function()
     end
   end)
 
-  it("refuses interfaces that do not match, or are swapped", function()
-    local floor = lahar.mesh.polyline { points = { { 0, 0 }, { 0.2, 0 } }, spacing = 0.03 }
-    fails(function() pad { floor = floor } end, "do not match")
+  it("refuses interfaces that do not overlap, or are swapped", function()
+    local floor = lahar.mesh.polyline { points = { { 0, -0.5 }, { 0.2, -0.5 } }, spacing = 0.03 }
+    fails(function() pad { floor = floor } end, "do not overlap", "0.5 m")
     local _, solid, flow = pad {}
     local swapped = { flow = solid:interface "ymax", structure = flow:interface "floor" }
     fails(function() coupling.dirichlet_neumann(swapped) end, "swapped")

@@ -57,6 +57,52 @@ describe("material.drive", function()
     support.close(5e4, last(test(clay, "drained").deviator), 0.02) -- Cauchy's, in a volume 1.8 % smaller
   end)
 
+  for _, pointwise in ipairs { false, true } do
+    it("lets a " .. (pointwise and "pointwise" or "traced") .. " law creep and relax", function()
+      local identity = lahar.math.identity
+      local maxwell = lahar.material.custom { density = 1, pointwise = pointwise,
+        state = { flow = 0 * identity, age = 0 },
+        stress = function(F, state, dt) -- a relaxation time of 2 s, by the backward Euler rule
+          local strain = (F + F:transpose()) / 2 - identity
+          state.flow, state.age = (2 * state.flow + dt * strain) / (2 + dt), state.age + dt
+          return young * (strain - state.flow)
+        end }
+      local creep = drive { material = maxwell, path = { { stress = { xx = 100 }, duration = 0, steps = 1 },
+        { duration = 6, steps = 3 } } }
+      support.close(4 * 100 / young, creep.state.flow:get(5, 1) + 100 / young, 1e-6)
+      assert.same({ 0, 0, 2, 4, 6 }, creep.state.age:totable())
+      assert.is_nil(creep.stored)
+      assert.near(0, creep.tangent_error, 1e-6)
+      local held = { xx = math.log(1.001) }
+      local relaxation = drive { material = maxwell, path = { { strain = held, duration = 0, steps = 1 },
+        { strain = held, duration = 6, steps = 3 } } }
+      support.close(young * 1e-3 / 8, last(relaxation.stress, 1), 1e-8)
+    end)
+  end
+
+  it("takes a frictional law to its strength in a drained test", function()
+    local m = lahar.math
+    local function stress(F, state)
+      local strain = (F + F:transpose()) / 2 - m.identity - state.plastic
+      local p, shear = -young * strain:trace(), young * (strain - strain:trace() / 3 * m.identity)
+      local kept = m.min(1, (1.2 * m.max(p, 0) + 1) / m.sqrt(1.5 * shear:dot(shear) + 1e-6))
+      state.plastic = state.plastic + (1 - kept) * shear / young
+      return kept * shear - p * m.identity
+    end
+    local sand = lahar.material.custom { density = 1500, state = { plastic = 0 * m.identity }, stress = stress }
+    local result = drive { material = sand, confining = 1e5,
+      path = { { triaxial = "drained", strain = { zz = -0.1 }, steps = 10 } } }
+    support.close((1.2e5 + 1) / (1 - 1.2 / 3), last(result.deviator), 1e-8)
+  end)
+
+  it("finds a tangent that is wrong", function()
+    local rough = lahar.material.custom { density = 1, pointwise = true, stress = function(F)
+      return young * ((F + F:transpose()) / 2 - lahar.math.identity) * (1 + 1e-3 * math.sin(1e8 * F[1][1]))
+    end }
+    local strain = { xx = 0.01, yy = 0, zz = 0 }
+    assert.is_true(drive { material = rough, path = { { strain = strain, steps = 2 } } }.tangent_error > 1e-2)
+  end)
+
   it("draws its path", function()
     local folder <close> = process.scratch()
     drive { material = clay, path = { { strain = { xy = 0.02 }, steps = 3 } }, plot = folder.path .. "/clay.png" }

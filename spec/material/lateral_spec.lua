@@ -61,6 +61,19 @@ describe("a fibre", function()
     end
   end)
 
+  it("with a grain contracts as its compliance says, and has its modulus", function()
+    local identity = lahar.math.identity
+    local wood = material.custom { density = 1, energy = function(F)
+      local e = (F:transpose() * F - identity) / 2
+      return (e:dot(e) + (e[1][1] + e[2][2]) ^ 2) / 2
+    end }
+    local stress, tangent, h = core.solid_response(wood, array { { 0.1, 0, 0 }, { 0, 0, 0 }, { 0, 0, 0 } }, "uniaxial")
+    support.close(math.sqrt(1 - 0.105) - 1, h:get(2, 2), 1e-10)
+    assert.near(0, h:get(3, 3), 1e-11)
+    support.close(1.5 * 0.105 * 1.1, stress:get(1, 1), 1e-12)
+    support.close(1.5 * (0.105 + 1.1 ^ 2), tangent:get(1, 1), 1e-10)
+  end)
+
   it("that is sheared contracts unequally", function()
     for _, law in ipairs(laws(0.3)) do
       local h = array { { 0.01, 0.05, 0 }, { 0, 0, 0 }, { 0, 0, 0 } }

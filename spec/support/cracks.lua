@@ -6,7 +6,8 @@ local cracks = { length = 0.2, side = 0.05, young = 30e9, strength = 3e6, fractu
 local function mesh_of(element, cells, across, kind)
   local length, side = cracks.length, cracks.side
   if element == "line2" then
-    return lahar.mesh.polyline { points = { { 0, 0 }, { length, 0 } }, spacing = length / cells * 1.001 }, "first", "last"
+    local line = lahar.mesh.polyline { points = { { 0, 0 }, { length, 0 } }, spacing = length / cells * 1.001 }
+    return line, "first", "last"
   end
   local box = { min = { 0, 0 }, max = { length, side }, cells = { cells, across }, element = element }
   if kind == "solid" or kind == "membrane" then

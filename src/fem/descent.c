@@ -2,7 +2,8 @@
  * or slack. Newton's method is given the stiffness of some extra tension, the steadying, which
  * falls while full steps succeed and rises when they fail (after Levenberg and Marquardt). Only the
  * tangent has it, so it leaves no trace in the answer. Steps go downhill in energy, whose slope is
- * the work of the residual. */
+ * the work of the residual. That alone also serves solids that flow or crack, where Newton's method
+ * stumbles over kinks. */
 #include "fem/step.h"
 
 #include "fem/member_kinds.h"
@@ -21,7 +22,7 @@ typedef struct {
   lh_fem_step *step;
   size_t size;
   double *residual, *direction, *trial;
-  double young;    /* the least of the cables and membranes, Pa */
+  double young;    /* the least of the cables and membranes, Pa; 0 if there are none */
   double reach;    /* m */
   double strength; /* the least force that would double one of them in size, N */
   bool softens;    /* some law does */
@@ -94,6 +95,11 @@ static lh_status improve(descent *d, double *length, bool *done, lh_error *err) 
   for (size_t i = 0; i < d->size; i++)
     if (lh_fem_is_held(d->step->fem, i)) d->direction[i] = 0;
   double slope = lh_dot(d->size, d->residual, d->direction);
+  if (slope > 0 && (d->softens || d->young == 0)) {
+    /* The energy curves down that way, as where a crack runs by itself: go the other way. */
+    for (size_t i = 0; i < d->size; i++) d->direction[i] = -d->direction[i];
+    slope = -slope;
+  }
   if (*done || !(slope < 0)) return LH_OK;
   LH_TRY(search(d, slope, length, err));
   lh_copy(d->step->x, d->trial, d->size * sizeof(double));
@@ -115,10 +121,12 @@ static lh_status iterate(descent *d, int iterations, lh_error *err) {
                  lh_norm(d->size, d->direction) <= TOLERANCE * lh_norm(d->size, step->x));
     if (!done) LH_TRY(improve(d, &length, &done, err));
     if (done) return LH_OK;
+    if (length == 0 && d->young == 0) break;
     step->steadying *= length >= 1 ? 0.2 / length : length > 0.05 ? 0.5 / length : 10;
     step->steadying = fmax(step->steadying, LEAST_STEADYING * d->young);
   }
-  return lh_fail(err, LH_NOT_CONVERGED, "the cables and membranes found no shape to rest in");
+  return lh_fail(err, LH_NOT_CONVERGED, "%s found no shape to rest in",
+                 d->young > 0 ? "the cables and membranes" : "it");
 }
 
 static lh_status start_over(descent *d, int iterations, lh_error *err) {
@@ -154,15 +162,16 @@ static void survey(const lh_fem *fem, descent *d) {
   double size = lh_length3(lh_sub3(lh_load3(max, 3), lh_load3(min, 3)));
   d->reach = RUNAWAY * (size + lh_norm(fem->unknowns, d->step->aim));
   d->young = d->strength = INFINITY;
+  d->softens = lh_fem_softens(fem);
   for (size_t b = 0; b < fem->body.batches.count; b++) {
     const lh_fem_part *part = lh_batch_part(&fem->body, &fem->body.batches.at[b]);
-    d->softens |= part->law.softens;
     if (!lh_part_is_limp(part)) continue;
     bool sheet = part->section.kind == LH_MEMBRANE;
     double young = lh_member_young(&part->law);
     d->young = fmin(d->young, young);
     d->strength = fmin(d->strength, young * lh_section_extent(&part->section) * (sheet ? size : 1));
   }
+  if (!lh_fem_has_limp_part(fem)) d->young = 0;
 }
 
 static bool has_failed(lh_status status) { return status != LH_OK && status != LH_NO_MEMORY; }
@@ -177,11 +186,14 @@ lh_status lh_fem_descend(lh_fem_step *step, lh_error *err) {
   survey(fem, &d);
   fem->newton.iterations = 0;
   lh_status status = LH_NOT_CONVERGED;
-  if (!d.softens && !step->inertial) { /* else the way to the answer matters, or mass steadies it */
+  /* Not where the way to the answer matters, or where mass steadies it. */
+  if (d.young > 0 && !d.softens && !step->inertial) {
     status = start_over(&d, FEW_ITERATIONS, err);
     if (has_failed(status)) status = ease_in(&d, err);
   }
-  if (has_failed(status)) status = start_over(&d, MOST_ITERATIONS, err);
+  bool may_take_long = d.young > 0 || d.softens;
+  if (has_failed(status))
+    status = start_over(&d, may_take_long ? MOST_ITERATIONS : FEW_ITERATIONS, err);
   fem->model.iterations += fem->newton.iterations;
   step->steadying = 0;
   return status;

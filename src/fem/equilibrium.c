@@ -12,7 +12,7 @@ static const double TOLERANCE = 1e-9, LEAST_SCALE = 1e-5;
 static const double WORST_ROUNDING = 1e-7; /* of the displacement */
 /* A length (m) near which products underflow, as in a motion that has died away. */
 static const double TINY = 1e-150;
-enum { MOST_ITERATIONS = 40, BOLD_STEPS = 6 };
+enum { MOST_ITERATIONS = 40, FEW_ITERATIONS = 12, BOLD_STEPS = 6 };
 
 static void find_imbalance(const lh_fem_step *step, double *imbalance) {
   for (size_t i = 0; i < step->fem->unknowns; i++)
@@ -118,7 +118,7 @@ lh_status lh_fem_equilibrate(lh_fem_step *step, bool predicted, lh_error *err) {
                                .is_rounding = is_rounding,
                                .tolerance = TOLERANCE,
                                .scale = fmax(LEAST_SCALE * moved, TINY),
-                               .max_iterations = MOST_ITERATIONS,
+                               .max_iterations = step->impatient ? FEW_ITERATIONS : MOST_ITERATIONS,
                                .bold_steps = BOLD_STEPS,
                                .factored = can_reuse_factor(step, predicted)};
   lh_status status = lh_newton_solve(&fem->newton, &problem, step->x, err);

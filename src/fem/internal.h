@@ -131,6 +131,11 @@ static inline bool lh_fem_has_limp_part(const lh_fem *fem) {
     if (lh_part_is_limp(lh_batch_part(&fem->body, &fem->body.batches.at[b]))) return true;
   return false;
 }
+static inline bool lh_fem_softens(const lh_fem *fem) {
+  for (size_t b = 0; b < fem->body.batches.count; b++)
+    if (lh_batch_part(&fem->body, &fem->body.batches.at[b])->law.softens) return true;
+  return false;
+}
 /* The first unknown of a node's turn; -1 if it is on no beam. */
 static inline int lh_fem_turn_of(const lh_fem *fem, int node) {
   int joint = fem->plan.joint_of.at[node];
@@ -145,6 +150,10 @@ static inline lh_matrix3 *lh_fem_orientations(const lh_fem_state *state) {
 
 /* fem.c: the motion that gives a state's stresses again, and changes nothing in it. */
 lh_fem_motion lh_fem_standing(const lh_fem *fem, const lh_fem_state *state);
+
+/* totals.c: only the strain energy and what has been dissipated. */
+lh_status lh_fem_sum_energies(const lh_fem_body *body, lh_fem_motion motion,
+                              lh_fem_energies *energies, lh_error *err);
 
 /* conditions.c */
 void lh_fem_condition_release(lh_fem_condition *condition);

@@ -42,8 +42,10 @@ static lh_status converge(lh_fem_step *step, lh_error *err) {
   lh_status status = lh_fem_equilibrate(step, predicted, err);
   if (status == LH_OK || status == LH_NO_MEMORY) return status;
   lh_fill(step->x, 0, step->fem->unknowns * sizeof(double)); /* the last sound shape */
-  status = lh_fem_has_limp_part(step->fem) ? lh_fem_descend(step, err)
-                                           : lh_fem_equilibrate(step, false, err);
+  bool limp = lh_fem_has_limp_part(step->fem);
+  if (!limp) status = lh_fem_equilibrate(step, false, err);
+  if (status != LH_OK && status != LH_NO_MEMORY && (limp || step->fem->body.history > 0))
+    status = lh_fem_descend(step, err);
   if (status == LH_OK || status == LH_NO_MEMORY) return status;
   return lh_fail(err, status, "%s; try a shorter step, and check the size of the loads",
                  err->message);

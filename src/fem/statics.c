@@ -6,6 +6,8 @@
 static const double SHORTEST_INCREMENT = 1.0 / 16384;
 /* A strain or a turn (radians) beyond which one increment may have left the path of equilibrium. */
 static const double LARGEST_CHANGE = 0.6;
+/* Of all the energy: how far from the work an increment that cracks may be. */
+static const double WORST_IMBALANCE = 0.01;
 enum { MOST_ATTEMPTS = 1000 };
 
 static void set_level(lh_fem_step *step, const double *origin, double level) {
@@ -54,6 +56,38 @@ static bool may_have_strayed(lh_fem_step *step, bool was_stable) {
   return largest_change(fem, step->x) > LARGEST_CHANGE;
 }
 
+/* A long increment may also break several cells at once, where the first crack would have unloaded
+ * the others. Its work then falls short of the energy that it takes. `before` is from its start. */
+static bool is_unbalanced(lh_fem_step *step, lh_fem_energies before) {
+  const lh_fem *fem = step->fem;
+  lh_fem_energies after;
+  lh_error ignored;
+  if (!before.has_strain || lh_fem_evaluate(step, step->x, &ignored) != LH_OK ||
+      lh_fem_sum_energies(&fem->body, lh_fem_motion_of(step), &after, &ignored) != LH_OK ||
+      after.dissipated <= before.dissipated * (1 + 1e-9))
+    return false;
+  double work = 0, total = after.strain + after.dissipated;
+  for (size_t i = 0; i < fem->unknowns; i++)
+    work += (step->state->outer_force[i] + step->applied[i] + step->force[i]) / 2 * step->x[i];
+  return fabs(total - before.strain - before.dissipated - work) > WORST_IMBALANCE * total;
+}
+
+/* Of the last evaluation, if some law softens. */
+static lh_status note_energies(const lh_fem_step *step, lh_fem_energies *energies, lh_error *err) {
+  if (!lh_fem_softens(step->fem)) return LH_OK;
+  return lh_fem_sum_energies(&step->fem->body, lh_fem_motion_of(step), energies, err);
+}
+
+/* At the shortest increment only a crack may run on by itself; a collapse is an error. */
+static lh_status find_equilibrium(lh_fem_step *step, bool predicted, bool can_cut, lh_error *err) {
+  const lh_fem *fem = step->fem;
+  if (lh_fem_has_limp_part(fem)) return lh_fem_descend(step, err);
+  step->impatient = fem->body.history > 0 && (can_cut || lh_fem_softens(fem));
+  lh_status status = lh_fem_equilibrate(step, predicted, err);
+  if (status == LH_OK || status == LH_NO_MEMORY || !step->impatient) return status;
+  return lh_fem_descend(step, err);
+}
+
 static lh_status give_up(double reached, lh_status status, lh_error *err) {
   return lh_fail(err, status,
                  "no equilibrium was found beyond %.3g %% of the step's change of load: %s. The "
@@ -73,17 +107,19 @@ static lh_status follow_path(lh_fem_step *step, const double *origin, lh_error *
   lh_fem *fem = step->fem;
   double reached = 0, increment = 1;
   bool stable = true, may_grow = true;
+  lh_fem_energies energies = {0};
+  LH_TRY(note_energies(step, &energies, err));
   lh_fem_begin_increment(step, step->dt);
   for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     increment = fmin(increment, 1 - reached);
     set_level(step, origin, reached + increment);
     *step->state->last_dt = increment * step->dt;
-    lh_status status = lh_fem_has_limp_part(fem) ? lh_fem_descend(step, err)
-                                                 : lh_fem_equilibrate(step, attempt == 0, err);
-    if (status == LH_NO_MEMORY || (status != LH_OK && fem->linear)) return status;
     bool can_cut = increment > SHORTEST_INCREMENT;
+    lh_status status = find_equilibrium(step, attempt == 0, can_cut, err);
+    if (status == LH_NO_MEMORY || (status != LH_OK && fem->linear)) return status;
     if (status != LH_OK && !can_cut) return give_up(reached, status, err);
-    if (status != LH_OK || (can_cut && may_have_strayed(step, stable))) {
+    if (status != LH_OK ||
+        (can_cut && (may_have_strayed(step, stable) || is_unbalanced(step, energies)))) {
       increment /= 2;
       may_grow = false;
       continue;
@@ -91,6 +127,7 @@ static lh_status follow_path(lh_fem_step *step, const double *origin, lh_error *
     LH_TRY(accept(step, err));
     reached += increment; /* exact: both are short binary fractions */
     if (reached == 1) return LH_OK;
+    LH_TRY(note_energies(step, &energies, err));
     lh_fem_begin_increment(step, step->dt);
     if (fem->newton.iterations > 0) stable = !lh_fem_system_is_indefinite(fem);
     if (may_grow) increment *= 2;

@@ -17,6 +17,7 @@ typedef struct {
   /* Statics: the fraction of the step's change that applies. Below 1, that much less than all of
    * the forces out of balance at the start, `excess`, is to be taken up. */
   double level, *excess;
+  bool impatient;   /* Newton's method is to give up early, as a descent will follow */
   double steadying; /* Pa; see member.h */
   double eased;     /* see assemble.h */
 
@@ -55,7 +56,8 @@ lh_status lh_fem_tangent(lh_fem_step *step, const double *x, lh_error *err);
 /* Whether r is no more than its own rounding error, and its correction is not worth making. */
 bool lh_fem_is_rounding(lh_fem_step *step, const double *r, const double *correction);
 
-/* descent.c. Solves for step->x like lh_fem_equilibrate, in a model with cables or membranes. */
+/* descent.c. Solves for step->x like lh_fem_equilibrate, in a model with cables or membranes, or
+ * with laws that have a history. */
 lh_status lh_fem_descend(lh_fem_step *step, lh_error *err);
 
 /* dynamics.c. Makes the state's acceleration balance what acts as the step begins, and sets the

@@ -70,19 +70,25 @@ static void add_batch(const lh_fem_body *body, const lh_fem_batch *batch, lh_fem
                energy[p]);
 }
 
+lh_status lh_fem_sum_energies(const lh_fem_body *body, lh_fem_motion motion,
+                              lh_fem_energies *energies, lh_error *err) {
+  lh_fem_fault fault = {INT_MAX, LH_OK};
+  *energies = (lh_fem_energies){.has_strain = true};
+  for (size_t b = 0; b < body->batches.count && energies->has_strain; b++) {
+    energies->has_strain = !lh_batch_part(body, &body->batches.at[b])->law.lacks_energy;
+    if (energies->has_strain) add_batch(body, &body->batches.at[b], motion, energies, &fault);
+  }
+  return lh_fem_describe_fault(body, fault, err);
+}
+
 lh_status lh_fem_find_energies(lh_fem *fem, lh_fem_energies *energies, lh_error *err) {
   const lh_fem_body *body = &fem->body;
   const lh_fem_state *state = (const lh_fem_state *)lh_model_visible(&fem->model);
-  lh_fem_fault fault = {INT_MAX, LH_OK};
-  *energies = (lh_fem_energies){
-      .kinetic = lh_fem_kinetic_energy(fem, state), .work = *state->work, .has_strain = true};
+  LH_TRY(lh_fem_sum_energies(body, lh_fem_standing(fem, state), energies, err));
+  energies->kinetic = lh_fem_kinetic_energy(fem, state);
+  energies->work = *state->work;
   for (size_t node = 0, i = 0; node < fem->nodes; node++)
     for (int k = 0; k < fem->dimension; k++, i++)
       energies->potential -= body->node_mass.at[node] * fem->options.gravity[k] * state->u[i];
-  for (size_t b = 0; b < body->batches.count && energies->has_strain; b++) {
-    energies->has_strain = !lh_batch_part(body, &body->batches.at[b])->law.lacks_energy;
-    if (energies->has_strain)
-      add_batch(body, &body->batches.at[b], lh_fem_standing(fem, state), energies, &fault);
-  }
-  return lh_fem_describe_fault(body, fault, err);
+  return LH_OK;
 }

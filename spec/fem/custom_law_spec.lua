@@ -102,6 +102,36 @@ describe("a law written in Lua", function()
     end)
   end
 
+  it("finds its thickness in plane stress, by a pointwise energy #slow", function()
+    local built_in = bodies["plane stress"](laws.built_in "neo_hookean")
+    local own = bodies["plane stress"](laws.energy(laws.energies.neo_hookean, true))
+    built_in:step(1)
+    own:step(1)
+    assert.near(0, gap(built_in, own, "displacement"), 1e-8)
+  end)
+
+  it("unloads from a yield surface at once, and shows its plastic strain", function()
+    local yield_stress, hardening = 2e3, 2e4
+    local steel = laws.stress(function(F, state)
+      local strain = F:symmetric() - I
+      local shear = 2 * laws.mu * (strain - state.flow):deviator()
+      local q = math.sqrt(1.5) * shear:norm()
+      local slip = m.max(q - yield_stress - hardening * state.plastic_strain, 0) / (3 * laws.mu + hardening)
+      state.flow, state.plastic_strain = state.flow + 1.5 * slip * shear / q, state.plastic_strain + slip
+      return laws.lambda * strain:trace() * I + 2 * laws.mu * (strain - state.flow)
+    end, { flow = 0 * I, plastic_strain = 0 })
+    local mesh = lahar.mesh.box { min = { 0, 0 }, max = { 1, 0.3 }, cells = { 5, 2 }, element = "quad4" }
+    local bar = lahar.fem.new { mesh = mesh, material = steel, section = { kind = "plane_stress" } }
+    bar:fix { on = "xmin", components = { "x" } }
+    bar:fix { on = "ymin", components = { "y" } }
+    bar:load { on = "xmax", traction = function(_, t) return { t < 1.5 and 1.01 * yield_stress or 0, 0 } end }
+    bar:step(1, 2)
+    assert.is_true(bar:stats().iterations <= 6)
+    local flow = 0.01 * yield_stress / hardening
+    support.close(flow, bar:field "plastic_strain":mean(), 0.2) -- the section shrinks by 0.15 %, a seventh of the 1 %
+    support.close(bar:field "plastic_strain":mean(), bar:sample("displacement", { 1, 0 })[1], 1e-6)
+  end)
+
   it("moves as the built-in one in an explicit analysis, with the same bits on any number of threads", function()
     local threads, runs = lahar.threads(), {}
     finally(function() lahar.threads(threads) end)
@@ -124,7 +154,7 @@ describe("a law written in Lua", function()
     it("fails a step where its energy is NaN, and names the cell: " .. analysis, function()
       fails_beyond_limit(laws.energy(function(F) -- whose stress is finite even there
         return laws.energies.neo_hookean(F) + 0 * m.log(1.01 - F[1][1])
-      end), analysis, "not finite", "custom_law_spec.lua")
+      end), analysis, "NaN", "custom_law_spec.lua")
     end)
   end
 
@@ -132,7 +162,7 @@ describe("a law written in Lua", function()
     for _, weight in ipairs { 0, 1, 1e2 } do
       fails_beyond_limit(laws.energy(function(F)
         return laws.energies.neo_hookean(F) + weight * (m.sqrt(1.01 - F[1][1]) + 5 * F[1][1])
-      end), "static", "not finite")
+      end), "static", "NaN")
     end
   end)
 
@@ -140,7 +170,7 @@ describe("a law written in Lua", function()
     fails_beyond_limit(laws.stress(function(F, state)
       state.root = m.sqrt(1.01 - F[1][1])
       return stress(F)
-    end, { root = 0 }), "explicit", "not finite")
+    end, { root = 0 }), "explicit", "NaN")
   end)
 
   it("fails the first step if it is NaN at rest, and gives the line", function()

@@ -37,9 +37,9 @@ describe("lahar.math, on plain values,", function()
 
   it("finds principal values to rounding, whatever their gaps", function()
     local function noise(n) return math.sin(n * n * 0.37) end
+    local function row(n) return { noise(n), noise(n + 0.1), noise(n + 0.2) } end
     for n = 1, 1000 do
-      local M = m.tensor { { noise(n), noise(n + 0.1), noise(n + 0.2) }, { noise(n + 0.3), noise(n + 0.4), noise(n + 0.5) },
-        { noise(n + 0.6), noise(n + 0.7), noise(n + 0.8) } }
+      local M = m.tensor { row(n), row(n + 0.3), row(n + 0.6) }
       local S = (n % 2 == 0 and m.outer(M[1], M[1]) or 0) + M:symmetric() * 10 ^ -(n % 13)
       local a, b, c = S:principal_values()
       assert.is_true(a >= b and b >= c)

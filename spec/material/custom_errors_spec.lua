@@ -56,7 +56,8 @@ describe("material.custom", function()
 
   for _, pointwise in ipairs { false, true } do
     local function fails(form, f, state, ...)
-      support.fails(function() local _ = lahar.material.custom { density = 1, [form] = f, state = state, pointwise = pointwise } end, ...)
+      local options = { density = 1, [form] = f, state = state, pointwise = pointwise }
+      support.fails(function() lahar.material.custom(options) end, ...)
     end
     local label = pointwise and ", pointwise" or ""
 
@@ -76,7 +77,7 @@ describe("material.custom", function()
     end)
 
     it("refuses state that was not declared, or changes its kind" .. label, function()
-      fails("stress", function(_, state) state.damge = 1 end, { damage = 0 }, "no name 'damge'", "did you mean 'damage'")
+      fails("stress", function(_, state) state.damge = 1 end, { damage = 0 }, "'damge'; did you mean 'damage'")
       fails("stress", function(F, state) return F * state.x end, nil, "no name 'x'")
       fails("stress", function(F, state) state.x = F end, { x = 0 }, "state.x starts as a number", "a tensor")
       fails("stress", function(F, state) return F + state.x end, { x = 1 }, "must start as one")

@@ -76,7 +76,7 @@ static void iterate(const lh_solid *law, int axes, lh_matrix3 *h, const lh_matri
    * F. */
   double thinnest = 1 + (axes == 2 && h->at[1][1] < h->at[2][2] ? h->at[1][1] : h->at[2][2]);
   double longest = law->small_strain ? INFINITY : thinnest / 2;
-  double tolerance = 1e-11 * (strain < longest ? strain : longest) + 1e-14;
+  double tolerance = 1e-11 * (strain < longest ? strain : longest) + 1e-14 + law->noise;
   if (fabs(stress) > tolerance * fabs(slope)) {
     move(h, first, advance(&s->together, stress, slope, strain / 8, longest));
     return;
@@ -86,7 +86,7 @@ static void iterate(const lh_solid *law, int axes, lh_matrix3 *h, const lh_matri
   double follows = -slope_of(a, first, OPPOSED) / slope, coupling = slope_of(a, OPPOSED, first);
   double opposed = stress_in(p, OPPOSED) - coupling * stress / slope;
   double opposed_slope = slope_of(a, OPPOSED, OPPOSED) + coupling * follows;
-  if (fabs(opposed) <= tolerance * fabs(opposed_slope) + 1e-14 * fabs(slope)) return;
+  if (fabs(opposed) <= tolerance * fabs(opposed_slope) + (1e-14 + law->noise) * fabs(slope)) return;
   double step =
       advance(&s->opposed, opposed, opposed_slope, strain / 8, longest / (1 + fabs(follows)));
   move(h, OPPOSED, step);

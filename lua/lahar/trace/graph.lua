@@ -175,8 +175,9 @@ end
 ---@param b lahar.Value
 ---@return lahar.Value
 function graph.multiply(a, b)
+  if type(a) == "number" and type(b) == "number" then return (a + 0.0) * b end
   a, b = graph.ordered(a, b)
-  if not is_node(b) then return (a + 0.0) * b end
+  if not is_node(b) then errors.raise "a factor is not a number; check the entries of tensors" end
   local k, y = factor(b)
   if not is_node(a) then
     if a == 0 then return 0.0 end

@@ -106,7 +106,9 @@ function Trace:blame(value)
   local rest = graph.evaluate(value, self.graph.rest)
   if not graph.is_node(value) or type(rest) == "boolean" or rest - rest == 0 then return nil end
   local operands = value.operands
-  if value.operation == "where" then operands = { operands[graph.evaluate(operands[1], self.graph.rest) and 2 or 3] } end
+  if value.operation == "where" then
+    return self:blame(operands[graph.evaluate(operands[1], self.graph.rest) and 2 or 3])
+  end
   for _, operand in ipairs(operands) do
     local at = graph.evaluate(operand, self.graph.rest)
     if at - at ~= 0 then return self:blame(operand) or value.line or nil end

@@ -17,9 +17,9 @@ local function is_number_tag(tag) return tag & 0xf == 3 end
 
 -- Whether a function's nth constant is a number, by the layout of Lua 5.4's string.dump. `x == nil` is harmless.
 local function constant_is_number(f, n)
-  local code, at, size = string.dump(f, true), 33, nil -- after the header and the number of upvalues
-  for _ = 1, 3 do _, at = read_size(code, at) end -- no name, and two lines
-  size, at = read_size(code, at + 3) -- the instructions
+  local code, start = string.dump(f, true), 33 -- after the header and the number of upvalues
+  for _ = 1, 3 do start = select(2, read_size(code, start)) end -- no name, and two lines
+  local size, at = read_size(code, start + 3) -- of the instructions
   at = select(2, read_size(code, at + 4 * size))
   for _ = 1, n - 1 do
     local tag = code:byte(at)

@@ -39,7 +39,7 @@ local accepted = schema.define("material.custom", "a solid law written in Lua, w
 
 -- A law with no answer at rest has no moduli. It fails the first step that uses it, as any law that gives NaN does.
 local function undefined(where)
-  local message = where .. "the law's stress or stiffness is not finite even in the undeformed material"
+  local message = where .. "it gives NaN, or an infinite stress or stiffness, even in the undeformed material"
   return { lambda = 0, mu = 1, instant = 0, noise = 0, respond = function() error(message, 0) end }
 end
 

@@ -89,7 +89,7 @@ return function(form)
   function law.respond(H, history, dt, wants_tangent)
     local stress, trial, energy, tangent = evaluate(H, history, dt, wants_tangent)
     if not (is_finite(stress) and is_finite(trial) and is_finite(tangent)) then
-      error(form.where .. "the law's stress is not finite there", 0)
+      error(form.where .. "it gives NaN there", 0)
     end
     energy[1] = unstrained and energy[1] - unstrained
     return stress, trial, energy, tangent

@@ -50,7 +50,7 @@ return function(form)
   for i, initial in ipairs(form.state.initial) do history[i] = t:input(HISTORY, initial) end
   local dt = t:input(STEP, 0)
   local stress, outputs = record(t, form, H, history, dt)
-  local law = { stress = t:program(outputs), noise = 1e-15, failure = form.where .. "the law's stress is not finite there" }
+  local law = { stress = t:program(outputs), noise = 1e-15, failure = form.where .. "it gives NaN there" }
   local tangent = t:jacobian(stress, H, form.energy ~= nil)
   law.tangent = t:program { outputs[1], outputs[2], outputs[3], tangent }
   law.small_strain = form.energy and is_small_strain(tangent)

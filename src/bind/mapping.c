@@ -9,7 +9,7 @@ static void destroy(void *mapping) { lh_mapping_destroy(mapping); }
 
 /* A mesh, or an array of points seen as a mesh without cells. The result owns nothing. */
 static lh_mesh check_nodes(lua_State *L, int index, const char *what) {
-  lh_mesh mesh = {0};
+  lh_mesh mesh;
   const lh_array *points = luaL_testudata(L, index, LH_ARRAY);
   if (points) {
     if (points->columns > 3)

@@ -78,7 +78,7 @@ static void paint_pieces(const painter *p, lh_cell_type type, const lh_vertex *n
 
 static void paint_face(const painter *p, const lh_face *face) {
   const lh_element *element = lh_element_of(face->type);
-  lh_vertex v[9];
+  lh_vertex v[9] = {0};
   for (int a = 0; a < element->nodes; a++) {
     lh_vec3 normal = p->figure->surface->normal.at[face->node[a]];
     double agreement = lh_inner3(normal, face->normal);

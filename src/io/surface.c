@@ -61,10 +61,10 @@ static lh_status add_cell(lh_surface *surface, const workspace *w, int cell, lh_
   return LH_OK;
 }
 
-static lh_status find_faces(lh_surface *surface, bool is_wall, workspace *w, lh_error *err) {
+static lh_status find_faces(lh_surface *surface, workspace *w, lh_error *err) {
   const lh_mesh *mesh = surface->mesh;
   lh_cliques cells = {mesh->cells, mesh->start.at, mesh->node.at};
-  LH_TRY(lh_shown_cells(mesh, is_wall, &w->shown, err));
+  LH_TRY(lh_shown_cells(mesh, surface->is_wall, &w->shown, err));
   if (lh_mesh_top_dimension(mesh, NULL) == 3)
     LH_TRY(lh_incidence((int)mesh->nodes, cells, 0, &w->start, &w->member, err));
   else if (mesh->dimension == 3 && lh_mesh_top_dimension(mesh, NULL) == 2)
@@ -73,7 +73,7 @@ static lh_status find_faces(lh_surface *surface, bool is_wall, workspace *w, lh_
   return LH_OK;
 }
 
-static void sum_up(lh_surface *surface, bool is_wall) {
+static void sum_up(lh_surface *surface) {
   double plan = 0, upright = 0;
   for (size_t f = 0; f < surface->faces.count; f++) {
     const lh_face *face = &surface->faces.at[f];
@@ -83,7 +83,7 @@ static void sum_up(lh_surface *surface, bool is_wall) {
     upright += fabs(face->normal.z) < 0.05 ? face->area : 0;
   }
   surface->is_ground =
-      is_wall && fabs(surface->sum.z) > 0.95 * plan && upright < surface->area / 10;
+      surface->is_wall && fabs(surface->sum.z) > 0.95 * plan && upright < surface->area / 10;
 }
 
 /* Faces need not agree on which side is out. */
@@ -108,10 +108,14 @@ static void average_normals(lh_surface *surface) {
 static bool goes_on_smoothly(const lh_surface *surface, const workspace *w, int f, int side) {
   const lh_face *face = &surface->faces.at[f];
   int from = face->node[side], to = face->node[(side + 1) % lh_element_of(face->type)->corners];
+  /* A membrane's wrinkles and a terrain's ridges get no lines. */
+  bool has_creases = surface->is_wall
+                         ? !surface->is_ground
+                         : lh_mesh_element(surface->mesh, (size_t)face->cell)->dimension == 3;
   for (int j = w->start.at[from]; j < w->start.at[from + 1]; j++) {
     int other = w->member.at[j];
     double cosine = fabs(lh_inner3(face->normal, surface->faces.at[other].normal));
-    if (other == f || (cosine < CREASE && !surface->is_ground)) continue;
+    if (other == f || (cosine < CREASE && has_creases)) continue;
     for (int a = w->corner_start.at[other]; a < w->corner_start.at[other + 1]; a++)
       if (w->corner.at[a] == to) return true;
   }
@@ -135,10 +139,10 @@ static lh_status find_creases(lh_surface *surface, workspace *w, lh_error *err) 
   return LH_OK;
 }
 
-static lh_status find(lh_surface *surface, bool is_wall, workspace *w, lh_error *err) {
-  LH_TRY(find_faces(surface, is_wall, w, err));
+static lh_status find(lh_surface *surface, workspace *w, lh_error *err) {
+  LH_TRY(find_faces(surface, w, err));
   if (surface->faces.count == 0) return LH_OK;
-  sum_up(surface, is_wall);
+  sum_up(surface);
   LH_TRY(LH_FILL(surface->normal, surface->mesh->nodes, 0, err));
   average_normals(surface);
   return surface->faces.count <= MOST_CREASED_FACES ? find_creases(surface, w, err) : LH_OK;
@@ -146,8 +150,8 @@ static lh_status find(lh_surface *surface, bool is_wall, workspace *w, lh_error 
 
 lh_status lh_surface_find(lh_surface *surface, const lh_mesh *mesh, bool is_wall, lh_error *err) {
   workspace w = {0};
-  surface->mesh = mesh;
-  lh_status status = find(surface, is_wall, &w, err);
+  surface->mesh = mesh, surface->is_wall = is_wall;
+  lh_status status = find(surface, &w, err);
   release(&w);
   return status;
 }

@@ -21,6 +21,7 @@ typedef struct {
 /* Start it zeroed. */
 typedef struct {
   const lh_mesh *mesh; /* borrowed */
+  bool is_wall;
   LH_LIST(lh_face) faces;
   lh_ints others;          /* the line and point cells */
   LH_LIST(lh_vec3) normal; /* unit, at each corner node; zero on a crease */

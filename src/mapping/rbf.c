@@ -42,16 +42,13 @@ static double kernel(lh_vec3 x) { return lh_square3(x) * lh_length3(x); }
 static bool interpolate(const lh_vec3 *place, const polynomial *p, double limit,
                         lh_stencil *stencil) {
   int count = stencil->count, n = count + 1 + p->rank;
-  double a[MOST][MOST + 1], weight[LH_MAX_STENCIL];
+  double a[MOST][MOST + 1] = {0}, weight[LH_MAX_STENCIL];
   for (int i = 0; i < count; i++) {
     for (int j = 0; j <= i; j++) a[i][j] = a[j][i] = kernel(lh_sub3(place[i], place[j]));
     for (int j = count; j < n; j++) a[i][j] = a[j][i] = j == count ? 1 : p->at[i][j - count - 1];
     a[i][n] = kernel(place[i]);
   }
-  for (int i = count; i < n; i++) {
-    for (int j = count; j < n; j++) a[i][j] = 0;
-    a[i][n] = i == count ? 1 : p->at[count][i - count - 1];
-  }
+  for (int i = count; i < n; i++) a[i][n] = i == count ? 1 : p->at[count][i - count - 1];
   solve(n, a);
   for (int i = 0; i < count; i++) weight[i] = a[i][n];
   if (!(lh_gain(count, weight) <= limit)) return false;

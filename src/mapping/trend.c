@@ -13,7 +13,7 @@ static bool convert_miss(const lh_span *span, double rounding, lh_vec3 *miss) {
   double c[3];
   bool matters = false;
   lh_span_components(span, *miss, c);
-  for (int k = 0; k < span->rank; k++) {
+  for (int k = 0; k < 3; k++) {
     bool is_noise = fabs(c[k]) * span->reach[k] <= rounding;
     if (is_noise || fabs(c[k]) > LH_FURTHEST_REACH) c[k] = 0;
     matters |= c[k] != 0;

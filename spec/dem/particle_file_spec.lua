@@ -19,6 +19,7 @@ describe("a file of particles", function()
       "sep=;\n" .. CLEAN:gsub(",", ";"):gsub("%.", ","), (CLEAN:gsub("[^,\n]+", '"%0"'):gsub("%.", ",")),
       "The x and y of a bed,,,\n\n# " .. CLEAN .. ",,,\n# the end\n",
       (CLEAN:gsub("\n", ",\n"):gsub("%-2", "\u{2212}2")),
+      (CLEAN:gsub("\n", "\nm,m,[m],(m)\n", 1)),
       'Radius (m),note,Z [m],Y,X\n0.25,"a, ""b""\nc",3,-2,1.5\n1,2" pipe,6e-3,5,4\n',
     } do
       local rows = read(bytes)
@@ -43,9 +44,10 @@ describe("a file of particles", function()
     refuses(CLEAN .. "1,5,2,3,4\n", "line 4", "5 values")
     refuses("x,y,z,radius,id\n1,3,4,7\n", "line 2", "4 values")
     refuses(CLEAN .. "1,2,3,0\n", "line 4", "radius is 0 m, must be > 0")
-    for _, word in ipairs { "nan", "inf", "1e999", "0x10" } do
+    for _, word in ipairs { "nan", "inf", "1e999", "0x10", "#DIV/0!" } do
       refuses(CLEAN .. word .. ",2,3,4\n", "line 4", "finite")
     end
+    refuses("id,x,y,z,radius\n1,1,2,3,4\nTotal,1,2,3,4\n", "line 3", "'Total' is no particle")
     refuses(CLEAN .. '"1,234",2,3,4\n', "line 4", "thousands")
     refuses(CLEAN .. '"1,2,3,4\n', "line 4", "quote")
   end)

@@ -24,6 +24,7 @@ local function check_any_saving(name, text)
   for _, bytes in ipairs {
     (text:gsub("\n", "\r\n")), (text:gsub("\n", "\r")), (text:gsub("\n", " \t\n\n")), "\u{FEFF}" .. text,
     "\xff\xfe" .. text:gsub(".", "%0\0"), (text:gsub("(%d)%.(%d)", "%1,%2")), text:sub(1, -2), text .. "\26",
+    (text:gsub("(%d) ", "%1\u{A0}")),
   } do
     for _, saved in ipairs { read(name, bytes), read("other.txt", bytes) } do
       assert.same({ clean:points():totable(), clean:cells "all" }, { saved:points():totable(), saved:cells "all" })

@@ -8,7 +8,7 @@
 /* Balls push until this part of the smaller diameter lies between them, so that true overlaps end
  * after finitely many steps. */
 static const double MARGIN = 0.015;
-static const double SKIN = 0.3; /* pairs are listed as if their radii were larger by this part */
+static const double SKIN = 0.25; /* pairs are listed as if their radii were larger by this part */
 static const double STIFFNESS = 0.6, MOMENTUM = 0.88;
 static const double LONGEST_STEP = 0.5; /* in radii; no centre can pass through a wall */
 
@@ -107,33 +107,51 @@ static lh_status list_pairs(lh_packing *p, lh_error *err) {
   return search_pairs(p, p->tree.branches.at, p->tree.branches.at, err);
 }
 
+typedef struct {
+  double strains, squares;
+  size_t pushing, overlaps;
+} tally;
+
+static double wanted_distance(const lh_ball *a, const lh_ball *b) {
+  return a->radius + b->radius + 2 * MARGIN * lh_min(a->radius, b->radius);
+}
+
+static void push_pair(const lh_ball *ball, lh_ball_pair pair, lh_vec3 *push, tally *sum) {
+  const lh_ball *a = &ball[pair.a], *b = &ball[pair.b];
+  lh_vec3 apart = lh_sub3(a->centre, b->centre);
+  double distance = lh_length3(apart), lack = wanted_distance(a, b) - distance;
+  double diameter = 2 * lh_min(a->radius, b->radius), strain = lack / diameter;
+  if (distance == 0) apart.x = distance = diameter;
+  /* A large ball has neighbours in proportion to its surface, and yields that much less. */
+  double surface_a = a->radius * a->radius, surface_b = b->radius * b->radius;
+  double weight = STIFFNESS * lack / (distance * (surface_a + surface_b));
+  push[pair.a] = lh_along3(push[pair.a], weight * surface_b, apart);
+  push[pair.b] = lh_along3(push[pair.b], -weight * surface_a, apart);
+  sum->strains += strain, sum->squares += strain * strain;
+  sum->overlaps += strain > 0.999 * MARGIN;
+  sum->pushing++;
+}
+
 /* Sets the pushes, the overlaps and the strain, and gives the sum of the squared strains. */
 static double push_apart(lh_packing *p) {
+  enum { BATCH = 256 };
   const lh_ball *ball = p->balls.at;
-  lh_vec3 *push = p->pushes.at;
-  double strains = 0, squares = 0;
-  size_t pushing = 0, overlaps = 0;
-  lh_fill(push, 0, p->balls.count * sizeof *push);
-  for (size_t k = 0; k < p->pairs.count; k++) {
-    int a = p->pairs.at[k].a, b = p->pairs.at[k].b;
-    double ra = ball[a].radius, rb = ball[b].radius, diameter = 2 * lh_min(ra, rb);
-    lh_vec3 apart = lh_sub3(ball[a].centre, ball[b].centre);
-    double wanted = ra + rb + MARGIN * diameter, square = lh_square3(apart);
-    if (square >= wanted * wanted) continue;
-    double distance = sqrt(square), lack = wanted - distance;
-    if (distance == 0) apart.x = distance = diameter;
-    /* A large ball has neighbours in proportion to its surface, and yields that much less. */
-    double weight = STIFFNESS * lack / (distance * (ra * ra + rb * rb));
-    push[a] = lh_along3(push[a], weight * rb * rb, apart);
-    push[b] = lh_along3(push[b], -weight * ra * ra, apart);
-    double strain = lack / diameter;
-    strains += strain, squares += strain * strain;
-    overlaps += strain > 0.999 * MARGIN;
-    pushing++;
+  tally sum = {0};
+  lh_fill(p->pushes.at, 0, p->balls.count * sizeof *p->pushes.at);
+  for (size_t first = 0; first < p->pairs.count; first += BATCH) {
+    lh_ball_pair near[BATCH]; /* gathered without a branch, which no processor could predict */
+    size_t count = 0, end = first + BATCH < p->pairs.count ? first + BATCH : p->pairs.count;
+    for (size_t k = first; k < end; k++) {
+      const lh_ball *a = &ball[p->pairs.at[k].a], *b = &ball[p->pairs.at[k].b];
+      double wanted = wanted_distance(a, b);
+      near[count] = p->pairs.at[k];
+      count += lh_square3(lh_sub3(a->centre, b->centre)) < wanted * wanted;
+    }
+    for (size_t k = 0; k < count; k++) push_pair(ball, near[k], p->pushes.at, &sum);
   }
-  p->overlaps = overlaps;
-  p->strain = pushing ? strains / (double)pushing : 0;
-  return squares;
+  p->overlaps = sum.overlaps;
+  p->strain = sum.pushing ? sum.strains / (double)sum.pushing : 0;
+  return sum.squares;
 }
 
 static void move_ball(const lh_room *room, lh_ball *ball, lh_ball_motion *motion, lh_vec3 push) {

@@ -138,11 +138,13 @@ static int compare_events(const void *first, const void *second) {
 
 /* Adds the stretch of the line inside a ball, joined to the last stretch if they overlap. */
 static lh_status add_chord(survey *s, double low, double high, lh_error *err) {
-  event *last = s->events.count ? s->events.at + s->events.count - 2 : NULL;
-  if (last && low <= last[1].height && high >= last[0].height) {
-    last[0].height = lh_min(last[0].height, low);
-    last[1].height = lh_max(last[1].height, high);
-    return LH_OK;
+  if (s->events.count >= 2) {
+    event *last = s->events.at + s->events.count - 2;
+    if (low <= last[1].height && high >= last[0].height) {
+      last[0].height = lh_min(last[0].height, low);
+      last[1].height = lh_max(last[1].height, high);
+      return LH_OK;
+    }
   }
   LH_TRY(LH_PUSH(s->events, ((event){low, 1}), err));
   return LH_PUSH(s->events, ((event){high, -1}), err);
@@ -186,7 +188,7 @@ static lh_status measure(survey *s, size_t lines, lh_mismatch *mismatch, lh_erro
   const lh_solid_body *body = s->body;
   LH_TRY(lh_box_balls(&s->tree, s->balls, 1, err));
   LH_TRY(lh_box_tree_build(&s->tree, err));
-  int across = body->hull.dimension - 1;
+  int across = body->hull.dimension == 2 ? 1 : 2;
   const double centre[] = {body->centre.x, body->centre.y};
   double min[2], width[2], share = 1 / (double)lines / body->volume;
   for (int k = 0; k < across; k++) {

@@ -132,7 +132,7 @@ lh_status lh_esri_read(lh_input *in, double scale, int dimension, lh_mesh **out,
   lh_heights map = {0};
   double *height;
   if (dimension == 2) return lh_fail(err, LH_BAD_INPUT, "'%s' is a terrain, so not 2D", in->path);
-  in->decimal_comma = true;
+  lh_input_be_lenient(in);
   LH_TRY(read_header(in, &h, err));
   LH_TRY(lay_out(in, &h, scale, &map, err));
   LH_TRY(lh_mesh_create(3, out, err));

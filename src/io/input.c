@@ -88,6 +88,11 @@ void lh_input_close(lh_input *in) {
   *in = (lh_input){0};
 }
 
+void lh_input_be_lenient(lh_input *in) {
+  in->decimal_comma = true;
+  for (char *at = in->bytes; (at = strstr(at, "\xc2\xa0"));) memset(at, ' ', 2);
+}
+
 /* A line ends with LF, CR LF or CR. */
 static bool ends_line(const char *byte) {
   return byte[0] == '\n' || (byte[0] == '\r' && byte[1] != '\n' && byte[1] != '\r');

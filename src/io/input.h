@@ -20,7 +20,7 @@ typedef struct {
   size_t mark;        /* where the last item began: the place that errors name */
   bool binary;        /* set it to have errors name a byte and not a line */
   bool swapped;       /* set it if raw values have the other byte order */
-  bool decimal_comma; /* set it to read 1,5 as 1.5 */
+  bool decimal_comma; /* whether 1,5 is read as 1.5 */
   locale_t locale;
 } lh_input;
 
@@ -30,6 +30,9 @@ void lh_input_close(lh_input *in);
 /* The two halves of opening, for a reader that must see the raw bytes first. */
 lh_status lh_input_load(lh_input *in, const char *path, lh_error *err);
 lh_status lh_input_decode(lh_input *in, lh_error *err);
+
+/* For a file of text alone: takes decimal commas, and no-break spaces as blanks. */
+void lh_input_be_lenient(lh_input *in);
 
 /* Passes a status on, and puts the file before the message of a failure. */
 lh_status lh_input_name(const lh_input *in, lh_status status, lh_error *err);

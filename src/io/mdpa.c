@@ -250,7 +250,7 @@ static lh_status parse(model_part *m, lh_error *err) {
 
 lh_status lh_mdpa_read(lh_input *in, double scale, int dimension, lh_mesh **out, lh_error *err) {
   model_part m = {.in = in};
-  in->decimal_comma = true;
+  lh_input_be_lenient(in);
   lh_status status = parse(&m, err);
   if (dimension == 0 && m.is_3d) dimension = 3;
   if (status == LH_OK)

@@ -84,16 +84,14 @@ static lh_status parse_solid(lh_input *in, surface *s, lh_error *err) {
   LH_TRY(LH_PUSH(s->solids, next, err));
   lh_text word;
   while (word = lh_input_word(in), lh_text_spells(word, "facet")) LH_TRY(parse_facet(in, s, err));
-  if (lh_text_spells(word, "end"))
-    word = lh_input_word(in), in->at = in->mark; /* "end solid" */
-  else if (!lh_text_spells(word, "endsolid"))
+  if (!lh_text_spells(word, "endsolid") && !lh_text_spells(word, "end")) /* as in "end solid" */
     return lh_input_unexpected(in, "facet or endsolid", word, err);
   lh_input_line(in);
   return LH_OK;
 }
 
 static lh_status parse_text(lh_input *in, surface *s, lh_error *err) {
-  in->decimal_comma = true;
+  lh_input_be_lenient(in);
   do {
     LH_TRY(parse_solid(in, s, err));
     lh_input_word(in);

@@ -3,6 +3,7 @@ local case = require "lahar.case"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local folder = require "lahar.output.folder"
+local lines_of = require "lahar.lines"
 local schema = require "lahar.schema"
 local text = require "lahar.output.text"
 
@@ -71,7 +72,7 @@ end
 
 -- Gives a function that takes the numbers after a key on the next line, and one that fails at that line.
 local function reader(path)
-  local lines, number = (core.read_text(path):gsub("\r*\n", "\n") .. "\n"):gmatch "([^\r\n]*).", 0
+  local lines, number = lines_of(path), 0
   local function fail(format, ...)
     errors.raise("'%s', line %d: %s", path, number, text.line(format:format(...)))
   end
@@ -132,7 +133,6 @@ function cluster.load(path)
   loaded.inertia, loaded.error = core.array(inertia), take("error", 1)[1]
   loaded.centres, loaded.radii = read_spheres(take, fail, dimension)
   take("end", 0)
-  case.note_input(path)
   return setmetatable(loaded, Cluster)
 end
 

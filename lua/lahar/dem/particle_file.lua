@@ -2,9 +2,12 @@
 local case = require "lahar.case"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
+local lines_of = require "lahar.lines"
 local text = require "lahar.output.text"
 
 local UNITS = { x = "m", y = "m", z = "m", radius = "m", vx = "m/s", vy = "m/s", vz = "m/s" }
+local SUMMARIES = { total = true, totals = true, ["grand total"] = true, sum = true, mean = true, average = true }
+local MOST_CAPTURES = 32 -- in a pattern of Lua's
 local SEPARATORS = { ",", ";", "\t", "|", " " }
 
 local function trim(field)
@@ -13,12 +16,12 @@ end
 
 -- The fields of a line. Quotes may hide a separator, and a run of spaces counts as one.
 local function split(line, separator)
-  local fields = {}
-  if line:find '"' then
+  local fields, is_plain = {}, not line:find '[%s"]'
+  if not is_plain then
     line = line:gsub('"(.-)"', function(quoted) return (quoted:gsub("%" .. separator, "\0")) end)
   end
   for field in (line .. separator):gmatch(separator == " " and "%S+" or "([^" .. separator .. "]*).") do
-    fields[#fields + 1] = field:find "[%s\0]" and trim((field:gsub("\0", separator))) or field
+    fields[#fields + 1] = is_plain and field or trim((field:gsub("\0", separator)))
   end
   return fields
 end
@@ -38,6 +41,11 @@ local function as_header(line)
   end
 end
 
+-- A quote opens a field only at its start; elsewhere it may stand for inches.
+local function has_open_quote(line, separator)
+  return line:find('"', 1, true) and line:gsub('"[^"]*"', ""):find("%f[^\0" .. separator .. ']"')
+end
+
 local Reader = {}
 Reader.__index = Reader
 
@@ -53,7 +61,7 @@ function Reader:next()
   for line in self.lines do
     self.count = self.count + 1
     self.line = self.count
-    while self.separator and line:gsub('"[^"]*"', ""):find("%f[^\0" .. self.separator .. ']"') do
+    while self.separator and has_open_quote(line, self.separator) do
       line, self.count = line .. " " .. (self.lines() or self:fail "a quote is never closed"), self.count + 1
     end
     if line:find '[^%s,;|"]' then return line end
@@ -91,10 +99,10 @@ end
 ---@return number
 function Reader:number(fields, name)
   local field = fields[self.place[name]] or ""
-  local mark = field:match "[.,]"
+  local mark = field:find(",", 1, true) and "," or field:find(".", 1, true) and "."
   local value = tonumber(mark == "," and field:gsub(",", ".") or field)
   if field == "" then self:fail("%s is missing", name) end
-  if not value or value - value ~= 0 or field:find "[xX]" then
+  if not value or value - value ~= 0 or field:find "^.?0[xX]" then
     self:fail("%s is '%s', must be a finite number", name, field:sub(1, 40))
   end
   if mark and mark ~= (self.mark or mark) then
@@ -105,12 +113,25 @@ function Reader:number(fields, name)
   return value
 end
 
+---Whether the line gives the SI unit of each wanted column.
+---@param line string
+---@return boolean
+function Reader:is_units(line)
+  local fields = split(line, self.separator)
+  for _, name in ipairs(self.wanted) do
+    local unit = (fields[self.place[name]] or ""):gsub("[][()]", "")
+    if unit ~= UNITS[name] and unit ~= "-" then return false end
+  end
+  return true
+end
+
 ---The wanted numbers of a row.
 ---@param line string
 ---@param dimension integer
 ---@return number[]
 function Reader:row(line, dimension)
   local fields, values = split(line, self.separator), {}
+  if SUMMARIES[fields[1]:lower():match "[%a ]*"] then self:fail("'%s' is no particle; remove the row", fields[1]) end
   for i = #self.header + 1, #fields do
     if fields[i] ~= "" then self:fail("the row has %d values, and the header %d", i, #self.header) end
   end
@@ -125,10 +146,29 @@ function Reader:row(line, dimension)
   return values
 end
 
-local function columns(rows, first, count)
-  local array = core.zeros(#rows, count)
-  for i, row in ipairs(rows) do
-    for k = 1, count do array:set(i, k, row[first + k - 1]) end
+---As `row` for what programs write, several times faster; nil for any line that needs a closer look.
+---@param line string
+---@param dimension integer
+---@return number[]?
+function Reader:plain_row(line, dimension)
+  if self.mark ~= "." or #self.header > MOST_CAPTURES or dimension == 2 and (self.place.z or self.place.vz) then
+    return nil
+  end
+  self.pattern = self.pattern or "^" .. ("([%d.eE+-]+)"):rep(#self.header, self.separator) .. "$"
+  local fields, values = { line:match(self.pattern) }, { 0, 0, 0, 0 }
+  for i, name in ipairs(self.wanted) do
+    local value = tonumber(fields[self.place[name]] or "")
+    if not value or value - value ~= 0 then return nil end
+    values[i] = value
+  end
+  return values[1] > 0 and values or nil
+end
+
+-- Some columns of a table that is listed row after row.
+local function columns(numbers, width, first, count)
+  local array = core.zeros(#numbers // width, count)
+  for i = 1, #array do
+    for k = 1, count do array:set(i, k, numbers[(i - 1) * width + first + k - 1]) end
   end
   return array
 end
@@ -145,17 +185,21 @@ end
 ---@return lahar.ParticleRows
 return function(path, dimension)
   path = case.resolve(path)
-  local contents = core.read_text(path):gsub("\r*\n", "\n"):gsub("\u{A0}", " "):gsub("\u{2212}", "-")
-  local reader = setmetatable({ path = path, count = 0, lines = (contents .. "\n"):gmatch "([^\r\n]*)." }, Reader)
-  case.note_input(path)
+  local reader = setmetatable({ path = path, count = 0, lines = lines_of(path) }, Reader)
   reader:read_header(dimension)
-  local rows, lines = {}, {}
+  local numbers, lines, width = {}, {}, #reader.wanted
   for line in reader.next, reader do
-    if not line:find "^%s*#" then rows[#rows + 1], lines[#rows + 1] = reader:row(line, dimension), reader.line end
+    local values = reader:plain_row(line, dimension)
+    -- A comment has a space, unlike a spreadsheet's #DIV/0!
+    if values or not ((line .. " "):find "^%s*#%s" or #lines == 0 and reader:is_units(line)) then
+      table.move(values or reader:row(line, dimension), 1, width, #lines * width + 1, numbers)
+      lines[#lines + 1] = reader.line
+    end
   end
-  if #rows == 0 then errors.raise("'%s' has a header and no particles", path) end
+  if #lines == 0 then errors.raise("'%s' has a header and no particles", path) end
   return {
-    path = path, lines = core.array(lines), radii = columns(rows, 1, 1), centres = columns(rows, 2, dimension),
-    velocities = #reader.wanted > dimension + 1 and columns(rows, dimension + 2, dimension) or nil,
+    path = path, lines = core.array(lines), radii = columns(numbers, width, 1, 1),
+    centres = columns(numbers, width, 2, dimension),
+    velocities = width > dimension + 1 and columns(numbers, width, dimension + 2, dimension) or nil,
   }
 end

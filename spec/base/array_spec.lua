@@ -4,6 +4,13 @@ local fails = require("spec.support").fails
 describe("an array", function()
   local a = lahar.array { { 1, 2 }, { 3, -4 }, { 5, 6 } }
 
+  it("stacks, and gives a range of its rows", function()
+    local both = lahar.array { { 1, 2 } }:stack(lahar.array { { 3, 4 }, { 5, 6 } })
+    assert.same({ { 1, 2 }, { 3, 4 } }, both:rows(1, 2):totable())
+    fails(function() both:rows(2, 4) end, "last row")
+    fails(function() both:stack(lahar.array { 1 }) end, "1 by 2")
+  end)
+
   it("gives its shape, items and rows", function()
     assert.same({ 3, 2, -4, 5 }, { #a, a:columns(), a:get(2, 2), a:get(3) })
     assert.same({ 3, -4 }, a:row(2))

@@ -132,6 +132,7 @@ function Link:solve_robin(velocity, mobility)
   if self.inputs and not self.inputs.mobility then self.inputs.mobility = 0 * mobility end
   self.flow:set("velocity", velocity:copy())
   self.flow:set("mobility", mobility:copy())
+  self.led = nil
   return solve_wall(self, velocity)
 end
 
@@ -157,6 +158,12 @@ function Link:solve_structure(force)
   end
   self.applied, self.reached = force, motion
   return motion
+end
+
+---@return number mismatch the root mean square of the structure's velocity less the wall's (m/s)
+function Link:mismatch()
+  if self.led then return (self.reached - self.led):rms() end
+  return (self.mapper:apply(self:velocity(self.reached)) - self.flow:get "velocity"):rms()
 end
 
 ---@return number taken the work that the structure took in this step (J)

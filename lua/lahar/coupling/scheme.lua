@@ -141,7 +141,7 @@ end
 local function note_step(self)
   local link, residuals = self.link, self.residuals
   local work, flow_work = link:work()
-  if #residuals == 0 then residuals[1] = (link.reached - (link.led or link.reached)):rms() end
+  if #residuals == 0 then residuals[1] = link:mismatch() end
   records.add(self.kept.records, {
     time = self:time(), dt = link.dt, iterations = link.passes, residual = residuals[#residuals],
     converged = self.converged and 1 or 0, work = work, flow_work = flow_work,
@@ -160,7 +160,7 @@ function Scheme:commit()
   local last = self.last_pass or {}
   self.solved = nil
   -- A weak scheme's wall is off by a whole step's error. It makes that up in the next step, rather than by a jump.
-  if not self.is_weak or not self.link.leads then self.link:fix_wall() end
+  if not (self.is_weak and self.link.leads and self.link.led) then self.link:fix_wall() end
   for _, part in ipairs(self.members) do part:commit() end
   call_if_present(self.accelerator, "commit", last.x, last.residual)
   self.kept.memory, self.kept.elapsed = shallow_copy(self.memory), self.kept.elapsed + self.link.dt

@@ -16,6 +16,7 @@ typedef struct {
   bool stiffest;          /* these two change the tangent alone; see member.h */
   double steadying;
   double eased; /* if not 0, cables and membranes are linear, with this share of their stiffness */
+  double lean;  /* else they count 1 + this many times */
 } lh_fem_motion;
 
 /* An element's square stiffness matrix, whose entries are `stride` apart. */

@@ -9,6 +9,15 @@
 /* A body whose stable step has fallen this far is being crushed, and would never finish. */
 static const double COLLAPSED = 1e-4;
 
+/* Near the stable step, what goes slack and taut by turns gains energy until it blows up. That
+ * fades once the shortest period has five or six steps. */
+static double usable_share(const lh_fem_plan *plan) {
+  for (size_t p = 0; p < plan->parts.count; p++)
+    if (plan->parts.at[p].section.kind == LH_CABLE || plan->parts.at[p].section.wrinkling)
+      return 0.6;
+  return 1;
+}
+
 static lh_status find_substep(const lh_fem *fem, lh_fem_state *state, double *substep,
                               lh_error *err) {
   LH_TRY(lh_fem_update_stable_dt(fem, state, err));
@@ -22,7 +31,7 @@ static lh_status find_substep(const lh_fem *fem, lh_fem_state *state, double *su
     return lh_fail(err, LH_BAD_INPUT,
                    "substep is %.6g s, beyond the stable step of %.6g s; try that, or leave it out",
                    given, *state->first_stable_dt);
-  *substep = given > 0 ? fmin(given, stable) : stable;
+  *substep = given > 0 ? fmin(given, stable) : usable_share(&fem->plan) * stable;
   return LH_OK;
 }
 

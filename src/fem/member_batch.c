@@ -1,12 +1,13 @@
 /* A batch of beams, cables or membranes: from the body to member.h, and back. */
 #include "fem/assemble.h"
 
-static lh_status respond_eased(lh_member member, double share, int unknowns,
-                               lh_member_response response) {
+static lh_status respond_altered(lh_member member, const lh_fem_motion *motion, int unknowns,
+                                 lh_member_response response) {
   lh_solid linear = {
       .lambda = member.law->lambda, .mu = member.law->mu, .small_strain = true, .hookean = true};
-  member.law = &linear;
+  if (motion->eased > 0) member.law = &linear;
   LH_TRY(lh_member_kind_of(member.section->kind)->respond(&member, response));
+  double share = motion->eased > 0 ? motion->eased : 1 + motion->lean;
   for (int i = 0; response.force && i < unknowns; i++) response.force[i] *= share;
   for (int i = 0; response.tangent && i < unknowns * unknowns; i++) response.tangent[i] *= share;
   return LH_OK;
@@ -39,8 +40,8 @@ lh_status lh_fem_respond_member(const lh_fem_body *body, size_t cell, const lh_f
     member.rotation[a - place->nodes] = motion->rotation[block[a] - (int)body->mesh->nodes];
   for (int a = 0; motion->damping > 0 && a < batch->blocks; a++)
     for (int k = 0; k < dim; k++) member.velocity[a][k] = motion->velocity[dim * block[a] + k];
-  if (motion->eased > 0 && lh_part_is_limp(part))
-    return respond_eased(member, motion->eased, dim * batch->blocks, response);
+  if (motion->eased + motion->lean > 0 && lh_part_is_limp(part))
+    return respond_altered(member, motion, dim * batch->blocks, response);
   return lh_member_kind_of(part->section.kind)->respond(&member, response);
 }
 

@@ -27,6 +27,7 @@ sources += files(
   'newmark.c',
   'plan.c',
   'pressure.c',
+  'recoil.c',
   'recovery.c',
   'rigid.c',
   'sample.c',

@@ -73,9 +73,11 @@ lh_status lh_fem_solve_newmark(lh_fem_step *step, lh_error *err) {
   lh_fem_begin_increment(step, step->dt);
   predict(step);
   LH_TRY(converge(step, err));
-  if (step->fem->body.history > 0 || step->fem->joints > 0)
+  if (lh_fem_has_limp_part(step->fem)) LH_TRY(lh_fem_curb_recoil(step, err));
+  if (step->fem->body.history > 0 || step->fem->joints > 0 || step->level < 1)
     LH_TRY(lh_fem_evaluate(step, step->x, err)); /* after the last correction too */
   update_rates(step);
+  if (step->level < 1) lh_fem_rebalance(step);
   lh_fem_accept_increment(step);
   return LH_OK;
 }

@@ -22,7 +22,8 @@ lh_fem_motion lh_fem_motion_of(const lh_fem_step *step) {
                          .damping = step->fem->options.stiffness_damping,
                          .rate_factor = step->rate_factor,
                          .steadying = step->steadying,
-                         .eased = step->eased};
+                         .eased = step->eased,
+                         .lean = step->lean};
 }
 
 lh_joint_motion lh_fem_joint_motion_of(const lh_fem_step *step) {

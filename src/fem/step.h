@@ -20,6 +20,7 @@ typedef struct {
   bool impatient;   /* Newton's method is to give up early, as a descent will follow */
   double steadying; /* Pa; see member.h */
   double eased;     /* see assemble.h */
+  double lean;      /* see recoil.c */
 
   /* Dynamics: the velocity and the acceleration where x = aim. They change by rate_factor and by
    * inertia_factor times x - aim. */
@@ -59,6 +60,10 @@ bool lh_fem_is_rounding(lh_fem_step *step, const double *r, const double *correc
 /* descent.c. Solves for step->x like lh_fem_equilibrate, in a model with cables or membranes, or
  * with laws that have a history. */
 lh_status lh_fem_descend(lh_fem_step *step, lh_error *err);
+/* recoil.c. Solves a converged implicit step again, if its cables and membranes made energy. It
+ * then leaves `level` below 1, and the accelerations need lh_fem_rebalance after an evaluation. */
+lh_status lh_fem_curb_recoil(lh_fem_step *step, lh_error *err);
+void lh_fem_rebalance(lh_fem_step *step);
 
 /* dynamics.c. Makes the state's acceleration balance what acts as the step begins, and sets the
  * loads of its end. */

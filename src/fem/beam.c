@@ -305,11 +305,13 @@ static motion differentiate(const lh_member *member, const state *s, motion m) {
 
 static void write_tangent(const lh_member *member, state *s, double *tangent) {
   int space = member->shape->space, unknowns = 4 * space;
-  if (member->stiffest && member->law->history > 0) {
-    double elastic[LH_BEAM_MODES];
+  if (member->law->history > 0) {
+    double elastic[LH_BEAM_MODES], young = ((const lh_beam_cell *)member->geometry)->young;
     lh_beam_stiffness(member, elastic);
+    if (member->stiffest) lh_fill(s->resistance.tangent, 0, sizeof s->resistance.tangent);
     for (int i = 0; i < LH_BEAM_MODES; i++)
-      for (int j = 0; j < LH_BEAM_MODES; j++) s->resistance.tangent[i][j] = i == j ? elastic[i] : 0;
+      s->resistance.tangent[i][i] +=
+          (member->stiffest ? 1 : member->steadying / young) * elastic[i];
   }
   for (int j = 0; j < unknowns; j++) {
     double unit[4][3] = {{0}};

@@ -13,8 +13,6 @@
 static const double PLACE[] = {0, 0.35505102572168219, 0.84494897427831781};
 static const double WEIGHT[] = {1.0 / 9, 0.51248582618842161, 0.37640306270046728};
 static const double ROOT3 = 1.7320508075688772;
-/* Of Young's modulus, in the tangent alone: a node between two perfect hinges has no other. */
-static const double TRACE = 1e-8;
 enum { GRID = 5, LAYERS = 3, PLANE_ROWS = 6 * LAYERS - 1, MOST_ITERATIONS = 80 };
 
 /* Row i of those across a side, with `layers` rules in each half. Its place is in radii of
@@ -70,7 +68,7 @@ static bool sum_fibres(const lh_member *member, int end, lh_vec3 strain, section
   *out = (section){0};
   for (int f = 0; f < count; f++) {
     double stretch = 1 + fibres[f].strain, stress = fibres[f].stress * stretch;
-    double slope = weight[f] * (stress + fibres[f].slope * stretch * stretch + TRACE * cell->young);
+    double slope = weight[f] * (stress + fibres[f].slope * stretch * stretch);
     const double arm[] = {1, lever[f].y, lever[f].z};
     out->stress = lh_along3(out->stress, weight[f] * stress, lever[f]);
     for (int i = 0; i < 3; i++)

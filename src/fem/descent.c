@@ -22,9 +22,9 @@ typedef struct {
   lh_fem_step *step;
   size_t size;
   double *residual, *direction, *trial;
-  double young;    /* the least of the cables and membranes, Pa; 0 if there are none */
+  double young;    /* the least of the members, Pa; 0 if none needs steadying */
   double reach;    /* m */
-  double strength; /* the least force that would double one of them in size, N */
+  double strength; /* the least force that would double a cable or a membrane in size, N */
   bool softens;    /* some law does */
 } descent;
 
@@ -125,8 +125,7 @@ static lh_status iterate(descent *d, int iterations, lh_error *err) {
     step->steadying *= length >= 1 ? 0.2 / length : length > 0.05 ? 0.5 / length : 10;
     step->steadying = fmax(step->steadying, LEAST_STEADYING * d->young);
   }
-  return lh_fail(err, LH_NOT_CONVERGED, "%s found no shape to rest in",
-                 d->young > 0 ? "the cables and membranes" : "it");
+  return lh_fail(err, LH_NOT_CONVERGED, "Newton's method did not settle");
 }
 
 static lh_status start_over(descent *d, int iterations, lh_error *err) {
@@ -165,13 +164,22 @@ static void survey(const lh_fem *fem, descent *d) {
   d->softens = lh_fem_softens(fem);
   for (size_t b = 0; b < fem->body.batches.count; b++) {
     const lh_fem_part *part = lh_batch_part(&fem->body, &fem->body.batches.at[b]);
-    if (!lh_part_is_limp(part)) continue;
+    if (!lh_part_is_member(part)) continue;
     bool sheet = part->section.kind == LH_MEMBRANE;
     double young = lh_member_young(&part->law);
     d->young = fmin(d->young, young);
+    if (!lh_part_is_limp(part)) continue;
     d->strength = fmin(d->strength, young * lh_section_extent(&part->section) * (sheet ? size : 1));
   }
-  if (!lh_fem_has_limp_part(fem)) d->young = 0;
+  if (!lh_fem_needs_steadying(fem)) d->young = 0;
+}
+
+bool lh_fem_needs_steadying(const lh_fem *fem) {
+  for (size_t b = 0; b < fem->body.batches.count; b++) {
+    const lh_fem_part *part = lh_batch_part(&fem->body, &fem->body.batches.at[b]);
+    if (lh_part_is_limp(part) || (lh_part_is_member(part) && part->law.history > 0)) return true;
+  }
+  return false;
 }
 
 static bool has_failed(lh_status status) { return status != LH_OK && status != LH_NO_MEMORY; }

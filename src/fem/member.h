@@ -45,7 +45,8 @@ typedef struct {
 
   /* Two changes to the tangent alone. With `stiffest` it is no softer than the cell can become
    * within a step: elastic, taut and smooth. `steadying` (Pa) adds the stiffness that so much
-   * more tension would give to a cable or a membrane. */
+   * more tension would give to a cable or a membrane; to a beam that can yield it adds that much
+   * modulus. */
   bool stiffest;
   double steadying;
 } lh_member;

@@ -81,7 +81,7 @@ static lh_status note_energies(const lh_fem_step *step, lh_fem_energies *energie
 /* At the shortest increment only a crack may run on by itself; a collapse is an error. */
 static lh_status find_equilibrium(lh_fem_step *step, bool predicted, bool can_cut, lh_error *err) {
   const lh_fem *fem = step->fem;
-  if (lh_fem_has_limp_part(fem)) return lh_fem_descend(step, err);
+  if (lh_fem_needs_steadying(fem)) return lh_fem_descend(step, err);
   step->impatient = fem->body.history > 0 && (can_cut || lh_fem_softens(fem));
   lh_status status = lh_fem_equilibrate(step, predicted, err);
   if (status == LH_OK || status == LH_NO_MEMORY || !step->impatient) return status;

@@ -60,6 +60,9 @@ bool lh_fem_is_rounding(lh_fem_step *step, const double *r, const double *correc
 /* descent.c. Solves for step->x like lh_fem_equilibrate, in a model with cables or membranes, or
  * with laws that have a history. */
 lh_status lh_fem_descend(lh_fem_step *step, lh_error *err);
+/* Whether it has cables, membranes or beams that can yield, and so needs that from the start. */
+bool lh_fem_needs_steadying(const lh_fem *fem);
+
 /* recoil.c. Solves a converged implicit step again, if its cables and membranes made energy. It
  * then leaves `level` below 1, and the accelerations need lh_fem_rebalance after an evaluation. */
 lh_status lh_fem_curb_recoil(lh_fem_step *step, lh_error *err);

@@ -134,11 +134,13 @@ describe("a cluster's spheres", function()
     assert.same(made(1), made(3))
   end)
 
-  it("are refused for an open surface, or for no clear request", function()
+  it("are refused for an open or crossed surface, or for no clear request", function()
     local sheet = lahar.mesh.box { min = { 0, 0, 0 }, max = { 1, 1, 0 }, cells = { 2, 3, 0 } }
     fails(function() solid(sheet) end, "dem.cluster", "10 edges are open")
     fails(function() solid(lahar.mesh.polyline { points = { { 0, 0 }, { 1, 0 } } }) end, "2 ends are open")
     fails(function() solid(lahar.mesh.polyline { points = { { 0, 0 }, { 1, 0 }, { 0, 0 } } }) end, "encloses nothing")
+    local bars = { box({ 0, 1, 1 }, { 3, 2, 2 }):group "boundary", box({ 1, 0, 0.5 }, { 2, 3, 2.5 }):group "boundary" }
+    fails(function() solid(lahar.mesh.merge { parts = bars }) end, "crosses itself")
     fails(function() cluster.new { mesh = sheet } end, "exactly one of: spheres, error")
     fails(function() cluster.new { mesh = sheet, error = 5 } end, "< 1")
   end)

@@ -131,6 +131,12 @@ describe("filling", function()
     assert.equal(300, #filled({ shape = cube, radius = 0.05, count = 300 }, clearance, taken))
   end)
 
+  it("finds the holes among earlier particles of the same size", function()
+    local centres, radii = fill.spheres { shape = square, radius = 0.03, solid_fraction = 0.3 }
+    local taken = { centres = centres, radii = radii }
+    assert.equal(40, #filled({ shape = square, radius = 0.03, count = 40 }, in_unit_box, taken))
+  end)
+
   it("says how many fitted, and that many can be asked for", function()
     local options = { shape = cube, radius = { min = 0.08, max = 0.12 }, count = 200 }
     options.count = tonumber(fails(function() fill.spheres(options) end, "of the 200"):match "only (%d+)")
@@ -151,4 +157,29 @@ describe("filling", function()
     refuses({ sieve = { { 0.1, 0 }, { 0.2, 0.6 }, { 0.3, 0.5 }, { 0.4, 1 } } }, "falls", "0.3 m")
     fails(function() fill.spheres { shape = cube, radius = 0.1, count = 1, solid_fraction = 0.1 } end, "not both")
   end)
+end)
+
+describe("dem:add", function()
+  local material = lahar.material.hertz_mindlin {
+    density = 2500, young = 1e7, poisson = 0.3, restitution = 0.5, friction = 0.5,
+  }
+
+  for dimension, region in pairs { [2] = square, [3] = cube } do
+    it(("fills a shape in %dD with nothing in contact"):format(dimension), function()
+      local function vector(x) return { x, x, dimension == 3 and x or nil } end
+      local model = lahar.dem.new { material = material, dimension = dimension }
+      local rock = lahar.dem.cluster { mesh = lahar.mesh.rock { size = vector(0.3), refinement = 2 }, spheres = 3 }
+      local rope = lahar.mesh.polyline { points = { vector(0), vector(0.5) } }
+      model:add_wall { name = "slope", plane = { point = vector(0.2), normal = vector(1) } }
+      model:add_wall { name = "rope", mesh = rope, radius = 0.02 }
+      model:add { cluster = rock, position = vector(0.8) }
+      close(2500 * rock.volume, model:stats().mass, 1e-12)
+      model:add { shape = region, cluster = rock, count = 2 }
+      local first, count = model:add { shape = region, radius = { sieve = { { 0.07, 0 }, { 0.2, 1 } } } }
+      model:step(1e-4)
+      local stats = model:stats()
+      assert.same({ 4, 3 + count, 0, 0 }, { first, stats.count, stats.contacts, stats.wall_contacts })
+      assert.is_true(stats.volume > 0.4)
+    end)
+  end
 end)

@@ -71,7 +71,7 @@ static double jamming_volume(const filler *f) {
   mean_volume(f, &spread);
   spread = fmin(spread, 1);
   return f->room->free_volume *
-         (f->room->dimension == 2 ? 0.82 + 0.05 * spread : 0.6 + 0.15 * spread);
+         (f->room->dimension == 2 ? 0.82 + 0.05 * spread : 0.59 + 0.16 * spread);
 }
 
 static int larger_first(const void *first, const void *second) {
@@ -98,13 +98,19 @@ static lh_status scatter(filler *f, size_t count, lh_error *err) {
   return LH_OK;
 }
 
-/* A few balls may be caught in a corner while there is room elsewhere. */
-static lh_status separate(lh_packing *packing, lh_error *err) {
+/* A few balls may be caught in a corner while there is room elsewhere. They are thrown anew while
+ * that helps, unless no more than `tolerated` pairs overlap. */
+static lh_status separate(lh_packing *packing, size_t tolerated, lh_error *err) {
+  enum { SETBACKS = 4 };
   LH_TRY(lh_packing_relax(packing, MOST_STEPS, err));
-  for (size_t before = 10 + packing->balls.count / 4; packing->overlaps < before;) {
-    before = packing->overlaps - packing->overlaps / 4;
-    if (lh_packing_rethrow(packing, 0.1) == 0) break;
+  if (packing->overlaps > 10 + packing->balls.count / 4) return LH_OK;
+  for (int setbacks = 0; setbacks < SETBACKS && packing->overlaps > tolerated;) {
+    size_t before = packing->overlaps;
+    /* In a jam, a ball that is thrown mostly lands worse than a slight overlap. */
+    bool is_jammed = packing->pushing > packing->balls.count;
+    if (lh_packing_rethrow(packing, is_jammed ? 0.1 : 0) == 0) break;
     LH_TRY(lh_packing_relax(packing, MOST_STEPS, err));
+    setbacks += 4 * packing->overlaps > 3 * before;
   }
   return LH_OK;
 }
@@ -113,13 +119,13 @@ static lh_status separate(lh_packing *packing, lh_error *err) {
 static lh_status fill_up(filler *f, size_t count, lh_error *err) {
   lh_packing *packing = &f->packing;
   LH_TRY(scatter(f, count, err));
-  LH_TRY(separate(packing, err));
+  LH_TRY(separate(packing, count / 200, err));
   while (packing->overlaps > 0) {
     double excess = lh_clamp(f->room->dimension * packing->strain, 0.01, 0.15);
     count -= (size_t)ceil(excess * (double)count);
     lh_packing_vacate(packing, count, 3 * packing->strain);
     lh_packing_keep(packing, count);
-    LH_TRY(separate(packing, err));
+    LH_TRY(separate(packing, count / 200, err));
   }
   return LH_OK;
 }
@@ -144,7 +150,7 @@ static lh_status fill(filler *f, lh_error *err) {
                    radius_of(f, 0));
   if (wanted > 0 && (double)wanted * mean_volume(f, &spread) < f->room->free_volume) {
     LH_TRY(scatter(f, wanted, err));
-    LH_TRY(separate(&f->packing, err));
+    LH_TRY(separate(&f->packing, 0, err));
     if (f->packing.overlaps == 0) return LH_OK;
   }
   LH_TRY(count_within(f, jamming_volume(f), &jammed, err));

@@ -149,7 +149,7 @@ static double push_apart(lh_packing *p) {
     }
     for (size_t k = 0; k < count; k++) push_pair(ball, near[k], p->pushes.at, &sum);
   }
-  p->overlaps = sum.overlaps;
+  p->pushing = sum.pushing, p->overlaps = sum.overlaps;
   p->strain = sum.pushing ? sum.strains / (double)sum.pushing : 0;
   return sum.squares;
 }

@@ -20,8 +20,8 @@ typedef struct {
   uint64_t random;
   lh_balls balls;
   LH_LIST(lh_ball_motion) motions;
-  size_t overlaps; /* pairs, as the last relaxation left them */
-  double strain;   /* the mean of overlap / smaller diameter, over pairs that push */
+  size_t pushing, overlaps; /* pairs, as the last relaxation left them */
+  double strain;            /* the mean of overlap / smaller diameter, over pairs that push */
   lh_box_tree tree;
   LH_LIST(lh_ball_pair) pairs;
   LH_LIST(lh_vec3) pushes;

@@ -16,18 +16,37 @@ static double diagonal(const lh_box *box) {
   return lh_length3(lh_sub3(lh_load3(box->max, 3), lh_load3(box->min, 3)));
 }
 
-/* Looks on both sides of the facet, and so needs no winding. Zero between two solid parts. */
-static lh_vec3 inward_area(const lh_hull *hull, size_t facet) {
+/* A facet's normal into the solid times its area, as seen at one place on it. Looks on both sides,
+ * and so needs no winding. Zero between two solid parts. */
+static lh_vec3 inward_area(const lh_hull *hull, size_t facet, double u, double v) {
   lh_vec3 a = lh_hull_corner(hull, facet, 0), ab = lh_sub3(lh_hull_corner(hull, facet, 1), a);
   lh_vec3 ac = hull->dimension == 3 ? lh_sub3(lh_hull_corner(hull, facet, 2), a) : ab;
   lh_vec3 area =
       hull->dimension == 3 ? lh_scale3(0.5, lh_cross3(ab, ac)) : (lh_vec3){-ab.y, ab.x, 0};
-  lh_vec3 middle = lh_along3(a, 1.0 / 3, lh_add3(ab, ac));
+  lh_vec3 place = lh_along3(lh_along3(a, u, ab), v, ac);
   double offset = fmax(1e-9 * diagonal(&hull->bounds), 4 * hull->tolerance);
   lh_vec3 step = lh_scale3(offset, lh_unit3(area));
-  return lh_scale3(hull_contains(hull, lh_add3(middle, step)) -
-                       hull_contains(hull, lh_sub3(middle, step)),
-                   area);
+  int sign = hull_contains(hull, lh_add3(place, step)) - hull_contains(hull, lh_sub3(place, step));
+  return lh_scale3(sign, area);
+}
+
+/* Where the surface crosses a facet, the solid changes sides. That matters on large facets only. */
+static lh_status check_uncrossed(const lh_solid_body *body, lh_error *err) {
+  enum { LOOKS = 16 };
+  double total = 0, crossed = 0;
+  for (size_t f = 0; f < body->inward.count; f++) total += lh_length3(body->inward.at[f]);
+  for (size_t f = 0; f < body->inward.count; f++) {
+    lh_vec3 inward = body->inward.at[f];
+    for (int i = 1; i <= LOOKS && lh_length3(inward) > 1e-3 * total; i++) {
+      double u = lh_spread(2, i, 0), v = lh_spread(2, i, 1);
+      lh_vec3 seen = inward_area(&body->hull, f, u + v < 1 ? u : 1 - u, u + v < 1 ? v : 1 - v);
+      crossed += lh_length3(lh_sub3(seen, inward)) / LOOKS;
+    }
+  }
+  if (crossed <= 0.002 * total) return LH_OK;
+  return lh_fail(err, LH_BAD_INPUT,
+                 "the surface crosses itself, so its solid is not clear; unite "
+                 "the overlapping parts in the program that made it");
 }
 
 /* The integrals of 1, x and x x^T, with x measured from an origin near the body. */
@@ -98,8 +117,9 @@ lh_status lh_solid_body_build(lh_solid_body *body, const lh_mesh *mesh, lh_error
 #pragma omp parallel for schedule(static)
   for (size_t i = 0; i < body->inward.count; i++) {
     int f = hull->tree.order.at[i]; /* neighbours search the same branches */
-    body->inward.at[f] = inward_area(hull, f);
+    body->inward.at[f] = inward_area(hull, f, 0.3331, 0.3337); /* off any line of symmetry */
   }
+  LH_TRY(check_uncrossed(body, err));
   moments m = {0};
   for (int k = 0; k < 3; k++) m.origin[k] = (hull->bounds.min[k] + hull->bounds.max[k]) / 2;
   if (lh_mesh_top_dimension(mesh, NULL) == mesh->dimension)

@@ -22,7 +22,7 @@ fill.options = {
       median = length "of a log-normal distribution by number, cut at 3 sigma unless min or max is given",
       sigma = { type = "number", above = 0, max = 3, optional = true, help = "the standard deviation of ln(radius)" },
       sieve = {
-        type = "list", of = { type = "vector", min = 0 }, optional = true,
+        type = "list", of = { type = "list", of = { type = "number", min = 0 } }, optional = true,
         help = "a sieve curve: pairs of a DIAMETER (m) and the fraction of the mass that passes it, from 0 to 1",
       },
     },

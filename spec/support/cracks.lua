@@ -1,10 +1,10 @@
 -- A concrete bar with one weak slice, pulled until it breaks.
 local lahar = require "lahar"
 
-local cracks = { length = 0.2, side = 0.05, young = 30e9, strength = 3e6, fracture_energy = 100 }
+local cracks = { side = 0.05, young = 30e9, strength = 3e6, fracture_energy = 100 }
 
-local function mesh_of(element, cells, across, kind)
-  local length, side = cracks.length, cracks.side
+local function mesh_of(element, length, cells, across, kind)
+  local side = cracks.side
   if element == "line2" then
     local line = lahar.mesh.polyline { points = { { 0, 0 }, { length, 0 } }, spacing = length / cells * 1.001 }
     return line, "first", "last"
@@ -28,15 +28,16 @@ local function support(bar, mesh, kind)
   if mesh:dimension() == 3 then bar:fix { on = kind == "solid" and "zmin" or "all", components = { "z" } } end
 end
 
--- The options are element, kind (of section) and cells, and optionally across (cells), poisson, weak (the slice's share
--- of the strength), steps, pull (m) and analysis. Energies in the result are per area of crack.
+-- The options are element, kind (of section) and cells, and optionally length (m), across (cells), poisson, weak (the
+-- slice's share of the strength), steps, pull (m), duration (s) and analysis. Energies are per area of crack.
 function cracks.pull(options)
-  local mesh, left, right = mesh_of(options.element, options.cells, options.across or 1, options.kind)
+  local length = options.length or 0.2
+  local mesh, left, right = mesh_of(options.element, length, options.cells, options.across or 1, options.kind)
   local function concrete(share)
     return lahar.material.damage { density = 2400, young = cracks.young, poisson = options.poisson or 0.2,
       strength = share * cracks.strength, fracture_energy = cracks.fracture_energy }
   end
-  local size, slice = cracks.length / options.cells, options.cells // 2
+  local size, slice = length / options.cells, options.cells // 2
   mesh:define("weak", { where = function(x) return math.abs(x[1] / size - slice - 0.5) < 0.51 end })
   local bar = lahar.fem.new { mesh = mesh, material = concrete(1), analysis = options.analysis,
     section = sections[options.kind] or { kind = options.kind } }

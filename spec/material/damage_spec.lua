@@ -57,6 +57,13 @@ describe("damage", function()
     support.close(result.damage:get(3), result.damage:get(5), 1e-12)
   end)
 
+  it("closes and opens again once it is broken", function()
+    local open, shut = { strain = { xx = 0.01 }, steps = 20 }, { strain = { xx = -1e-3 }, steps = 20 }
+    local result = drive(0.2, { open, shut, open, shut })
+    support.close(-1e-3 * young, last(result.stress, 1), 1e-3)
+    assert.near(0, result.stress:get(61, 1), 1e-6 * strength)
+  end)
+
   it("is not damaged by compression", function()
     for _, stress in ipairs { { xx = -1e8 }, { xx = -1e8, yy = -1e8 }, { xx = -1e8, yy = -1e8, zz = -1e8 } } do
       assert.equal(0, drive(0.2, { { stress = stress, steps = 2 } }).damage:max())

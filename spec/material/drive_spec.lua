@@ -115,6 +115,11 @@ describe("material.drive", function()
       "path[1] stops", "4.98", "cannot carry")
   end)
 
+  it("stops where a leg would flatten the point", function()
+    local half_turn = { deformation = { { -1, 0, 0 }, { 0, -1, 0 }, { 0, 0, 1 } }, steps = 2 }
+    support.fails(function() drive { material = clay, path = { half_turn } } end, "flattened")
+  end)
+
   it("refuses a path that makes no sense", function()
     local function refuses(leg, ...) support.fails(function() drive { material = hooke, path = { leg } } end, ...) end
     refuses({ strain = { xx = 1 }, stress = { xx = 1 } }, "both the strain and the stress of xx")

@@ -145,6 +145,8 @@ lh_status lh_fem_recover_scalar(const lh_fem *fem, lh_fem_state *state, const lh
                                 lh_error *err) {
   const lh_fem_body *body = &fem->body;
   double *mean = lh_field_data(field, &state->store), *count = fem->scratch.at;
+  /* A crack is one cell wide, so a mean would show a broken one as half sound. */
+  bool cracks = strcmp(field->name, "damage") == 0;
   for (size_t node = 0; node < fem->nodes; node++) mean[node] = count[node] = 0;
   for (size_t c = 0; c < body->cells.count; c++) {
     if (!lh_fem_part_has(lh_fem_part_of(body, c), field->name)) continue;
@@ -152,7 +154,8 @@ lh_status lh_fem_recover_scalar(const lh_fem *fem, lh_fem_state *state, const lh
     LH_TRY(cell_value(fem, state, c, field->name, &value, err));
     for (int a = 0; a < body->cells.at[c].nodes; a++) {
       int node = lh_mesh_cell_nodes(body->mesh, c)[a];
-      mean[node] += (value - mean[node]) / ++count[node];
+      mean[node] =
+          cracks ? fmax(mean[node], value) : mean[node] + (value - mean[node]) / ++count[node];
     }
   }
   return LH_OK;

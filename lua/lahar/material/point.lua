@@ -11,6 +11,7 @@ local linalg = require "lahar.linalg"
 ---@field origin lahar.Array F0 - I
 ---@field gradient lahar.Array F - I
 ---@field cauchy number[] Pa
+---@field peak number the largest norm that the stress has had, Pa
 ---@field history lahar.Array
 ---@field stored number J/m^3
 ---@field dissipated number J/m^3
@@ -25,11 +26,12 @@ Point.__index = Point
 
 local ZERO = array.zeros(3, 3)
 local MOST_ITERATIONS, LONGEST_STEP = 50, 0.5
+local LARGEST_STRAIN = 15 -- beyond it, F - I has no digits left of a shortened length
 
 -- Kahan's forms, in which the rounding of 1 + x cancels.
 local function expm1(x)
   local u = math.exp(x)
-  return u == 1 and x or u - 1 == -1 and -1 or (u - 1) * x / math.log(u)
+  return u == 1 and x or (u - 1) * x / math.log(u)
 end
 local function log1p(x)
   local u = 1 + x
@@ -68,11 +70,12 @@ end
 
 -- The state at a strain; or nil, and what the law has to say.
 local function state_at(point, from, strain, turn, dt)
+  if array(strain):norm() > LARGEST_STRAIN then return nil, "the strain grows too large to follow" end
   local gradient = compose(point, compose(point, stretch(point, as_matrix(strain)), turn), from.origin)
-  if not gradient:is_finite() then return nil end
   local stress, _, state = point:respond(from, gradient, dt)
   if not (stress:is_finite() and state.history:is_finite()) then return nil, state.failure end
   state.strain, state.turn, state.origin, state.gradient = strain, turn, from.origin, gradient
+  state.peak = math.max(from.peak or 0, array(state.cauchy):norm())
   return state
 end
 
@@ -97,10 +100,14 @@ end
 ---@param dt number s
 ---@return lahar.PointState?, string? failure
 function Point:deform(from, motion, dt)
-  local transposed = linalg.transpose(motion)
-  local strain = compose(self, motion, transposed)
-  strain = (self.traits.small_strain and strain or of_symmetric(log1p, strain)) / 2
-  if not strain:is_finite() then return nil end
+  local strain = compose(self, motion, linalg.transpose(motion))
+  if not self.traits.small_strain then
+    if linalg.symmetric_eigenvalues(strain):get(1) < -1 + math.exp(-2 * LARGEST_STRAIN) then
+      return nil, "the point is flattened on the way; take a large rotation in several legs"
+    end
+    strain = of_symmetric(log1p, strain)
+  end
+  strain = strain / 2
   return state_at(self, from, as_list(strain), compose(self, stretch(self, -strain), motion), dt)
 end
 
@@ -185,7 +192,7 @@ function Point:step(from, target, dt)
       break
     end
   end
-  return misfit:norm() <= 1e-9 * array(state.cauchy):norm() + 1e-14 * stiffness and state or nil -- rounding
+  return misfit:norm() <= 1e-8 * state.peak + 1e-14 * stiffness and state or nil -- rounding
 end
 
 ---@param material lahar.Material

@@ -22,4 +22,4 @@ lahar.run {
   },
 }
 local stats = bar:stats()
-return { ux = tip()[1], uz = tip()[3], solver = stats.linear_solver, linear_iterations = stats.linear_iterations }
+return { ux = tip()[1], uz = tip()[3], unknowns = 3 * stats.count, linear_solver = stats.linear_solver }

@@ -1,8 +1,9 @@
-/* Newton's method and the direct solver on problems written in Lua, so that specs can reach them.
+/* Newton's method and the linear solvers on problems written in Lua, so that specs can reach them.
  * The matrices are given dense; their pattern is that of their entries that are not zero. */
 #include "linalg/newton.h"
 #include "bind/bind.h"
 #include "linalg/direct.h"
+#include "linalg/linear.h"
 
 #include <stdlib.h>
 
@@ -16,6 +17,7 @@ typedef struct {
   lh_ints pair_start, pairs;
   lh_sparse matrix;
   lh_direct *solver;
+  lh_linear *linear;
   lh_newton newton;
 } equations;
 
@@ -26,6 +28,7 @@ static void destroy_equations(void *object) {
   free(e->newton.work.at);
   lh_sparse_release(&e->matrix);
   lh_direct_destroy(e->solver);
+  lh_linear_destroy(e->linear);
   free(e);
 }
 
@@ -37,7 +40,7 @@ static equations *push_equations(lua_State *L, size_t size) {
   return *e;
 }
 
-static lh_status factor_dense(equations *e, const double *dense, lh_error *err) {
+static lh_status load_dense(equations *e, const double *dense, lh_error *err) {
   int n = (int)e->size;
   e->pairs.count = e->pair_start.count = 0;
   LH_TRY(LH_PUSH(e->pair_start, 0, err));
@@ -51,6 +54,11 @@ static lh_status factor_dense(equations *e, const double *dense, lh_error *err) 
   LH_TRY(lh_sparse_pattern(&e->matrix, n, 1, pairs, err));
   for (int k = 0; k < n * n; k++)
     if (dense[k] != 0) e->matrix.value.at[lh_sparse_slot(&e->matrix, k / n, k % n)] = dense[k];
+  return LH_OK;
+}
+
+static lh_status factor_dense(equations *e, const double *dense, lh_error *err) {
+  LH_TRY(load_dense(e, dense, err));
   lh_direct_destroy(e->solver);
   LH_TRY(lh_direct_create(&e->matrix, e->symmetric, &e->solver, err));
   return lh_direct_factor(e->solver, &e->matrix, err);
@@ -71,6 +79,37 @@ static int direct_solve(lua_State *L) {
   lh_check(L, lh_direct_solve(e->solver, x, &err), &err);
   lua_pushboolean(L, lh_direct_is_indefinite(e->solver));
   return 2;
+}
+
+static void write_constant(const void *context, double *modes) {
+  for (size_t i = 0; i < ((const equations *)context)->size; i++) modes[i] = 1;
+}
+
+/* (matrix, b, points, method, tolerance, symmetric), with one unknown at each point: x, the
+ * iterations, and whether the matrix is indefinite. */
+static int linear_solve(lua_State *L) {
+  size_t n = lh_check_array(L, 1)->rows;
+  const lh_array *a = lh_check_shaped(L, 1, "the matrix", n, n);
+  const lh_array *b = lh_check_shaped(L, 2, "the right-hand side", n, 1);
+  lh_linear_options options = {.layout = {lh_check_shaped(L, 3, "the points", n, 2)->values, 2, 1},
+                               .method = luaL_checkoption(L, 4, NULL, lh_linear_method_names),
+                               .symmetric = lua_toboolean(L, 6),
+                               .solves = 1,
+                               .modes = 1,
+                               .write_modes = write_constant};
+  double tolerance = lh_check_number(L, 5, "the tolerance");
+  equations *e = push_equations(L, n);
+  options.context = e;
+  double *x = lh_push_array(L, n, 1)->values;
+  lh_copy(x, b->values, n * sizeof *x);
+  lh_error err;
+  lh_check(L, load_dense(e, a->values, &err), &err);
+  lh_check(L, lh_linear_create(&e->matrix, options, &e->linear, &err), &err);
+  lh_check(L, lh_linear_factor(e->linear, &err), &err);
+  lh_check(L, lh_linear_solve(e->linear, x, tolerance, &err), &err);
+  lua_pushinteger(L, lh_linear_status(e->linear).iterations);
+  lua_pushboolean(L, lh_linear_is_indefinite(e->linear));
+  return 3;
 }
 
 /* Leaves a function's value at x on the stack. An error unwinds safely: the collector owns all. */
@@ -131,8 +170,10 @@ static int newton(lua_State *L) {
 }
 
 void lh_open_newton(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"direct_solve", direct_solve}, {"newton", newton}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"direct_solve", direct_solve},
+                                       {"linear_solve", linear_solve},
+                                       {"newton", newton},
+                                       {NULL, NULL}};
   lh_define_class(L, SYSTEM, NULL);
   lua_pop(L, 1);
   luaL_setfuncs(L, functions, 0);

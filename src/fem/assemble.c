@@ -1,4 +1,5 @@
-/* Visits the batches colour by colour, so that every sum has one order at any thread count. */
+/* Visits the runs of batches colour by colour, so that every sum has one order at any thread count.
+ */
 #include "fem/assemble.h"
 
 #include <limits.h>
@@ -6,12 +7,16 @@
 
 enum { BATCHES_WORTH_THREADS = 64 };
 
-static void add_batch(const lh_fem_job *job, int index, lh_fem_fault *fault) {
-  const lh_fem_batch *batch = &job->body->batches.at[job->body->by_colour.at[index]];
-  if (lh_part_is_member(lh_batch_part(job->body, batch)))
-    lh_fem_add_members(job, batch, fault);
-  else
-    lh_fem_add_solids(job, batch, fault);
+static void add_run(const lh_fem_job *job, int index, lh_fem_fault *fault) {
+  const lh_fem_body *body = job->body;
+  int run = body->by_colour.at[index];
+  for (int b = run * body->run_length; b < lh_fem_run_end(body, run); b++) {
+    const lh_fem_batch *batch = &body->batches.at[b];
+    if (lh_part_is_member(lh_batch_part(body, batch)))
+      lh_fem_add_members(job, batch, fault);
+    else
+      lh_fem_add_solids(job, batch, fault);
+  }
 }
 
 static void add_on_threads(const lh_fem_job *job, lh_fem_fault *fault) {
@@ -21,7 +26,7 @@ static void add_on_threads(const lh_fem_job *job, lh_fem_fault *fault) {
     lh_fem_fault own = {INT_MAX, LH_OK};
     for (size_t colour = 0; colour + 1 < start->count; colour++) {
 #pragma omp for schedule(static)
-      for (int k = start->at[colour]; k < start->at[colour + 1]; k++) add_batch(job, k, &own);
+      for (int k = start->at[colour]; k < start->at[colour + 1]; k++) add_run(job, k, &own);
     }
 #pragma omp critical(lh_fem_fault)
     lh_fem_note_fault(fault, own.cell, own.status);
@@ -55,7 +60,7 @@ lh_status lh_fem_assemble(const lh_fem_job *job, lh_error *err) {
   if (is_worth_threads(job->body))
     add_on_threads(job, &fault);
   else
-    for (int k = 0; k < (int)job->body->batches.count; k++) add_batch(job, k, &fault);
+    for (int k = 0; k < (int)job->body->by_colour.count; k++) add_run(job, k, &fault);
   return lh_fem_describe_fault(job->body, fault, err);
 }
 

@@ -7,6 +7,7 @@
 
 /* A generous figure for everything but the factor, so that a model too large is refused early. */
 enum { BYTES_PER_NODE_PAIR = 100 };
+enum { FEWEST_RUNS = 100, LONGEST_RUN = 64 };
 
 void lh_fem_body_release(lh_fem_body *body) {
   LH_FREE(body->cells.at, body->touching_start.at, body->touching.at, body->cell_start.at,
@@ -179,42 +180,45 @@ static lh_status find_slots(lh_fem_body *body, lh_error *err) {
   return LH_OK;
 }
 
-/* Gives each batch the first colour that no earlier neighbour has. Returns the number of colours.
- */
-static int choose_colours(const lh_fem_body *body, int *colour, int *taken_at) {
+/* Gives each run the first colour that no earlier neighbour has. Returns the number of colours. */
+static int choose_colours(const lh_fem_body *body, int runs, int *colour, int *taken_at) {
+  const int *start = body->touching_start.at;
   int colours = 0;
-  for (int b = 0; b < (int)body->batches.count; b++) {
-    const lh_fem_batch *batch = &body->batches.at[b];
-    const int *block = lh_batch_blocks(body, batch, 0), *start = body->touching_start.at;
-    for (int a = 0; a < batch->count * batch->blocks; a++) {
-      if ((size_t)block[a] >= body->mesh->nodes) continue;
-      for (int k = start[block[a]]; k < start[block[a] + 1]; k++) {
-        int other = body->cells.at[body->touching.at[k]].batch;
-        if (other < b) taken_at[colour[other]] = b;
+  for (int run = 0; run < runs; run++) {
+    const lh_fem_batch *last = &body->batches.at[lh_fem_run_end(body, run) - 1];
+    const int *block = lh_batch_blocks(body, &body->batches.at[run * body->run_length], 0);
+    for (; block < lh_batch_blocks(body, last, 0) + last->count * last->blocks; block++) {
+      if ((size_t)*block >= body->mesh->nodes) continue;
+      for (int k = start[*block]; k < start[*block + 1]; k++) {
+        int other = body->cells.at[body->touching.at[k]].batch / body->run_length;
+        if (other < run) taken_at[colour[other]] = run;
       }
     }
-    while (colour[b] < colours && taken_at[colour[b]] == b) colour[b]++;
-    if (colour[b] == colours) colours++;
+    while (colour[run] < colours && taken_at[colour[run]] == run) colour[run]++;
+    if (colour[run] == colours) colours++;
   }
   return colours;
 }
 
+/* Long runs find their nodes in the cache, and many runs keep the threads busy. */
 static lh_status sort_by_colour(lh_fem_body *body, lh_error *err) {
-  size_t count = body->batches.count;
+  size_t batches = body->batches.count;
+  body->run_length = (int)fmax(1, fmin((double)batches / FEWEST_RUNS, LONGEST_RUN));
+  size_t runs = (batches + (size_t)body->run_length - 1) / (size_t)body->run_length;
   int *colour;
-  LH_TRY(LH_NEW(colour, 2 * count, err));
-  int colours = choose_colours(body, colour, colour + count);
-  lh_status status = lh_incidence(colours, (lh_cliques){count, NULL, colour}, 1,
-                                  &body->colour_start, &body->by_colour, err);
+  LH_TRY(LH_NEW(colour, 2 * runs, err));
+  int colours = choose_colours(body, (int)runs, colour, colour + runs);
+  lh_status status = lh_incidence(colours, (lh_cliques){runs, NULL, colour}, 1, &body->colour_start,
+                                  &body->by_colour, err);
   body->colour_start.count = (size_t)colours + 1;
   LH_FREE(colour);
   return status;
 }
 
 static void link_batches(lh_fem_body *body) {
-  for (size_t k = 0; k < body->batches.count; k++) {
-    lh_fem_batch *batch = &body->batches.at[body->by_colour.at[k]];
-    const lh_fem_batch *next = &body->batches.at[body->by_colour.at[(k + 1) % body->batches.count]];
+  for (size_t b = 0; b < body->batches.count; b++) {
+    lh_fem_batch *batch = &body->batches.at[b];
+    const lh_fem_batch *next = &body->batches.at[(b + 1) % body->batches.count];
     bool as_large = next->points >= batch->points && next->blocks >= batch->blocks;
     batch->next_geometry = (as_large ? next : batch)->first_geometry;
   }

@@ -62,7 +62,8 @@ typedef struct {
   lh_ints cell_start, cell;   /* of each element */
   lh_ints block_start, block; /* of each element */
   LH_LIST(lh_fem_batch) batches;
-  lh_ints colour_start, by_colour; /* batches of one colour share no node */
+  int run_length;                  /* batches that are assembled one after another */
+  lh_ints colour_start, by_colour; /* runs of one colour share no node */
   /* Of a solid batch, in lanes: each point's volume (m^3), then dN/dX (1/m) by point, node and
    * axis. Of members: what each one's `prepare` wrote. */
   lh_doubles geometry;
@@ -77,6 +78,10 @@ typedef struct {
   lh_box_tree tree;           /* of the cells */
 } lh_fem_body;
 
+static inline int lh_fem_run_end(const lh_fem_body *body, int run) {
+  int end = (run + 1) * body->run_length, batches = (int)body->batches.count;
+  return end < batches ? end : batches;
+}
 static inline const lh_fem_part *lh_fem_part_of(const lh_fem_body *body, size_t cell) {
   return &body->plan->parts.at[body->cells.at[cell].part];
 }

@@ -46,12 +46,20 @@ static void write_rigid_modes(const void *context, double *modes) {
   }
 }
 
+/* Members have many motions that cost no energy besides the rigid ones, which multigrid cannot
+ * foresee; and a factor of their sheets and lines is small. */
+static lh_linear_method method_of(const lh_fem *fem) {
+  size_t members = 0, cells = fem->body.cells.count;
+  for (size_t c = 0; c < cells; c++) members += lh_part_is_member(lh_fem_part_of(&fem->body, c));
+  return fem->options.solver == LH_AUTO && 2 * members > cells ? LH_DIRECT : fem->options.solver;
+}
+
 static lh_status create_solver(lh_fem *fem, lh_error *err) {
   size_t dim = (size_t)fem->dimension;
   double *point = fem->system.diagonal.at; /* free until the first factor */
   for (size_t i = 0; i < fem->unknowns; i++) point[i] = point_of(fem, i / dim)[i % dim];
   double linear_solves = fem->options.analysis == LH_STATIC ? STATIC_SOLVES : MOTION_SOLVES;
-  lh_linear_options options = {.method = fem->options.solver,
+  lh_linear_options options = {.method = method_of(fem),
                                .symmetric = fem->system.symmetric,
                                .layout = {point, fem->dimension, fem->dimension},
                                .solves = fem->linear ? linear_solves : NEWTON_SOLVES,

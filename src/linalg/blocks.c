@@ -9,8 +9,6 @@ typedef struct {
   double *y;
 } product;
 
-enum { PREFETCH = 500 };
-
 typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 
 LH_INLINE void multiply_node(const product *job, int node, const int block) {
@@ -21,7 +19,7 @@ LH_INLINE void multiply_node(const product *job, int node, const int block) {
   int k = start[node];
   if (block == 3) { /* a fourth lane is read and ignored, so the row's last block must wait */
     quad lanes[3] = {{0}};
-    const double *ahead = a + PREFETCH; /* the processor cannot foresee three short streams */
+    const double *ahead = a + LH_PREFETCH; /* the processor cannot foresee three short streams */
     for (; k + 1 < start[node + 1]; k++, a += 3) {
       __builtin_prefetch(ahead);
       __builtin_prefetch(ahead + 8);

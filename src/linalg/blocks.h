@@ -1,6 +1,7 @@
 /* A sparse matrix seen as dense blocks, one for each pair of nodes that meet. */
 #pragma once
 
+#include "base/vectorise.h"
 #include "linalg/sparse.h"
 
 #include <stdbool.h>
@@ -23,6 +24,18 @@ static inline double *lh_block_at(lh_blocks matrix, int node, int k, size_t *str
   return matrix.value + block * (block * (size_t)start[0] + (size_t)(k - start[0]));
 }
 
+/* For a pass that jumps from row to row: asks memory for those that follow order[p]. */
+LH_INLINE void lh_blocks_prefetch(lh_blocks matrix, const int *order, int p) {
+  const lh_sparse *graph = matrix.graph;
+  if (p + 4 >= graph->size) return;
+  __builtin_prefetch(graph->start.at + order[p + 4]);
+  __builtin_prefetch(graph->column.at + graph->start.at[order[p + 2]]);
+  const int *start = graph->start.at + order[p + 1];
+  size_t area = (size_t)(matrix.block * matrix.block);
+  for (size_t k = area * (size_t)start[0]; k < area * (size_t)start[1]; k += 8)
+    __builtin_prefetch(matrix.value + k);
+}
+
 static inline bool lh_blocks_worth_threads(lh_blocks matrix) {
   return matrix.graph->column.count * (size_t)(matrix.block * matrix.block) >= 100000;
 }
@@ -39,6 +52,7 @@ static inline bool lh_blocks_worth_threads(lh_blocks matrix) {
 typedef float lh_floats4 __attribute__((vector_size(16), aligned(4), may_alias));
 typedef LH_LIST(float) lh_floats;
 enum { LH_PADDING = 8 };
+enum { LH_PREFETCH = 512 }; /* how many values ahead a pass asks memory for */
 
 /* Item i of a fixed sequence between -1 and 1 that has some of every eigenvector in it. */
 static inline double lh_noise(size_t i) {

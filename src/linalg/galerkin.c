@@ -6,6 +6,8 @@
 
 /* A row of a block, padded to whole vectors. */
 enum { LANES = 8 };
+typedef double padded_row
+    __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
 static const double NULL_PIVOT = 1e-12; /* of its diagonal entry */
 
 typedef struct {
@@ -24,12 +26,14 @@ typedef struct {
 } workspace;
 
 static size_t row_room(const lh_transfer *t) {
-  return (t->longest + 1) * (size_t)t->height * LANES;
+  return (t->longest + 2) * (size_t)t->height * LANES;
 }
 
 static workspace own_workspace(const lh_transfer *t) {
   size_t me = (size_t)omp_get_thread_num();
-  return (workspace){t->place.at + me * (size_t)t->aggregates.count, t->row.at + me * row_room(t)};
+  double *row = t->row.at + me * row_room(t); /* moved on to the start of a cache line */
+  row += LANES - (uintptr_t)row / sizeof *row % LANES;
+  return (workspace){t->place.at + me * (size_t)t->aggregates.count, row};
 }
 
 /* The part of row `node` of A B that is in the pattern `result`. Returns whether that is all. */
@@ -37,7 +41,6 @@ LH_INLINE bool multiply_row(lh_blocks a, int node, const lh_sparse *b, const flo
                             const lh_sparse *result, workspace w, const int height,
                             const int width) {
   const int first = result->start.at[node], count = result->start.at[node + 1] - first;
-  const int lanes = width > 4 ? LANES : width > 1 ? 4 : 1;
   for (int k = 0; k < count; k++) w.place[result->column.at[first + k]] = k;
   lh_fill(w.row, 0, (size_t)count * height * LANES * sizeof *w.row);
   bool whole = true;
@@ -52,15 +55,14 @@ LH_INLINE bool multiply_row(lh_blocks a, int node, const lh_sparse *b, const flo
       }
       const float *right = b_value + (size_t)m * height * width;
       double *to = w.row + w.place[b->column.at[m]] * height * LANES;
-#pragma omp simd
-      for (int l = 0; l < lanes; l++)
-#pragma GCC unroll 6
-        for (int r = 0; r < height; r++) {
-          double sum = to[LANES * r + l];
-#pragma GCC unroll 6
-          for (int c = 0; c < height; c++) sum += left[r * stride + c] * right[width * c + l];
-          to[LANES * r + l] = sum;
-        }
+      padded_row row[LH_LARGEST_BLOCK];
+      for (int c = 0; c < height; c++)
+        for (int l = 0; l < LANES; l++) row[c][l] = right[width * c + l];
+      for (int r = 0; r < height; r++) {
+        padded_row sum = left[r * stride] * row[0];
+        for (int c = 1; c < height; c++) sum += left[r * stride + c] * row[c];
+        *(padded_row *)(to + LANES * r) += sum;
+      }
     }
   }
   for (int k = 0; k < count; k++) w.place[result->column.at[first + k]] = -1;
@@ -132,6 +134,8 @@ LH_INLINE void smooth_row(const coarsening *job, int node, workspace w, const in
         for (int c = 0; c < height; c++) sum += inverse[height * c + r] * product[LANES * c + l];
         t->value.at[k * area + width * r + l] = (float)(start - job->weight * sum);
       }
+    lh_copy(t->mirror.at + area * (size_t)t->mirror_slot.at[k], t->value.at + k * area,
+            area * sizeof(float));
     product += height * LANES;
   }
 }
@@ -170,12 +174,14 @@ LH_INLINE void add_to_coarse(const coarsening *job, int node, int k, const doubl
 }
 
 /* Adds what one fine node gives to the coarse rows from `first` to end - 1. */
-LH_INLINE void add_node(const coarsening *job, int node, int first, int end, workspace w,
+LH_INLINE void add_node(const coarsening *job, int p, int first, int end, workspace w,
                         const int height, const int width) {
   const lh_transfer *t = job->transfer;
+  int node = job->smoother->order.at[p];
   bool multiplied = false;
   for (int k = t->pattern.start.at[node]; k < t->pattern.start.at[node + 1]; k++) {
     if (t->pattern.column.at[k] < first || t->pattern.column.at[k] >= end) continue;
+    if (!multiplied) lh_blocks_prefetch(job->fine, job->smoother->order.at, p);
     if (!multiplied)
       multiply_row(job->fine, node, &t->pattern, t->value.at, &t->reach, w, height, width);
     multiplied = true;
@@ -193,8 +199,7 @@ LH_VECTORISED static void coarsen_rows(const void *context, size_t first, size_t
           area * (size_t)(start[end] - start[first]) * sizeof(double));
   workspace w = own_workspace(job->transfer);
   for (int p = 0; p < job->fine.graph->size; p++)
-    LH_WITH_SHAPE(job->transfer, add_node, job, job->smoother->order.at[p], (int)first, (int)end,
-                  w);
+    LH_WITH_SHAPE(job->transfer, add_node, job, p, (int)first, (int)end, w);
 }
 
 static void mirror_rows(const void *context, size_t first, size_t end) {

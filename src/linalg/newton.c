@@ -8,7 +8,7 @@
 static const double FAST = 0.2;
 /* A linear solve need be only so much better than the last step was (Eisenstat and Walker 1996). */
 static const double FORCING = 0.3, ROUGHEST = 0.03, FINEST = 1e-4;
-enum { MOST_HALVINGS = 10 };
+enum { MOST_HALVINGS = 10, MANY_ITERATIONS = 14 };
 
 typedef struct {
   lh_newton *newton;
@@ -74,6 +74,13 @@ static bool is_rounding(const iteration *it) {
   return p->is_rounding && p->is_rounding(p->context, it->residual, it->next_step);
 }
 
+/* Once there is trouble, rough corrections must not be the cause of a failure. */
+static double accuracy_after(const iteration *it, double ratio) {
+  bool troubled = it->newton->iterations >= MANY_ITERATIONS ||
+                  (ratio > 1 && 2 * it->bold_steps <= it->problem->bold_steps);
+  return troubled ? FINEST : fmax(FINEST, fmin(FORCING * ratio, ROUGHEST));
+}
+
 /* Takes as much of the correction, whose norm is `size`, as is an improvement. */
 static lh_status advance(iteration *it, double size, lh_error *err) {
   size_t n = it->problem->size;
@@ -85,7 +92,7 @@ static lh_status advance(iteration *it, double size, lh_error *err) {
     if (defined == LH_OK) {
       LH_TRY(correction(it, it->next_step, err));
       ratio = lh_norm(n, it->next_step) / size;
-      it->accuracy = fmax(FINEST, fmin(FORCING * ratio, ROUGHEST));
+      it->accuracy = accuracy_after(it, ratio);
       it->at_rounding = !(ratio <= 0.5) && is_rounding(it);
     }
     if (it->at_rounding || ratio <= FAST) return accept(it, true, err);

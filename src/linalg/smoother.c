@@ -7,7 +7,8 @@
 #include <stdlib.h>
 
 enum { SHORTEST_RUN = 4000, MOST_RUNS = 64 }; /* the first in entries of diagonal blocks */
-enum { POWER_ITERATIONS = 8, PREFETCH = 512 };
+/* The eigenvalues of D^-1 A have a mean of 1, and on meshes the largest is at least about this. */
+static const double LEAST_RADIUS = 1.4;
 
 void lh_smoother_release(lh_smoother *s) {
   LH_FREE(s->order.at, s->place.at, s->run_start.at, s->colour_start.at, s->lower.start.at,
@@ -115,6 +116,7 @@ LH_INLINE void load_node(const loading *job, int p, const int block) {
   const lh_sparse *graph = job->matrix.graph;
   size_t area = (size_t)(block * block), stride;
   int node = s->order.at[p];
+  lh_blocks_prefetch(job->matrix, s->order.at, p);
   float *next[2] = {s->lower.value.at + area * (size_t)s->lower.start.at[p],
                     s->upper.value.at + area * (size_t)s->upper.start.at[p]};
   const double *a = lh_block_at(job->matrix, node, graph->start.at[node], &stride);
@@ -157,7 +159,7 @@ LH_INLINE void subtract_row(const lh_triangle *half, int p, const float *x, node
   for (int i = 0; i < count; i++) {
     size_t k = (size_t)(first + (backward ? count - 1 - i : i));
     const float *a = half->value.at + k * block * block, *own = x + block * half->column.at[k];
-    __builtin_prefetch(a + (backward ? -PREFETCH : PREFETCH));
+    __builtin_prefetch(a + (backward ? -LH_PREFETCH : LH_PREFETCH));
     for (int c = 0; c < block; c++)
       for (int h = 0; h < parts; h++)
         sum[h][c] += *(const lh_floats4 *)(a + block * c + 4 * h) * own[c];
@@ -238,17 +240,20 @@ void lh_smoother_finish(const lh_smoother *s, const float *b, float *x) {
   sweep(s, BACKWARD, b, x);
 }
 
-double lh_smoother_radius(const lh_smoother *s, float *work, float *more_work) {
+/* The power method, with shifts that wipe out the bulk of the spectrum in few passes. */
+double lh_smoother_radius(const lh_smoother *s, float *x, float *y) {
+  static const float shifts[] = {0.3F, 0.8F, 1.3F};
   size_t n = s->order.count * (size_t)s->block;
-  for (size_t i = 0; i < n; i++) work[i] = (float)lh_noise(i);
-  double squares = 1, earlier = 1;
-  for (int k = 0; k < POWER_ITERATIONS; k++) {
-    multiply(s, JACOBI, work, more_work);
-    earlier = squares;
-    squares = 0;
-    for (size_t i = 0; i < n; i++) work[i] -= more_work[i];
-    for (size_t i = 0; i < n && k >= POWER_ITERATIONS - 2; i++)
-      squares += (double)work[i] * work[i];
+  for (size_t i = 0; i < n; i++) x[i] = (float)lh_noise(i);
+  for (size_t k = 0; k < sizeof shifts / sizeof *shifts; k++) {
+    multiply(s, JACOBI, x, y);
+    for (size_t i = 0; i < n; i++) x[i] = (1 - shifts[k]) * x[i] - y[i];
   }
-  return sqrt(squares / earlier);
+  multiply(s, JACOBI, x, y);
+  double before = 0, after = 0;
+  for (size_t i = 0; i < n; i++) {
+    before += (double)x[i] * x[i];
+    after += ((double)x[i] - y[i]) * ((double)x[i] - y[i]);
+  }
+  return isfinite(after) ? fmax(sqrt(after / before), LEAST_RADIUS) : NAN;
 }

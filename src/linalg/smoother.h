@@ -33,5 +33,6 @@ void lh_smoother_load(lh_smoother *smoother, lh_blocks matrix, double scale);
 void lh_smoother_begin(const lh_smoother *smoother, const float *b, float *x, float *r);
 /* Sweeps backward from the x given. */
 void lh_smoother_finish(const lh_smoother *smoother, const float *b, float *x);
-/* Estimates the largest eigenvalue of D^-1 A, where D is the block diagonal. */
-double lh_smoother_radius(const lh_smoother *smoother, float *work, float *more_work);
+/* Estimates the largest eigenvalue of D^-1 A, where D is the block diagonal. It is NaN if that is
+ * singular. The vectors are for work. */
+double lh_smoother_radius(const lh_smoother *smoother, float *x, float *y);

@@ -1,7 +1,11 @@
 #include "linalg/sparse.h"
 
+#include "linalg/share.h"
+
 #include <limits.h>
 #include <stdlib.h>
+
+enum { WORTH_THREADS = 400000 }; /* entries */
 
 void lh_sparse_release(lh_sparse *matrix) {
   free(matrix->start.at);
@@ -99,6 +103,10 @@ lh_status lh_sparse_pattern(lh_sparse *matrix, int nodes, int block, lh_cliques 
   return LH_OK;
 }
 
+static void zero_range(const void *matrix, size_t first, size_t end) {
+  lh_fill(((const lh_sparse *)matrix)->value.at + first, 0, (end - first) * sizeof(double));
+}
+
 void lh_sparse_zero(lh_sparse *matrix) {
-  lh_fill(matrix->value.at, 0, matrix->value.count * sizeof(double));
+  lh_share(matrix->value.count, matrix->value.count >= WORTH_THREADS, zero_range, matrix);
 }

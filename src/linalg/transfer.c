@@ -9,14 +9,13 @@
 
 /* A mode that the earlier ones give to within this fraction, on one aggregate, is dropped there. */
 static const double DEPENDENT = 1e-6;
-enum { PREFETCH = 24 }; /* entries ahead */
 
 void lh_transfer_release(lh_transfer *t) {
   lh_aggregates_release(&t->aggregates);
   lh_sparse_release(&t->pattern);
   lh_sparse_release(&t->transposed);
   lh_sparse_release(&t->reach);
-  LH_FREE(t->tentative.at, t->value.at, t->source.at, t->place.at, t->row.at);
+  LH_FREE(t->tentative.at, t->value.at, t->mirror.at, t->mirror_slot.at, t->place.at, t->row.at);
   *t = (lh_transfer){0};
 }
 
@@ -32,16 +31,17 @@ lh_status lh_transfer_analyse(lh_transfer *t, lh_blocks fine, int width, lh_spar
   LH_TRY(lh_pattern_product(&t->reach, fine.graph, &t->pattern, count, err));
   LH_TRY(lh_pattern_transpose(&t->transposed, &t->pattern, count, err));
   LH_TRY(lh_pattern_product(coarse_graph, &t->transposed, &t->reach, count, err));
-  LH_TRY(LH_RESIZE(t->source, t->pattern.column.count, err));
+  LH_TRY(LH_RESIZE(t->mirror_slot, t->pattern.column.count, err));
   for (int c = 0; c < count; c++)
     for (int k = t->transposed.start.at[c]; k < t->transposed.start.at[c + 1]; k++)
-      t->source.at[k] = lh_sparse_slot(&t->pattern, t->transposed.column.at[k], c);
+      t->mirror_slot.at[lh_sparse_slot(&t->pattern, t->transposed.column.at[k], c)] = k;
   t->longest = 0;
   for (int i = 0; i < t->reach.size; i++) {
     size_t length = (size_t)(t->reach.start.at[i + 1] - t->reach.start.at[i]);
     if (length > t->longest) t->longest = length;
   }
   LH_TRY(LH_FILL(t->tentative, area * t->aggregates.of_node.column.count + LH_PADDING, 0, err));
+  LH_TRY(LH_FILL(t->mirror, area * t->pattern.column.count + LH_PADDING, 0, err));
   return LH_FILL(t->value, area * t->pattern.column.count + LH_PADDING, 0, err);
 }
 
@@ -110,11 +110,9 @@ typedef struct {
 LH_INLINE void restrict_node(const move *job, size_t node, const int height, const int width) {
   const lh_transfer *t = job->transfer;
   lh_floats4 sum[LH_LARGEST_BLOCK][2] = {{{0}}};
-  int entries = (int)t->source.count;
   for (int k = t->transposed.start.at[node]; k < t->transposed.start.at[node + 1]; k++) {
-    const float *p = t->value.at + (size_t)t->source.at[k] * height * width;
-    if (k + PREFETCH < entries)
-      __builtin_prefetch(t->value.at + (size_t)t->source.at[k + PREFETCH] * height * width + width);
+    const float *p = t->mirror.at + (size_t)k * height * width;
+    __builtin_prefetch(p + LH_PREFETCH);
     const float *fine = job->from + height * t->transposed.column.at[k];
     for (int r = 0; r < height; r++)
       for (int h = 0; h < (width + 3) / 4; h++)
@@ -130,6 +128,7 @@ LH_INLINE void prolong_node(const move *job, size_t node, const int height, cons
   lh_floats4 sum[LH_LARGEST_BLOCK][2] = {{{0}}};
   for (int k = t->pattern.start.at[node]; k < t->pattern.start.at[node + 1]; k++) {
     const float *p = t->value.at + (size_t)k * height * width;
+    __builtin_prefetch(p + LH_PREFETCH);
     const float *coarse = job->from + width * t->pattern.column.at[k];
     for (int r = 0; r < height; r++)
       for (int h = 0; h < (width + 3) / 4; h++)

@@ -13,7 +13,8 @@ typedef struct {
   lh_sparse pattern;    /* of P */
   lh_floats value;      /* each block by rows */
   lh_sparse transposed; /* the pattern of P^T, */
-  lh_ints source;       /* and where in P each of its entries is */
+  lh_floats mirror;     /* the blocks again, in its order, */
+  lh_ints mirror_slot;  /* and where each entry of P is in that */
   lh_sparse reach;      /* the pattern of A P */
   size_t longest;       /* of its rows */
   lh_ints place;        /* work, for each thread */

@@ -5,7 +5,9 @@ local pitch, jitter = 0.0112, 5e-5 -- m
 
 local bed = lahar.dem.new {
   name = "bed", gravity = { 0, 0, -9.81 }, substep = 2e-5,
-  material = lahar.material.hertz_mindlin { density = 2500, young = 1e7, poisson = 0.3, restitution = 0.5, friction = 0.5 },
+  material = lahar.material.hertz_mindlin {
+    density = 2500, young = 1e7, poisson = 0.3, restitution = 0.5, friction = 0.5,
+  },
 }
 local corner = { p.columns * pitch + 0.006, p.rows * pitch + 0.006, 0 }
 bed:add_wall { name = "floor", plane = { point = { 0, 0, 0 }, normal = { 0, 0, 1 } } }

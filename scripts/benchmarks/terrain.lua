@@ -1,12 +1,14 @@
+-- The million triangles either cover more ground, or divide the same ground into cells of a seventh of a rock.
 return {
   title = "Rocks on a terrain of ten thousand triangles, and of a million",
   case = "scripts/benchmarks/cases/terrain.lua",
-  variants = { fine = { parameters = { cells = 708 } } },
+  variants = { wide = { parameters = { cells = 710, side = 1000 } }, fine = { parameters = { cells = 710 } } },
   targets = function(runs)
-    local coarse, fine = runs.lahar.summary.microseconds_a_step, runs.fine.summary.microseconds_a_step
+    local function step(name) return runs[name].summary.microseconds_a_step end
     return {
-      { name = "a step on the fine terrain, over one on the coarse", value = fine / coarse, max = 1.5 },
-      { name = "a step of 20 rocks on the fine terrain", value = fine, max = 10, unit = "µs" },
+      { name = "a step on the wider terrain, over one on the first", value = step "wide" / step "lahar", max = 1.5 },
+      { name = "a step on the finer terrain, over one on the first", value = step "fine" / step "lahar", max = 1.5 },
+      { name = "a step of 20 rocks on the finer terrain", value = step "fine", max = 10, unit = "µs" },
     }
   end,
 }

@@ -21,7 +21,9 @@ describe("an impact", function()
       for _, e in ipairs { 0.1, 0.2, 0.4, 0.6, 0.8, 0.95, 1 } do
         for k, speed in ipairs { 0.01, 0.3, 3.9, 3.9, 3.9, 60 } do
           alumina.restitution = e
-          local dem = grains.new(alumina, { dimension = dimension, walls = { grains.floor({ rigid = true }, dimension) } })
+          local dem = grains.new(alumina, {
+            dimension = dimension, walls = { grains.floor({ rigid = true }, dimension) },
+          })
           local height = 0.0025 + speed * k * 1.37e-8
           local position = dimension == 2 and { 0, height } or { 0, 0, height }
           support.close(e, rebound(dem, { position = position, radius = 0.0025 }, speed, dimension), 0.01)
@@ -33,7 +35,9 @@ describe("an impact", function()
   it("of unlike spheres takes the lower restitution, and keeps momentum", function()
     local dem = grains.new { restitution = 0.9 }
     local a = dem:add { position = { 0, 0, 0 }, radius = 0.2, velocity = { 1, 0, 0 } }
-    local b = dem:add { position = { 0.22, 0, 0 }, radius = 0.01, material = grains.material { young = 1e9, restitution = 0.3 } }
+    local b = dem:add {
+      position = { 0.22, 0, 0 }, radius = 0.01, material = grains.material { young = 1e9, restitution = 0.3 },
+    }
     local before = dem:stats().momentum[1]
     dem:step(0.03)
     support.close(0.3, dem:particle(b).velocity[1] - dem:particle(a).velocity[1], 0.01)
@@ -112,7 +116,8 @@ describe("a particle on a slope", function()
   end)
 
   it("is slowed by rolling resistance, or held by it without creeping", function()
-    support.close(5 / 7 * g * (0.5 - 0.2 * math.cos(math.pi / 6)), travel({ friction = 1, rolling_friction = 0.2 }, 30), 0.001)
+    support.close(5 / 7 * g * (0.5 - 0.2 * math.cos(math.pi / 6)),
+      travel({ friction = 1, rolling_friction = 0.2 }, 30), 0.001)
     assert.near(0, select(2, travel({ rolling_friction = 0.3 }, 10)).velocity[1], 1e-7)
   end)
 end)
@@ -137,7 +142,9 @@ describe("the memory of a contact", function()
     local function pyramid(disturbed)
       local dem = grains.new({ friction = 0.8, rolling_friction = 0.3 },
         { gravity = { 0, -g }, substep = 5e-5, walls = { grains.floor({}, 2) } })
-      for _, x in ipairs { { 0.051, 0.05 }, { 0, 0.137 }, { -0.051, 0.05 } } do dem:add { position = x, radius = 0.05 } end
+      for _, x in ipairs { { 0.051, 0.05 }, { 0, 0.137 }, { -0.051, 0.05 } } do
+        dem:add { position = x, radius = 0.05 }
+      end
       for k = 1, 10 do
         dem:step(0.02)
         for i = 1, disturbed and 50 or 0 do dem:add { position = { (-1) ^ i * (1 + k), 0.2 * i }, radius = 0.05 } end
@@ -179,7 +186,8 @@ describe("a cluster", function()
     for _, e in ipairs { 0.2, 0.7 } do
       for _, n in ipairs { 1, 2, 5 } do
         local dem = grains.new({ restitution = e, young = 1e9 }, { walls = { grains.floor() } })
-        support.close(e, rebound(dem, { cluster = grains.block({ n, n, 2 }, 0.1), position = { 0, 0, 0.151 } }, 2), 0.01)
+        support.close(e, rebound(dem, { cluster = grains.block({ n, n, 2 }, 0.1), position = { 0, 0, 0.151 } }, 2),
+          0.01)
       end
     end
   end)

@@ -21,7 +21,9 @@ describe("the search for neighbours", function()
       for i, a in ipairs(x) do
         for j = 1, i - 1 do
           local b = x[j]
-          if (a[1] - b[1]) ^ 2 + (a[2] - b[2]) ^ 2 + (a[3] - b[3]) ^ 2 < (r[i] + r[j]) ^ 2 then touching = touching + 1 end
+          if (a[1] - b[1]) ^ 2 + (a[2] - b[2]) ^ 2 + (a[3] - b[3]) ^ 2 < (r[i] + r[j]) ^ 2 then
+            touching = touching + 1
+          end
         end
       end
       assert.is_true(touching > 30)
@@ -34,7 +36,10 @@ describe("substeps", function()
   local function heap(substep)
     local dem = grains.new({ young = 1e6 }, { gravity = gravity, substep = substep, walls = { grains.floor() } })
     dem:add { cluster = grains.block({ 2, 2, 1 }, 0.02), position = { 0.1, 0.1, 0.05 }, spin = { 1, 2, 3 } }
-    dem:add { shape = lahar.shape.box { min = { 0, 0, 0 }, max = { 0.2, 0.2, 0.2 } }, radius = 0.01, count = 500, velocity = { 0, 0, -1 } }
+    dem:add {
+      shape = lahar.shape.box { min = { 0, 0, 0 }, max = { 0.2, 0.2, 0.2 } }, radius = 0.01, count = 500,
+      velocity = { 0, 0, -1 },
+    }
     return dem
   end
 
@@ -79,7 +84,8 @@ describe("substeps", function()
 
   it("beyond the stable one are an error that gives it", function()
     local dem = heap(1e-2)
-    support.fails(function() dem:step(0.1) end, "substep is 0.01 s", ("stable one of %.6g s"):format(heap():stable_dt()))
+    support.fails(function() dem:step(0.1) end, "substep is 0.01 s",
+      ("stable one of %.6g s"):format(heap():stable_dt()))
     assert.equal(0, dem:time())
   end)
 

@@ -40,11 +40,15 @@ describe("a flat meshed floor", function()
     soup = soup(grains.sheet("tri3", 8)), fine = grains.sheet("tri3", 100),
     solid = lahar.mesh.box { min = { -1, -1, -0.5 }, max = { 1, 1, 0 }, cells = { 4, 4, 1 }, element = "tet10" },
   }
-  for _, element in ipairs { "tri3", "tri6", "quad4", "quad8", "quad9" } do floors[element] = grains.sheet(element, 8) end
+  for _, element in ipairs { "tri3", "tri6", "quad4", "quad8", "quad9" } do
+    floors[element] = grains.sheet(element, 8)
+  end
 
   for name, floor in pairs(floors) do
     it("of " .. name .. " acts as a plane on a face, an edge and a vertex, and when they are rolled over", function()
-      for _, drop in ipairs { { 0.07, 0.03, 0 }, { 0.1, 0, 0 }, { 0.125, 0.125, 0 }, { 0, 0, 0 }, { -0.5, -0.25, 3 } } do
+      for _, drop in ipairs {
+        { 0.07, 0.03, 0 }, { 0.1, 0, 0 }, { 0.125, 0.125, 0 }, { 0, 0, 0 }, { -0.5, -0.25, 3 },
+      } do
         local expected, load = bounce(grains.floor(), table.unpack(drop))
         local seen, seen_load = bounce({ name = "floor", mesh = floor }, table.unpack(drop))
         for _, key in ipairs { "position", "velocity", "spin" } do
@@ -95,7 +99,8 @@ describe("the double hierarchy", function()
     local points, cells = {}, {}
     for k = 0, 5 do
       local radius = 0.099 / math.cos(math.pi / 6)
-      points[k + 1], cells[k + 1] = { radius * math.cos(k * math.pi / 3), 0, radius * math.sin(k * math.pi / 3) }, { k + 1, (k + 1) % 6 + 1 }
+      points[k + 1], cells[k + 1] = { radius * math.cos(k * math.pi / 3), 0, radius * math.sin(k * math.pi / 3) },
+        { k + 1, (k + 1) % 6 + 1 }
     end
     local force, contacts = force_at({ mesh = mesh("line2", points, cells) }, { 0, 0, 0 })
     assert_force({ 0, 0, 0 }, force)
@@ -103,10 +108,12 @@ describe("the double hierarchy", function()
   end)
 
   it("meets a warped quadrilateral on its true surface", function()
-    local saddle = mesh("quad4", { { -1, -1, 0.3 }, { 1, -1, -0.3 }, { 1, 1, 0.3 }, { -1, 1, -0.3 } }, { { 1, 2, 3, 4 } })
+    local saddle = mesh("quad4", { { -1, -1, 0.3 }, { 1, -1, -0.3 }, { 1, 1, 0.3 }, { -1, 1, -0.3 } },
+      { { 1, 2, 3, 4 } })
     local n = lahar.array { -0.3 * 0.2, -0.3 * 0.5, 1 } -- of z = 0.3 x y, at (0.5, 0.2)
     n = n / n:norm()
-    assert_force((F * n):totable(), force_at({ mesh = saddle }, (lahar.array { 0.5, 0.2, 0.03 } + 0.099 * n):totable()), 1e-8)
+    assert_force((F * n):totable(), force_at({ mesh = saddle },
+      (lahar.array { 0.5, 0.2, 0.03 } + 0.099 * n):totable()), 1e-8)
   end)
 
   it("meets lines, with and without a radius, and vertices, as it does a plane", function()
@@ -175,12 +182,15 @@ describe("a wall's interface", function()
   it("gives the mean force, which balances the particles' momentum in every step", function()
     local dem = grains.new({}, { walls = { { name = "floor", mesh = grains.sheet("tri6", 6) } } })
     dem:add { position = { 0, 0, 0.11 }, radius = R, velocity = { 2, 1, -3 } }
-    dem:add { position = { 0.5, 0, 0.13 }, cluster = grains.block({ 2, 2, 1 }, R), velocity = { 0, 1, -3 }, spin = { 1, 2, 3 } }
+    dem:add {
+      position = { 0.5, 0, 0.13 }, cluster = grains.block({ 2, 2, 1 }, R), velocity = { 0, 1, -3 }, spin = { 1, 2, 3 },
+    }
     local floor = dem:interface "floor"
     for _ = 1, 12 do
       local before = lahar.array(dem:stats().momentum)
       dem:step(3e-3)
-      assert.near(0, (lahar.array(dem:stats().momentum) - before + 3e-3 * lahar.array(grains.total(floor))):norm(), 1e-11)
+      assert.near(0, (lahar.array(dem:stats().momentum) - before + 3e-3 * lahar.array(grains.total(floor))):norm(),
+        1e-11)
       assert.is_true(floor:get "force" == floor:get "mean_force")
     end
     assert.is_true(dem:stats().momentum[3] > 0)
@@ -216,12 +226,15 @@ describe("a wall with a motion", function()
 
   it("drags a sphere to 2/7 of its speed, unless it has no friction", function()
     for friction, expected in pairs { [0] = 0, [0.5] = 2 / 7 } do
-      local belt = { mesh = grains.sheet("tri3", 20), friction = friction, motion = function(_, t) return { t, 0, 0 } end }
+      local belt = {
+        mesh = grains.sheet("tri3", 20), friction = friction, motion = function(_, t) return { t, 0, 0 } end,
+      }
       local dem = grains.new({ young = 1e8 }, { gravity = { 0, 0, -g }, walls = { belt } })
       dem:add { position = { 0.5, 0, R }, radius = R }
       dem:step(0.3)
       assert.near(expected, dem:particle(1).velocity[1], 0.002)
-      support.fails(function() dem:interface "wall1":set("velocity", lahar.array.zeros(441, 3)) end, "follows its motion")
+      support.fails(function() dem:interface "wall1":set("velocity", lahar.array.zeros(441, 3)) end,
+        "follows its motion")
     end
   end)
 end)

@@ -48,7 +48,9 @@ function grains.block(counts, radius)
   end
   local volume, inertia = side[1] * side[2] * side[3], lahar.array.zeros(3, 3)
   for k = 1, 3 do inertia:set(k, k, volume * (side[k % 3 + 1] ^ 2 + side[(k + 1) % 3 + 1] ^ 2) / 12) end
-  return setmetatable({ centres = lahar.array(centres), radii = lahar.array(radii), volume = volume, inertia = inertia },
+  return setmetatable({
+    centres = lahar.array(centres), radii = lahar.array(radii), volume = volume, inertia = inertia,
+  },
     { __name = "lahar.Cluster" })
 end
 

@@ -16,7 +16,9 @@ local function check_elastic(validation, test, dem, share, expected)
     local particle = dem:particle(1)
     overlap, force = math.max(overlap, (start - particle.position[3]) / (1 - share)), math.max(force, particle.force[3])
   until particle.force[3] == 0
-  for _, row in ipairs { { "overlap", overlap, 1e6, "µm" }, { "force", force, 1, "N" }, { "duration", dem:time(), 1e6, "µs" } } do
+  for _, row in ipairs {
+    { "overlap", overlap, 1e6, "µm" }, { "force", force, 1, "N" }, { "duration", dem:time(), 1e6, "µs" },
+  } do
     local name, value, scale, unit = table.unpack(row)
     validation.check {
       name = ("test %d: %s"):format(test, name), value = scale * value, reference = scale * expected[name], unit = unit,
@@ -27,7 +29,9 @@ end
 
 local function alumina(friction, restitution, angle)
   local dem, theta = new(4000, 3.8e11, 0.23, friction, restitution):add_wall(FLOOR), math.rad(angle)
-  dem:add { position = { 0, 0, 0.002501 }, radius = 0.0025, velocity = { 3.9 * math.sin(theta), 0, -3.9 * math.cos(theta) } }
+  dem:add {
+    position = { 0, 0, 0.002501 }, radius = 0.0025, velocity = { 3.9 * math.sin(theta), 0, -3.9 * math.cos(theta) },
+  }
   dem:step(2e-4)
   return dem:particle(1)
 end
@@ -55,7 +59,9 @@ end
 local STICKING = {
   tangential_restitution = { { 10.16, 0.687 }, { 14.99, 0.624 }, { 20.06, 0.616 }, { 25.05, 0.634 }, largest = 0.983 },
   spin = { { 10.08, -213 }, { 14.97, -378 }, { 19.94, -511 }, { 24.91, -599 }, largest = 617, unit = "rad/s" },
-  rebound_angle = { { 9.96, -1.56 }, { 14.93, -5.54 }, { 19.99, -7.54 }, { 24.96, -7.54 }, largest = 84.5, unit = "degrees" },
+  rebound_angle = {
+    { 9.96, -1.56 }, { 14.93, -5.54 }, { 19.99, -7.54 }, { 24.96, -7.54 }, largest = 84.5, unit = "degrees",
+  },
 }
 
 local function check_oblique(validation, name)
@@ -65,13 +71,22 @@ local function check_oblique(validation, name)
     ours.x[angle - 1], ours.y[angle - 1] = angle, oblique(angle)[name]
     if angle >= 30 then worst = math.max(worst, math.abs(ours.y[angle - 1] - sliding(angle)[name])) end
   end
-  validation.check { name = "test 4: largest error in the " .. label, value = 100 * worst / known.largest, max = 4, unit = "%" }
+  validation.check {
+    name = "test 4: largest error in the " .. label, value = 100 * worst / known.largest, max = 4, unit = "%",
+  }
   local file = "reference/chung_ooi_test4_" .. name
   validation.plot {
-    series = { ours }, x = { label = "angle from the normal", unit = "degrees" }, y = { label = label, unit = known.unit },
+    series = { ours }, x = { label = "angle from the normal", unit = "degrees" },
+      y = { label = label, unit = known.unit },
     overlays = {
-      { file = file .. "_dem.csv", label = "another code", credit = "Chung and Ooi (2011), digitised by the Kratos authors" },
-      { file = file .. "_experiment.csv", label = "experiment", credit = "Chung and Ooi (2011), digitised by the Kratos authors" },
+      {
+        file = file .. "_dem.csv", label = "another code",
+        credit = "Chung and Ooi (2011), digitised by the Kratos authors",
+      },
+      {
+        file = file .. "_experiment.csv", label = "experiment",
+        credit = "Chung and Ooi (2011), digitised by the Kratos authors",
+      },
     },
   }
 end
@@ -92,7 +107,9 @@ return {
     alloy:add { position = { 0, 0, 0.1 }, radius = 0.1, velocity = { 0, 0, -0.2 } }
     check_elastic(validation, 2, alloy, 0, { overlap = 49.72e-6, force = 11370, duration = 731.7e-6 })
     for _, e in ipairs { 0.1, 0.2, 0.4, 0.6, 0.8, 1 } do
-      validation.check { name = "test 3: restitution", value = alumina(0, e, 0).velocity[3] / 3.9, reference = e, within = 0.01 }
+      validation.check {
+        name = "test 3: restitution", value = alumina(0, e, 0).velocity[3] / 3.9, reference = e, within = 0.01,
+      }
     end
     for _, name in ipairs { "tangential_restitution", "spin", "rebound_angle" } do check_oblique(validation, name) end
   end,

@@ -4,7 +4,11 @@ return {
   source = "LIGGGHTS 3.8, on the deck in `scripts/benchmarks/peers/dem-liggghts`.",
   run = function(validation)
     local run = validation.example "settling_bed"
-    validation.check { name = "mean height", unit = "m", value = run.summary.mean_height, reference = 0.03346, within = 0.01 }
-    validation.check { name = "contacts a sphere", value = run.summary.contacts_a_sphere, reference = 4.70, within = 0.05 }
+    validation.check {
+      name = "mean height", unit = "m", value = run.summary.mean_height, reference = 0.03346, within = 0.01,
+    }
+    validation.check {
+      name = "contacts a sphere", value = run.summary.contacts_a_sphere, reference = 4.70, within = 0.05,
+    }
   end,
 }

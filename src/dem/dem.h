@@ -59,7 +59,8 @@ lh_status lh_dem_remove(lh_dem *dem, size_t count, const int *ids, lh_error *err
 /* Walls */
 
 typedef struct {
-  const lh_mesh *mesh; /* of a plane: one cell on it, whose own normal points to the particles */
+  const lh_mesh
+      *mesh; /* of a plane: a right-angled cell with sides of 1 m, that faces the particles */
   bool is_plane;
   double radius; /* m */
   int material;

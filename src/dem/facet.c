@@ -33,12 +33,6 @@ static lh_foothold on_plane(const lh_vec3 *corner) {
       lh_scale3(-lh_inner3(corner[0], normal) * per_square, normal), {1 - s - t, s, t, 0}, 2};
 }
 
-static lh_foothold on_triangle(const lh_vec3 *corner) {
-  lh_foothold foot = on_plane(corner);
-  bool inside = foot.weight[0] >= 0 && foot.weight[1] >= 0 && foot.weight[2] >= 0;
-  return inside ? foot : on_outline(3, corner);
-}
-
 /* Newton's method on the distance to x(s, t) = x0 + s u + t v + s t twist. */
 static lh_foothold on_quadrilateral(const lh_vec3 *corner) {
   lh_vec3 u = lh_sub3(corner[1], corner[0]), v = lh_sub3(corner[3], corner[0]);
@@ -67,7 +61,7 @@ lh_foothold lh_facet_nearest(int corners, const lh_vec3 *corner) {
   switch (corners) {
   case 1: return (lh_foothold){lh_scale3(-1, corner[0]), {1}, 0};
   case 2: return on_line(corner, 0, 1, true);
-  case 3: return on_triangle(corner);
+  case 3: return lh_triangle_nearest(corner[0], corner[1], corner[2]);
   default: return on_quadrilateral(corner);
   }
 }

@@ -47,11 +47,8 @@ static void swap(lh_hit *a, lh_hit *b) {
   *a = *b, *b = held;
 }
 
-int lh_dem_choose_contacts(lh_hit *hits, int count, double radius, double noise) {
-  if (count == 1) {
-    hits[0].share = 1;
-    return 1;
-  }
+int lh_dem_apply_hierarchy(lh_hit *hits, int count, double radius, double noise) {
+  for (int k = 0; k < count; k++) lh_hit_finish(&hits[k]);
   int nearest = 0, kept = 0; /* it hides most, so it is asked first */
   for (int k = 1; k < count; k++)
     if (remoteness(&hits[k]) < remoteness(&hits[nearest])) nearest = k;

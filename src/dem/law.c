@@ -1,6 +1,13 @@
 /* Hertz-Mindlin with dashpots and Coulomb friction. With the contact radius a = sqrt(R* overlap),
  * the tangent stiffnesses are 2 E* a and 8 G* a. Between cylinders a is the constant pi / 8, which
  * gives the usual linear law F = (pi / 4) E* overlap. */
+
+/* Without masks in hardware, a choice between two values is vectorised only if neither can trap.
+ * It must come before the headers, or their functions are not inlined. */
+#if !defined(__clang__) && __GNUC__ >= 12
+#pragma GCC optimize("no-trapping-math")
+#endif
+
 #include "dem/law.h"
 
 #include "base/vec2.h"
@@ -62,56 +69,107 @@ lh_contact_law lh_dem_mix(const lh_dem_material *a, const lh_dem_material *b, do
 LH_INLINE lh_vec3 get(const lh_vec3 *v) { return (lh_vec3){v->x, v->y, v->z}; }
 LH_INLINE void put(lh_vec3 *to, lh_vec3 v) { to->x = v.x, to->y = v.y, to->z = v.z; }
 
-/* Turns a spring with its contact: by `twist` (rad) about the normal, and into the tangent plane.
- * Its square length is multiplied by after / before. */
-LH_INLINE lh_vec3 carried(lh_vec3 spring, lh_vec3 n, double twist, double after, double before) {
-  lh_vec3 turned = lh_along3(spring, twist, lh_cross3(n, spring));
-  turned = lh_along3(turned, -lh_inner3(turned, n), n);
-  return lh_scale3(sqrt(lh_square3(spring) * after / (lh_square3(turned) * before + DBL_MIN)),
-                   turned);
-}
-
 /* The factor that brings a vector within a limit. */
 LH_INLINE double within(lh_vec3 v, double limit) {
   return limit / lh_max(lh_length3(v), limit + DBL_MIN);
 }
 
-LH_INLINE void slide(lh_batch *b, int k, double h, double lead, bool planar) {
-  lh_vec3 separation = get(&b->separation[k].v), turning = get(&b->turning[k].v);
-  double reach = b->separation[k].w, per_reach = 1 / reach, radius = b->turning[k].w * per_reach;
-  double distance = lh_length3(separation), lever = distance * per_reach;
-  double overlap = lh_max(reach - distance, DBL_EPSILON * reach);
-  lh_vec3 n = lh_scale3(1 / (distance + DBL_MIN), separation);
-  lh_vec3 relative = lh_along3(get(&b->velocity[k].rate), lever, lh_cross3(n, turning));
-  double approach = -lh_inner3(relative, n), travel = approach * h, is_new = b->is_new[k];
-  lh_vec3 slip = lh_along3(relative, approach, n);
+/* What the stages of the law pass on. As one loop, it would be a chain of ten roots and quotients,
+ * too long for the processor to overlap with the next contacts'. */
+typedef struct {
+  double x[LH_BATCH], y[LH_BATCH], z[LH_BATCH];
+} column3;
 
-  /* The dashpot needs the speed at the substep's end, and velocities belong to its middle. In a
-   * contact's first substep it gives the exact impulse from the first touch to the next middle. */
-  double rate = approach + (1 - is_new) * lead * (approach - b->sliding[k].approach);
-  double depth = lh_max(is_new * travel, overlap), part = overlap / depth, p = part + 0.5;
+typedef struct {
+  _Alignas(64) column3 normal, slip, spring;
+  double overlap[LH_BATCH], lever[LH_BATCH], per_reach[LH_BATCH], radius[LH_BATCH];
+  double approach[LH_BATCH], rate[LH_BATCH], mass[LH_BATCH], twist[LH_BATCH];
+  double part[LH_BATCH], a[LH_BATCH], damped_a[LH_BATCH];
+  double stiffness[LH_BATCH], push[LH_BATCH], limit[LH_BATCH], drag[LH_BATCH], grip[LH_BATCH];
+} stages;
+
+LH_INLINE lh_vec3 at(const column3 *c, int k) { return (lh_vec3){c->x[k], c->y[k], c->z[k]}; }
+LH_INLINE void set(column3 *c, int k, lh_vec3 v) { c->x[k] = v.x, c->y[k] = v.y, c->z[k] = v.z; }
+
+LH_INLINE void locate(const lh_batch *b, stages *s, int k) {
+  lh_vec3 separation = get(&b->separation[k].v);
+  double reach = b->separation[k].w, distance = lh_length3(separation);
+  s->per_reach[k] = 1 / reach;
+  s->lever[k] = distance * s->per_reach[k];
+  s->overlap[k] = lh_max(reach - distance, DBL_EPSILON * reach);
+  set(&s->normal, k, lh_scale3(1 / (distance + DBL_MIN), separation));
+}
+
+LH_INLINE void resolve(const lh_batch *b, stages *s, int k) {
+  lh_vec3 n = at(&s->normal, k), turning = get(&b->turning[k].v);
+  lh_vec3 relative = lh_along3(get(&b->velocity[k].rate), s->lever[k], lh_cross3(n, turning));
+  s->approach[k] = -lh_inner3(relative, n);
+  set(&s->slip, k, lh_along3(relative, s->approach[k], n));
+  s->radius[k] = b->turning[k].w * s->per_reach[k];
+  s->twist[k] = lh_inner3(turning, n) * s->per_reach[k];
+  s->mass[k] = 1 / b->velocity[k].mobility;
+}
+
+/* In a contact's first substep, only a part of which it has lasted, the dashpot is sized to give
+ * the exact impulse from the first touch to the middle of the next substep. */
+LH_INLINE void size_patch(const lh_batch *b, stages *s, int k, double h, bool planar) {
+  double overlap = s->overlap[k], depth = lh_max(b->is_new[k] * s->approach[k] * h, overlap);
+  double part = overlap / depth, p = part + 0.5;
   double entry = planar ? p * p : 0.4096 * p * (p * p) * (p * p);
   entry = depth > overlap ? entry : 1;
-  double a = planar ? M_PI / 8 : sqrt(radius * overlap), twice_modulus = 2 * b->law[k].modulus;
-  double damped_a = planar ? a * entry : sqrt(radius * depth * entry);
-  double dashpot = b->law[k].damping * sqrt(twice_modulus * damped_a / b->velocity[k].mobility);
-  double normal = lh_max(twice_modulus * a * overlap * (planar ? 1 : 2.0 / 3) + dashpot * rate, 0);
+  s->part[k] = part;
+  s->a[k] = planar ? M_PI / 8 : sqrt(s->radius[k] * overlap);
+  s->damped_a[k] = planar ? M_PI / 8 * entry : sqrt(s->radius[k] * depth * entry);
+}
 
-  /* The spring grows by increments, and shrinks with the contact's area: it never gains energy. */
-  double earlier = planar ? overlap : lh_max(overlap - travel, overlap);
-  lh_vec3 spring = carried(get(&b->sliding[k].spring), n, h * per_reach * lh_inner3(turning, n),
-                           overlap, earlier);
-  spring = lh_along3(spring, -8 * b->law[k].shear * a * h * part, slip);
-  lh_vec3 tangential = lh_along3(spring, -sliding_damping * dashpot, slip);
-  double grip = within(tangential, b->law[k].friction * normal);
-  tangential = lh_scale3(grip, tangential);
+/* The spring turns with the contact: about the normal, and into the tangent plane. It shrinks with
+ * the contact's radius, so that it never gains energy. The dashpot needs the speed at the substep's
+ * end, while velocities belong to its middle. */
+LH_INLINE void carry(const lh_batch *b, stages *s, int k, lh_substep substep, bool planar) {
+  lh_vec3 n = at(&s->normal, k), spring = get(&b->sliding[k].spring);
+  double h = substep.length, approach = s->approach[k], overlap = s->overlap[k];
+  s->rate[k] = approach + (1 - b->is_new[k]) * substep.lead * (approach - b->sliding[k].approach);
+  double earlier = planar ? overlap : lh_max(overlap - approach * h, overlap);
+  lh_vec3 turned = lh_along3(spring, h * s->twist[k], lh_cross3(n, spring));
+  turned = lh_along3(turned, -lh_inner3(turned, n), n);
+  double scale = sqrt(lh_square3(spring) * overlap / (lh_square3(turned) * earlier + DBL_MIN));
+  set(&s->spring, k, lh_scale3(scale, turned));
+}
 
-  put(&b->sliding[k].spring, lh_scale3(grip, spring));
-  b->sliding[k].approach = approach;
-  put(&b->force[k].v, lh_along3(tangential, normal, n));
-  b->force[k].w = normal;
-  put(&b->moment[k].v, lh_scale3(lever, lh_cross3(tangential, n)));
-  b->moment[k].w = twice_modulus * a;
+LH_INLINE void load(const lh_batch *b, stages *s, int k, double h, bool planar) {
+  double twice_modulus = 2 * b->law[k].modulus, stiffness = twice_modulus * s->a[k];
+  double dashpot = b->law[k].damping * sqrt(twice_modulus * s->damped_a[k] * s->mass[k]);
+  double push =
+      lh_max(stiffness * s->overlap[k] * (planar ? 1 : 2.0 / 3) + dashpot * s->rate[k], 0);
+  double growth = -8 * b->law[k].shear * s->a[k] * h * s->part[k];
+  set(&s->spring, k, lh_along3(at(&s->spring, k), growth, at(&s->slip, k)));
+  s->stiffness[k] = stiffness, s->push[k] = push;
+  s->limit[k] = b->law[k].friction * push, s->drag[k] = -sliding_damping * dashpot;
+}
+
+LH_INLINE lh_vec3 trial_friction(const stages *s, int k) {
+  return lh_along3(at(&s->spring, k), s->drag[k], at(&s->slip, k));
+}
+
+LH_INLINE void conclude(lh_batch *b, const stages *s, int k) {
+  lh_vec3 n = at(&s->normal, k), friction = lh_scale3(s->grip[k], trial_friction(s, k));
+  put(&b->sliding[k].spring, lh_scale3(s->grip[k], at(&s->spring, k)));
+  b->sliding[k].approach = s->approach[k];
+  put(&b->force[k].v, lh_along3(friction, s->push[k], n));
+  b->force[k].w = s->push[k];
+  put(&b->moment[k].v, lh_scale3(s->lever[k], lh_cross3(friction, n)));
+  b->moment[k].w = s->stiffness[k];
+}
+
+LH_INLINE void slide(lh_batch *b, int count, lh_substep substep, bool planar) {
+  stages s;
+  for (int k = 0; k < count; k++) locate(b, &s, k);
+  for (int k = 0; k < count; k++) resolve(b, &s, k);
+  for (int k = 0; k < count; k++) size_patch(b, &s, k, substep.length, planar);
+  for (int k = 0; k < count; k++) carry(b, &s, k, substep, planar);
+  for (int k = 0; k < count; k++) load(b, &s, k, substep.length, planar);
+  for (int k = 0; k < count; k++) s.grip[k] = within(trial_friction(&s, k), s.limit[k]);
+  for (int k = 0; k < count; k++) conclude(b, &s, k);
 }
 
 /* A spring and a dashpot against relative spin, up to a torque of rolling friction times R* times
@@ -132,11 +190,12 @@ LH_INLINE void roll(lh_batch *b, int k, double h) {
 }
 
 LH_VECTORISED void lh_dem_respond(lh_batch *batch, int count, lh_substep substep) {
-  double h = substep.length, lead = substep.lead;
   if (substep.planar)
-    for (int k = 0; k < count; k++) slide(batch, k, h, lead, true);
+    slide(batch, count, substep, true);
+  else if (count == LH_BATCH) /* whose loops need no remainders */
+    slide(batch, LH_BATCH, substep, false);
   else
-    for (int k = 0; k < count; k++) slide(batch, k, h, lead, false);
+    slide(batch, count, substep, false);
   if (substep.rolls)
-    for (int k = 0; k < count; k++) roll(batch, k, h);
+    for (int k = 0; k < count; k++) roll(batch, k, substep.length);
 }

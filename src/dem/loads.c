@@ -27,14 +27,15 @@ static lh_status find_load(lh_chunk *chunk, const lh_touch *touch, lh_facet_load
   return LH_OK;
 }
 
-lh_status lh_dem_book_loads(lh_chunk *chunk, double duration) {
+LH_VECTORISED lh_status lh_dem_book_loads(lh_chunk *chunk, double duration) {
   lh_facet_load *load = NULL;
   for (size_t t = 0; t < chunk->touches.count; t++) {
     const lh_touch *touch = &chunk->touches.at[t];
     if (!load || load->wall != touch->wall || load->facet != touch->facet)
       LH_TRY(find_load(chunk, touch, &load));
     for (int k = 0; k < 4; k++)
-      load->corner[k] = lh_along3(load->corner[k], -duration * touch->weight[k], touch->force);
+      if (touch->weight[k] != 0)
+        load->corner[k] = lh_along3(load->corner[k], -duration * touch->weight[k], touch->force);
   }
   return LH_OK;
 }

@@ -13,6 +13,7 @@ sources += files(
   'results.c',
   'step.c',
   'wall_contacts.c',
+  'wall_forces.c',
   'wall_path.c',
   'walls.c',
 )

@@ -5,19 +5,7 @@
 /* A sphere's margin, as a fraction of its radius. */
 static const double least_margin = 0.02, first_margin = 0.1, greatest_margin = 0.5;
 /* Substeps: a list costs about ten, and the margin is steered to make it last between these. */
-enum { SHORT_LIFE = 60, LONG_LIFE = 400, FORESIGHT = 150 };
-
-lh_status lh_dem_check_anchors(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
-  (void)desk;
-  if (dem->listed_layout != dem->now->tally->layout) return LH_OK;
-  const lh_ball *position = dem->now->position, *anchor = dem->anchors.at;
-  bool held = true;
-  for (int i = chunk->first; i < chunk->end; i++)
-    held &= lh_square3(lh_sub3(position[i].centre, anchor[i].centre)) <=
-            anchor[i].radius * anchor[i].radius;
-  chunk->strayed = !held;
-  return LH_OK;
-}
+enum { SHORT_LIFE = 60, LONG_LIFE = 200, FORESIGHT = 100 };
 
 static int leaf_end(const lh_dem *dem, int leaf) {
   int spheres = lh_dem_rows(dem->now, LH_AT_SPHERE), end = (leaf + 1) * LH_LEAF;
@@ -35,7 +23,8 @@ static lh_status drop_anchors(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
                      state->label[i].id);
     double ahead = FORESIGHT * dem->substep.length * lh_length3(state->velocity[i].rate);
     double margin = lh_clamp(ahead, dem->margin * ball.radius, greatest_margin * ball.radius);
-    dem->anchors.at[i] = (lh_ball){ball.centre, state->label[i].gone ? INFINITY : margin};
+    dem->anchors.at[i] =
+        (lh_ball){ball.centre, state->label[i].gone ? INFINITY : ball.radius + margin};
   }
   for (int leaf = chunk->first / LH_LEAF; leaf * LH_LEAF < chunk->end; leaf++) {
     lh_box *box = &dem->leaves.boxes.at[leaf];
@@ -43,8 +32,7 @@ static lh_status drop_anchors(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
     *box = lh_dem_box_around(state->position[leaf * LH_LEAF].centre, 0);
     for (int i = leaf * LH_LEAF; i < leaf_end(dem, leaf); i++) {
       if (state->label[i].gone) continue;
-      lh_box own = lh_dem_box_around(state->position[i].centre,
-                                     state->position[i].radius + dem->anchors.at[i].radius);
+      lh_box own = lh_dem_box_around(state->position[i].centre, dem->anchors.at[i].radius);
       if (empty) *box = own;
       lh_box_add_box(box, &own);
       empty = false;
@@ -85,7 +73,7 @@ static lh_status gather_crowd(const lh_dem *dem, int leaf, lh_desk *desk, crowd 
     for (int j = desk->leaves.at[k] * LH_LEAF, end = leaf_end(dem, desk->leaves.at[k]); j < end;
          j++) {
       lh_vec3 x = dem->now->position[j].centre;
-      double reach = dem->now->position[j].radius + dem->anchors.at[j].radius;
+      double reach = dem->anchors.at[j].radius;
       double out = lh_max(lh_max(lh_max(box->min[0] - x.x, x.x - box->max[0]),
                                  lh_max(box->min[1] - x.y, x.y - box->max[1])),
                           lh_max(box->min[2] - x.z, x.z - box->max[2]));
@@ -101,7 +89,7 @@ LH_INLINE void list_sphere(const lh_dem *dem, lh_chunk *chunk, int i, const int 
                            crowd near) {
   const lh_label *label = dem->now->label;
   lh_vec3 x = dem->now->position[i].centre;
-  double reach = dem->now->position[i].radius + dem->anchors.at[i].radius;
+  double reach = dem->anchors.at[i].radius;
 #pragma omp simd
   for (int k = 0; k < near.count; k++) {
     double dx = near.x[k] - x.x, dy = near.y[k] - x.y, dz = near.z[k] - x.z;
@@ -116,7 +104,7 @@ LH_INLINE void list_sphere(const lh_dem *dem, lh_chunk *chunk, int i, const int 
   int body = label[i].body, first = chunk->first;
   for (const lh_pair *at = start; at < end; at++) {
     int j = at->other;
-    *kept = (lh_pair){i, j};
+    *kept = (lh_pair){.owner = i, .other = j};
     kept += ((j > i) | (j < first)) & ((body < 0) | (label[j].body != body));
   }
   chunk->neighbours.count += (size_t)(kept - start);
@@ -134,6 +122,8 @@ LH_VECTORISED static lh_status list_neighbours(lh_dem *dem, lh_chunk *chunk, lh_
     for (int i = leaf * LH_LEAF; i < leaf_end(dem, leaf); i++)
       if (!dem->now->label[i].gone) list_sphere(dem, chunk, i, desk->spheres.at, near);
   }
+  lh_pair padding = {chunk->first, chunk->first}; /* the list is read four at a time */
+  while (chunk->neighbours.count % 4) LH_TRY(LH_PUSH(chunk->neighbours, padding, err));
   chunk->strayed = false;
   return LH_OK;
 }

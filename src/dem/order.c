@@ -155,7 +155,8 @@ static lh_status move_pairs(lh_dem_state *state, scratch *work, lh_error *err) {
   for (int k = 0; k < lh_dem_rows(state, LH_AT_PAIR); k++) {
     int a = work->place.at[state->pair[k].owner], b = work->place.at[state->pair[k].other];
     if (state->pair[k].other < state->pair[k].owner || a < 0 || b < 0) continue;
-    moved_contact kept = {{a, b}, k, false}, reversed = {{b, a}, k, true};
+    moved_contact kept = {{.owner = a, .other = b}, k, false},
+                  reversed = {{.owner = b, .other = a}, k, true};
     if (a < b || a / size != b / size) LH_TRY(LH_PUSH(work->contacts, kept, err));
     if (b < a || a / size != b / size) LH_TRY(LH_PUSH(work->contacts, reversed, err));
   }
@@ -175,7 +176,8 @@ static lh_status move_pairs(lh_dem_state *state, scratch *work, lh_error *err) {
 static lh_status move_touches(lh_dem_state *state, scratch *work, lh_error *err) {
   work->contacts.count = 0;
   for (int k = 0; k < lh_dem_rows(state, LH_AT_TOUCH); k++) {
-    moved_contact touch = {{work->place.at[(int)state->touch[k].sphere], k}, k, false};
+    moved_contact touch = {
+        {.owner = work->place.at[(int)state->touch[k].sphere], .other = k}, k, false};
     state->touch[k].sphere = touch.pair.owner;
     if (touch.pair.owner >= 0) LH_TRY(LH_PUSH(work->contacts, touch, err));
   }

@@ -4,26 +4,60 @@
 
 #include <limits.h>
 
+enum { LINE = 64 };                                        /* bytes of a cache line */
+typedef int64_t lh_flags __attribute__((vector_size(32))); /* -1 for true */
+
+/* Asks the cache for the line at an offset into a block, if the block reaches that far. */
+LH_INLINE void fetch(const void *block, size_t bytes, size_t offset) {
+  if (offset < bytes) __builtin_prefetch((const char *)block + offset, 0, 2);
+}
+
+/* The square distances of four pairs less their square reaches, by a transposition. */
+LH_INLINE void measure_four(const lh_ball *position, const lh_pair *pairs, lh_lanes *gap) {
+  const lh_lanes signs = {-1, -1, -1, 1};
+  lh_lanes d[4];
+  for (int k = 0; k < 4; k++) {
+    d[k] = LH_LANES(position[pairs[k].owner]) + signs * LH_LANES(position[pairs[k].other]);
+    d[k] *= -signs * d[k];
+  }
+  lh_lanes low = __builtin_shufflevector(d[0], d[2], 0, 1, 4, 5) +
+                 __builtin_shufflevector(d[0], d[2], 2, 3, 6, 7);
+  lh_lanes high = __builtin_shufflevector(d[1], d[3], 0, 1, 4, 5) +
+                  __builtin_shufflevector(d[1], d[3], 2, 3, 6, 7);
+  *gap = __builtin_shufflevector(low, high, 0, 4, 2, 6) +
+         __builtin_shufflevector(low, high, 1, 5, 3, 7);
+}
+
 LH_VECTORISED lh_status lh_dem_find_pairs(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
   size_t count = chunk->neighbours.count, found = 0;
-  LH_TRY(LH_RESERVE(desk->pairs, count + 1, &chunk->err));
+  LH_TRY(LH_RESERVE(desk->pairs, count + 4, &chunk->err));
   const lh_ball *position = dem->now->position;
+  const lh_motion *velocity = dem->now->velocity + chunk->first,
+                  *spin = dem->now->spin + chunk->first;
   const lh_pair *near = chunk->neighbours.at;
   lh_pair *touching = desk->pairs.at;
-  const lh_lanes signs = {-1, -1, -1, 1};
-  for (size_t k = 0; k < count; k++) {
-    lh_pair pair = near[k];
-    lh_lanes d = LH_LANES(position[pair.owner]) + signs * LH_LANES(position[pair.other]);
-    d *= d;
-    touching[found] = pair;
-    found += d[0] + d[2] < d[3] - d[1];
+  size_t rows = (size_t)(chunk->end - chunk->first) * sizeof(lh_ball);
+  /* Spheres are read out of order, which the processor cannot foresee. */
+  for (size_t at = 0; at < rows; at += LINE) fetch(position + chunk->first, rows, at);
+  for (size_t k = 0, at = 0; k < count; k += 4, at += LINE) {
+    fetch(velocity, rows, at), fetch(spin, rows, at);
+    lh_lanes gap;
+    measure_four(position, near + k, &gap);
+    lh_flags touches = gap < 0;
+    for (int n = 0; n < 4; n++) {
+      touching[found] = near[k + n];
+      found -= (size_t)touches[n];
+    }
   }
+  while (found > 0 && touching[found - 1].owner == touching[found - 1].other) found--; /* padding */
   LH_TRY(LH_RESIZE(chunk->found, found, &chunk->err));
   lh_copy(chunk->found.at, touching, found * sizeof *touching);
   return LH_OK;
 }
 
-LH_INLINE int64_t key(lh_pair pair) { return (int64_t)pair.owner << 32 | pair.other; }
+LH_INLINE uint64_t key(lh_pair pair) {
+  return (uint64_t)(unsigned)pair.owner << 32 | (unsigned)pair.other;
+}
 
 /* Hands each pair what it remembers. Both lists are sorted; *cursor walks the old one. */
 LH_INLINE void recall(const lh_chunk *chunk, const lh_pair *pairs, int count, size_t *cursor,
@@ -32,7 +66,7 @@ LH_INLINE void recall(const lh_chunk *chunk, const lh_pair *pairs, int count, si
   const lh_memory *sliding = chunk->sliding.at, *rolling = chunk->rolling.at;
   size_t at = *cursor;
   for (int k = 0; k < count; k++) {
-    int64_t wanted = key(pairs[k]);
+    uint64_t wanted = key(pairs[k]);
     while (key(old[at]) < wanted) at++;
     if (key(old[at]) == wanted) {
       b->is_new[k] = 0;
@@ -104,6 +138,9 @@ LH_INLINE void press(const lh_dem *dem, const lh_chunk *chunk, lh_desk *desk, bo
   for (size_t start = 0; start < total; start += LH_BATCH) {
     int count = total - start < LH_BATCH ? (int)(total - start) : LH_BATCH;
     const lh_pair *pairs = chunk->found.at + start;
+    for (size_t at = 0; at < sizeof batch.sliding; at += LINE)
+      fetch(chunk->sliding.at, chunk->sliding.count * sizeof(lh_memory),
+            (cursor + 2 * (size_t)LH_BATCH) * sizeof(lh_memory) + at);
     recall(chunk, pairs, count, &cursor, rolls, &batch);
     gather(dem->now, pairs, count, &batch);
     if (!uniform) gather_laws(dem, pairs, count, &batch);
@@ -119,7 +156,7 @@ LH_VECTORISED lh_status lh_dem_press_pairs(lh_dem *dem, lh_chunk *chunk, lh_desk
   size_t spheres = (size_t)(chunk->end - chunk->first);
   lh_fill(dem->now->force + chunk->first, 0, spheres * sizeof(lh_effort));
   lh_fill(dem->now->torque + chunk->first, 0, spheres * sizeof(lh_effort));
-  lh_pair beyond_all = {INT_MAX, 0};
+  lh_pair beyond_all = {.owner = INT_MAX};
   LH_TRY(LH_PUSH(chunk->pairs, beyond_all, err));
   LH_TRY(LH_RESIZE(desk->sliding, chunk->found.count, err));
   if (dem->substep.rolls) {

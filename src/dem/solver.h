@@ -37,13 +37,15 @@ typedef struct {
 typedef struct {
   int wall, facet;
   double due;
+  lh_vec3 normal; /* of a plane that the facet lay behind when it was last measured */
+  double offset; /* m: that plane's distance from the sphere's start, plus the walls' travel then */
 } lh_candidate;
 
 /* A sphere near a wall. */
 typedef struct {
   int sphere;
   lh_span candidates;
-  lh_vec3 seen;
+  lh_vec3 start, seen;   /* where it was when listed, and at the last look */
   double travelled, due; /* m */
 } lh_watch;
 
@@ -109,7 +111,7 @@ struct lh_dem {
 
   /* The lists hold while each sphere stays in its anchor, and the walls within their margin. */
   int layouts, listed_layout;
-  LH_LIST(lh_ball) anchors; /* the radius is the margin */
+  LH_LIST(lh_ball) anchors; /* each sphere, widened by its margin */
   lh_box_tree leaves;
   double margin;                   /* the least, as a fraction of a radius */
   double wall_margin, wall_travel; /* m */
@@ -169,11 +171,10 @@ lh_status lh_dem_rearrange(lh_dem *dem, int count, const int *order, lh_error *e
 lh_status lh_dem_sort(lh_dem *dem, lh_error *err);
 
 /* neighbours.c */
-lh_chunk_task lh_dem_check_anchors;
 /* Remakes the lists that no longer hold. */
 lh_status lh_dem_update_lists(lh_dem *dem, lh_error *err);
 
-/* pairs.c, wall_contacts.c: find the contacts, and then add their forces. */
+/* pairs.c, wall_contacts.c, wall_forces.c: find the contacts, and then add their forces. */
 lh_chunk_task lh_dem_find_pairs, lh_dem_press_pairs;
 lh_chunk_task lh_dem_list_facets, lh_dem_find_touches;
 void lh_dem_press_touches(const lh_dem *dem, lh_chunk *chunk);
@@ -190,15 +191,18 @@ void lh_dem_sum_body_forces(lh_dem *dem);
 
 /* walls.c, wall_path.c */
 void lh_wall_release(lh_wall *wall);
-/* Gathers a facet's corners, measured from `origin`, and returns their number. */
+/* Where a node stands, measured from `origin`. `moved` may be NULL. */
+LH_INLINE lh_vec3 lh_wall_point(const lh_wall *wall, const lh_wall_node *moved, int node,
+                                lh_vec3 origin) {
+  lh_vec3 x = lh_sub3(wall->rest.at[node], origin);
+  return moved ? lh_add3(x, moved[node].displacement) : x;
+}
+/* Gathers a facet's corners likewise, and returns their number. */
 static inline int lh_wall_corners(const lh_wall *wall, const lh_wall_node *moved, int facet,
                                   lh_vec3 origin, lh_vec3 corner[4]) {
   const lh_facet *f = &wall->facets.at[facet];
   int corners = lh_facet_corners(f);
-  for (int k = 0; k < corners; k++) {
-    corner[k] = lh_sub3(wall->rest.at[f->node[k]], origin);
-    if (moved) corner[k] = lh_add3(corner[k], moved[f->node[k]].displacement);
-  }
+  for (int k = 0; k < corners; k++) corner[k] = lh_wall_point(wall, moved, f->node[k], origin);
   return corners;
 }
 void lh_wall_fit_boxes(lh_wall *wall, const lh_wall_node *moved);

@@ -41,7 +41,7 @@ typedef struct {
 } lh_span;
 
 typedef struct {
-  int owner, other;
+  int other, owner; /* in this order, so that the two read as one number sort the pairs */
 } lh_pair;
 
 /* What a contact remembers. */
@@ -132,8 +132,9 @@ typedef struct {
   X(lh_wall_state, wall, LH_AT_WALL, int)                                  \
   X(lh_wall_node, wall_node, LH_AT_WALL_NODE, double)
 
-#define LH_DEM_MEMBER(row, name, location, part) row *name; /* NOLINT(bugprone-macro-parentheses) \
-                                                             */
+#define LH_DEM_MEMBER(row, name, location, part)   \
+  row *name; /* NOLINT(bugprone-macro-parentheses) \
+              */
 typedef struct {
   lh_store store;
   LH_DEM_FIELDS(LH_DEM_MEMBER)

@@ -11,8 +11,22 @@ static const double sorting_travel = 12;
 static const double grace = 2;
 static const double most_substeps = 1e11;
 
+LH_INLINE bool has_strayed(const lh_dem *dem, const lh_chunk *chunk) {
+  const lh_ball *position = dem->now->position, *anchor = dem->anchors.at;
+  int64_t held = true;
+  for (int i = chunk->first, end = chunk->end; i < end; i++) {
+    double x = position[i].centre.x - anchor[i].centre.x,
+           y = position[i].centre.y - anchor[i].centre.y;
+    double z = position[i].centre.z - anchor[i].centre.z,
+           margin = anchor[i].radius - position[i].radius;
+    held &= x * x + y * y + z * z <= margin * margin;
+  }
+  return !held;
+}
+
 /* Further forces on free spheres, such as a fluid's, belong beside gravity here. */
 LH_VECTORISED static lh_status move_spheres(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
+  (void)desk;
   const lh_dem_state *state = dem->now;
   lh_ball *position = state->position;
   lh_motion *velocity = state->velocity, *spin = state->spin;
@@ -31,7 +45,7 @@ LH_VECTORISED static lh_status move_spheres(lh_dem *dem, lh_chunk *chunk, lh_des
     LH_LANES(velocity[i]) = v;
     LH_LANES(position[i]) += drift * v;
   }
-  if (h > 0) lh_dem_check_anchors(dem, chunk, desk);
+  if (h > 0 && dem->listed_layout == state->tally->layout) chunk->strayed = has_strayed(dem, chunk);
   return dem->books_loads ? lh_dem_book_loads(chunk, owed + h / 2) : LH_OK;
 }
 

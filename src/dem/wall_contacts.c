@@ -1,28 +1,54 @@
-/* Contacts between spheres and walls. A facet that was a gap away is left alone until the sphere
- * and the walls have travelled that far, so a fine terrain costs little more than a coarse one. */
+/* Finding the contacts between spheres and walls. A facet that was a gap away is left alone until
+ * the sphere and the walls have travelled that far, and is then first tried by a plane in front of
+ * it. So a fine terrain costs little more than a coarse one. */
 #include "dem/solver.h"
+
+#include <float.h>
 
 /* Of a gap, against rounding. */
 static const double caution = 0.99;
+/* Of a radius: from a smaller overlap, no substep can take a centre through a wall. */
+static const double sunken = 0.4;
 
 /* Of a plane: the distance of a point on the particles' side of it (m). */
-static double above_plane(const lh_wall *wall, lh_vec3 x) {
+LH_INLINE double above_plane(const lh_wall *wall, lh_vec3 x) {
   return lh_inner3(lh_sub3(x, wall->rest.at[0]), wall->normal);
+}
+
+/* From the nearest point of a box to x. */
+LH_INLINE lh_vec3 off_box(const lh_box *box, lh_vec3 x) {
+  return (lh_vec3){x.x - lh_clamp(x.x, box->min[0], box->max[0]),
+                   x.y - lh_clamp(x.y, box->min[1], box->max[1]),
+                   x.z - lh_clamp(x.z, box->min[2], box->max[2])};
+}
+
+/* Adds the facets whose boxes come within `reach` (m) of x. A box around the sphere would meet ten
+ * times as many on a fine slope. */
+LH_VECTORISED static lh_status list_in_tree(const lh_box_tree *tree, lh_chunk *chunk, int w,
+                                            lh_vec3 x, double reach) {
+  for (int b = 0; (size_t)b < tree->branches.count;) {
+    const lh_branch *branch = &tree->branches.at[b];
+    bool near = lh_square3(off_box(&branch->box, x)) <= reach * reach;
+    b = near ? b + 1 : branch->skip;
+    for (int k = 0; near && b == branch->skip && k < branch->count; k++) {
+      int facet = tree->order.at[branch->first + k];
+      lh_vec3 way = off_box(&tree->boxes.at[facet], x);
+      if (lh_square3(way) > reach * reach) continue;
+      lh_candidate candidate = {w, facet, 0, lh_unit3(way), lh_length3(way)};
+      LH_TRY(LH_PUSH(chunk->candidates, candidate, &chunk->err));
+    }
+  }
+  return LH_OK;
 }
 
 static lh_status list_near(const lh_dem *dem, lh_chunk *chunk, int w, lh_vec3 x, double reach) {
   const lh_wall *wall = &dem->walls.at[w];
-  lh_candidate candidate = {w, 0, 0};
-  if (wall->is_plane) {
-    bool near = wall->seen.count > 0 || above_plane(wall, x) <= reach + wall->radius;
-    return near ? LH_PUSH(chunk->candidates, candidate, &chunk->err) : LH_OK;
-  }
-  if (wall->seen.count > 0) reach += dem->wall_margin;
-  lh_search search =
-      lh_search_in(&wall->tree, lh_dem_box_around(x, (reach + wall->radius) / caution));
-  while ((candidate.facet = lh_search_next(&search)) >= 0)
-    LH_TRY(LH_PUSH(chunk->candidates, candidate, &chunk->err));
-  return LH_OK;
+  bool moves = wall->seen.count > 0;
+  reach += wall->radius;
+  if (!wall->is_plane)
+    return list_in_tree(&wall->tree, chunk, w, x, (1 + 1e-9) * reach + moves * dem->wall_margin);
+  if (!moves && above_plane(wall, x) > reach) return LH_OK;
+  return LH_PUSH(chunk->candidates, (lh_candidate){.wall = w}, &chunk->err);
 }
 
 lh_status lh_dem_list_facets(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
@@ -30,66 +56,117 @@ lh_status lh_dem_list_facets(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
   chunk->watches.count = chunk->candidates.count = 0;
   for (int i = chunk->first; i < chunk->end; i++) {
     if (dem->now->label[i].gone) continue;
-    lh_ball anchor = dem->anchors.at[i], ball = dem->now->position[i];
-    lh_watch watch = {
-        .sphere = i, .candidates.first = (int)chunk->candidates.count, .seen = ball.centre};
-    for (int w = 0; w < (int)dem->walls.count; w++)
-      LH_TRY(list_near(dem, chunk, w, anchor.centre, ball.radius + anchor.radius));
+    lh_vec3 x = dem->now->position[i].centre;
+    double reach = dem->anchors.at[i].radius + lh_length3(lh_sub3(x, dem->anchors.at[i].centre));
+    lh_watch watch = {i, {(int)chunk->candidates.count, 0}, x, x, 0, 0};
+    for (int w = 0; w < (int)dem->walls.count; w++) LH_TRY(list_near(dem, chunk, w, x, reach));
     watch.candidates.count = (int)chunk->candidates.count - watch.candidates.first;
     if (watch.candidates.count > 0) LH_TRY(LH_PUSH(chunk->watches, watch, &chunk->err));
   }
   return LH_OK;
 }
 
-/* Fills in the hit if the facet is within `reach` (m) of x, and returns the distance. */
-static double measure(const lh_dem *dem, int w, int facet, lh_vec3 x, double reach, lh_hit *hit) {
+/* The commonest wall, by a shorter way: the sides of its cell are orthogonal unit vectors. */
+LH_INLINE double measure_fixed_plane(const lh_wall *wall, int w, lh_vec3 x, double reach,
+                                     lh_hit *hit) {
+  double distance = above_plane(wall, x);
+  if (distance >= reach) return distance;
+  const lh_vec3 *node = wall->rest.at;
+  lh_vec3 arm = lh_sub3(x, node[0]);
+  double s = lh_inner3(arm, lh_sub3(node[1], node[0]));
+  double t = wall->rest.count == 3 ? lh_inner3(arm, lh_sub3(node[2], node[0])) : 0;
+  *hit = (lh_hit){w, 0, 2, wall->normal, distance, wall->radius, {1 - s - t, s, t, 0}, 1};
+  return distance;
+}
+
+static double measure_moved_plane(const lh_dem *dem, int w, lh_vec3 x, double reach, lh_hit *hit) {
+  const lh_wall *wall = &dem->walls.at[w];
+  lh_vec3 corner[4];
+  int corners = lh_wall_corners(wall, lh_dem_moving_nodes(dem->now, w), 0, x, corner);
+  lh_vec3 normal = lh_facet_normal(corners, corner);
+  double distance = -lh_inner3(corner[0], normal);
+  if (distance >= reach) return distance;
+  lh_foothold foot = lh_facet_project(corners, corner);
+  *hit = (lh_hit){
+      w, 0, 2, normal, distance, wall->radius, {foot.weight[0], foot.weight[1], foot.weight[2], 0},
+      1};
+  return distance;
+}
+
+/* Leaves the hit raw, as most are hidden and never need a root or a quotient. */
+LH_INLINE void measure_facet(const lh_dem *dem, int w, int facet, lh_vec3 x, lh_hit *hit) {
   const lh_wall *wall = &dem->walls.at[w];
   const lh_wall_node *moved = lh_dem_moving_nodes(dem->now, w);
-  lh_vec3 corner[4], normal = wall->normal;
-  int corners = lh_wall_corners(wall, moved, facet, x, corner);
+  const int *node = wall->facets.at[facet].node;
   lh_foothold foot;
-  double distance;
-  if (wall->is_plane) {
-    if (moved) normal = lh_facet_normal(corners, corner);
-    distance = -lh_inner3(corner[0], normal);
-    if (distance >= reach) return distance;
-    foot = lh_facet_project(corners, corner);
+  if (node[2] >= 0 && node[3] < 0) {
+    foot = lh_triangle_nearest(lh_wall_point(wall, moved, node[0], x),
+                               lh_wall_point(wall, moved, node[1], x),
+                               lh_wall_point(wall, moved, node[2], x));
   } else {
-    foot = lh_facet_nearest(corners, corner);
-    distance = lh_length3(foot.way);
-    if (distance >= reach) return distance;
-    normal = distance > 0 ? lh_scale3(1 / distance, foot.way) : (lh_vec3){0};
+    lh_vec3 corner[4];
+    foot = lh_facet_nearest(lh_wall_corners(wall, moved, facet, x, corner), corner);
   }
   *hit = (lh_hit){w,
                   facet,
                   foot.rank,
-                  normal,
-                  distance,
+                  foot.way,
+                  lh_square3(foot.way),
                   wall->radius,
                   {foot.weight[0], foot.weight[1], foot.weight[2], foot.weight[3]},
-                  1};
-  return distance;
+                  0};
 }
 
-static lh_status look(const lh_dem *dem, lh_chunk *chunk, lh_watch *watch, lh_desk *desk) {
+/* How far x is from the plane, across a hit's normal, that has the whole facet behind it. Only a
+ * warped quadrilateral can reach in front of its nearest point. */
+LH_INLINE double clearance(const lh_dem *dem, const lh_hit *hit, lh_vec3 x) {
+  const lh_wall *wall = &dem->walls.at[hit->wall];
+  const int *node = wall->facets.at[hit->facet].node;
+  double clear = hit->distance;
+  for (int k = 0; k < 4 && node[3] >= 0; k++)
+    clear = lh_min(
+        clear, -lh_inner3(hit->normal, lh_wall_point(wall, lh_dem_moving_nodes(dem->now, hit->wall),
+                                                     node[k], x)));
+  return clear;
+}
+
+/* The gap (m) between a sphere and a facet, or a bound below it; the hit holds if it is negative.
+ */
+LH_INLINE double gap_to(const lh_dem *dem, const lh_watch *watch, lh_ball ball, lh_candidate *near,
+                        lh_hit *hit) {
+  const lh_wall *wall = &dem->walls.at[near->wall];
+  double reach = ball.radius + wall->radius;
+  if (wall->is_plane && wall->seen.count == 0)
+    return measure_fixed_plane(wall, near->wall, ball.centre, reach, hit) - reach;
+  if (wall->is_plane) /* far from its nodes it may move more than they do, so no gap is safe */
+    return lh_min(measure_moved_plane(dem, near->wall, ball.centre, reach, hit) - reach, 0);
+  lh_vec3 way = lh_sub3(ball.centre, watch->start);
+  double drift = wall->seen.count > 0 ? dem->wall_travel : 0;
+  double bound = near->offset + lh_inner3(near->normal, way) - drift - (1 + 1e-6) * reach;
+  if (bound > 0) return bound;
+  measure_facet(dem, near->wall, near->facet, ball.centre, hit);
+  if (hit->distance < reach * reach) return -reach;
+  lh_hit_finish(hit);
+  near->normal = hit->normal;
+  near->offset = clearance(dem, hit, ball.centre) - lh_inner3(hit->normal, way) + drift;
+  return lh_max(hit->distance - reach, 0);
+}
+
+LH_INLINE lh_status look(const lh_dem *dem, lh_chunk *chunk, lh_watch *watch, lh_desk *desk) {
   lh_ball ball = dem->now->position[watch->sphere];
   watch->travelled += lh_length3(lh_sub3(ball.centre, watch->seen));
   watch->seen = ball.centre;
   double travelled = watch->travelled + dem->wall_travel;
   if (travelled < watch->due) return LH_OK;
-  LH_TRY(LH_RESERVE(desk->hits, (size_t)watch->candidates.count, &chunk->err));
+  if ((size_t)watch->candidates.count > desk->hits.capacity)
+    LH_TRY(LH_RESERVE(desk->hits, (size_t)watch->candidates.count, &chunk->err));
   watch->due = INFINITY;
   lh_candidate *near = chunk->candidates.at + watch->candidates.first;
   for (const lh_candidate *end = near + watch->candidates.count; near < end; near++) {
     if (travelled >= near->due) {
-      const lh_wall *wall = &dem->walls.at[near->wall];
-      double reach = ball.radius + wall->radius;
-      double gap = measure(dem, near->wall, near->facet, ball.centre, reach,
-                           &desk->hits.at[desk->hits.count]) -
-                   reach;
+      double gap = gap_to(dem, watch, ball, near, &desk->hits.at[desk->hits.count]);
       desk->hits.count += gap < 0;
-      /* Far from its nodes, a plane that turns moves more than they do. */
-      if (!(wall->is_plane && wall->seen.count > 0)) near->due = travelled + caution * gap;
+      near->due = travelled + caution * gap;
     }
     watch->due = lh_min(watch->due, near->due);
   }
@@ -102,11 +179,15 @@ static lh_status hold_sunken(const lh_dem *dem, const lh_touch *old, lh_desk *de
   const lh_wall *wall = &dem->walls.at[(int)old->wall];
   lh_ball ball = dem->now->position[(int)old->sphere];
   double reach = ball.radius + wall->radius;
-  if (wall->is_plane || old->overlap < 0.4 * reach) return LH_OK;
-  lh_hit nearest = {.wall = -1, .distance = old->overlap + reach + dem->wall_margin};
+  if (wall->is_plane || old->overlap < sunken * reach) return LH_OK;
+  lh_hit nearest = {.wall = -1, .distance = old->overlap + reach};
   lh_search search = lh_search_in(&wall->tree, lh_dem_box_around(ball.centre, nearest.distance));
-  for (int facet; (facet = lh_search_next(&search)) >= 0;)
-    measure(dem, (int)old->wall, facet, ball.centre, nearest.distance, &nearest);
+  for (int facet; (facet = lh_search_next(&search)) >= 0;) {
+    lh_hit hit;
+    measure_facet(dem, (int)old->wall, facet, ball.centre, &hit);
+    lh_hit_finish(&hit);
+    if (hit.distance < nearest.distance) nearest = hit;
+  }
   if (nearest.wall < 0 || (nearest.distance > 0 && lh_inner3(nearest.normal, old->normal) > -0.5))
     return LH_OK;
   nearest.normal = nearest.distance > 0 ? lh_scale3(-1, nearest.normal) : old->normal;
@@ -120,7 +201,7 @@ static lh_status hold_sunken(const lh_dem *dem, const lh_touch *old, lh_desk *de
 
 /* A contact continues the sphere's old one whose normal is most like its own, on whichever facet.
  * A new one is marked by an approach that is NaN, until the law has seen it. */
-static void inherit(lh_touch *touch, const lh_touch *old, const lh_touch *end) {
+LH_INLINE void inherit(lh_touch *touch, const lh_touch *old, const lh_touch *end) {
   double best = 0.8;
   touch->sliding = (lh_memory){.approach = NAN};
   touch->rolling = (lh_memory){0};
@@ -131,8 +212,8 @@ static void inherit(lh_touch *touch, const lh_touch *old, const lh_touch *end) {
   }
 }
 
-static lh_status record(const lh_dem *dem, lh_chunk *chunk, int sphere, lh_desk *desk,
-                        const lh_touch *old, const lh_touch *end) {
+LH_INLINE lh_status record(const lh_dem *dem, lh_chunk *chunk, int sphere, lh_desk *desk,
+                           const lh_touch *old, const lh_touch *end) {
   lh_ball ball = dem->now->position[sphere];
   double noise =
       4e-15 * (ball.radius + fabs(ball.centre.x) + fabs(ball.centre.y) + fabs(ball.centre.z));
@@ -151,7 +232,7 @@ static lh_status record(const lh_dem *dem, lh_chunk *chunk, int sphere, lh_desk 
   return LH_OK;
 }
 
-lh_status lh_dem_find_touches(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
+LH_VECTORISED lh_status lh_dem_find_touches(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
   chunk->found_touches.count = 0;
   size_t watch = 0, next = 0;
   const lh_touch *old = chunk->touches.at;
@@ -164,70 +245,8 @@ lh_status lh_dem_find_touches(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
     if (sphere == watched) LH_TRY(look(dem, chunk, &chunk->watches.at[watch++], desk));
     size_t first = next;
     for (; next < chunk->touches.count && old[next].sphere == sphere; next++)
-      LH_TRY(hold_sunken(dem, &old[next], desk, &chunk->err));
+      if (old[next].overlap >= sunken * dem->now->position[sphere].radius)
+        LH_TRY(hold_sunken(dem, &old[next], desk, &chunk->err));
     if (desk->hits.count > 0) LH_TRY(record(dem, chunk, sphere, desk, old + first, old + next));
-  }
-}
-
-/* The wall's velocity at the point of contact, and its spin. */
-static void wall_motion(const lh_dem *dem, const lh_touch *touch, lh_vec3 *velocity,
-                        lh_vec3 *spin) {
-  *velocity = *spin = (lh_vec3){0};
-  const lh_wall *wall = &dem->walls.at[(int)touch->wall];
-  const lh_wall_node *moved = lh_dem_moving_nodes(dem->now, (int)touch->wall);
-  if (!moved) return;
-  lh_vec3 corner[4], rate[4];
-  int corners = lh_wall_corners(wall, moved, (int)touch->facet, (lh_vec3){0}, corner);
-  for (int k = 0; k < corners; k++) {
-    rate[k] = moved[wall->facets.at[(int)touch->facet].node[k]].velocity;
-    *velocity = lh_along3(*velocity, touch->weight[k], rate[k]);
-  }
-  *spin = lh_facet_spin(corners, corner, rate);
-}
-
-/* A wall acts as a sphere of infinite mass whose surface is flat. */
-static void describe(const lh_dem *dem, const lh_touch *touch, lh_batch *b, int k) {
-  const lh_dem_state *state = dem->now;
-  int i = (int)touch->sphere, own = state->label[i].material;
-  int other = dem->walls.at[(int)touch->wall].material;
-  double radius = state->position[i].radius, reach = radius + touch->overlap;
-  lh_vec3 n = touch->normal, velocity, wall_spin;
-  wall_motion(dem, touch, &velocity, &wall_spin);
-  lh_vec3 spin = state->spin[i].rate, relative = lh_sub3(spin, wall_spin);
-  b->separation[k] = (lh_slot){lh_scale3(radius, n), reach};
-  b->velocity[k] =
-      (lh_motion){lh_sub3(state->velocity[i].rate, velocity), state->velocity[i].mobility};
-  /* About the normal, the contact turns with the wall. */
-  b->turning[k] =
-      (lh_slot){lh_scale3(radius, lh_along3(spin, -lh_inner3(relative, n), n)), radius * reach};
-  b->law[k] = *lh_dem_law(dem, own, other);
-  b->sliding[k] = touch->sliding;
-  b->is_new[k] = isnan(touch->sliding.approach) != 0;
-  if (b->is_new[k]) b->sliding[k].approach = 0;
-  if (!dem->substep.rolls) return;
-  b->rolling[k] = touch->rolling;
-  b->rolling_spin[k] = (lh_slot){relative, lh_dem_rolling_friction(dem, own, other)};
-}
-
-static void apply(const lh_dem *dem, lh_touch *touch, const lh_batch *b, int k) {
-  lh_dem_state *state = dem->now;
-  int i = (int)touch->sphere;
-  lh_vec3 torque = lh_scale3(state->position[i].radius, b->moment[k].v);
-  touch->sliding = b->sliding[k];
-  if (dem->substep.rolls) touch->rolling = b->rolling[k], torque = lh_add3(torque, b->couple[k].v);
-  touch->force = lh_scale3(touch->share, b->force[k].v);
-  state->force[i].value = lh_add3(state->force[i].value, touch->force);
-  state->torque[i].value = lh_along3(state->torque[i].value, touch->share, torque);
-}
-
-void lh_dem_press_touches(const lh_dem *dem, lh_chunk *chunk) {
-  LH_SWAP(lh_touches, chunk->touches, chunk->found_touches);
-  lh_batch batch;
-  for (size_t start = 0, total = chunk->touches.count; start < total; start += LH_BATCH) {
-    int count = total - start < LH_BATCH ? (int)(total - start) : LH_BATCH;
-    lh_touch *touches = chunk->touches.at + start;
-    for (int k = 0; k < count; k++) describe(dem, &touches[k], &batch, k);
-    lh_dem_respond(&batch, count, dem->substep);
-    for (int k = 0; k < count; k++) apply(dem, &touches[k], &batch, k);
   }
 }

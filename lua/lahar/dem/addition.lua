@@ -69,12 +69,13 @@ end
 ---@return table particles as core.dem.add takes them, but with the material itself; a file's also has `path`, `lines`
 return function(options, dimension, taken)
   options = accepted:check(options, dimension)
-  local source, particles = accepted:one_of(options, "position", "file", "shape"), nil
+  local source = accepted:one_of(options, "position", "file", "shape")
   if source ~= "shape" then refuse(options, { "count", "solid_fraction", "seed" }, "is for filling a shape") end
   if not options.cluster then refuse(options, { "orientation" }, "is for clusters") end
   if options.cluster and options.cluster.centres:columns() ~= dimension then
     errors.raise("dem:add: the cluster is in %dD, and the model in %dD", options.cluster.centres:columns(), dimension)
   end
+  local particles
   if source == "file" then
     refuse(options, { "radius", "cluster" }, "cannot go with a file, which gives the radii")
     particles = particle_file(options.file, dimension)

@@ -87,7 +87,9 @@ local function solve_in_legs(self, dt)
     length = smooth_leg(self, time + from, math.min(2 * length, dt - from, LONGEST_LEG * stable), stable)
     if self.substep and length < dt - from then length = math.max(length // self.substep, 1) * self.substep end
     local to = from + length < dt - 1e-6 * length and from + length or dt
-    for _, wall in ipairs(self.driven) do core.dem.wall_prescribe(handle, wall.index, wall:state(time + to, from - to)) end
+    for _, wall in ipairs(self.driven) do
+      core.dem.wall_prescribe(handle, wall.index, wall:state(time + to, from - to))
+    end
     check_step(self, dt, core.dem.solve_leg(handle, dt, from, to))
     from = to
   end

@@ -6,7 +6,9 @@ local accepted = schema.define("material.hertz_mindlin", "elastic grains with da
   density = { type = "number", unit = "kg/m^3", above = 0, help = "mass per volume of a grain" },
   young = { type = "number", unit = "Pa", above = 0, help = "Young's modulus" },
   poisson = { type = "number", above = -1, max = 0.5, help = "Poisson's ratio" },
-  restitution = { type = "number", min = 0, max = 1, help = "rebound over impact speed, head on; at least 0.01 remains" },
+  restitution = {
+    type = "number", min = 0, max = 1, help = "rebound over impact speed, head on; at least 0.01 remains",
+  },
   friction = { type = "number", min = 0, help = "Coulomb's coefficient" },
   rolling_friction = { type = "number", min = 0, default = 0,
     help = "the largest torque against rolling, over the radius times the normal force" },

@@ -40,13 +40,13 @@ for n = 0, p.rocks - 1 do
   }
 end
 
--- Notes every rock's place and energy at each step, and gives the largest energy.
-local paths, places, energies = {}, {}, {}
+-- Notes each rock's place and energy until it has fallen off the terrain, and gives the largest energy.
+local paths, places, energies, lowest = {}, {}, {}, terrain:points():min(3)
 local function follow()
   local largest = 0
   for id = 1, p.rocks do
     local rock = rocks:particle(id)
-    if terrain:height { rock.position[1], rock.position[2] } then
+    if rock.position[3] > lowest then
       paths[id] = paths[id] or {}
       table.insert(paths[id], rock.position)
       table.insert(places, rock.position)

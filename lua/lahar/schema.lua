@@ -161,8 +161,12 @@ function schema.value(value, option, what, dimension)
   errors.raise("%s must be %s, not %s", what, table.concat(wanted, " or "), show(value))
 end
 
+-- Sorting them takes longer than the rest of a check, and a case may add particles one by one.
+local sorted_names = setmetatable({}, { __mode = "k" })
+
 function check_options(given, options, owner, dimension)
-  local names = errors.sorted_keys(options)
+  local names = sorted_names[options] or errors.sorted_keys(options)
+  sorted_names[options] = names
   for _, key in ipairs(errors.sorted_keys(given)) do
     if math.type(key) then errors.raise("%s takes options by name, and item %s has none", owner, key) end
     if not options[key] then errors.unknown(owner, "option", key, names) end

@@ -1,5 +1,6 @@
 local lahar = require "lahar"
 
+local CREDIT = "Chung and Ooi (2011), digitised by the Kratos authors"
 local FLOOR = { plane = { point = { 0, 0, 0 }, normal = { 0, 0, 1 } }, rigid = true }
 
 local function new(density, young, poisson, friction, restitution)
@@ -81,11 +82,11 @@ local function check_oblique(validation, name)
     overlays = {
       {
         file = file .. "_dem.csv", label = "another code",
-        credit = "Chung and Ooi (2011), digitised by the Kratos authors",
+        credit = CREDIT,
       },
       {
         file = file .. "_experiment.csv", label = "experiment",
-        credit = "Chung and Ooi (2011), digitised by the Kratos authors",
+        credit = CREDIT,
       },
     },
   }

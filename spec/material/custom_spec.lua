@@ -253,8 +253,16 @@ describe("a pointwise law", function()
   end)
 end)
 
-describe("an anisotropic law", function()
-  it("has moduli that bound its stiffest direction", function()
+describe("the moduli of a law", function()
+  it("are those in compression, if it carries no tension", function()
+    for _, pointwise in ipairs { false, true } do
+      support.close(mu, core.solid_traits(laws.stress(function(F)
+        return kirchhoff(F:symmetric() - I):map(function(x) return m.min(x, 0) end)
+      end, nil, pointwise)).mu, 1e-4) -- a pointwise law is tried at a strain of 1e-5
+    end
+  end)
+
+  it("bound its stiffest direction", function()
     local fibre = m.vector { 0.6, 0, 0.8 }
     local traits = core.solid_traits(laws.energy(function(F)
       return laws.energies.neo_hookean(F) + 50 * mu * m.max((F * fibre):norm() - 1, 0) ^ 2

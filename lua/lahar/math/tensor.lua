@@ -55,7 +55,7 @@ end
 ---@return lahar.Tensor
 function tensor.check(value)
   return tensor.from(value) or errors.raise("expected a tensor, which has 3 rows of 3 numbers, not %s%s",
-    describe(value), value == nil and "; methods are called with a colon, as in F:det()" or "")
+    describe(value), value == nil and "; is a name misspelt, or a method called without a colon?" or "")
 end
 local check = tensor.check
 

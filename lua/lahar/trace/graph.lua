@@ -17,6 +17,7 @@ local errors = require "lahar.errors"
 ---@field operands lahar.Value[]
 ---@field id integer
 ---@field graph lahar.Graph
+---@field depth integer of the longest chain of operations that leads to it
 ---@field is_partial boolean it may be NaN although the inputs are finite
 ---@field line string|false "file:line: " of an operation that may give NaN
 
@@ -32,6 +33,8 @@ graph.traced, graph.condition = Traced, Condition
 graph.FLOOR = 2.0 ^ -320
 
 local ID_BITS = 19 -- three ids and an operation make one integer
+local DEEPEST = 20000 -- walks of the graph recurse, and Lua's stack is limited
+local TOO_LONG = "the function is too long to trace. Shorten its loops, or set pointwise = true"
 
 -- Kahan's forms, in which the rounding error of 1 + x or e^x cancels.
 local function log1p(x, whole)
@@ -75,7 +78,7 @@ end
 
 local function next_id(owner)
   owner.size = owner.size + 1
-  if owner.size >> ID_BITS > 0 then errors.raise "the function is too long to trace; set pointwise = true" end
+  if owner.size >> ID_BITS > 0 then errors.raise(TOO_LONG) end
   return owner.size
 end
 
@@ -104,15 +107,16 @@ function graph.is_condition(value)
 end
 
 local function new_node(owner, operation, operands)
-  local is_partial = partial[operation] or false
+  local is_partial, depth = partial[operation] or false, 0
   local line = is_partial and owner.locating and core.where()
   for i, operand in ipairs(operands) do
     if type(operand) == "number" then operands[i] = operand + 0.0 end -- integers would wrap round
-    is_partial = is_partial or is_node(operand) and operand.is_partial
+    if is_node(operand) then is_partial, depth = is_partial or operand.is_partial, math.max(depth, operand.depth) end
   end
+  if depth >= DEEPEST then errors.raise(TOO_LONG) end
   local is_condition = compares[operation] or operation == "where" and graph.is_condition(operands[2])
   return setmetatable({ operation = operation, operands = operands, id = next_id(owner), graph = owner,
-    is_partial = is_partial, line = line }, is_condition and Condition or Traced)
+    depth = depth + 1, is_partial = is_partial, line = line }, is_condition and Condition or Traced)
 end
 
 ---An operation as it stands, without simplifying it.

@@ -106,6 +106,12 @@ describe("a traced function", function()
     end))
   end)
 
+  it("is refused if it is too long", function()
+    support.fails(function()
+      compile(function(x) for _ = 1, 1e5 do x = m.sin(x) end end)
+    end, "too long to trace", "pointwise")
+  end)
+
   it("may be long", function()
     local program = compile(function(x)
       local root = 1

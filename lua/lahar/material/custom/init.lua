@@ -19,7 +19,8 @@ local traced = require "lahar.material.custom.traced"
 ---the new history, the energies and the tangent
 ---@field noise number the strain whose stress is the law's rounding error
 ---@field small_strain? boolean
----@field at_rest? fun(dt: number): number[], number[] the stress and tangent of new material
+---@field at_rest? fun(dt: number, swelling: number): number[], number[] the stress and tangent of new material, at
+---a tiny strain that is the same along all axes
 ---@field fault_line? string where the law is not finite in new material
 
 ---@class lahar.CustomOptions
@@ -47,6 +48,7 @@ local function make_law(options, given)
   local law = (options.pointwise and pointwise or traced)(given)
   local instant, tangent = moduli.instant(law)
   if not tangent then return undefined(law.fault_line or given.where) end
+  tangent = moduli.stiffer_side(law, instant, tangent)
   law.lambda, law.mu = moduli.lame(tangent, options.pointwise and 1e-6 or 1e-12, given.where)
   law.hookean = law.small_strain and moduli.is_hookean(law)
   law.instant, law.at_rest = instant, nil -- which holds the whole trace

@@ -19,8 +19,8 @@ local function size_of(list)
   return sum
 end
 
-local function tangent_at(law, dt)
-  local stress, tangent = law.at_rest(dt)
+local function tangent_at(law, dt, swelling)
+  local stress, tangent = law.at_rest(dt, swelling or 0.0)
   return size_of(stress) < UNBOUNDED and size_of(tangent) < UNBOUNDED and tangent or nil
 end
 
@@ -44,6 +44,20 @@ function moduli.instant(law)
   if best then return best, stiffest end
   last = tangent_at(law, 1.0)
   return last and 1.0, last
+end
+
+---Of a law with a kink at rest, the tangent in tension or in compression, whichever is stiffer.
+---@param law lahar.CustomLaw
+---@param dt number s
+---@param tangent number[] at rest
+---@return number[]
+function moduli.stiffer_side(law, dt, tangent)
+  local strain = law.respond and 1e-5 or 1e-12 -- beyond the reach of its differences, if it takes any
+  for _, swelling in ipairs { -strain, strain } do
+    local beside = tangent_at(law, dt, swelling)
+    if beside and size_of(beside) > 1.01 * size_of(tangent) then tangent = beside end
+  end
+  return tangent
 end
 
 local function contract(a, tangent, b)
@@ -81,7 +95,7 @@ end
 ---@param law { at_rest: function, lambda: number, mu: number }
 ---@return boolean
 function moduli.is_hookean(law)
-  local stress, tangent = law.at_rest(0.0)
+  local stress, tangent = law.at_rest(0.0, 0.0)
   local misfit = size_of(stress)
   for n = 0, 80 do
     local i, j, k, l = n // 27, n // 9 % 3, n // 3 % 3, n % 3

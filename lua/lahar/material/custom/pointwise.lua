@@ -95,8 +95,8 @@ return function(form)
     return stress, trial, energy, tangent
   end
 
-  function law.at_rest(dt)
-    local stress, _, _, tangent = evaluate(REST, form.state.initial, dt, true)
+  function law.at_rest(dt, swelling)
+    local stress, _, _, tangent = evaluate({ swelling, 0, 0, 0, swelling, 0, 0, 0, swelling }, form.state.initial, dt, true)
     return stress, tangent
   end
   return law

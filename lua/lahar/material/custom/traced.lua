@@ -56,9 +56,9 @@ return function(form)
   law.small_strain = form.energy and is_small_strain(tangent)
   for i = 1, 9, 4 do law.fault_line = law.fault_line or t:blame(outputs[1][i]) end
 
-  function law.at_rest(step)
+  function law.at_rest(step, swelling)
     local known, settled = { [dt] = step }, {}
-    for i = 1, 9 do known[H[i]], settled[i] = 0.0, t.settle(outputs[1][i]) end
+    for i = 1, 9 do known[H[i]], settled[i] = i % 4 == 1 and swelling or 0.0, t.settle(outputs[1][i]) end
     for i, input in ipairs(history) do known[input] = form.state.initial[i] + 0.0 end
     return evaluate(settled, known), evaluate(tangent, known)
   end

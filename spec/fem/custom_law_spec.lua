@@ -29,6 +29,13 @@ local bodies = {
     model:fix { on = "last" }
     return model
   end,
+  ["a beam"] = function(material)
+    local mesh = lahar.mesh.polyline { points = { { 0, 0 }, { 1, 0 } }, spacing = 0.25 }
+    local model = lahar.fem.new { mesh = mesh, material = material, gravity = { 0, -1 },
+      section = { kind = "beam", width = 0.1, height = 0.1 } }
+    model:fix { on = "first" }
+    return model
+  end,
   ["a membrane"] = function(material)
     local mesh = lahar.mesh.box { min = { 0, 0, 0 }, max = { 1, 1, 0 }, cells = { 3, 3, 0 }, element = "quad4" }
     local model = lahar.fem.new { mesh = mesh, material = material,

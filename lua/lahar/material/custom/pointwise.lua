@@ -96,7 +96,8 @@ return function(form)
   end
 
   function law.at_rest(dt, swelling)
-    local stress, _, _, tangent = evaluate({ swelling, 0, 0, 0, swelling, 0, 0, 0, swelling }, form.state.initial, dt, true)
+    local H = { swelling, 0, 0, 0, swelling, 0, 0, 0, swelling }
+    local stress, _, _, tangent = evaluate(H, form.state.initial, dt, true)
     return stress, tangent
   end
   return law

@@ -63,19 +63,23 @@ local function accelerate(scheme, x, residual)
     fits and "NaN or infinity" or given, scheme:time())
 end
 
--- Whether the later half of the passes gained next to nothing on the earlier.
+-- Whether the last third of the passes was much like the third before, at its best or at its worst. The worst shows a
+-- cycle around a jump in one side's answer.
 local function has_stalled(sizes)
-  local best = { math.huge, math.huge }
-  for i, size in ipairs(sizes) do
-    local half = i <= #sizes / 2 and 1 or 2
-    best[half] = math.min(best[half], size)
+  local third = #sizes // 3
+  for _, extreme in ipairs(third >= 2 and { math.min, math.max } or {}) do
+    local before, last = sizes[#sizes - third], sizes[#sizes]
+    for i = 1, third - 1 do
+      before, last = extreme(before, sizes[#sizes - third - i]), extreme(last, sizes[#sizes - i])
+    end
+    if last > 0.9 * before and last < 2 * before then return true end
   end
-  return #sizes >= 6 and best[2] > 0.9 * best[1] and best[2] < 2 * sizes[1]
+  return false
 end
 
 local ADVICE = {
   diverged = "a shorter step, less relaxation or iqn_ils",
-  stalled = "a tolerance above the solvers' own noise, another accelerator or a shorter step",
+  stalled = "a tolerance above the noise and the jumps in the solvers' answers, retries, or another accelerator",
   ["ran out of passes"] = "a shorter step, another accelerator or more max_iterations",
 }
 

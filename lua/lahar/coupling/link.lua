@@ -37,15 +37,20 @@ Link.__index = Link
 
 local call_if_present = model.call_if_present
 
+local function is_like(a, b)
+  return #a == #b and a:columns() == b:columns()
+end
+
 local function read(self, side, quantity, like)
   local values = self[side]:get(quantity)
   local is_array = schema.class_of(values) == "lahar.Array"
   if not is_array then errors.raise("the %s's get(\"%s\") must return a lahar.Array", side, quantity) end
-  if like and (#values ~= #like or values:columns() ~= like:columns()) then
-    errors.raise("the %s's %s is an array of %d by %d, and the other side's interface is %d by %d", side, quantity,
-      #values, values:columns(), #like, like:columns())
+  if like and not is_like(values, like) then
+    errors.raise("the %s's %s is an %s, must be an %s", side, quantity, tostring(values), tostring(like))
   end
-  if not values:is_finite() then errors.raise("the %s's %s is not finite; try a shorter step", side, quantity) end
+  if not values:is_finite() then
+    errors.raise("the %s's %s is not finite; try a strong scheme, or a shorter step", side, quantity)
+  end
   return values:copy() -- a model in Lua may hand out an array that it goes on to change
 end
 
@@ -106,10 +111,10 @@ function Link:travel(motion)
   return self.dt / 2 * (self.start.velocity + velocity)
 end
 
-local function solve_wall(self, like)
+local function solve_wall(self)
   self.passes = self.passes + 1
   self.flow.model:solve(self.dt)
-  local force = read(self, "flow", self.flow_force_name, like)
+  local force = read(self, "flow", self.flow_force_name)
   self.exerted = self.mapper:transpose(force)
   return force
 end
@@ -117,11 +122,10 @@ end
 ---@param motion lahar.Array
 ---@return lahar.Array force
 function Link:solve_flow(motion)
-  local velocity = self.mapper:apply(self:velocity(motion))
-  self.flow:set("velocity", velocity:copy())
+  self.flow:set("velocity", self.mapper:apply(self:velocity(motion)):copy())
   if self.leads then self.flow:set("displacement", self.mapper:apply(self.start.displacement + self:travel(motion))) end
   self.led = motion
-  solve_wall(self, velocity)
+  solve_wall(self)
   return self.exerted
 end
 
@@ -133,7 +137,7 @@ function Link:solve_robin(velocity, mobility)
   self.flow:set("velocity", velocity:copy())
   self.flow:set("mobility", mobility:copy())
   self.led = nil
-  return solve_wall(self, velocity)
+  return solve_wall(self)
 end
 
 -- The slope spans two steps, so that a force that alternates is not amplified.
@@ -169,6 +173,7 @@ end
 ---@return number taken the work that the structure took in this step (J)
 ---@return number given the work that the flow gave
 function Link:work()
+  if not is_like(self.taken, self.start.velocity) then return 0, 0 end -- models in Lua may agree on any kind of load
   local last = self.transfer == "end" and self.past[1]
   local mean = last and (last.taken + self.taken) / 2 or self.taken
   return mean:dot(self:travel(self.reached)), self.exerted:dot(self:travel(self.led or self.reached))

@@ -9,7 +9,7 @@ local small_model = require "lahar.coupling.small_model"
 ---@return lahar.Interface
 return function(name, mass, stiffness, displacement)
   local zero = 0 * displacement
-  return small_model {
+  return small_model.new {
     name = name,
     state = { displacement = displacement, velocity = zero, force = zero },
     inputs = { force = zero },

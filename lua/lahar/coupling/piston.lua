@@ -17,12 +17,12 @@ local accepted = schema.define("coupling.piston", "a problem to try schemes on: 
 
 local function column(o)
   local zero, mass = array.zeros(1), o.density * o.area * o.length
-  return small_model {
+  return small_model.new {
     name = "column",
     state = { velocity = zero, force = zero },
     inputs = { velocity = zero, mobility = zero },
     advance = function(old, wall, dt, time)
-      local pressure = type(o.pressure) == "function" and o.pressure(time + dt / 2) or o.pressure
+      local pressure = small_model.pressure(o.pressure, time + dt / 2)
       -- force = -area pressure - mass (velocity - old.velocity) / dt, and velocity = wall.velocity + mobility force
       local force = (-o.area * pressure - mass / dt * (wall.velocity - old.velocity)) / (1 + mass / dt * wall.mobility)
       return { velocity = wall.velocity + wall.mobility * force, force = force }

@@ -86,9 +86,18 @@ local function writer(self, quantity, like)
   end
 end
 
+local small_model = {}
+
+---@param given number|fun(time: number): number
+---@param time number s
+---@return number pressure Pa
+function small_model.pressure(given, time)
+  return type(given) == "number" and given or schema.value(given(time), { type = "number" }, "the pressure")
+end
+
 ---@param parts { name: string, state: table, inputs: table, advance: function }
 ---@return lahar.Interface interface which has the model's name
-return function(parts)
+function small_model.new(parts)
   local self = setmetatable({ kind = parts.name, name = parts.name, state = parts.state, inputs = parts.inputs,
     advance = parts.advance }, SmallModel)
   local access = { get = {}, set = {} }
@@ -100,3 +109,5 @@ return function(parts)
   self.state.time, self.own = 0, new_interface(self, parts.name, access)
   return self.own
 end
+
+return small_model

@@ -64,9 +64,9 @@ local function advance(o, old, wall, dt, time)
   if ending:min() <= 0 then errors.raise("the tube closes at t = %.9g s; try iqn_ils or less pressure", time) end
   local girth = 2 * math.pi * o.length / o.cells -- times a radius, the area of a ring
   local free, conductance = faces(o, old, middle:totable(), dt)
-  local inlet = type(o.pressure) == "function" and o.pressure(time + dt / 2) or o.pressure
+  local inlet = small_model.pressure(o.pressure, time + dt / 2)
   local p = pressures(free, conductance, (girth * ending * wall.velocity):totable(),
-    (girth ^ 2 * ending * middle * wall.mobility):totable(), schema.value(inlet, { type = "number" }, "the pressure"))
+    (girth ^ 2 * ending * middle * wall.mobility):totable(), inlet)
   for f = 1, #free do free[f] = free[f] + conductance[f] * (p[f - 1] - p[f]) end
   local pressure, flow = array(table.move(p, 1, o.cells, 1, {})), array(free)
   local force = girth * middle * pressure
@@ -85,7 +85,7 @@ return function(options)
   local zero, no_flow = array.zeros(o.cells), array.zeros(o.cells + 1)
   local volume = 2 * math.pi * o.radius * o.thickness * o.length / o.cells -- of a ring
   return {
-    flow = small_model {
+    flow = small_model.new {
       name = "fluid",
       state = { radius = zero + o.radius, velocity = zero, force = zero, pressure = zero, flow = no_flow,
         flow_rate = no_flow },

@@ -89,6 +89,12 @@ describe("a step that does not converge", function()
     end
   end)
 
+  it("is a stall where an answer jumps, and no iterate suits both sides", function()
+    local scheme, flow = linear(1, {})
+    function flow:solve() self.force = array { self.velocity:get(1) > 0 and -1 or 0 } end
+    fails(function() scheme:step(1) end, "stalled")
+  end)
+
   it("is told from divergence, and from too few passes", function()
     fails(function() linear(5, { accelerator = coupling.constant { relaxation = 1 } }):step(1) end, "diverged")
     fails(function() linear(5, { accelerator = coupling.iqn_ils {}, max_iterations = 4 }):step(1) end, "ran out")
@@ -104,10 +110,10 @@ describe("a step that does not converge", function()
 
   it("names a side that gives NaN, nothing or the wrong size", function()
     local faults = { [array.zeros(3) / 0] = "not finite", [array.zeros(2)] = "2 by 1", [1] = "must return" }
-    for force, text in pairs(faults) do
-      local scheme, flow = linear(3, {})
-      function flow:solve() self.force = force end
-      fails(function() scheme:step(1) end, "the flow's", text)
+    for velocity, text in pairs(faults) do
+      local scheme, _, structure = linear(3, {})
+      function structure:solve() self.velocity = velocity end
+      fails(function() scheme:step(1) end, "the structure's", text)
     end
   end)
 

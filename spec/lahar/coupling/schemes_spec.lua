@@ -160,6 +160,36 @@ describe("the tube", function()
   end)
 end)
 
+describe("a rock on a free membrane", function()
+  local function strike(name, analysis, options)
+    local sheet = lahar.mesh.box { min = { -1, -1, 0 }, max = { 1, 1, 0 }, cells = { 4, 4, 0 }, element = "tri3" }
+    local net = lahar.fem.new {
+      mesh = sheet, analysis = analysis, section = { kind = "membrane", thickness = 0.01 },
+      material = lahar.material.saint_venant { density = 2000, young = 1e8, poisson = 0.2 },
+    }
+    local rocks = lahar.dem.new {
+      material = lahar.material.hertz_mindlin { density = 2500, young = 1e7, poisson = 0.2, restitution = 0.8,
+        friction = 0.3 },
+    }
+    rocks:add { position = { 0.05, 0.02, 0.2013 }, radius = 0.2, velocity = { 0, 0, -5 } }
+    rocks:add_wall { name = "net", mesh = sheet }
+    local scheme = coupling[name](with({ flow = rocks:interface "net", structure = net:interface "all" }, options))
+    local momentum = scheme:stats().momentum[3]
+    scheme:step(5e-4, 20)
+    close(momentum, scheme:stats().momentum[3], 1e-6)
+    return net:stats().momentum[3]
+  end
+
+  it("gives it the same impulse, weakly or strongly, relaxing motion or force", function()
+    for _, analysis in ipairs { "implicit", "explicit" } do
+      local impulse = strike("dirichlet_neumann", analysis)
+      assert.is_true(impulse < -10)
+      close(impulse, strike("dirichlet_neumann", analysis, { relax = "force" }), 1e-4)
+      close(impulse, strike("staggered", analysis), 0.02)
+    end
+  end)
+end)
+
 describe("water on a pad", function()
   for _, case in ipairs {
     { "dirichlet_neumann", {} }, { "dirichlet_neumann", { force_transfer = "mean", relax = "force" } },

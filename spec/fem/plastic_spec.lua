@@ -16,7 +16,7 @@ describe("Cook's panel", function()
   end
 end)
 
-describe("a tube that yields", function()
+describe("a tube that yields #slow", function()
   for element, cells in pairs { quad4 = 6, tri3 = 8, quad9 = 3 } do
     it("bursts at its limit pressure, and keeps its last state, on " .. element, function()
       local tube = limits.tube(element, cells)

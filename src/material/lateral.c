@@ -120,7 +120,7 @@ LH_VECTORISED static void condense(mode m, lh_tangent *a) {
 static void finish(int axes, lh_matrix3 *h, lh_matrix3 *p, lh_tangent *a, bool wants_tangent) {
   mode first = axes == 1 ? THICKNESS : TOGETHER;
   double slope = a ? slope_of(a, first, first) : 0;
-  if (slope != 0) {
+  if (a && slope != 0) {
     settle(first, h, p, a);
     if (wants_tangent || (axes == 2 && p->at[1][1] != p->at[2][2])) {
       condense(first, a);

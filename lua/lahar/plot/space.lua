@@ -149,6 +149,7 @@ local function frame_shot(found, options)
   local crop = options.view or default_crop(found)
   local azimuth, elevation = default_camera(found, crop)
   local camera = options.camera or {}
+  if math.abs(camera.elevation or 0) == 90 then azimuth = -90 end -- a plan has x across
   local shot = aim(camera.azimuth or azimuth, camera.elevation or elevation)
   local size = box.size(crop) > 0 and box.size(crop) or 1
   shot.min, shot.max, shot.watched = {}, {}, found.watched

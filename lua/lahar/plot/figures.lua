@@ -32,10 +32,6 @@ local WALL, WALL_LINE = 0xeef0f4, 0x50555c
 local GROUND = colouring.blend { 0xcbd8b6, 0xe6e1c2, 0xecdbc4, 0xf6f2ec }
 local PATHS = { 0xc1272d, 0x6a3d9a, 0x8c510a, 0xd01c8b, 0x333333 } -- none is on the colour bar
 
-local function path_colour(index)
-  return PATHS[(index - 1) % #PATHS + 1]
-end
-
 ---@param part lahar.ScenePart
 ---@param shading? { values: lahar.Array, by_cell: boolean }
 ---@return lahar.Figure
@@ -91,13 +87,15 @@ end
 
 ---@param points lahar.Array
 ---@param index integer chooses the colour
+---@param count integer of paths; more than there are colours are thin, and all alike
 ---@return lahar.Figure? figure nil if the path stays in one place
-function figures.path(points, index)
+function figures.path(points, index, count)
   local kept, cells = figures.thinned(points), {}
   if #kept < 2 then return nil end
   for i = 1, #kept - 1 do cells[i] = { i, i + 1, element = "line2" } end
+  local is_crowd = count > #PATHS
   return { surface = core.surface(core.mesh_new(array(kept), cells)), role = "path",
-    palette = { path_colour(index) }, line_radius = 0.6 }
+    palette = { PATHS[is_crowd and 1 or index] }, line_radius = is_crowd and 0.25 or 0.6 }
 end
 
 ---Draws paths on the first two coordinates.
@@ -113,7 +111,7 @@ function figures.stroke_paths(axes, paths)
     if #paths > #PATHS then
       axes.page.canvas:stroke(0.4, 0, PATHS[#PATHS], 0.5)
     else
-      axes.page.canvas:stroke(1, 0, path_colour(index))
+      axes.page.canvas:stroke(1, 0, PATHS[index])
     end
   end
 end

@@ -175,7 +175,7 @@ return function(scenes, options, colours)
     local list = {}
     for i, part in ipairs(scene.parts) do list[i] = figures.material(part, colours and colours.values[part]) end
     table.move(found.of_scene[scene], 1, #found.of_scene[scene], #list + 1, list)
-    for i, path in ipairs(options.paths or {}) do list[#list + 1] = figures.path(path, i) end
+    for i, path in ipairs(options.paths or {}) do list[#list + 1] = figures.path(path, i, #options.paths) end
     shot.x, shot.y, shot.width, shot.height = panel.x, panel.y, panel.width, panel.height
     shot.scale, shot.weight = panel.width / width, panel.weight
     sheet.canvas:render(shot, list)

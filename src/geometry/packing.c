@@ -139,7 +139,8 @@ static double push_apart(lh_packing *p) {
   tally sum = {0};
   lh_fill(p->pushes.at, 0, p->balls.count * sizeof *p->pushes.at);
   for (size_t first = 0; first < p->pairs.count; first += BATCH) {
-    lh_ball_pair near[BATCH]; /* gathered without a branch, which no processor could predict */
+    lh_ball_pair near[BATCH] = {
+        0}; /* gathered without a branch, which no processor could predict */
     size_t count = 0, end = first + BATCH < p->pairs.count ? first + BATCH : p->pairs.count;
     for (size_t k = first; k < end; k++) {
       const lh_ball *a = &ball[p->pairs.at[k].a], *b = &ball[p->pairs.at[k].b];

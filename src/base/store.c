@@ -112,6 +112,18 @@ lh_status lh_store_gather(lh_store *to, const lh_store *from, lh_location locati
   return LH_OK;
 }
 
+void lh_store_swap_rows(lh_store *a, lh_store *b, lh_location location) {
+  for (const lh_field *f = a->fields; f->name; f++) {
+    if (f->location != location) continue;
+    void *first = lh_field_data(f, a), *second = lh_field_data(f, b);
+    memcpy((char *)a + f->offset, &second, sizeof second);
+    memcpy((char *)b + f->offset, &first, sizeof first);
+  }
+  size_t count = a->count[location], capacity = a->capacity[location];
+  a->count[location] = b->count[location], a->capacity[location] = b->capacity[location];
+  b->count[location] = count, b->capacity[location] = capacity;
+}
+
 lh_status lh_store_check_finite(const lh_store *store, lh_error *err) {
   for (const lh_field *f = store->fields; f->name; f++) {
     if (!f->is_real || !(f->uses & LH_STATE)) continue;

@@ -85,6 +85,8 @@ void lh_store_copy_row(lh_store *to, size_t to_row, const lh_store *from, size_t
 /* Sets row i of every field at a location to row rows[i] of another store. */
 lh_status lh_store_gather(lh_store *to, const lh_store *from, lh_location location, size_t count,
                           const int *rows, lh_error *err);
+/* Exchanges all rows at a location between two stores with the same table. */
+void lh_store_swap_rows(lh_store *a, lh_store *b, lh_location location);
 /* Fails, naming the field and the row, if any state is NaN or infinite. */
 lh_status lh_store_check_finite(const lh_store *store, lh_error *err);
 

@@ -33,6 +33,12 @@ static inline lh_vec3 lh_cross3(lh_vec3 a, lh_vec3 b) {
 static inline double lh_square3(lh_vec3 a) { return lh_inner3(a, a); }
 static inline double lh_length3(lh_vec3 a) { return sqrt(lh_square3(a)); }
 
+static inline double lh_distance3(lh_vec3 a, lh_vec3 b) { return lh_length3(lh_sub3(a, b)); }
+/* `part` of the way from a to b. */
+static inline lh_vec3 lh_mix3(lh_vec3 a, lh_vec3 b, double part) {
+  return lh_along3(a, part, lh_sub3(b, a));
+}
+
 /* Zero stays zero. */
 static inline lh_vec3 lh_unit3(lh_vec3 a) {
   double length = lh_length3(a);

@@ -8,19 +8,23 @@ static size_t check_wall(lua_State *L, const lh_pfem *pfem) {
   return (size_t)lh_check_integer(L, 2, "the wall", 1, (lua_Integer)lh_pfem_wall_count(pfem)) - 1;
 }
 
-static lh_vec2 *check_vectors(lua_State *L, int index, const char *what, size_t rows) {
-  return (lh_vec2 *)lh_check_shaped(L, index, what, rows, 2)->values;
+static size_t dimension_of(const lh_pfem *pfem) {
+  return (size_t)((const lh_model *)pfem)->committed->dimension;
+}
+
+static double *check_vectors(lua_State *L, int index, const char *what, size_t rows) {
+  return lh_check_shaped(L, index, what, rows, dimension_of(check_pfem(L)))->values;
 }
 
 static const char *const quantities[] = {"displacement", "velocity", "force", "mobility", NULL};
 
+/* (options, dimension) */
 static int create(lua_State *L) {
-  double gravity[2];
-  lh_vector_field(L, 1, "gravity", 2, gravity);
   lh_pfem_options options = {.spacing = lh_number_field(L, 1, "spacing"),
                              .alpha = lh_number_field(L, 1, "alpha"),
-                             .gravity = {gravity[0], gravity[1]},
+                             .dimension = (int)lh_check_integer(L, 2, "the dimension", 2, 3),
                              .volume_correction = lh_boolean_field(L, 1, "volume_correction")};
+  lh_vector_field(L, 1, "gravity", options.dimension, options.gravity);
   lh_error err;
   lh_check(L, lh_pfem_create(options, lh_push_model(L), &err), &err);
   return 1;
@@ -30,8 +34,8 @@ static int create(lua_State *L) {
 static int add_wall(lua_State *L) {
   lh_pfem *pfem = check_pfem(L);
   const lh_mesh *mesh = lh_check_mesh(L, 2);
-  const lh_vec2 *displacement = check_vectors(L, 4, "the displacement", mesh->nodes);
-  const lh_vec2 *velocity = check_vectors(L, 5, "the velocity", mesh->nodes);
+  const double *displacement = check_vectors(L, 4, "the displacement", mesh->nodes);
+  const double *velocity = check_vectors(L, 5, "the velocity", mesh->nodes);
   lh_error err;
   lh_check(L, lh_pfem_add_wall(pfem, mesh, lua_toboolean(L, 3), displacement, velocity, &err),
            &err);
@@ -43,7 +47,7 @@ static int wall_get(lua_State *L) {
   size_t wall = check_wall(L, pfem);
   lh_wall_quantity quantity = (lh_wall_quantity)luaL_checkoption(L, 3, NULL, quantities);
   lh_pfem_wall_get(pfem, wall, quantity,
-                   (lh_vec2 *)lh_push_array(L, lh_pfem_wall_nodes(pfem, wall), 2)->values);
+                   lh_push_array(L, lh_pfem_wall_nodes(pfem, wall), dimension_of(pfem))->values);
   return 1;
 }
 
@@ -52,9 +56,9 @@ static int wall_set(lua_State *L) {
   size_t wall = check_wall(L, pfem);
   lh_wall_quantity quantity = (lh_wall_quantity)luaL_checkoption(L, 3, NULL, quantities);
   size_t nodes = lh_pfem_wall_nodes(pfem, wall);
-  const lh_vec2 *values = check_vectors(L, 4, quantities[quantity], nodes);
-  for (size_t i = 0; i < nodes && quantity == LH_WALL_MOBILITY; i++)
-    if (lh_min(values[i].x, values[i].y) < 0) lh_raise(L, "mobility is negative in row %zu", i + 1);
+  const double *values = check_vectors(L, 4, quantities[quantity], nodes);
+  for (size_t i = 0; i < nodes * dimension_of(pfem) && quantity == LH_WALL_MOBILITY; i++)
+    if (values[i] < 0) lh_raise(L, "mobility is negative in row %zu", i / dimension_of(pfem) + 1);
   lh_pfem_wall_set(pfem, wall, quantity, values);
   return 0;
 }
@@ -92,7 +96,7 @@ static int mesh(lua_State *L) {
   lh_pfem *pfem = check_pfem(L);
   lh_mesh **made = lh_push_mesh(L);
   lh_error err;
-  lh_check(L, lh_mesh_create(2, made, &err), &err);
+  lh_check(L, lh_mesh_create((int)dimension_of(pfem), made, &err), &err);
   lh_check(L, lh_pfem_mesh(pfem, *made, &err), &err);
   return 1;
 }
@@ -103,16 +107,15 @@ static int wall_mesh(lua_State *L) {
   size_t wall = check_wall(L, pfem);
   const lh_mesh *given = lh_check_mesh(L, 3);
   luaL_argcheck(L, given->nodes == lh_pfem_wall_nodes(pfem, wall), 3, "not this wall's mesh");
-  lh_vec2 *point = (lh_vec2 *)lh_push_array(L, given->nodes, 2)->values;
+  double *point = lh_push_array(L, given->nodes, dimension_of(pfem))->values;
   lh_pfem_wall_get(pfem, wall, LH_WALL_DISPLACEMENT, point);
-  for (size_t i = 0; i < given->nodes; i++)
-    point[i] = lh_add(point[i], ((const lh_vec2 *)given->point.at)[i]);
+  for (size_t i = 0; i < given->point.count; i++) point[i] += given->point.at[i];
   lh_mesh **made = lh_push_mesh(L);
   lh_error err;
-  lh_check(L, lh_mesh_create(2, made, &err), &err);
-  lh_check(L, lh_mesh_add_points(*made, given->nodes, (const double *)point, &err), &err);
+  lh_check(L, lh_mesh_create((int)dimension_of(pfem), made, &err), &err);
+  lh_check(L, lh_mesh_add_points(*made, given->nodes, point, &err), &err);
   for (size_t c = 0; c < given->cells; c++)
-    if (lh_mesh_element(given, c)->dimension == 1)
+    if (lh_mesh_element(given, c)->dimension == given->dimension - 1)
       lh_check(L,
                lh_mesh_add_cells(*made, (lh_cell_type)given->type.at[c], 1,
                                  lh_mesh_cell_nodes(given, c), &err),
@@ -127,7 +130,8 @@ static int check_size(lua_State *L) {
 }
 
 static int surface_height(lua_State *L) {
-  double height = lh_pfem_surface_height(check_pfem(L), lh_check_number(L, 2, "x"));
+  double place[] = {lh_check_number(L, 2, "x"), lh_check_number(L, 3, "y")};
+  double height = lh_pfem_surface_height(check_pfem(L), place);
   if (isfinite(height))
     lua_pushnumber(L, height);
   else

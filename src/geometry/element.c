@@ -129,3 +129,21 @@ void lh_element_basis(lh_cell_type type, const double xi[3], lh_basis *basis) {
     for (int k = 0; k < 3; k++) basis->slope[a][k] = k < element->dimension ? p.slope[k] : 0;
   }
 }
+
+const lh_triangles *lh_element_triangles(lh_cell_type type) {
+  static const lh_triangles triangles[LH_CELL_TYPES] = {
+      [LH_TRI3] = {1, {{0, 1, 2}}},
+      [LH_TRI6] = {4, {{0, 3, 5}, {3, 1, 4}, {5, 4, 2}, {3, 4, 5}}},
+      [LH_QUAD4] = {2, {{0, 1, 2}, {0, 2, 3}}},
+      [LH_QUAD8] = {6, {{0, 4, 7}, {1, 5, 4}, {2, 6, 5}, {3, 7, 6}, {4, 5, 6}, {4, 6, 7}}},
+      [LH_QUAD9] = {8,
+                    {{0, 4, 7},
+                     {1, 5, 4},
+                     {2, 6, 5},
+                     {3, 7, 6},
+                     {4, 5, 8},
+                     {5, 6, 8},
+                     {6, 7, 8},
+                     {7, 4, 8}}}};
+  return &triangles[type];
+}

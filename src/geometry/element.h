@@ -39,6 +39,13 @@ const lh_element *lh_element_of(lh_cell_type type);
 lh_cell_type lh_element_named(const char *name);
 bool lh_element_is_simplex(lh_cell_type type); /* a triangle or a tetrahedron */
 
+/* A face cut into triangles through its own nodes, so that neighbours leave no crack. Other cells
+ * have none. */
+typedef struct {
+  int count, node[8][3];
+} lh_triangles;
+const lh_triangles *lh_element_triangles(lh_cell_type type);
+
 /* Shape functions at one place, and slope[a][k] = d value[a] / d xi[k]; 0 on unused axes. */
 typedef struct {
   double value[LH_MAX_NODES], slope[LH_MAX_NODES][3];

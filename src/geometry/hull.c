@@ -4,18 +4,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Faces are cut into triangles through their own nodes, so that neighbours leave no crack. */
-static const struct {
-  int count, node[8][3];
-} triangles[LH_CELL_TYPES] = {
-    [LH_TRI3] = {1, {{0, 1, 2}}},
-    [LH_TRI6] = {4, {{0, 3, 5}, {3, 1, 4}, {5, 4, 2}, {3, 4, 5}}},
-    [LH_QUAD4] = {2, {{0, 1, 2}, {0, 2, 3}}},
-    [LH_QUAD8] = {6, {{0, 4, 7}, {1, 5, 4}, {2, 6, 5}, {3, 7, 6}, {4, 5, 6}, {4, 6, 7}}},
-    [LH_QUAD9] = {
-        8,
-        {{0, 4, 7}, {1, 5, 4}, {2, 6, 5}, {3, 7, 6}, {4, 5, 8}, {5, 6, 8}, {6, 7, 8}, {7, 4, 8}}}};
-
 enum { CHORDS = 8 }; /* for a curved line */
 
 /* Where facets meet: a node in 2D (given twice), an edge in 3D. */
@@ -69,9 +57,9 @@ static lh_status add_line(builder *b, size_t index, lh_error *err) {
 static lh_status add_face(builder *b, size_t index, lh_error *err) {
   const int *node = lh_mesh_cell_nodes(b->mesh, index);
   int type = b->mesh->type.at[index];
-  for (int t = 0; t < triangles[type].count; t++)
+  for (int t = 0; t < lh_element_triangles(type)->count; t++)
     for (int a = 0; a < 3; a++) {
-      const int *corner = triangles[type].node[t];
+      const int *corner = lh_element_triangles(type)->node[t];
       LH_TRY(add_corner(b->hull, lh_mesh_point(b->mesh, node[corner[a]]), err));
       LH_TRY(add_joint(b, node[corner[a]], node[corner[(a + 1) % 3]], err));
     }

@@ -1,19 +1,19 @@
-/* The particle finite element method in 2D (Idelsohn, Oñate and Del Pin 2004): a weakly
- * compressible fluid on linear triangles whose nodes move with it. docs/pfem.md has the equations.
- */
+/* The particle finite element method (Idelsohn, Oñate and Del Pin 2004): a weakly compressible
+ * fluid on linear simplices whose nodes move with it. docs/pfem.md has the equations. Vectors have
+ * a number for each dimension. */
 #pragma once
 
 #include "base/model.h"
-#include "base/vec2.h"
 #include "geometry/mesh.h"
 #include "geometry/shape.h"
 
 typedef struct lh_pfem lh_pfem;
 
 typedef struct {
-  double spacing;  /* m */
-  double alpha;    /* a surface cell is kept while its circumradius is below alpha * spacing */
-  lh_vec2 gravity; /* m/s^2 */
+  double spacing; /* m */
+  double alpha;   /* a surface cell is kept while its circumradius is below alpha * spacing */
+  int dimension;
+  double gravity[3]; /* m/s^2 */
   bool volume_correction;
 } lh_pfem_options;
 
@@ -36,29 +36,30 @@ typedef enum {
 
 typedef struct {
   size_t drops, remeshes;
-  double volume_moved; /* m^2, by the correction, in either direction, since the start */
+  double volume_moved; /* m^3, by the correction, in either direction, since the start */
 } lh_pfem_counts;
 
 /* The caller owns *out, which is also an lh_pfem; it is NULL on failure. */
 lh_status lh_pfem_create(lh_pfem_options options, lh_model **out, lh_error *err);
 
-/* Adds the lines of a mesh as a wall, whose nodes start with the given displacement (m) and
- * velocity (m/s). Copies everything. Walls count from 0. A failure changes nothing. */
+/* Adds the lines (2D) or surfaces (3D) of a mesh as a wall, whose nodes start with the given
+ * displacement (m) and velocity (m/s). Copies everything. Walls count from 0. A failure changes
+ * nothing. */
 lh_status lh_pfem_add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip,
-                           const lh_vec2 *displacement, const lh_vec2 *velocity, lh_error *err);
+                           const double *displacement, const double *velocity, lh_error *err);
 size_t lh_pfem_wall_count(const lh_pfem *pfem);
 size_t lh_pfem_wall_nodes(const lh_pfem *pfem, size_t wall);
-/* A row for each node of the wall's mesh. The force (N/m) is the mean over the last step. */
-void lh_pfem_wall_get(const lh_pfem *pfem, size_t wall, lh_wall_quantity quantity, lh_vec2 *values);
+/* A row for each node of the wall's mesh. The force (N) is the mean over the last step. */
+void lh_pfem_wall_get(const lh_pfem *pfem, size_t wall, lh_wall_quantity quantity, double *values);
 /* Sets the displacement or velocity at the end of the next solve. A displacement set between a
  * solve and its commit is where the commit puts the wall. With a mobility, which may not be
  * negative and lasts until the commit, the wall ends at the velocity set plus that times the force.
  */
-void lh_pfem_wall_set(lh_pfem *pfem, size_t wall, lh_wall_quantity quantity, const lh_vec2 *values);
+void lh_pfem_wall_set(lh_pfem *pfem, size_t wall, lh_wall_quantity quantity, const double *values);
 
 /* Sets both for the next solve, for a wall that follows a given motion. */
-void lh_pfem_wall_prescribe(lh_pfem *pfem, size_t wall, const lh_vec2 *displacement,
-                            const lh_vec2 *velocity);
+void lh_pfem_wall_prescribe(lh_pfem *pfem, size_t wall, const double *displacement,
+                            const double *velocity);
 
 /* Fails if the shape's bounding box, filled at the spacing, would not fit in memory. */
 lh_status lh_pfem_check_size(const lh_pfem *pfem, const lh_shape *shape, lh_error *err);
@@ -67,8 +68,9 @@ lh_status lh_pfem_check_size(const lh_pfem *pfem, const lh_shape *shape, lh_erro
 lh_status lh_pfem_fill(lh_pfem *pfem, lh_fluid fluid, size_t count, const lh_region *regions,
                        lh_error *err);
 
-/* The visible state as triangles, and a point cell for each drop. Adds to an empty mesh. */
+/* The visible state as simplices, and a point cell for each drop. Adds to an empty mesh. */
 lh_status lh_pfem_mesh(const lh_pfem *pfem, lh_mesh *mesh, lh_error *err);
-/* The highest point of the meshed fluid on the vertical at x; -infinity where there is none. */
-double lh_pfem_surface_height(const lh_pfem *pfem, double x);
+/* The highest point of the meshed fluid on the vertical at a place; -infinity where there is none.
+ */
+double lh_pfem_surface_height(const lh_pfem *pfem, const double *place);
 lh_pfem_counts lh_pfem_count(const lh_pfem *pfem);

@@ -13,7 +13,7 @@ static const double filter = 1e-3;
 static const double first_move = 1e-3; /* spacings in the step: small enough to stay linear */
 enum { MOST_TRIES = 300, PATIENCE = 10 };
 
-/* Each vector has two components for each wall node. */
+/* Each vector has a row for each wall node. */
 typedef struct {
   size_t n;
   double *velocity;                      /* the present try */
@@ -34,17 +34,17 @@ static bool has_mobility(const lh_pfem_state *state) {
 static lh_status try_velocity(lh_pfem *pfem, const lh_pfem_state *state, double dt, search *s,
                               lh_error *err) {
   const lh_pfem_state *start = lh_pfem_committed(pfem);
-  lh_pfem_state *copy = pfem->upkeep.spare;
-  double *displacement = (double *)pfem->wall_displacement.at;
+  lh_pfem_state *copy = pfem->spare;
+  double *displacement = pfem->wall_displacement.at;
   for (size_t k = 0; k < s->n; k++)
-    if (!(start->targets_set[k / 2] & LH_DISPLACEMENT_SET))
+    if (!(start->targets_set[k / (size_t)start->store.dimension] & LH_DISPLACEMENT_SET))
       displacement[k] = s->origin[k] + dt / 2 * (s->velocity[k] - s->first[k]);
   LH_TRY(lh_store_copy(&copy->store, &state->store, err));
-  LH_TRY(lh_pfem_push_walls(pfem, copy, pfem->flow.dt / dt, err));
+  LH_TRY(lh_pfem_push_walls(pfem, copy, pfem->dt / dt, err));
   for (size_t k = 0; k < s->n; k++) s->residual[k] = start->wall_mobility[k] * copy->wall_force[k];
   s->size = lh_norm(s->n, s->residual) + lh_norm(s->n, s->velocity);
   for (size_t k = 0; k < s->n; k++)
-    if (lh_wall_node_yields(start, (int)(k / 2)))
+    if (lh_wall_node_yields(start, (int)(k / (size_t)start->store.dimension)))
       s->residual[k] += start->target_velocity[k] - s->velocity[k];
   return LH_OK;
 }
@@ -78,7 +78,7 @@ static lh_status begin(lh_pfem *pfem, size_t n, search *s, lh_error *err) {
                         &s->change,   &s->origin,        &s->first};
   LH_TRY(LH_RESERVE(pfem->robin_work, 7 * n, err));
   for (size_t k = 0; k < 7; k++) *vectors[k] = pfem->robin_work.at + k * n;
-  s->n = n, s->velocity = (double *)pfem->wall_velocity.at;
+  s->n = n, s->velocity = pfem->wall_velocity.at;
   lh_copy(s->origin, pfem->wall_displacement.at, n * sizeof(double));
   lh_copy(s->first, s->velocity, n * sizeof(double));
   return LH_OK;
@@ -87,7 +87,7 @@ static lh_status begin(lh_pfem *pfem, size_t n, search *s, lh_error *err) {
 lh_status lh_pfem_yield_walls(lh_pfem *pfem, const lh_pfem_state *state, double dt, lh_error *err) {
   if (!has_mobility(lh_pfem_committed(pfem))) return LH_OK;
   search s;
-  LH_TRY(begin(pfem, 2 * (size_t)lh_wall_node_count(state), &s, err));
+  LH_TRY(begin(pfem, lh_wall_numbers(state), &s, err));
   lh_array fit = {0, 2 * s.n, NULL};
   double best = INFINITY;
   for (int count = 0, idle = 0; count < MOST_TRIES; count++) {

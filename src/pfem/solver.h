@@ -1,8 +1,46 @@
-/* The pfem model itself, for the files that implement pfem.h. */
+/* The pfem model itself, for the files that implement pfem.h. Steps, walls' targets, totals and the
+ * volume correction are the same in any dimension. Meshing, contact and the cells' equations are a
+ * method's, in plane/ or space/. */
 #pragma once
 
-#include "pfem/flow.h"
-#include "pfem/upkeep.h"
+#include "geometry/box_tree.h"
+#include "pfem/pfem.h"
+#include "pfem/topology.h"
+
+/* Each call puts the walls where the state has them. */
+typedef struct {
+  size_t bytes; /* of the method's struct, which begins with an lh_pfem */
+  const lh_field *fields;
+  double bytes_a_node;   /* all that a running model holds */
+  double most_diffusion; /* the greatest nu dt / spacing^2 of a step */
+  void (*start)(lh_pfem *pfem);
+  void (*release)(lh_pfem *pfem);
+  lh_status (*add_wall)(lh_pfem *pfem, const lh_mesh *mesh, bool slip, lh_error *err);
+  /* Meshes the regions into an empty state. */
+  lh_status (*seed)(lh_pfem *pfem, lh_pfem_state *state, size_t count, const lh_region *regions,
+                    lh_error *err);
+  /* Sets up a step of pfem->dt from the state, whose topology is known. */
+  lh_status (*prepare)(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err);
+  /* Gives a state like that one the velocity and pressure of the step's end, for the walls aimed
+   * at, and adds `share` of their force to its own. */
+  lh_status (*push)(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err);
+  /* Moves the walls to those aimed at, and the nodes as far as the walls let them: with the flow
+   * that was just pushed, or else not at all. Sets `crushed`. */
+  lh_status (*move)(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_error *err);
+  /* Does all that the state needs before its next step. */
+  lh_status (*upkeep)(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
+  /* Moves a node from a point to where the state has it, unless a wall is in the way. */
+  bool (*reaches)(lh_pfem *pfem, lh_pfem_state *state, int node, lh_vec3 from);
+  /* The largest of a vector on the walls beside the fluid, less another if that is not NULL. */
+  double (*largest_on_walls)(const lh_pfem *pfem, const lh_pfem_state *state, const double *values,
+                             const double *less);
+  bool (*touches_wall)(const lh_pfem_state *state);
+  /* The cell that holds a point, from `cell_tree`, and its nodes' weights there; or -1. */
+  int (*locate)(lh_pfem *pfem, const lh_pfem_state *state, const double *point, double *weight);
+  double (*surface_height)(const lh_pfem *pfem, const lh_pfem_state *state, const double *place);
+} lh_pfem_method;
+
+extern const lh_pfem_method lh_plane_method, lh_space_method;
 
 /* A solve up to its last substep, for which the flow is prepared. */
 typedef struct {
@@ -14,21 +52,28 @@ typedef struct {
 
 struct lh_pfem {
   lh_model model;
+  const lh_pfem_method *method;
   lh_pfem_options options;
-  lh_walls walls;
+  lh_fluid fluid;
+  lh_ints wall_end;     /* each wall's nodes end before this one */
+  double wall_checksum; /* tells one set of walls from another */
   lh_topology topology;
-  lh_flow flow;
-  lh_upkeep upkeep;
+  lh_pfem_state *spare; /* owned; holds nothing between calls */
   lh_approach approach;
   unsigned long limit_revision;
   double limit; /* s: the longest single step from the committed state */
-  lh_vec2s wall_displacement, wall_velocity; /* at the end of the present substep */
-  lh_doubles robin_work, robin_fit;
-  LH_LIST(bool) crushed;
+  double dt;    /* of the prepared substep, s */
+  bool sticks;  /* its cells' Reynolds number is so low that the fluid never peels off a wall */
+  lh_doubles wall_displacement, wall_velocity; /* aimed at, for its end */
+  lh_doubles robin_work, robin_fit, lumped, body_sums;
+  LH_LIST(bool) crushed; /* the nodes that walls have left no room */
   lh_box_tree cell_tree; /* for sampling */
   unsigned long indexed_view;
   double indexed_mesh;
 };
+
+/* The fluid's edge stays on a wall below this Reynolds number of a cell. */
+static const double LH_PEELING_REYNOLDS = 100;
 
 static inline lh_pfem_state *lh_pfem_committed(const lh_pfem *pfem) {
   return (lh_pfem_state *)pfem->model.committed;
@@ -40,11 +85,12 @@ static inline lh_pfem_state *lh_pfem_visible(const lh_pfem *pfem) {
   return (lh_pfem_state *)lh_model_visible(&pfem->model);
 }
 
-/* Puts the walls at rest where the state has them. */
-static inline void lh_pfem_rest_walls(lh_pfem *pfem, const lh_pfem_state *state) {
-  lh_walls_move(&pfem->walls, lh_vectors(state->wall_displacement),
-                lh_vectors(state->wall_displacement));
+static inline double lh_pfem_gravity(const lh_pfem *pfem) {
+  return lh_length3(lh_load3(pfem->options.gravity, 3));
 }
+
+/* pfem.c: a number that no mesh of any model has had, since states can pass between models. */
+double lh_pfem_new_mesh_id(void);
 
 /* step.c: as in lh_model_type. */
 lh_status lh_pfem_solve(lh_model *model, double dt, lh_error *err);
@@ -52,6 +98,7 @@ lh_status lh_pfem_finish(lh_model *model, lh_error *err);
 /* Solves the prepared flow for the walls aimed at, and adds `share` of their force to the state's.
  */
 lh_status lh_pfem_push_walls(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err);
+lh_status lh_pfem_too_distorted(lh_status status, lh_error *err);
 /* Gives fluid at rest the pressure, and the walls the force, of the first instant. */
 lh_status lh_pfem_settle_pressure(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 
@@ -63,16 +110,17 @@ lh_status lh_pfem_yield_walls(lh_pfem *pfem, const lh_pfem_state *state, double 
 double lh_pfem_step_limit(const lh_pfem *pfem, const lh_pfem_state *state);
 double lh_pfem_committed_limit(lh_pfem *pfem);
 /* For walls that are to reach `displacement` in dt. */
-double lh_pfem_wall_limit(const lh_pfem *pfem, double dt, const lh_vec2 *displacement);
+double lh_pfem_wall_limit(const lh_pfem *pfem, double dt, const double *displacement);
 double lh_pfem_stable_dt(lh_model *model);
+bool lh_pfem_sticks(const lh_pfem *pfem, const lh_pfem_state *state);
 
 /* wall_path.c: how the walls get from a committed state to its targets in dt (s). */
 /* Their displacement and velocity `part` of the way. With `forecast`, walls that are not prescribed
  * ignore their targets, and keep their acceleration. Those with a mobility always keep it. */
 void lh_wall_path(const lh_pfem_state *start, double dt, double part, bool forecast,
-                  lh_vec2 *displacement, lh_vec2 *velocity);
+                  double *displacement, double *velocity);
 /* Whether the targets are near enough to the forecast for that to lead the early substeps. */
-bool lh_walls_keep_forecast(const lh_walls *walls, const lh_pfem_state *start, double dt);
+bool lh_walls_keep_forecast(const lh_pfem *pfem, double dt);
 /* Gives the state at the end the walls' acceleration, and the targets that hold after it. */
 void lh_wall_arrive(const lh_pfem_state *start, double dt, lh_pfem_state *end);
 
@@ -80,3 +128,20 @@ void lh_wall_arrive(const lh_pfem_state *start, double dt, lh_pfem_state *end);
 void lh_pfem_stats(lh_model *model, const lh_store *store, lh_stats *stats);
 lh_status lh_pfem_sample(lh_model *model, const lh_store *store, const lh_field *field,
                          const double *point, double *value, bool *found, lh_error *err);
+/* "(x, y)" of a node, for messages. */
+lh_error lh_pfem_place(const lh_pfem_state *state, int node);
+/* The box round the meshed nodes. */
+lh_box lh_pfem_bounds(const lh_pfem_state *state);
+double lh_pfem_cell_volume(const lh_pfem_state *state, int cell);
+
+/* volume.c */
+/* Sets each meshed node's share of its cells' volume. */
+void lh_pfem_lump(const lh_pfem *pfem, const lh_pfem_state *state, double *volume);
+/* Moves a part of one node's mass to another. */
+void lh_pfem_hand_over(lh_pfem_state *state, int to, int from, double fraction);
+/* Changes the volume that each node should fill, for the change of its pressure. */
+void lh_pfem_compress(lh_fluid fluid, lh_pfem_state *state, const double *old_pressure);
+/* Shares each body's mass among its nodes by volume. Takes the rate at which each node's motion
+ * adds volume, and replaces it with the shift (m) that brings its body to its volume. */
+lh_status lh_pfem_balance_volume(lh_pfem *pfem, lh_pfem_state *state, double *normal,
+                                 lh_error *err);

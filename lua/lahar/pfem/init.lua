@@ -10,7 +10,7 @@ local shape = require "lahar.shape"
 -- s: the time over which a wall's motion is differenced before any step is known.
 local FIRST_SPAN = 1e-3
 
-local creation = schema.extend(model.common, "pfem.new", "a fluid with a free surface, in 2D", {
+local creation = schema.extend(model.common, "pfem.new", "a fluid with a free surface", {
   spacing = { type = "number", unit = "m", min = 1e-9, max = 1e9, help = "distance between nodes" },
   alpha = { type = "number", min = 1, max = 3, default = 1.25,
     help = "a thin sheet breaks into drops where a cell's circumradius exceeds this many spacings" },
@@ -27,15 +27,17 @@ local addition = schema.define("pfem:add", "fills a region with fluid; where reg
 
 local gauge = schema.define("pfem:surface_height", "the highest point of the meshed fluid above a place", {
   x = { type = "number", unit = "m", help = "the place" },
+  y = { type = "number", unit = "m", optional = true, help = "in 3D" },
 })
 
 ---@class lahar.PfemStats: lahar.Stats
 ---@field drops integer nodes without cells
 ---@field remeshes integer since the start
----@field volume_moved number by the correction, in either direction, since the start (m^2)
+---@field volume_moved number by the correction, in either direction, since the start (m^3)
 
 ---@class lahar.Pfem: lahar.Solver
----@field private spacing number
+---@field private options lahar.PfemOptions
+---@field private dimension? integer that of the gravity, or else of the first region or wall
 ---@field private regions table[]
 ---@field private wall_list lahar.Wall[]
 ---@field private filled boolean whether the fluid has been meshed since the set-up last changed
@@ -47,6 +49,16 @@ local function check_not_started(self, call)
   if self.started then
     errors.raise("%s: '%s' has begun; add fluid and walls before the first step, set_field or restore", call, self.name)
   end
+end
+
+-- The core's model is made once the dimension is known.
+local function take_dimension(self, dimension, call, what)
+  if self.dimension and self.dimension ~= dimension then
+    errors.raise("%s: the %s is in %dD, and '%s' is in %dD", call, what, dimension, self.name, self.dimension)
+  end
+  if self.dimension then return end
+  self.options.gravity = self.options.gravity or table.move({ 0, 0, 0 }, 1, dimension, 1, {})
+  self.handle, self.dimension = core.pfem.new(self.options, dimension), dimension
 end
 
 local function check_material(self, material)
@@ -63,11 +75,12 @@ end
 ---@param options { shape?: lahar.Shape, mesh?: lahar.Mesh, material: lahar.Material, velocity?: lahar.Vector|function }
 ---@return lahar.Pfem self
 function Pfem:add(options)
-  local region = addition:check(options, 2)
+  local region = addition:check(options, self.dimension)
   check_not_started(self, "pfem:add")
   check_material(self, region.material)
   if addition:one_of(region, "shape", "mesh") == "mesh" then region.shape = shape.solid { mesh = region.mesh } end
-  if region.shape:dimension() ~= 2 then errors.raise "pfem:add: the region is in 3D, and pfem works in 2D" end
+  addition:check(options, region.shape:dimension())
+  take_dimension(self, region.shape:dimension(), "pfem:add", "region")
   core.pfem.check_size(self.handle, region.shape)
   table.insert(self.regions, region)
   self.filled = false
@@ -87,9 +100,10 @@ end
 ---@param options lahar.WallOptions
 ---@return lahar.Pfem self
 function Pfem:add_wall(options)
-  local wall = new_wall(options, #self.wall_list + 1, self.spacing)
+  local wall = new_wall(options, #self.wall_list + 1, self.options.spacing, self.dimension)
   check_not_started(self, "pfem:add_wall")
   if find_wall(self, wall.name) then errors.raise("pfem:add_wall: there is a wall named '%s' already", wall.name) end
+  take_dimension(self, wall.mesh:dimension(), "pfem:add_wall", "wall")
   core.pfem.add_wall(self.handle, wall.mesh, wall.slip, wall:state(0, FIRST_SPAN))
   table.insert(self.wall_list, wall)
   self.filled = false
@@ -100,9 +114,10 @@ end
 local function region_at(self, x)
   for _, reach in ipairs { 0, 0.01, 0.3 } do
     for _, region in ipairs(self.regions) do
-      for _, way in ipairs { { 1, 1 }, { 1, -1 }, { -1, 1 }, { -1, -1 } } do
-        local step = reach * self.spacing
-        if region.shape:contains { x[1] + step * way[1], x[2] + step * way[2] } then return region end
+      for way = 0, (1 << #x) - 1 do
+        local near = {}
+        for k = 1, #x do near[k] = x[k] + reach * self.options.spacing * (1 - 2 * (way >> #x - k & 1)) end
+        if region.shape:contains(near) then return region end
       end
     end
   end
@@ -115,9 +130,10 @@ local function set_velocities(self)
   if not moving then return end
   local positions, velocities = self.handle:field "position", self.handle:field "velocity"
   for i = 1, #positions do
-    local velocity = region_at(self, positions:row(i)).velocity or { 0, 0 }
+    local velocity = region_at(self, positions:row(i)).velocity or velocities:row(i)
     if type(velocity) == "function" then
-      velocity = schema.value(velocity(positions:row(i), 0), { type = "vector" }, "pfem:add: the velocity", 2)
+      velocity = schema.value(velocity(positions:row(i), 0), { type = "vector" }, "pfem:add: the velocity",
+        self.dimension)
     end
     velocities:set_row(i, velocity)
   end
@@ -153,7 +169,7 @@ for _, method in ipairs { "commit", "set_field", "restore" } do
   end
 end
 
----A wall's nodes. The force is what the fluid exerts on them, as the mean over the last step (N/m).
+---A wall's nodes. The force is what the fluid exerts on them, as the mean over the last step (N).
 ---@param name string
 ---@return lahar.Interface
 function Pfem:interface(name)
@@ -179,15 +195,22 @@ function Pfem:stats()
 end
 
 ---The height of the highest point of the meshed fluid on a vertical; nil where there is none.
----@param place { x: number }|number[]
+---@param place { x: number, y?: number }|number[]
 ---@return number?
 function Pfem:surface_height(place)
-  if type(place) == "table" and #place == 1 and next(place, next(place)) == nil then place = { x = place[1] } end
+  local handle = self:ready()
+  if type(place) == "table" and #place == self.dimension - 1 then
+    place = schema.value(place, { type = "list" }, "pfem:surface_height: the place")
+    place = { x = place[1], y = place[2] }
+  end
   place = gauge:check(place)
-  return core.pfem.surface_height(self:ready(), place.x)
+  if (place.y ~= nil) ~= (self.dimension == 3) then
+    errors.raise("pfem:surface_height: in %dD a place is %s", self.dimension, place.y and "{ x }" or "{ x, y }")
+  end
+  return core.pfem.surface_height(handle, place.x, place.y or 0)
 end
 
----The triangles, and a point cell for each drop.
+---The triangles or tetrahedra, and a point cell for each drop.
 ---@return lahar.Mesh
 function Pfem:mesh()
   return core.pfem.mesh(self:ready())
@@ -215,12 +238,13 @@ local pfem = {}
 ---@param options lahar.PfemOptions
 ---@return lahar.Pfem
 function pfem.new(options)
-  options = creation:check(options, 2)
-  options.gravity = options.gravity or { 0, 0 }
-  return setmetatable({
-    name = model.name("pfem", options.name), handle = core.pfem.new(options), spacing = options.spacing,
-    regions = {}, wall_list = {}, filled = false, started = false,
+  options = creation:check(options)
+  local self = setmetatable({
+    name = model.name("pfem", options.name), options = options, regions = {}, wall_list = {}, filled = false,
+    started = false,
   }, Pfem)
+  if options.gravity then take_dimension(self, #options.gravity, "pfem.new", "gravity") end
+  return self
 end
 
 return errors.namespace("lahar.pfem", pfem)

@@ -1,4 +1,5 @@
 -- The options of a wall, its mesh, and its prescribed motion.
+local array = require "lahar.array"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local mesh = require "lahar.mesh"
@@ -18,8 +19,8 @@ local DIFFERENCE = 1e-3
 
 local accepted = schema.define("pfem:add_wall", "adds a wall without thickness, which may be wet on either side", {
   name = { type = "string", optional = true, help = "for interface(name); by default wall1, wall2 and so on" },
-  mesh = { type = "lahar.Mesh", optional = true, help = "its lines" },
-  plane = { type = "table", optional = true, help = "a straight wall without ends", options = {
+  mesh = { type = "lahar.Mesh", optional = true, help = "its lines in 2D, or its surfaces in 3D" },
+  plane = { type = "table", optional = true, help = "a flat wall without ends", options = {
     point = { type = "vector", unit = "m", help = "a point on it" },
     normal = { type = "vector", help = "a direction across it" },
   } },
@@ -38,12 +39,22 @@ local displacement = { type = "vector", unit = "m" }
 local Wall = {}
 Wall.__index = Wall
 
+local function cross(a, b)
+  return { a[2] * b[3] - a[3] * b[2], a[3] * b[1] - a[1] * b[3], a[1] * b[2] - a[2] * b[1] }
+end
+
 local function plane_mesh(plane, spacing)
-  local point, normal = plane.point, plane.normal
-  local scale = PLANE_REACH * spacing / math.sqrt(normal[1] ^ 2 + normal[2] ^ 2)
-  if scale == math.huge then errors.raise "pfem:add_wall: the plane's normal may not be zero" end
-  local x, y = scale * normal[2], -scale * normal[1]
-  return mesh.polyline { points = { { point[1] - x, point[2] - y }, { point[1] + x, point[2] + y } } }
+  local point, normal = array { plane.point }, plane.normal
+  local function reach(way) return array { way } * (PLANE_REACH * spacing / array(way):norm()) end
+  if array(normal):norm() == 0 then errors.raise "pfem:add_wall: the plane's normal may not be zero" end
+  if #normal == 2 then
+    local along = reach { normal[2], -normal[1] }
+    return mesh.polyline { points = { (point - along):row(1), (point + along):row(1) } }
+  end
+  local first = cross(normal, math.abs(normal[1]) < math.abs(normal[2]) and { 1, 0, 0 } or { 0, 1, 0 })
+  local a, b = reach(first), reach(cross(normal, first))
+  local corners = { (point - a - b):row(1), (point + a - b):row(1), (point + a + b):row(1), (point - a + b):row(1) }
+  return mesh.new { points = corners, element = "quad4", cells = { { 1, 2, 3, 4 } } }
 end
 
 ---The displacement of each node at a time (m).
@@ -51,10 +62,13 @@ end
 ---@return lahar.Array
 function Wall:displacement(time)
   local points, motion = self.mesh:points(), self.motion
-  local values, what = core.zeros(#points, 2), ("the motion of the wall '%s' at t = %.9g s"):format(self.name, time)
+  local values = core.zeros(#points, points:columns())
+  local what = ("the motion of the wall '%s' at t = %.9g s"):format(self.name, time)
   for i = 1, motion and #points or 0 do
     local value = motion
-    if type(motion) == "function" then value = schema.value(motion(points:row(i), time), displacement, what, 2) end
+    if type(motion) == "function" then
+      value = schema.value(motion(points:row(i), time), displacement, what, points:columns())
+    end
     values:set_row(i, value)
   end
   return values
@@ -74,9 +88,11 @@ end
 ---@param options lahar.WallOptions
 ---@param index integer
 ---@param spacing number
+---@param dimension? integer if it is known
 ---@return lahar.Wall
-return function(options, index, spacing)
-  local wall = accepted:check(options, 2)
+return function(options, index, spacing, dimension)
+  local wall = accepted:check(options)
+  wall = accepted:check(options, dimension or wall.plane and #wall.plane.point or wall.mesh and wall.mesh:dimension())
   if accepted:one_of(wall, "mesh", "plane") == "plane" then wall.mesh = plane_mesh(wall.plane, spacing) end
   wall.name, wall.index = wall.name or "wall" .. index, index
   return setmetatable(wall, Wall)

@@ -1,0 +1,266 @@
+#include "pfem/plane/flow.h"
+
+#include "base/phase.h"
+
+/* Viscosity lags while nu dt / spacing^2 is below this. */
+static const double most_lagged_diffusion = 2e-3;
+/* A lagged viscosity is stable in a cell while nu dt / height^2 is below this. */
+static const double stable_diffusion = 0.03;
+/* The least area of a cell, over the square of its longest edge. */
+static const double flattest = 2e-3;
+
+/* The least part of its area that a cell keeps at the middle of the step. */
+static const double least_kept_area = 0.4;
+enum { MOST_RESCUES = 4 };
+
+static void release_system(lh_system *system) {
+  lh_sparse_release(&system->matrix);
+  lh_cholesky_destroy(system->factor);
+  LH_FREE(system->clique_start.at, system->clique_node.at, system->slot.at);
+}
+
+void lh_flow_release(lh_flow *flow) {
+  lh_boundary_release(&flow->boundary);
+  release_system(&flow->pressure);
+  release_system(&flow->momentum);
+  LH_FREE(flow->cells.at, flow->area.at, flow->half_way.at, flow->middle.at, flow->drift.at,
+          flow->predicted.at, flow->known.at, flow->old_pressure.at, flow->cell_work.at);
+  for (int k = 0; k < 2; k++) LH_FREE(flow->node_work[k].at);
+  for (int k = 0; k < 4; k++) LH_FREE(flow->scalar_work[k].at);
+}
+
+static lh_status reserve(lh_flow *flow, const lh_pfem_state *state, lh_error *err) {
+  size_t nodes = (size_t)lh_node_count(state), cells = (size_t)lh_cell_count(state);
+  lh_vec2s *vectors[] = {&flow->half_way,  &flow->middle,       &flow->drift,
+                         &flow->predicted, &flow->node_work[0], &flow->node_work[1]};
+  for (int k = 0; k < 6; k++) LH_TRY(LH_RESERVE(*vectors[k], nodes, err));
+  for (int k = 0; k < 4; k++) LH_TRY(LH_RESERVE(flow->scalar_work[k], nodes, err));
+  LH_TRY(LH_RESERVE(flow->area, nodes, err));
+  LH_TRY(LH_RESERVE(flow->known, nodes, err));
+  LH_TRY(LH_RESERVE(flow->old_pressure, nodes, err));
+  LH_TRY(LH_RESERVE(flow->cells, cells, err));
+  return LH_RESERVE(flow->cell_work, 3 * cells, err);
+}
+
+static void set_half_way(lh_flow *flow, const lh_pfem_state *state, int node, lh_vec2 travel) {
+  flow->half_way.at[node] = travel;
+  flow->middle.at[node] = lh_add(lh_vectors(state->position)[node], travel);
+}
+
+static bool collapses(const lh_flow *flow, const lh_pfem_state *state, int cell) {
+  const lh_vec2 *x = flow->middle.at;
+  const int *node = lh_cell_nodes(state, cell);
+  double area = lh_cell_area(state, cell);
+  return area > 0 && lh_area(x[node[0]], x[node[1]], x[node[2]]) < least_kept_area * area;
+}
+
+/* A thin cell that is about to hit something would be flat at the middle of the step, since the
+ * pressure that stops it is not known yet. Such a cell is carried there without changing shape. */
+static void find_middle(lh_flow *flow, const lh_pfem_state *state) {
+  for (int i = 0; i < lh_node_count(state); i++) {
+    flow->drift.at[i] = lh_node_motion(&flow->boundary, i, lh_vectors(state->velocity)[i]);
+    set_half_way(flow, state, i, lh_scale(flow->dt / 2, flow->drift.at[i]));
+  }
+  for (int pass = 0; pass < MOST_RESCUES; pass++) {
+    int count = 0;
+#pragma omp parallel for reduction(+ : count) if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
+    for (int c = 0; c < lh_cell_count(state); c++) count += collapses(flow, state, c);
+    if (count == 0) return;
+    for (int c = 0; c < lh_cell_count(state); c++) {
+      if (!collapses(flow, state, c)) continue;
+      const int *node = lh_cell_nodes(state, c);
+      const lh_vec2 *travel = flow->half_way.at;
+      lh_vec2 mean =
+          lh_mix(lh_mix(travel[node[0]], travel[node[1]], 0.5), travel[node[2]], 1.0 / 3);
+      for (int k = 0; k < 3; k++) set_half_way(flow, state, node[k], mean);
+    }
+  }
+}
+
+static lh_triangle measure_cell(const lh_flow *flow, const lh_vec2 *v, const int *node) {
+  const lh_vec2 *x = flow->middle.at;
+  lh_triangle cell = {.viscosity = flow->fluid.viscosity};
+  double longest = 1e-12 * flow->options->spacing * flow->options->spacing; /* squared */
+  for (int k = 0; k < 3; k++) {
+    lh_vec2 edge = lh_sub(x[node[(k + 2) % 3]], x[node[(k + 1) % 3]]);
+    cell.gradient[k] = lh_scale(0.5, lh_left(edge));
+    longest = lh_max(longest, lh_square(edge));
+  }
+  cell.area = lh_max(fabs(2 * lh_cross(cell.gradient[0], cell.gradient[1])), flattest * longest);
+  double stable =
+      stable_diffusion * flow->fluid.density / flow->dt * 4 * cell.area * cell.area / longest;
+  if (!flow->implicit) cell.viscosity = lh_min(cell.viscosity, stable);
+  /* Linear cells have more velocities than mass equations, and nothing would damp the surplus ones.
+   * They show as divergence in single cells, so that sets a viscosity, rho A |div v|, in the manner
+   * of von Neumann and Richtmyer (1950). It is of third order in a smooth flow. */
+  double outflow = 0;
+  for (int k = 0; k < 3; k++) outflow += lh_inner(cell.gradient[k], v[node[k]]);
+  cell.smoothing = lh_min(flow->fluid.density * fabs(outflow), 2 * stable);
+  return cell;
+}
+
+/* The new velocity must keep the volume of the mesh at the end of the step, not the middle. The two
+ * rates differ by dt det(grad v) times the area, which this source makes up. Without it a straining
+ * flow would lose volume at first order in dt. */
+static double source_of(const lh_flow *flow, const int *node) {
+  const lh_vec2 *travel = flow->half_way.at;
+  return -4 / flow->dt * lh_area(travel[node[0]], travel[node[1]], travel[node[2]]);
+}
+
+/* The cells' sources include the turning and stretching of the boundary. On a wall the flux is
+ * taken at the end of the step already, so that part is taken out again. */
+static void measure_facet(lh_flow *flow, lh_facet *facet) {
+  const int *node = facet->node;
+  const lh_vec2 *travel = flow->half_way.at,
+                turning = lh_left(lh_sub(travel[node[0]], travel[node[1]]));
+  facet->outward = lh_left(lh_sub(flow->middle.at[node[0]], flow->middle.at[node[1]]));
+  for (int end = 0; end < 2 && lh_facet_is_wet(facet); end++)
+    flow->known.at[node[end]] += lh_inner(travel[node[end]], turning) / flow->dt;
+}
+
+static void measure(lh_flow *flow, const lh_pfem_state *state) {
+  const int *start = flow->topology->start.at, *corners = flow->topology->corners.at;
+  lh_vec2 *share = flow->cell_work.at; /* area and source */
+#pragma omp parallel if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
+  {
+#pragma omp for
+    for (int c = 0; c < lh_cell_count(state); c++) {
+      flow->cells.at[c] = measure_cell(flow, lh_vectors(state->velocity), lh_cell_nodes(state, c));
+      share[c] = (lh_vec2){flow->cells.at[c].area, source_of(flow, lh_cell_nodes(state, c))};
+    }
+#pragma omp for nowait
+    for (int i = 0; i < *state->meshed_nodes; i++) {
+      lh_vec2 sum = {0, 0};
+      for (int k = start[i]; k < start[i + 1]; k++) sum = lh_add(sum, share[corners[k] / 3]);
+      flow->area.at[i] = sum.x / 3;
+      flow->old_pressure.at[i] = state->pressure[i];
+      flow->known.at[i] =
+          (sum.y + sum.x * state->pressure[i] / (flow->fluid.bulk_modulus * flow->dt)) / 3;
+    }
+  }
+  for (int f = 0; f < lh_facet_count(state); f++) measure_facet(flow, &flow->boundary.facets.at[f]);
+}
+
+/* The velocity (m/s) that a force (N/m) on a meshed node gives it over the step. */
+static double mobility(const lh_flow *flow, int node) {
+  return flow->dt / (flow->fluid.density * flow->area.at[node]);
+}
+
+static void predict(lh_flow *flow, const lh_pfem_state *state) {
+  const lh_vec2 *v = lh_vectors(state->velocity);
+  for (int i = 0; i < lh_node_count(state); i++)
+    flow->predicted.at[i] =
+        lh_along(v[i], flow->dt, (lh_vec2){flow->options->gravity[0], flow->options->gravity[1]});
+  if (flow->implicit) return;
+  lh_vec2 *force = flow->node_work[0].at;
+  double *flux = flow->scalar_work[0].at;
+  lh_flow_viscous_forces(flow, state, v, lh_vectors(state->wall_velocity), force);
+  for (int i = 0; i < *state->meshed_nodes; i++)
+    flow->predicted.at[i] = lh_along(flow->predicted.at[i], mobility(flow, i), force[i]);
+  lh_flow_divergence(flow, state, flow->predicted.at, flux);
+  for (int i = 0; i < *state->meshed_nodes; i++) flow->known.at[i] -= flux[i];
+}
+
+lh_status lh_flow_prepare(lh_flow *flow, const lh_pfem_state *state, double dt, lh_error *err) {
+  double clock = lh_clock(), h = flow->options->spacing;
+  flow->dt = dt;
+  flow->implicit = flow->fluid.viscosity * dt > most_lagged_diffusion * flow->fluid.density * h * h;
+  LH_TRY(reserve(flow, state, err));
+  LH_TRY(lh_boundary_find(&flow->boundary, flow->walls, state, err));
+  LH_TRY(lh_boundary_sample(&flow->boundary, flow->walls, state, err));
+  find_middle(flow, state);
+  measure(flow, state);
+  predict(flow, state);
+  lh_phase_end("pfem: assemble", clock);
+  if (*state->meshed_nodes == 0) return LH_OK;
+  LH_TRY(lh_flow_factor_pressure(flow, state, err));
+  return flow->implicit ? lh_flow_factor_momentum(flow, state, err) : LH_OK;
+}
+
+static void solve_pressure(lh_flow *flow, lh_pfem_state *state) {
+  double *p = state->pressure, scale = flow->fluid.density / flow->dt;
+  for (int i = 0; i < *state->meshed_nodes; i++) p[i] = scale * flow->known.at[i];
+  lh_flow_add_outflow(flow, flow->predicted.at, false, -scale, p);
+  lh_cholesky_solve(flow->pressure.factor, p);
+}
+
+/* Sets each meshed node's velocity to what its forces alone would give it. */
+static void accelerate(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall_velocity) {
+  lh_vec2 *v = lh_vectors(state->velocity), *force = flow->node_work[0].at,
+          *viscous = flow->node_work[1].at;
+  lh_flow_gradient(flow, state, state->pressure, force);
+  lh_flow_add_surface_force(flow, state->pressure, force);
+  if (!flow->implicit) {
+    for (int i = 0; i < *state->meshed_nodes; i++)
+      v[i] = lh_along(flow->predicted.at[i], mobility(flow, i), force[i]);
+    return;
+  }
+  /* The solve has balanced the free directions already, and more exactly than this sum would. */
+  lh_flow_viscous_forces(flow, state, v, wall_velocity, viscous);
+  for (size_t k = 0; k < flow->boundary.holds.count; k++) {
+    const lh_hold *hold = &flow->boundary.holds.at[k];
+    int i = hold->node;
+    if (i >= *state->meshed_nodes) continue;
+    lh_vec2 unheld =
+        lh_along(flow->predicted.at[i], mobility(flow, i), lh_add(force[i], viscous[i]));
+    v[i] = lh_add(unheld, lh_hold_free(hold, lh_sub(v[i], unheld)));
+  }
+}
+
+/* The pressure on the wet facets; and the free surface's share at a pinned node. */
+static void load_facets(lh_flow *flow, const double *p) {
+  for (size_t f = 0; f < flow->boundary.facets.count; f++) {
+    lh_facet *facet = &flow->boundary.facets.at[f];
+    for (int end = 0; end < 2; end++) {
+      lh_hold *hold = lh_hold_at(&flow->boundary, facet->node[end]);
+      if (!hold) continue;
+      double share = (2 * p[facet->node[end]] + p[facet->node[1 - end]]) / 6;
+      facet->pressure[end] = p[facet->node[end]];
+      if (lh_facet_is_wet(facet))
+        hold->pressing[facet->spot[end]] += share * lh_length(facet->outward);
+      else if (hold->pinned)
+        lh_hold_push(hold, lh_scale(share, facet->outward));
+    }
+  }
+}
+
+/* A drop on a no-slip wall slows as a laminar film as thick as the drop: at the rate 3 nu / d^2. */
+static lh_vec2 drag_drop(const lh_flow *flow, const lh_hold *hold, double volume, lh_vec2 v) {
+  if (lh_side_segment(flow->walls, hold->spot[0].side)->slip) return v;
+  double resistance = 3 * flow->fluid.viscosity * flow->dt;
+  return lh_mix(v, hold->wall,
+                resistance > 0 ? resistance / (resistance + flow->fluid.density * volume) : 0);
+}
+
+/* The momentum that the walls take from a node is the force on them, so the balance is exact. */
+static void hold_nodes(lh_flow *flow, lh_pfem_state *state) {
+  lh_vec2 *v = lh_vectors(state->velocity);
+  for (size_t k = 0; k < flow->boundary.holds.count; k++) {
+    lh_hold *hold = &flow->boundary.holds.at[k];
+    int i = hold->node;
+    bool is_drop = i >= *state->meshed_nodes;
+    double mass = is_drop ? state->mass[i] : flow->fluid.density * flow->area.at[i];
+    lh_vec2 held =
+        lh_hold_apply(hold, is_drop ? drag_drop(flow, hold, state->volume[i], v[i]) : v[i]);
+    lh_hold_push(hold, lh_scale(mass / flow->dt, lh_sub(v[i], held)));
+    v[i] = held;
+  }
+}
+
+lh_status lh_flow_solve(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall_velocity,
+                        int *iterations, lh_error *err) {
+  *iterations = 1;
+  if (*state->meshed_nodes > 0) {
+    if (flow->implicit)
+      LH_TRY(lh_flow_solve_stokes(flow, state, wall_velocity, iterations, err));
+    else
+      solve_pressure(flow, state);
+    accelerate(flow, state, wall_velocity);
+    load_facets(flow, state->pressure);
+    lh_pfem_compress(flow->fluid, state, flow->old_pressure.at);
+  }
+  for (int i = *state->meshed_nodes; i < lh_node_count(state); i++)
+    lh_vectors(state->velocity)[i] = flow->predicted.at[i];
+  hold_nodes(flow, state);
+  return LH_OK;
+}

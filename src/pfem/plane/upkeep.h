@@ -1,0 +1,100 @@
+/* What happens between steps. The fluid's outline is carried from mesh to mesh, so a remeshing
+ * keeps the volume; it changes only where surfaces meet, and where the alpha test breaks a thin
+ * sheet. The mesh is kept for as long as it is fit for use. */
+#pragma once
+
+#include "geometry/delaunay.h"
+#include "pfem/plane/holds.h"
+#include "pfem/solver.h"
+
+/* Two nodes. On the outline, the fluid is on the left of the way from the first to the second. */
+typedef struct {
+  int node[2];
+} lh_pair;
+
+/* A corner of a wall that has come through a facet. */
+typedef struct {
+  int facet;
+  lh_corner corner;
+} lh_piercing;
+
+/* Start it zeroed, with the first five pointers set. Nothing in it outlives a call but memory and
+ * the search tree. A node without mass has gone, and is dropped at the end. */
+typedef struct {
+  lh_pfem *pfem;
+  const lh_pfem_options *options;
+  const lh_walls *walls;
+  lh_topology *topology;
+  lh_pfem_state *spare;
+  lh_boundary boundary;
+  LH_LIST(lh_vec2) travel; /* of each node over a step like the last (m) */
+  /* What has been found. */
+  LH_LIST(lh_pair) meetings;
+  LH_LIST(lh_piercing) piercings;
+  lh_box_tree facet_tree, drop_tree;
+  double facet_tree_mesh;
+  /* The edits. */
+  LH_LIST(lh_pair) outline;
+  lh_ints
+      heir; /* of each node: the one that it was merged into, itself if it took one in, else -1 */
+  LH_LIST(char) cell_flags, node_flags;
+  /* The new mesh. */
+  lh_delaunay delaunay;
+  LH_LIST(lh_vec2) points;
+  lh_ints members, local, order, start, key;
+  lh_doubles area;
+} lh_upkeep;
+
+void lh_upkeep_release(lh_upkeep *upkeep);
+/* Does all that the state needs before its next step. The walls must be at rest, as in the state.
+ */
+lh_status lh_upkeep_run(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
+
+/* Moves a node as far towards the target as the walls allow. */
+static inline void lh_nudge(const lh_walls *walls, lh_pfem_state *state, int node, lh_vec2 target) {
+  (void)lh_contact_move(walls, &lh_vectors(state->position)[node], &lh_contacts(state)[node],
+                        target);
+}
+
+/* encounters.c: lists the meetings and piercings, and lets drops rejoin the fluid and each other.
+ */
+lh_status lh_find_encounters(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
+
+/* adapt.c */
+/* Whether any cell or facet is too distorted for another step. */
+bool lh_mesh_is_worn(const lh_upkeep *upkeep, const lh_pfem_state *state);
+/* Merges and adds nodes, and sets the outline to suit. The state's cells are then out of date. */
+lh_status lh_adapt(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
+
+/* nodes.c */
+/* Moves the mass of node `from` to node `to`, whose velocity and pressure go the fraction `weight`
+ * of the way to those of `from`. */
+void lh_node_absorb(lh_pfem_state *state, int to, int from, double weight);
+/* The weight that keeps momentum. */
+static inline double lh_mass_weight(const lh_pfem_state *state, int to, int from) {
+  return state->mass[from] / (state->mass[to] + state->mass[from]);
+}
+/* Appends a copy of node a with the mean velocity and pressure of a and b, and some of their mass.
+ */
+lh_status lh_node_between(lh_pfem_state *state, int a, int b, int *node, lh_error *err);
+/* Whether a drop has gathered enough to be meshed. */
+bool lh_drop_is_large(const lh_upkeep *upkeep, const lh_pfem_state *state, int drop);
+/* Replaces it with the three nodes of a triangle, and adds that to the outline. */
+lh_status lh_drop_inflate(lh_upkeep *upkeep, lh_pfem_state *state, int drop, lh_error *err);
+
+/* remesh.c */
+
+/* Meshes the inside of the outline, on the meshed nodes and those from `first_new` on. Nodes left
+ * without a cell become drops. Renumbers everything. */
+lh_status lh_remesh(lh_upkeep *upkeep, lh_pfem_state *state, int first_new, lh_error *err);
+
+/* volume.c */
+/* Sets upkeep->area to the lumped area of each meshed node. */
+lh_status lh_lump_areas(lh_upkeep *upkeep, const lh_pfem_state *state, lh_error *err);
+/* Shares each body's mass among its nodes by area, and shifts its free surface towards its volume.
+ */
+lh_status lh_balance_volume(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
+
+/* seed.c: meshes the regions into an empty state. */
+lh_status lh_seed(lh_upkeep *upkeep, lh_pfem_state *state, double density, size_t count,
+                  const lh_region *regions, lh_error *err);

@@ -1,0 +1,186 @@
+/* Evens the nodes out before a remeshing. From here to its end, `surface` holds unit normals. */
+#include "pfem/space/space.h"
+
+/* All in spacings. Nodes merge when this close; those of a film's two sides, at the second. */
+static const double CLOSEST = 0.5, THINNEST = 0.15;
+/* An edge splits when it is longer than this, if its middle has the room. */
+static const double LONGEST_INNER = 1.6, INNER_ROOM = 0.68, LONGEST_OUTER = 1.5, OUTER_ROOM = 0.3;
+/* A node that is this near to a wall is put on it, so that no edge need cross the wall. */
+static const double INNER_SNAP = 0.3, SURFACE_SNAP = 0.03;
+/* In cubic spacings: a film whose nodes hold less is left to break; drops coalesce up to the
+ * second. */
+static const double LEAST_SPLIT = 0.05, LARGEST_DROP = 2;
+enum { MOST_NEAR = 16 };
+
+static lh_vec3 *positions(const lh_pfem_state *state) { return lh_vectors3(state->position); }
+
+static lh_status give_roles(lh_space *space, lh_pfem_state *state, lh_error *err) {
+  double h = space->pfem.options.spacing;
+  LH_TRY(LH_RESIZE(space->role, (size_t)lh_node_count(state), err));
+#pragma omp parallel for schedule(static, 256) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
+  for (int i = 0; i < lh_node_count(state); i++) {
+    int *role = &space->role.at[i];
+    *role = state->mass[i] == 0         ? LH_GONE
+            : i >= *state->meshed_nodes ? LH_DROP
+            : state->on_surface[i]      ? LH_ON_SURFACE
+            : space->place.at[i] >= 0   ? LH_ON_WALL
+                                        : LH_INNER;
+    space->surface.at[i] = lh_unit3(space->surface.at[i]);
+    if (*role <= LH_DROP) continue;
+    lh_vec3 x = positions(state)[i];
+    positions(state)[i] = lh_settle(&space->panels, x,
+                                    (*role == LH_ON_SURFACE ? SURFACE_SNAP : INNER_SNAP) * h, NULL);
+    if (*role == LH_INNER && lh_distance3(x, positions(state)[i]) > 0) *role = LH_ON_WALL;
+  }
+  return LH_OK;
+}
+
+/* Whether node a can stand for node b, and leave the boundary where it is. */
+static bool stands_for(const lh_space *space, const lh_pfem_state *state, int a, int b) {
+  int own = space->role.at[a], other = space->role.at[b];
+  if (other < LH_ON_WALL || own < other) return own >= other;
+  if (other == LH_ON_SURFACE && lh_inner3(space->surface.at[a], space->surface.at[b]) < 0)
+    return false;
+  lh_grip first = lh_grip_at(&space->panels, positions(state)[a]);
+  lh_grip second = lh_grip_at(&space->panels, positions(state)[b]);
+  return lh_grip_common(&second, &first).count == second.count;
+}
+
+static void absorb(lh_space *space, lh_pfem_state *state, int keeper, int other, bool meet) {
+  lh_vec3 *x = positions(state);
+  double part = state->mass[other] / (state->mass[keeper] + state->mass[other]);
+  if (meet) {
+    lh_grip grip = lh_grip_at(&space->panels, x[keeper]);
+    x[keeper] = lh_settle(&space->panels,
+                          lh_slide(&space->panels, x[keeper], lh_mix3(x[keeper], x[other], part)),
+                          THINNEST * space->pfem.options.spacing, &grip);
+    state->pressure[keeper] += part * (state->pressure[other] - state->pressure[keeper]);
+  }
+  if (space->role.at[other] > space->role.at[keeper]) {
+    space->role.at[keeper] = space->role.at[other];
+    space->surface.at[keeper] = space->surface.at[other];
+  }
+  lh_vec3 *v = lh_vectors3(state->velocity);
+  v[keeper] = lh_mix3(v[keeper], v[other], part);
+  lh_pfem_hand_over(state, keeper, other, 1);
+  space->role.at[other] = LH_GONE;
+}
+
+static void try_merge(lh_space *space, lh_pfem_state *state, int a, int b) {
+  const lh_vec3 *x = positions(state);
+  double h = space->pfem.options.spacing;
+  if (lh_panels_hit(&space->panels, x[a], x[b]).panel >= 0) return;
+  if (space->role.at[a] == LH_DROP && space->role.at[b] == LH_DROP &&
+      state->volume[a] + state->volume[b] > LARGEST_DROP * h * h * h)
+    return;
+  bool first = stands_for(space, state, a, b), second = stands_for(space, state, b, a);
+  if (!first && !second) {
+    if (lh_distance3(x[a], x[b]) > THINNEST * h) return;
+    first = lh_grip_at(&space->panels, x[a]).count >= lh_grip_at(&space->panels, x[b]).count;
+  }
+  absorb(space, state, first ? a : b, first ? b : a, first && second);
+}
+
+static lh_status merge_nodes(lh_space *space, lh_pfem_state *state, lh_error *err) {
+  double h = space->pfem.options.spacing;
+  LH_TRY(lh_buckets_reset(&space->buckets, 2 * INNER_ROOM * h, (size_t)lh_node_count(state), err));
+  for (int i = 0; i < lh_node_count(state); i++) {
+    int near[MOST_NEAR];
+    int count = lh_buckets_find(&space->buckets, positions(state), positions(state)[i], CLOSEST * h,
+                                MOST_NEAR, near);
+    LH_TRY(lh_buckets_add(&space->buckets, positions(state)[i], err));
+    for (int k = 0; k < count && space->role.at[i] != LH_GONE; k++)
+      if (space->role.at[near[k]] != LH_GONE) try_merge(space, state, near[k], i);
+  }
+  return LH_OK;
+}
+
+lh_status lh_space_copy_node(lh_space *space, lh_pfem_state *state, int node, lh_error *err) {
+  size_t added = (size_t)lh_node_count(state);
+  int role = space->role.at[node];
+  lh_vec3 normal = space->surface.at[node];
+  LH_TRY(lh_store_resize(&state->store, LH_AT_NODE, added + 1, err));
+  lh_store_copy_row(&state->store, added, &state->store, (size_t)node, LH_AT_NODE);
+  state->mass[added] = state->volume[added] = 0;
+  LH_TRY(LH_PUSH(space->role, role, err));
+  return LH_PUSH(space->surface, normal, err);
+}
+
+static bool has_room(const lh_space *space, const lh_pfem_state *state, lh_vec3 point,
+                     double room) {
+  int near[MOST_NEAR];
+  int count = lh_buckets_find(&space->buckets, positions(state), point,
+                              room * space->pfem.options.spacing, MOST_NEAR, near);
+  for (int k = 0; k < count; k++)
+    if (space->role.at[near[k]] > LH_DROP &&
+        lh_panels_hit(&space->panels, point, positions(state)[near[k]]).panel < 0)
+      return false;
+  return true;
+}
+
+/* The new node takes a share of its ends' mass, so that no node is without. */
+static lh_status add_between(lh_space *space, lh_pfem_state *state, int a, int b, lh_vec3 point,
+                             lh_role role, lh_error *err) {
+  int added = lh_node_count(state);
+  LH_TRY(lh_space_copy_node(space, state, a, err));
+  lh_vec3 *v = lh_vectors3(state->velocity), *acceleration = lh_vectors3(state->acceleration);
+  positions(state)[added] = point;
+  v[added] = lh_mix3(v[a], v[b], 0.5);
+  acceleration[added] = lh_mix3(acceleration[a], acceleration[b], 0.5);
+  state->pressure[added] = (state->pressure[a] + state->pressure[b]) / 2;
+  lh_pfem_hand_over(state, added, a, 0.15);
+  lh_pfem_hand_over(state, added, b, 0.15);
+  space->role.at[added] = (int)role;
+  space->surface.at[added] = lh_unit3(lh_add3(space->surface.at[a], space->surface.at[b]));
+  return lh_buckets_add(&space->buckets, point, err);
+}
+
+static lh_status try_split(lh_space *space, lh_pfem_state *state, int a, int b, lh_role role,
+                           lh_error *err) {
+  const lh_panels *panels = &space->panels;
+  const lh_vec3 *x = positions(state);
+  double h = space->pfem.options.spacing,
+         longest = (role == LH_INNER ? LONGEST_INNER : LONGEST_OUTER) * h;
+  if (lh_square3(lh_sub3(x[a], x[b])) < longest * longest) return LH_OK;
+  if (space->role.at[a] == LH_GONE || space->role.at[b] == LH_GONE) return LH_OK;
+  if (state->volume[a] + state->volume[b] < 2 * LEAST_SPLIT * h * h * h) return LH_OK;
+  lh_vec3 middle = lh_mix3(x[a], x[b], 0.5);
+  if (role == LH_INNER && !has_room(space, state, middle, INNER_ROOM)) return LH_OK;
+  middle = lh_slide(panels, x[a], middle);
+  if (role == LH_ON_SURFACE) {
+    lh_grip first = lh_grip_at(panels, x[a]), second = lh_grip_at(panels, x[b]);
+    lh_grip both = lh_grip_common(&first, &second);
+    middle = lh_settle(panels, middle, INNER_SNAP * h, &both);
+  } else {
+    middle = lh_settle(panels, middle, (role == LH_INNER ? 1 : 2) * INNER_SNAP * h, NULL);
+    if (lh_grip_at(panels, middle).count > 0) role = LH_ON_WALL;
+  }
+  if (!has_room(space, state, middle, OUTER_ROOM)) return LH_OK;
+  return add_between(space, state, a, b, middle, role, err);
+}
+
+/* The free surface comes first, so that an edge on its shore gets a node of both. */
+static lh_status split_edges(lh_space *space, lh_pfem_state *state, lh_error *err) {
+  for (int wetness = LH_FREE_FACET; wetness <= LH_WET_FACET; wetness++)
+    for (int f = 0; f < lh_facet_count(state); f++)
+      for (int k = 0; k < 3 && state->wetness[f] == wetness; k++) {
+        const int *node = space->faces.at[f].node;
+        LH_TRY(try_split(space, state, node[k], node[(k + 1) % 3],
+                         wetness ? LH_ON_WALL : LH_ON_SURFACE, err));
+      }
+  const lh_sparse *graph = &space->matrix;
+  for (int i = 0; i < *state->meshed_nodes; i++)
+    for (int k = graph->start.at[i]; graph->column.at[k] < i; k++) {
+      int j = graph->column.at[k];
+      if (space->role.at[i] != LH_ON_SURFACE || space->role.at[j] != LH_ON_SURFACE)
+        LH_TRY(try_split(space, state, i, j, LH_INNER, err));
+    }
+  return LH_OK;
+}
+
+lh_status lh_space_adapt(lh_space *space, lh_pfem_state *state, lh_error *err) {
+  LH_TRY(lh_space_analyse(space, state, err));
+  LH_TRY(give_roles(space, state, err));
+  LH_TRY(merge_nodes(space, state, err));
+  return split_edges(space, state, err);
+}

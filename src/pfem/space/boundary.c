@@ -1,0 +1,127 @@
+/* The fluid's boundary: which nodes the walls hold, and which facets are on walls. The mesh follows
+ * a wall only as well as its nodes do, so a facet stays wet until the free surface reaches it. Were
+ * every facet off a wall taken as free, each flaw would be a bubble that the depth collapses. */
+#include "pfem/space/space.h"
+
+/* The cosine at which a facet faces a wall, and that at which it can be anchored to one. */
+static const double FACING = 0.5, ASLANT = 0.3;
+/* In spacings: how far a wall may be from a facet whose nodes are all on walls, so that a wider
+ * opening stays open; from any other that is to be wet; and from an anchor. */
+static const double WIDEST_CHAMFER = 0.7, WIDEST_FLAW = 1, FARTHEST_ANCHOR = 2;
+
+lh_status lh_space_find_boundary(lh_space *space, const lh_pfem_state *state, lh_error *err) {
+  size_t nodes = (size_t)lh_node_count(state);
+  LH_TRY(LH_RESIZE(space->faces, (size_t)lh_facet_count(state), err));
+  LH_TRY(LH_FILL(space->place, nodes, 0xff, err));
+  LH_TRY(LH_RESERVE(space->rim, nodes, err));
+  LH_TRY(LH_RESIZE(space->surface, nodes, err));
+  for (int f = 0; f < lh_facet_count(state); f++)
+    for (int k = 0; k < 3; k++) {
+      int node = lh_tet_nodes(state, state->facet[f] / 4)[LH_FACE[state->facet[f] % 4][k]];
+      space->faces.at[f].node[k] = node;
+      space->place.at[node] = 0;
+    }
+  space->rim.count = 0;
+  for (int i = 0; i < (int)nodes; i++) {
+    if (space->place.at[i] < 0 && i < *state->meshed_nodes) continue;
+    space->place.at[i] = (int)space->rim.count;
+    space->rim.at[space->rim.count++] = i;
+  }
+  LH_TRY(LH_RESIZE(space->grips, space->rim.count, err));
+#pragma omp parallel for schedule(static, 64) if (nodes >= LH_PFEM_THREADS_FROM)
+  for (size_t k = 0; k < space->rim.count; k++)
+    space->grips.at[k] = lh_grip_at(&space->panels, lh_vectors3(state->position)[space->rim.at[k]]);
+  return LH_OK;
+}
+
+static lh_vec3 outward_of(const lh_face *face, const lh_vec3 *x) {
+  lh_vec3 first = x[face->node[0]];
+  return lh_scale3(0.5,
+                   lh_cross3(lh_sub3(x[face->node[1]], first), lh_sub3(x[face->node[2]], first)));
+}
+
+static lh_vec3 centre_of(const lh_face *face, const lh_vec3 *x) {
+  return lh_mix3(lh_mix3(x[face->node[0]], x[face->node[1]], 0.5), x[face->node[2]], 1.0 / 3);
+}
+
+void lh_space_measure_faces(lh_space *space, const lh_pfem_state *state, const lh_vec3 *x) {
+  lh_fill(space->surface.at, 0, (size_t)lh_node_count(state) * sizeof(lh_vec3));
+  for (int f = 0; f < lh_facet_count(state); f++) {
+    lh_face *face = &space->faces.at[f];
+    face->outward = outward_of(face, x);
+    for (int k = 0; k < 3 && state->wetness[f] == LH_FREE_FACET; k++)
+      space->surface.at[face->node[k]] =
+          lh_along3(space->surface.at[face->node[k]], 1.0 / 3, face->outward);
+  }
+}
+
+/* The nearest point of a wall that makes at least this cosine with the normal. */
+static lh_foot3 nearest_wall(const lh_space *space, lh_vec3 point, lh_vec3 normal, double cosine,
+                             double spacings) {
+  const lh_panels *panels = &space->panels;
+  lh_foot3 best = {.panel = -1, .distance = spacings * space->pfem.options.spacing};
+  lh_search search = lh_search_in(&panels->tree, lh_box_of3(point, point, best.distance));
+  for (int p; (p = lh_search_next(&search)) >= 0;) {
+    if (fabs(lh_inner3(panels->list.at[p].normal, normal)) < cosine ||
+        fabs(lh_panel_height(panels, p, point)) >= best.distance)
+      continue;
+    lh_foot3 foot = lh_panel_foot(panels, p, point);
+    if (foot.distance >= best.distance) continue;
+    best = foot;
+    search.box = lh_box_of3(point, point, best.distance);
+  }
+  return best;
+}
+
+void lh_space_anchor_faces(lh_space *space, const lh_pfem_state *state) {
+  const lh_vec3 *x = lh_vectors3(state->position);
+#pragma omp parallel for schedule(static, 64) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
+  for (int f = 0; f < lh_facet_count(state); f++) {
+    lh_face *face = &space->faces.at[f];
+    face->anchor.panel = -1;
+    if (state->wetness[f] == LH_FREE_FACET) continue;
+    lh_vec3 centre = centre_of(face, x), normal = lh_unit3(outward_of(face, x));
+    face->anchor = nearest_wall(space, centre, normal, ASLANT, WIDEST_FLAW);
+    if (face->anchor.panel < 0)
+      face->anchor = nearest_wall(space, centre, normal, 0, FARTHEST_ANCHOR);
+  }
+}
+
+/* How squarely the best of a grip's walls stands against a normal; -1 if it has none. */
+static double facing(const lh_grip *grip, lh_vec3 normal) {
+  double best = -1;
+  for (int k = 0; k < grip->count; k++)
+    best = lh_max(best, -lh_inner3(grip->foot[k].normal, normal));
+  return best;
+}
+
+static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
+  const lh_face *face = &space->faces.at[f];
+  const lh_vec3 *x = lh_vectors3(state->position);
+  lh_vec3 centre = centre_of(face, x), normal = lh_unit3(outward_of(face, x));
+  double total = 0;
+  bool held = true, reached = false;
+  for (int k = 0; k < 3; k++) {
+    const lh_grip *grip = lh_space_grip(space, face->node[k]);
+    double own = facing(grip, normal);
+    total += own, held &= grip->count > 0;
+    reached |= state->on_surface[face->node[k]] && own < FACING;
+  }
+  if (held && total > 3 * FACING)
+    return nearest_wall(space, centre, normal, 0, WIDEST_CHAMFER).panel >= 0;
+  if (reached || state->wetness[f] != LH_NEW_FACET)
+    return !reached && state->wetness[f] != LH_FREE_FACET;
+  lh_foot3 wall = nearest_wall(space, centre, normal, FACING, WIDEST_FLAW);
+  return wall.panel >= 0 &&
+         (lh_inner3(wall.normal, normal) < 0 || wall.distance < 0.15 * space->pfem.options.spacing);
+}
+
+void lh_space_judge_facets(lh_space *space, lh_pfem_state *state) {
+#pragma omp parallel for schedule(static, 64) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
+  for (int f = 0; f < lh_facet_count(state); f++)
+    state->wetness[f] = is_wet(space, state, f) ? LH_WET_FACET : LH_FREE_FACET;
+  for (int i = 0; i < lh_node_count(state); i++) state->on_surface[i] = i >= *state->meshed_nodes;
+  for (int f = 0; f < lh_facet_count(state); f++)
+    for (int k = 0; k < 3 && state->wetness[f] == LH_FREE_FACET; k++)
+      state->on_surface[space->faces.at[f].node[k]] = true;
+}

@@ -1,0 +1,250 @@
+/* The equations of one step, which are those of plane/flow.h.
+ *
+ * Slivers cannot be kept out of a Delaunay mesh in space, and a flat cell would tie the pressure at
+ * its nodes. So a cell that is flat, or even inverted, is padded with volume, in which the pressure
+ * has the gradient of the last step. Its true gradient counts only for its true volume. Fluid at
+ * rest, or in free fall, then stays so exactly. */
+#include "pfem/space/space.h"
+
+#include "base/phase.h"
+
+/* In spacings: the least height of a padded cell. In their cubes: its least volume. */
+static const double FLATTEST = 0.12, SMALLEST = 1e-3;
+/* A lagged viscosity is stable in a cell while nu dt / height^2 is below this. */
+static const double STABLE_DIFFUSION = 0.03;
+static const double SMOOTHING = 2;
+
+static lh_status reserve(lh_space *space, const lh_pfem_state *state, lh_error *err) {
+  size_t nodes = (size_t)lh_node_count(state), cells = (size_t)lh_cell_count(state);
+  lh_vec3s *vectors[] = {&space->drift,        &space->middle,       &space->predicted,
+                         &space->node_work[0], &space->node_work[1], &space->node_work[2]};
+  lh_doubles *scalars[] = {&space->volume, &space->known, &space->old_pressure,
+                           &space->scalar_work[0], &space->scalar_work[1]};
+  for (int k = 0; k < 6; k++) LH_TRY(LH_RESERVE(*vectors[k], nodes, err));
+  for (int k = 0; k < 5; k++) LH_TRY(LH_RESERVE(*scalars[k], nodes, err));
+  LH_TRY(LH_RESERVE(space->cells, cells, err));
+  return LH_RESERVE(space->cell_work, 4 * cells, err);
+}
+
+/* The new velocity must keep the volume of the mesh at the end of the step, not the middle. This
+ * source (m^3/s) makes up the difference: dt times the volume's part that is quadratic in v. */
+static double source_of(const lh_space *space, const int *node) {
+  const lh_vec3 *x = space->middle.at, *v = space->drift.at;
+  lh_vec3 rate[3];
+  double sum = 0;
+  for (int k = 0; k < 3; k++) rate[k] = lh_sub3(v[node[k + 1]], v[node[0]]);
+  for (int k = 0; k < 3; k++)
+    sum += lh_inner3(lh_sub3(x[node[k + 1]], x[node[0]]),
+                     lh_cross3(rate[(k + 1) % 3], rate[(k + 2) % 3]));
+  return -space->pfem.dt * sum / 6;
+}
+
+static void measure_cell(lh_space *space, const lh_pfem_state *state, int c, bool viscous) {
+  const lh_pfem *pfem = &space->pfem;
+  const int *node = lh_tet_nodes(state, c);
+  const lh_vec3 *v = lh_vectors3(state->velocity);
+  double h = pfem->options.spacing, outflow = 0;
+  lh_tet *cell = &space->cells.at[c];
+  double volume = lh_tet_shape(space->middle.at, node, cell->gradient);
+  double breadth = lh_max(lh_tet_breadth(cell->gradient), SMALLEST / FLATTEST * h * h);
+  cell->volume = lh_max(fabs(volume), FLATTEST * h * breadth);
+  cell->lag = (lh_vec3){0};
+  if (cell->volume > volume) {
+    lh_vec3 slowed =
+        lh_sub3(lh_space_gravity(space), lh_tet_mean(lh_vectors3(state->acceleration), node));
+    cell->lag = lh_scale3((cell->volume - volume) * pfem->dt, slowed);
+  }
+  /* The viscosity that damps what the mass equation cannot see, as in 2D. */
+  for (int k = 1; k < 4; k++)
+    outflow += lh_inner3(cell->gradient[k], lh_sub3(v[node[k]], v[node[0]]));
+  double height = cell->volume / breadth;
+  double stable = STABLE_DIFFUSION * pfem->fluid.density / pfem->dt * height * height;
+  cell->viscosity = (viscous ? pfem->fluid.viscosity : lh_min(pfem->fluid.viscosity, stable)) +
+                    lh_min(SMOOTHING * pfem->fluid.density * fabs(outflow) / h, 2 * stable);
+}
+
+static void measure(lh_space *space, const lh_pfem_state *state) {
+  const int *start = space->pfem.topology.start.at, *corners = space->pfem.topology.corners.at;
+  double storage = 1 / (space->pfem.fluid.bulk_modulus * space->pfem.dt);
+  bool viscous = lh_space_is_viscous(space);
+  lh_vec2 *share = (lh_vec2 *)space->cell_work.at; /* volume and source */
+#pragma omp parallel if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
+  {
+#pragma omp for
+    for (int c = 0; c < lh_cell_count(state); c++) {
+      measure_cell(space, state, c, viscous);
+      share[c] = (lh_vec2){space->cells.at[c].volume, source_of(space, lh_tet_nodes(state, c))};
+    }
+#pragma omp for nowait
+    for (int i = 0; i < *state->meshed_nodes; i++) {
+      lh_vec2 sum = {0, 0};
+      for (int k = start[i]; k < start[i + 1]; k++) sum = lh_add(sum, share[corners[k] / 4]);
+      space->volume.at[i] = sum.x / 4;
+      space->old_pressure.at[i] = state->pressure[i];
+      space->known.at[i] = (sum.y + sum.x * storage * state->pressure[i]) / 4;
+    }
+  }
+}
+
+/* On a wall the flux is taken at the end of the step already, so the part of the cells' sources
+ * that comes from the facet's turning is taken out again. */
+static void measure_faces(lh_space *space, const lh_pfem_state *state) {
+  const lh_vec3 *x = lh_vectors3(state->position);
+  lh_space_measure_faces(space, state, space->middle.at);
+  for (int f = 0; f < lh_facet_count(state); f++) {
+    if (state->wetness[f] == LH_FREE_FACET) continue;
+    const int *node = space->faces.at[f].node;
+    lh_vec3 first = lh_cross3(lh_sub3(x[node[1]], x[node[0]]), lh_sub3(x[node[2]], x[node[0]]));
+    lh_vec3 turning = lh_along3(space->faces.at[f].outward, -0.5, first);
+    for (int k = 0; k < 3; k++)
+      space->known.at[node[k]] += lh_inner3(space->drift.at[node[k]], turning) / 3;
+  }
+}
+
+/* Adds what the predicted velocity brings to each node through its cells. Keeps in node_work[2]
+ * what the padding does to the nodes of the boundary. */
+static void add_inflow(lh_space *space, const lh_pfem_state *state) {
+  const int *start = space->pfem.topology.start.at, *corners = space->pfem.topology.corners.at;
+  double *share = (double *)space->cell_work.at;
+#pragma omp parallel if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
+  {
+#pragma omp for
+    for (int c = 0; c < lh_cell_count(state); c++) {
+      const lh_tet *cell = &space->cells.at[c];
+      lh_vec3 v = lh_along3(lh_tet_mean(space->predicted.at, lh_tet_nodes(state, c)),
+                            -1 / cell->volume, cell->lag);
+      for (int k = 0; k < 4; k++) share[4 * c + k] = lh_inner3(cell->gradient[k], v);
+    }
+#pragma omp for nowait
+    for (int i = 0; i < *state->meshed_nodes; i++) {
+      lh_vec3 lag = {0};
+      for (int k = start[i]; k < start[i + 1]; k++) space->known.at[i] += share[corners[k]];
+      for (int k = start[i]; state->on_surface[i] && k < start[i + 1]; k++)
+        lag = lh_add3(lag, space->cells.at[corners[k] / 4].lag);
+      space->node_work[2].at[i] = lh_scale3(-0.25 / space->volume.at[i], lag);
+    }
+  }
+}
+
+lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
+  double clock = lh_clock();
+  lh_space *space = lh_space_at(pfem, state);
+  const lh_vec3 *v = lh_vectors3(state->velocity);
+  LH_TRY(reserve(space, state, err));
+  LH_TRY(lh_space_find_boundary(space, state, err));
+  lh_space_anchor_faces(space, state);
+  clock = lh_phase_end("pfem: contact", clock);
+  for (int i = 0; i < lh_node_count(state); i++) {
+    space->drift.at[i] = lh_grip_follow(&space->panels, lh_space_grip(space, i),
+                                        lh_vectors3(state->wall_velocity), v[i]);
+    space->middle.at[i] =
+        lh_along3(lh_vectors3(state->position)[i], pfem->dt / 2, space->drift.at[i]);
+    space->predicted.at[i] = lh_along3(v[i], pfem->dt, lh_space_gravity(space));
+  }
+  if (*state->meshed_nodes == 0) return LH_OK;
+  measure(space, state);
+  measure_faces(space, state);
+  LH_TRY(lh_space_add_viscosity(space, state, err));
+  add_inflow(space, state);
+  lh_phase_end("pfem: assemble", clock);
+  return lh_space_factor(space, state, err);
+}
+
+static lh_status find_pressure(lh_space *space, lh_pfem_state *state, const lh_vec3 *wall_velocity,
+                               lh_error *err) {
+  double *known = space->scalar_work[0].at, scale = space->pfem.fluid.density / space->pfem.dt;
+  for (int i = 0; i < *state->meshed_nodes; i++) {
+    known[i] = scale * space->known.at[i];
+    if (!state->on_surface[i]) continue;
+    lh_vec3 v = lh_add3(space->predicted.at[i], space->node_work[2].at[i]);
+    v = lh_grip_follow(&space->panels, lh_space_grip(space, i), wall_velocity, v);
+    known[i] -= scale * lh_inner3(space->surface.at[i], v);
+  }
+  for (int f = 0; f < lh_facet_count(state); f++) {
+    const lh_face *face = &space->faces.at[f];
+    if (face->anchor.panel < 0) continue;
+    double flux =
+        lh_inner3(face->outward, lh_foot_value(&space->panels, &face->anchor, wall_velocity));
+    for (int k = 0; k < 3; k++) known[face->node[k]] -= scale * flux / 3;
+  }
+  return lh_space_solve_pressure(space, known, state->pressure, err);
+}
+
+static void load_faces(const lh_space *space, lh_pfem_state *state, double share) {
+  const double *p = state->pressure;
+  for (int f = 0; f < lh_facet_count(state); f++) {
+    const lh_face *face = &space->faces.at[f];
+    double mean = (p[face->node[0]] + p[face->node[1]] + p[face->node[2]]) / 3;
+    lh_foot_load(&space->panels, &face->anchor,
+                 lh_scale3(share, lh_along3(face->shear, mean, face->outward)),
+                 lh_vectors3(state->wall_force));
+  }
+}
+
+/* A drop on a no-slip wall slows as a laminar film as thick as the drop: at the rate 3 nu / d^2. */
+static lh_vec3 drop_drag(const lh_space *space, const lh_grip *grip, double volume, lh_vec3 v) {
+  const lh_pfem *pfem = &space->pfem;
+  double resistance = 3 * pfem->fluid.viscosity * pfem->dt;
+  if (resistance == 0 || space->panels.list.at[grip->foot[0].panel].slip) return (lh_vec3){0};
+  lh_vec3 slip =
+      lh_sub3(v, lh_foot_value(&space->panels, grip->foot, lh_vectors3(pfem->wall_velocity.at)));
+  return lh_scale3(resistance / (resistance + pfem->fluid.density * cbrt(volume * volume)),
+                   lh_grip_free(grip, slip));
+}
+
+/* The speed (m/s) away from a wall, gained in this step, beyond which a node lets go of it. */
+static double adhesion_of(const lh_space *space, const lh_pfem_state *state, int node) {
+  const lh_pfem *pfem = &space->pfem;
+  if (node >= *state->meshed_nodes) return 0;
+  if (!state->on_surface[node] || pfem->sticks) return INFINITY;
+  return 0.3 * pfem->dt * lh_length3(lh_space_gravity(space)) +
+         0.02 * lh_length3(space->drift.at[node]);
+}
+
+/* The momentum that the walls take from a node is the force on them, so the balance is exact. */
+static void hold_node(lh_space *space, lh_pfem_state *state, int i, double share) {
+  const lh_pfem *pfem = &space->pfem;
+  const lh_vec3 *wall_velocity = lh_vectors3(pfem->wall_velocity.at);
+  lh_vec3 *v = &lh_vectors3(state->velocity)[i], *force = lh_vectors3(state->wall_force);
+  lh_grip grip = *lh_space_grip(space, i);
+  bool is_drop = i >= *state->meshed_nodes;
+  double rate =
+      share / pfem->dt * (is_drop ? state->mass[i] : pfem->fluid.density * space->volume.at[i]);
+  double away[3];
+  lh_grip_split(&grip, lh_sub3(*v, lh_grip_follow(&space->panels, &grip, wall_velocity, *v)), away);
+  for (int k = 0; k < grip.count; k++)
+    space->released.at[i] |= (away[k] > adhesion_of(space, state, i)) << k;
+  if (space->released.at[i]) grip = lh_grip_without(&grip, (unsigned)space->released.at[i]);
+  if (is_drop && grip.count > 0) {
+    lh_vec3 lost = drop_drag(space, &grip, state->volume[i], *v);
+    lh_foot_load(&space->panels, grip.foot, lh_scale3(rate, lost), force);
+    *v = lh_sub3(*v, lost);
+  }
+  lh_vec3 held = lh_grip_follow(&space->panels, &grip, wall_velocity, *v);
+  lh_grip_split(&grip, lh_sub3(*v, held), away);
+  for (int k = 0; k < grip.count; k++)
+    lh_foot_load(&space->panels, &grip.foot[k], lh_scale3(rate * away[k], grip.foot[k].normal),
+                 force);
+  *v = held;
+}
+
+lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
+  lh_space *space = lh_space_at(pfem, state);
+  lh_vec3 *v = lh_vectors3(state->velocity), *kick = space->node_work[0].at;
+  LH_TRY(LH_FILL(space->released, (size_t)lh_node_count(state), 0, err));
+  if (*state->meshed_nodes > 0) {
+    LH_TRY(find_pressure(space, state, lh_vectors3(pfem->wall_velocity.at), err));
+    lh_space_pressure_kick(space, state, state->pressure, kick);
+    load_faces(space, state, share);
+    lh_pfem_compress(pfem->fluid, state, space->old_pressure.at);
+  }
+  for (int i = 0; i < lh_node_count(state); i++)
+    v[i] = i < *state->meshed_nodes ? lh_add3(space->predicted.at[i], kick[i])
+                                    : space->predicted.at[i];
+  for (size_t k = 0; k < space->rim.count; k++)
+    if (space->grips.at[k].count > 0) hold_node(space, state, space->rim.at[k], share);
+  for (int i = 0; i < lh_node_count(state); i++)
+    lh_vectors3(state->acceleration)[i] =
+        lh_scale3(1 / pfem->dt, lh_sub3(v[i], space->drift.at[i]));
+  return LH_OK;
+}

@@ -1,0 +1,121 @@
+/* The pressure's matrix, as in plane/pressure.c. The free surface's term F is lumped at its nodes,
+ * which keeps the matrix as narrow as the Laplacian. */
+#include "pfem/space/space.h"
+
+#include "base/array.h"
+#include "base/phase.h"
+
+static const double TOLERANCE = 1e-6; /* of the right-hand side */
+
+static void write_modes(const void *context, double *modes) {
+  for (int i = 0; i < ((const lh_space *)context)->matrix.size; i++) modes[i] = 1;
+}
+
+lh_status lh_space_analyse(lh_space *space, const lh_pfem_state *state, lh_error *err) {
+  if (space->analysed_mesh == *state->mesh_id) return LH_OK;
+  size_t cells = (size_t)lh_cell_count(state);
+  space->analysed_mesh = -1;
+  lh_linear_destroy(space->solver);
+  space->solver = NULL;
+  LH_TRY(LH_RESIZE(space->clique_start, cells + 1, err));
+  for (size_t c = 0; c <= cells; c++) space->clique_start.at[c] = 4 * (int)c;
+  LH_TRY(lh_sparse_pattern(&space->matrix, *state->meshed_nodes, 1,
+                           (lh_cliques){cells, space->clique_start.at, state->corner}, err));
+  space->analysed_mesh = *state->mesh_id;
+  return LH_OK;
+}
+
+/* `pull` is F over the node's volume, as far as the walls let the node move, and over 4. */
+static void assemble_row(lh_space *space, const lh_pfem_state *state, int i, const lh_vec3 *pull,
+                         double storage) {
+  const lh_topology *topology = &space->pfem.topology;
+  lh_sparse *matrix = &space->matrix;
+  double *value = matrix->value.at, diagonal = 0, volume = space->volume.at[i];
+  for (int k = matrix->start.at[i]; k < matrix->start.at[i + 1]; k++) value[k] = 0;
+  for (int k = topology->start.at[i]; k < topology->start.at[i + 1]; k++) {
+    int c = topology->corners.at[k] / 4, own = topology->corners.at[k] % 4;
+    const lh_tet *cell = &space->cells.at[c];
+    const int *node = lh_tet_nodes(state, c);
+    lh_vec3 left = lh_sub3(lh_scale3(1 / cell->volume, cell->gradient[own]), pull[i]);
+    diagonal += lh_inner3(lh_sub3(left, pull[i]), cell->gradient[own]);
+    for (int step = 1; step < 4; step++) {
+      int j = (own + step) % 4;
+      value[lh_sparse_slot(matrix, i, node[j])] +=
+          lh_inner3(left, cell->gradient[j]) - lh_inner3(pull[node[j]], cell->gradient[own]);
+    }
+  }
+  diagonal += 16 * volume * lh_square3(pull[i]);
+  /* Only storage fixes the level of pressure in a full vessel, so it must not round away. */
+  value[lh_sparse_slot(matrix, i, i)] = diagonal + lh_max(storage * volume, 1e-10 * diagonal);
+}
+
+lh_status lh_space_factor(lh_space *space, const lh_pfem_state *state, lh_error *err) {
+  const lh_pfem *pfem = &space->pfem;
+  double clock = lh_clock();
+  LH_TRY(lh_space_analyse(space, state, err));
+  lh_linear_options options = {.method = LH_CG,
+                               .symmetric = true,
+                               .layout = {state->meshed_at, 3, 1},
+                               .solves = 1,
+                               .modes = 1,
+                               .write_modes = write_modes,
+                               .context = space};
+  if (!space->solver) LH_TRY(lh_linear_create(&space->matrix, options, &space->solver, err));
+  clock = lh_phase_end("pfem: analyse", clock);
+  double storage = pfem->fluid.density / (pfem->fluid.bulk_modulus * pfem->dt * pfem->dt);
+  lh_vec3 *pull = space->node_work[0].at;
+  for (int i = 0; i < *state->meshed_nodes; i++)
+    pull[i] = lh_scale3(0.25 / space->volume.at[i],
+                        lh_grip_free(lh_space_grip(space, i), space->surface.at[i]));
+#pragma omp parallel for if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
+  for (int i = 0; i < *state->meshed_nodes; i++) assemble_row(space, state, i, pull, storage);
+  clock = lh_phase_end("pfem: assemble", clock);
+  lh_status status = lh_linear_factor(space->solver, err);
+  lh_phase_end("pfem: factor", clock);
+  return status == LH_OK ? status : lh_pfem_too_distorted(status, err);
+}
+
+lh_status lh_space_solve_pressure(lh_space *space, double *known, double *p, lh_error *err) {
+  const lh_sparse *matrix = &space->matrix;
+  size_t n = (size_t)matrix->size;
+  double wanted = TOLERANCE * lh_norm(n, known);
+  bool warm = wanted > 0;
+  for (size_t i = 0; i < n; i++) p[i] = warm ? space->old_pressure.at[i] : 0;
+  for (size_t i = 0; i < n; i++)
+    for (int k = matrix->start.at[i]; k < matrix->start.at[i + 1]; k++)
+      known[i] -= matrix->value.at[k] * p[matrix->column.at[k]];
+  double residual = lh_norm(n, known);
+  if (residual == 0) return LH_OK;
+  (void)lh_linear_begin(space->solver, false);
+  lh_status status =
+      lh_linear_solve(space->solver, known, lh_clamp(wanted / residual, 1e-10, 0.1), err);
+  if (status != LH_OK) return lh_pfem_too_distorted(status, err);
+  space->pfem.model.iterations += lh_linear_status(space->solver).iterations;
+  for (size_t i = 0; i < n; i++) p[i] += known[i];
+  return LH_OK;
+}
+
+void lh_space_pressure_kick(lh_space *space, const lh_pfem_state *state, const double *p,
+                            lh_vec3 *kick) {
+  const int *start = space->pfem.topology.start.at, *corners = space->pfem.topology.corners.at;
+  double mobility = space->pfem.dt / space->pfem.fluid.density;
+  lh_vec3 *share = space->cell_work.at;
+#pragma omp parallel if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
+  {
+#pragma omp for
+    for (int c = 0; c < lh_cell_count(state); c++) {
+      const int *node = lh_tet_nodes(state, c);
+      share[c] = space->cells.at[c].lag;
+      for (int k = 1; k < 4; k++)
+        share[c] = lh_along3(share[c], mobility * (p[node[k]] - p[node[0]]),
+                             space->cells.at[c].gradient[k]);
+    }
+#pragma omp for nowait
+    for (int i = 0; i < *state->meshed_nodes; i++) {
+      lh_vec3 sum = lh_scale3(mobility * p[i], space->surface.at[i]);
+      for (int k = start[i]; k < start[i + 1]; k++)
+        sum = lh_along3(sum, -0.25, share[corners[k] / 4]);
+      kick[i] = lh_scale3(1 / space->volume.at[i], sum);
+    }
+  }
+}

@@ -1,0 +1,159 @@
+/* From nodes with roles to a new mesh. */
+#include "pfem/space/space.h"
+
+/* Drops take part only within this many spacings of the box round the fluid. */
+static const double DROP_REACH = 2;
+
+static lh_status triangulate(lh_space *space, const lh_pfem_state *state, lh_error *err) {
+  const lh_vec3 *x = lh_vectors3(state->position);
+  lh_box fluid = lh_box_empty(3);
+  for (int i = 0; i < lh_node_count(state); i++)
+    if (space->role.at[i] > LH_DROP) lh_box_add_point(&fluid, 3, state->position + 3 * (size_t)i);
+  space->listed.count = space->points.count = 0;
+  for (int i = 0; i < lh_node_count(state); i++) {
+    lh_box own = lh_box_of3(x[i], x[i], DROP_REACH * space->pfem.options.spacing);
+    if (space->role.at[i] == LH_GONE || !lh_boxes_meet(&own, &fluid)) continue;
+    LH_TRY(LH_PUSH(space->listed, i, err));
+    LH_TRY(LH_PUSH(space->points, x[i], err));
+  }
+  lh_tetrahedra *delaunay = &space->delaunay;
+  LH_TRY(lh_tetrahedra_build(delaunay, (int)space->listed.count, (double *)space->points.at, err));
+  for (size_t c = 0; c < delaunay->cells.count; c++)
+    for (int *v = delaunay->cells.at[c].vertex, k = 0; k < 4; k++)
+      if (v[k] >= 0) v[k] = space->listed.at[v[k]];
+  return LH_RESIZE(space->verdict, delaunay->cells.count, err);
+}
+
+/* The twin of a node, on the other face of its wall, is like the cell's node `model`. */
+static lh_status make_twin(lh_space *space, lh_pfem_state *state, int node, int model,
+                           lh_vec3 centre, lh_error *err) {
+  int twin = space->twin.at[node] = lh_node_count(state);
+  LH_TRY(lh_space_copy_node(space, state, model, err));
+  lh_vec3 *x = lh_vectors3(state->position);
+  lh_hit hit = lh_panels_hit(&space->panels, centre, x[node]);
+  double depth = hit.panel < 0 ? 0 : fabs(lh_panel_height(&space->panels, hit.panel, x[node]));
+  x[twin] = lh_along3(x[node], depth + space->panels.stand_off, hit.normal);
+  lh_vec3 slope = lh_sub3(lh_space_gravity(space), lh_vectors3(state->acceleration)[model]);
+  state->pressure[twin] += space->pfem.fluid.density * lh_inner3(slope, lh_sub3(x[twin], x[model]));
+  lh_pfem_hand_over(state, twin, model, 0.125);
+  space->role.at[twin] = LH_ON_WALL;
+  return LH_OK;
+}
+
+static lh_status make_twins(lh_space *space, lh_pfem_state *state, lh_error *err) {
+  LH_TRY(LH_FILL(space->twin, (size_t)lh_node_count(state), 0xff, err));
+  for (size_t c = 0; c < space->delaunay.cells.count; c++) {
+    int behind = space->verdict.at[c] - LH_KEPT, *node = space->delaunay.cells.at[c].vertex,
+        model = 0;
+    if (behind <= 0) continue;
+    lh_vec3 centre = lh_tet_mean(lh_vectors3(state->position), node);
+    while (behind >> model & 1) model++;
+    for (int k = 0; k < 4; k++) {
+      if (!(behind >> k & 1)) continue;
+      if (space->twin.at[node[k]] < 0)
+        LH_TRY(make_twin(space, state, node[k], node[model], centre, err));
+      node[k] = space->twin.at[node[k]];
+    }
+  }
+  return LH_OK;
+}
+
+/* Lists in `order` the nodes of cells along the curve, then the drops; `number` is its inverse. */
+static lh_status number_nodes(lh_space *space, const lh_pfem_state *state, int *meshed,
+                              lh_error *err) {
+  enum { UNUSED = -1, USED = -2 };
+  LH_TRY(LH_FILL(space->number, (size_t)lh_node_count(state), 0xff, err));
+  int *number = space->number.at;
+  for (size_t c = 0; c < space->delaunay.cells.count; c++)
+    for (int k = 0; k < 4 && space->verdict.at[c] >= LH_KEPT; k++)
+      number[space->delaunay.cells.at[c].vertex[k]] = USED;
+  space->order.count = 0;
+  for (size_t k = 0; k < space->listed.count; k++) {
+    int node = space->listed.at[space->delaunay.sort.order.at[k]], twin = space->twin.at[node];
+    if (number[node] == USED) LH_TRY(LH_PUSH(space->order, node, err));
+    if (twin >= 0) LH_TRY(LH_PUSH(space->order, twin, err));
+  }
+  *meshed = (int)space->order.count;
+  for (int i = 0; i < lh_node_count(state); i++)
+    if (number[i] == UNUSED && space->role.at[i] != LH_GONE && state->mass[i] > 0)
+      LH_TRY(LH_PUSH(space->order, i, err));
+  for (size_t k = 0; k < space->order.count; k++) number[space->order.at[k]] = (int)k;
+  return LH_OK;
+}
+
+static lh_status renumber(lh_space *space, lh_pfem_state *state, lh_error *err) {
+  lh_store *spare = &space->pfem.spare->store;
+  int meshed;
+  LH_TRY(number_nodes(space, state, &meshed, err));
+  for (int i = 0; i < lh_node_count(state); i++)
+    state->on_surface[i] = space->role.at[i] == LH_ON_SURFACE || space->role.at[i] == LH_DROP;
+  LH_TRY(
+      lh_store_gather(spare, &state->store, LH_AT_NODE, space->order.count, space->order.at, err));
+  lh_store_swap_rows(spare, &state->store, LH_AT_NODE);
+  *state->meshed_nodes = meshed;
+  for (int i = meshed; i < lh_node_count(state); i++) state->pressure[i] = 0;
+  lh_copy(state->meshed_at, state->position, (size_t)lh_node_count(state) * sizeof(lh_vec3));
+  return LH_OK;
+}
+
+/* Whether two kept cells still have the face between them in common, after twins took places. */
+static bool share_face(const lh_tetrahedra *t, const lh_tetrahedron *cell, int face) {
+  const int *other = t->cells.at[cell->across[face] / 4].vertex;
+  int shared = 0;
+  for (int a = 0; a < 3; a++)
+    for (int b = 0; b < 4; b++) shared += cell->vertex[LH_FACE[face][a]] == other[b];
+  return shared == 3;
+}
+
+static lh_status add_facets(const lh_space *space, lh_pfem_state *state, int from, int cell,
+                            lh_error *err) {
+  const lh_tetrahedron *own = &space->delaunay.cells.at[from];
+  for (int k = 0; k < 4; k++) {
+    int beyond = space->verdict.at[own->across[k] / 4], facet = lh_facet_count(state);
+    bool plain = beyond == LH_KEPT && space->verdict.at[from] == LH_KEPT;
+    if (plain || (beyond >= LH_KEPT && share_face(&space->delaunay, own, k))) continue;
+    LH_TRY(lh_store_resize(&state->store, LH_AT_FACET, (size_t)facet + 1, err));
+    state->facet[facet] = 4 * cell + k;
+    state->wetness[facet] = beyond == LH_OUTSIDE ? LH_NEW_FACET : LH_SEALED_FACET;
+  }
+  return LH_OK;
+}
+
+/* Cells go in the order of their lowest node, so that neighbours are close in memory. */
+static lh_status write_cells(lh_space *space, lh_pfem_state *state, lh_error *err) {
+  size_t all = space->delaunay.cells.count;
+  const int *number = space->number.at, nodes = *state->meshed_nodes;
+  LH_TRY(LH_FILL(space->listed, all, 0xff, err));
+  for (size_t c = 0; c < all; c++)
+    for (int k = 0; k < 4 && space->verdict.at[c] >= LH_KEPT; k++) {
+      int node = number[space->delaunay.cells.at[c].vertex[k]];
+      if (k == 0 || node < space->listed.at[c]) space->listed.at[c] = node;
+    }
+  LH_TRY(lh_incidence(nodes, (lh_cliques){all, NULL, space->listed.at}, 1, &space->order_start,
+                      &space->order, err));
+  LH_TRY(lh_store_resize(&state->store, LH_AT_CELL, (size_t)space->order_start.at[nodes], err));
+  LH_TRY(lh_store_resize(&state->store, LH_AT_FACET, 0, err));
+  for (int c = 0; c < lh_cell_count(state); c++) {
+    int from = space->order.at[c];
+    for (int k = 0; k < 4; k++)
+      state->corner[4 * c + k] = number[space->delaunay.cells.at[from].vertex[k]];
+    LH_TRY(add_facets(space, state, from, c, err));
+  }
+  return LH_OK;
+}
+
+lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regions,
+                          lh_error *err) {
+  LH_TRY(triangulate(space, state, err));
+  lh_space_select(space, state, regions);
+  LH_TRY(make_twins(space, state, err));
+  LH_TRY(renumber(space, state, err));
+  LH_TRY(write_cells(space, state, err));
+  lh_copy(state->wall_at_meshing, state->wall_displacement,
+          (size_t)lh_wall_node_count(state) * sizeof(lh_vec3));
+  *state->mesh_id = lh_pfem_new_mesh_id();
+  ++*state->remeshes;
+  LH_TRY(lh_space_find_boundary(space, state, err));
+  lh_space_judge_facets(space, state);
+  return LH_OK;
+}

@@ -1,0 +1,149 @@
+/* The first nodes: a body-centred cubic lattice, whose Delaunay cells are all well shaped,
+ * stretched to fit the regions' box. Where its edges leave the fluid or meet a wall, the boundary
+ * gets a node (after Labelle and Shewchuk 2007). */
+#include "pfem/space/space.h"
+
+/* In spacings: the lattice keeps this far within the box, and nodes this far apart. */
+static const double INSET = 1e-6, CLEARANCE = 0.52;
+/* In spacings: a region that ends this near to a wall is taken to reach it. */
+static const double WALL_REACH = 0.05;
+enum { WAYS = 14, HALVINGS = 30 };
+
+typedef struct {
+  lh_space *space;
+  lh_regions regions;
+  lh_vec3 origin, half; /* m: the first site, and half of a lattice cell */
+  int count[3];         /* of halves along each axis */
+  lh_vec3s points;      /* candidates */
+  lh_ints rank;         /* of each: the lowest goes first, and the last is for inner nodes */
+  lh_ints start, order;
+} lattice;
+
+static lh_vec3 site_of(const lattice *l, const int at[3]) {
+  return (lh_vec3){l->origin.x + at[0] * l->half.x, l->origin.y + at[1] * l->half.y,
+                   l->origin.z + at[2] * l->half.z};
+}
+
+static void fit_box(lattice *l) {
+  double h = l->space->pfem.options.spacing, origin[3], half[3];
+  lh_box box = lh_box_empty(3);
+  for (size_t r = 0; r < l->regions.count; r++) {
+    lh_box own;
+    lh_shape_bounds(l->regions.at[r].shape, own.min, own.max);
+    lh_box_add_box(&box, &own);
+  }
+  for (int k = 0; k < 3; k++) {
+    double length = box.max[k] - box.min[k] - 2 * INSET * h;
+    l->count[k] = 2 * (int)lh_max(1, round(length / (cbrt(2) * h))); /* two sites to a cell */
+    origin[k] = box.min[k] + INSET * h, half[k] = length / l->count[k];
+  }
+  l->origin = lh_load3(origin, 3), l->half = lh_load3(half, 3);
+}
+
+/* The last point of the fluid on the way from a site to a neighbour; false if that is the
+ * neighbour. */
+static bool find_end(const lattice *l, lh_vec3 from, lh_vec3 to, lh_vec3 *end) {
+  const lh_panels *panels = &l->space->panels;
+  lh_hit hit = lh_panels_hit(panels, from, to);
+  if (hit.panel >= 0) {
+    double height = fabs(lh_panel_height(panels, hit.panel, from));
+    to = lh_mix3(from, to,
+                 height > panels->stand_off ? hit.part * (1 - panels->stand_off / height) : 0);
+  }
+  *end = to;
+  if (lh_regions_contain(l->regions, to)) return hit.panel >= 0;
+  for (int k = 0; k < HALVINGS; k++) {
+    lh_vec3 middle = lh_mix3(from, to, 0.5);
+    *(lh_regions_contain(l->regions, middle) ? &from : &to) = middle;
+  }
+  *end = from;
+  return true;
+}
+
+static lh_status add_candidate(lattice *l, lh_vec3 point, int rank, lh_error *err) {
+  LH_TRY(LH_PUSH(l->points, point, err));
+  return LH_PUSH(l->rank, rank, err);
+}
+
+/* A site on the boundary ranks by the number of ways that it blocks, so corners and edges come
+ * first. Next come the ends of ways from such a site, which may be where the surface meets a wall.
+ */
+static lh_status visit_site(lattice *l, const int at[3], lh_error *err) {
+  lh_vec3 site = site_of(l, at), end[WAYS];
+  if (!lh_regions_contain(l->regions, site)) return LH_OK;
+  int ends = 0, blocked = 0;
+  for (int way = 0; way < WAYS; way++) {
+    int next[3] = {at[0], at[1], at[2]};
+    for (int k = 0; k < 3; k++)
+      next[k] += way < 8 ? (way >> k & 1 ? 1 : -1) : k != (way - 8) / 2 ? 0 : way % 2 ? 2 : -2;
+    if (!find_end(l, site, site_of(l, next), &end[ends])) continue;
+    if (lh_distance3(site, end[ends]) < 1e-3 * l->space->pfem.options.spacing)
+      blocked++;
+    else
+      ends++;
+  }
+  for (int k = 0; k < ends; k++) LH_TRY(add_candidate(l, end[k], blocked ? 0 : WAYS + 1, err));
+  return add_candidate(l, site, blocked ? WAYS + 1 - blocked : WAYS + 2, err);
+}
+
+static lh_status try_node(lattice *l, lh_pfem_state *state, int candidate, lh_error *err) {
+  lh_space *space = l->space;
+  double h = space->pfem.options.spacing;
+  bool inner = l->rank.at[candidate] == WAYS + 2;
+  lh_vec3 point = lh_settle(&space->panels, l->points.at[candidate], WALL_REACH * h, NULL);
+  int near[8], count = lh_buckets_find(&space->buckets, lh_vectors3(state->position), point,
+                                       CLEARANCE * h, 8, near);
+  for (int k = 0; k < count; k++)
+    if (lh_panels_hit(&space->panels, point, lh_vectors3(state->position)[near[k]]).panel < 0)
+      return LH_OK;
+  size_t node = (size_t)lh_node_count(state);
+  LH_TRY(lh_store_resize(&state->store, LH_AT_NODE, node + 1, err));
+  lh_vectors3(state->position)[node] = point;
+  bool held = lh_grip_at(&space->panels, point).count > 0;
+  LH_TRY(LH_PUSH(space->role, held ? LH_ON_WALL : inner ? LH_INNER : LH_ON_SURFACE, err));
+  LH_TRY(LH_PUSH(space->surface, (lh_vec3){0}, err));
+  return lh_buckets_add(&space->buckets, point, err);
+}
+
+static lh_status place_nodes(lattice *l, lh_pfem_state *state, lh_error *err) {
+  lh_space *space = l->space;
+  fit_box(l);
+  for (int at[3] = {0}; at[2] <= l->count[2]; at[2]++)
+    for (at[1] = at[2] % 2; at[1] <= l->count[1]; at[1] += 2)
+      for (at[0] = at[2] % 2; at[0] <= l->count[0]; at[0] += 2) LH_TRY(visit_site(l, at, err));
+  LH_TRY(lh_incidence(WAYS + 3, (lh_cliques){l->rank.count, NULL, l->rank.at}, 1, &l->start,
+                      &l->order, err));
+  LH_TRY(lh_buckets_reset(&space->buckets, 2 * CLEARANCE * space->pfem.options.spacing,
+                          l->points.count, err));
+  space->role.count = space->surface.count = 0;
+  for (size_t k = 0; k < l->rank.count; k++) LH_TRY(try_node(l, state, l->order.at[k], err));
+  return LH_OK;
+}
+
+static lh_status weigh(lh_space *space, lh_pfem_state *state, lh_regions regions, lh_error *err) {
+  const lh_vec3 *x = lh_vectors3(state->position);
+  for (size_t r = 0; r < regions.count; r++) {
+    int c = 0;
+    while (c < lh_cell_count(state) && !lh_regions_contain((lh_regions){1, regions.at + r},
+                                                           lh_tet_mean(x, lh_tet_nodes(state, c))))
+      c++;
+    if (c == lh_cell_count(state))
+      return lh_fail(err, LH_BAD_INPUT,
+                     "region %zu is too thin or too small for a spacing of %g m; try a finer one",
+                     r + 1, space->pfem.options.spacing);
+  }
+  lh_pfem_lump(&space->pfem, state, state->volume);
+  for (int i = 0; i < lh_node_count(state); i++)
+    state->mass[i] = space->pfem.fluid.density * state->volume[i];
+  return LH_OK;
+}
+
+lh_status lh_space_seed(lh_pfem *pfem, lh_pfem_state *state, size_t count, const lh_region *regions,
+                        lh_error *err) {
+  lattice l = {.space = lh_space_at(pfem, state), .regions = {count, regions}};
+  lh_status status = place_nodes(&l, state, err);
+  LH_FREE(l.points.at, l.rank.at, l.start.at, l.order.at);
+  LH_TRY(status);
+  LH_TRY(lh_space_remesh(l.space, state, l.regions, err));
+  return weigh(l.space, state, l.regions, err);
+}

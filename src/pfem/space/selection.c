@@ -1,0 +1,126 @@
+/* Which of Delaunay's cells are fluid. One with an inner node is. One that joins only nodes of the
+ * boundary must pass the alpha test, and lie behind the free surface at those nodes. So surfaces
+ * join when they touch, and not a spacing sooner, and a concave one is not filled in. */
+#include "pfem/space/space.h"
+
+/* In spacings: the longest edge of a cell with an inner node, and that of any other over alpha. */
+static const double LONGEST_INNER = 3, LONGEST_OUTER = 1.8;
+/* In spacings: a cell this low on the boundary is a sliver that covers nothing. */
+static const double FLAT = 0.02;
+
+bool lh_regions_contain(lh_regions regions, lh_vec3 point) {
+  for (size_t r = 0; r < regions.count; r++)
+    if (lh_shape_contains(regions.at[r].shape, (double[]){point.x, point.y, point.z})) return true;
+  return false;
+}
+
+typedef struct {
+  const lh_space *space;
+  const lh_vec3 *x;
+  const int *node;
+  lh_vec3 centre;
+  double longest;
+} candidate;
+
+/* For the way from a cell's centre to each node: its first and last crossing of a wall. */
+typedef struct {
+  double first[4], last[4];
+  bool at_node[4]; /* the first is at the wall that the node touches */
+} crossings;
+
+static void add_crossings(const candidate *c, int panel, crossings *found) {
+  const lh_panels *panels = &c->space->panels;
+  double height[4];
+  int below = 0;
+  for (int k = 0; k < 4; k++)
+    below += (height[k] = lh_panel_height(panels, panel, c->x[c->node[k]])) < 0;
+  for (int k = 0; k < 4 && below % 4 != 0; k++) {
+    double part = lh_panel_crossing(panels, panel, c->centre, c->x[c->node[k]]);
+    if (part < 0) continue;
+    if (part < found->first[k])
+      found->first[k] = part, found->at_node[k] = fabs(height[k]) < 3 * panels->stand_off;
+    found->last[k] = lh_max(found->last[k], part);
+  }
+}
+
+/* A way that enters a body and leaves it again only cuts its corner. A node on the far face of a
+ * thin wall will get a twin on this one. Any other crossing would let the fluid through. */
+static int judge_walls(const candidate *c) {
+  crossings found = {.first = {2, 2, 2, 2}};
+  lh_box box = lh_box_of3(c->x[c->node[0]], c->x[c->node[1]], 0);
+  lh_box other = lh_box_of3(c->x[c->node[2]], c->x[c->node[3]], 0);
+  lh_box_add_box(&box, &other);
+  lh_search search = lh_search_in(&c->space->panels.tree, box);
+  for (int p; (p = lh_search_next(&search)) >= 0;) add_crossings(c, p, &found);
+  int verdict = LH_KEPT, hidden = 0;
+  for (int k = 0; k < 4; k++) {
+    if (found.first[k] > 1) continue;
+    hidden++;
+    if (found.at_node[k])
+      verdict |= 1 << k;
+    else if (found.last[k] - found.first[k] < 1e-6)
+      return LH_CUT;
+  }
+  return hidden == 4 ? LH_CUT : verdict;
+}
+
+static bool is_within_surface(const candidate *c, int verdict) {
+  const lh_space *space = c->space;
+  double h = space->pfem.options.spacing, outside = 0;
+  int highest = LH_GONE;
+  for (int k = 0; k < 4; k++) {
+    int node = c->node[k], role = verdict >> k & 1 ? LH_GONE : space->role.at[node];
+    if (role == LH_INNER) return true;
+    if (role == LH_ON_SURFACE)
+      outside += lh_inner3(lh_sub3(c->centre, c->x[node]), space->surface.at[node]);
+    if (role > highest) highest = role;
+  }
+  return highest > LH_DROP && outside < FLAT * h &&
+         c->longest < LONGEST_OUTER * space->pfem.options.alpha * h;
+}
+
+static int judge(const lh_space *space, const lh_vec3 *x, const lh_tetrahedron *cell,
+                 lh_regions regions) {
+  if (lh_is_ghost_cell(cell)) return LH_OUTSIDE;
+  candidate c = {space, x, cell->vertex, lh_tet_mean(x, cell->vertex), 0};
+  for (int a = 1; a < 4; a++)
+    for (int b = 0; b < a; b++)
+      c.longest = lh_max(c.longest, lh_square3(lh_sub3(x[c.node[a]], x[c.node[b]])));
+  c.longest = sqrt(c.longest);
+  if (c.longest > LONGEST_INNER * space->pfem.options.spacing) return LH_OUTSIDE;
+  int verdict = judge_walls(&c);
+  if (verdict == LH_CUT) return verdict;
+  bool is_fluid =
+      regions.count > 0 ? lh_regions_contain(regions, c.centre) : is_within_surface(&c, verdict);
+  return is_fluid ? verdict : LH_OUTSIDE;
+}
+
+/* A sliver in a thin wall's plane has two faces on the far side, which count as open. */
+static bool is_loose_sliver(const lh_space *space, const lh_vec3 *x, size_t c) {
+  const lh_tetrahedron *cell = &space->delaunay.cells.at[c];
+  int open = 0;
+  for (int k = 0; k < 4; k++) {
+    if (space->role.at[cell->vertex[k]] == LH_INNER) return false;
+    open += space->verdict.at[cell->across[k] / 4] < LH_KEPT;
+  }
+  if (open < 2 && space->verdict.at[c] == LH_KEPT) return false;
+  lh_vec3 gradient[4];
+  return lh_tet_shape(x, cell->vertex, gradient) <
+         FLAT * space->pfem.options.spacing * lh_tet_breadth(gradient);
+}
+
+void lh_space_select(lh_space *space, const lh_pfem_state *state, lh_regions regions) {
+  enum { PEELINGS = 3 };
+  const lh_vec3 *x = lh_vectors3(state->position);
+  size_t count = space->delaunay.cells.count;
+#pragma omp parallel for schedule(static, 1024) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
+  for (size_t c = 0; c < count; c++)
+    space->verdict.at[c] = (unsigned char)judge(space, x, &space->delaunay.cells.at[c], regions);
+  bool peeled = true;
+  for (int pass = 0; pass < PEELINGS && peeled; pass++) {
+    peeled = false;
+    for (size_t c = 0; c < count; c++)
+      if (space->verdict.at[c] >= LH_KEPT && is_loose_sliver(space, x, c))
+        space->verdict.at[c] = LH_OUTSIDE, peeled = true;
+  }
+}

@@ -1,0 +1,55 @@
+#include "pfem/space/space.h"
+
+#define ROW(...) LH_ROW(lh_pfem_state, __VA_ARGS__)
+static const lh_field fields[] = {LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1")
+                                      LH_SPACE_FIELDS(ROW){0}};
+
+static const double STAND_OFF = 1e-5; /* spacings */
+
+static void start(lh_pfem *pfem) {
+  ((lh_space *)pfem)->panels.stand_off = STAND_OFF * pfem->options.spacing;
+}
+
+static void release(lh_pfem *pfem) {
+  lh_space *s = (lh_space *)pfem;
+  lh_panels_release(&s->panels);
+  lh_linear_destroy(s->solver);
+  lh_sparse_release(&s->matrix);
+  lh_tetrahedra_release(&s->delaunay);
+  LH_FREE(s->clique_start.at, s->faces.at, s->rim.at, s->place.at, s->grips.at, s->surface.at,
+          s->cells.at, s->drift.at, s->middle.at, s->predicted.at, s->cell_work.at,
+          s->node_work[0].at, s->node_work[1].at, s->node_work[2].at, s->volume.at, s->known.at,
+          s->old_pressure.at, s->scalar_work[0].at, s->scalar_work[1].at, s->released.at,
+          s->krylov.work.at, s->buckets.first.at, s->buckets.next.at, s->role.at, s->listed.at,
+          s->number.at, s->twin.at, s->order.at, s->order_start.at, s->verdict.at, s->points.at);
+}
+
+static lh_status add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip, lh_error *err) {
+  return lh_panels_add(&((lh_space *)pfem)->panels, mesh, slip, err);
+}
+
+static bool touches_wall(const lh_pfem_state *state) {
+  for (int f = 0; f < lh_facet_count(state); f++)
+    if (state->wetness[f] == LH_WET_FACET) return true;
+  return false;
+}
+
+const lh_pfem_method lh_space_method = {
+    .bytes = sizeof(lh_space),
+    .fields = fields,
+    .bytes_a_node = 6000,
+    .most_diffusion = 1,
+    .start = start,
+    .release = release,
+    .add_wall = add_wall,
+    .seed = lh_space_seed,
+    .prepare = lh_space_prepare,
+    .push = lh_space_push,
+    .move = lh_space_move,
+    .upkeep = lh_space_upkeep,
+    .reaches = lh_space_reaches,
+    .largest_on_walls = lh_space_fastest_wall,
+    .touches_wall = touches_wall,
+    .locate = lh_space_locate,
+    .surface_height = lh_space_surface_height,
+};

@@ -1,0 +1,178 @@
+/* pfem in 3D. The mesh is those of Delaunay's tetrahedra that lie within the last mesh's surface.
+ * Walls have no nodes in it: the fluid's nodes slide on them. */
+#pragma once
+
+#include "geometry/tetrahedra.h"
+#include "linalg/krylov.h"
+#include "linalg/linear.h"
+#include "pfem/solver.h"
+#include "pfem/space/grip.h"
+
+/* A facet of the boundary. */
+typedef struct {
+  int node[3];     /* anticlockwise from outside */
+  lh_vec3 outward; /* its normal times its area, m^2 */
+  lh_foot3 anchor; /* of a wet one: where it takes the wall's velocity, and gives its force */
+  double drag;     /* kg/s, on each of its nodes */
+  lh_vec3 shear;   /* N, on the wall */
+} lh_face;
+
+typedef struct {
+  lh_vec3 gradient[4]; /* of each shape function, times the true volume (m^2) */
+  double volume;       /* m^3; a flat or inverted cell is padded to a small positive one */
+  double viscosity;    /* Pa s */
+  lh_vec3 lag;         /* m^4/s: the padding times what pressure took from its velocity last */
+} lh_tet;
+
+/* Finds the nodes near a point. */
+typedef struct {
+  double side; /* m */
+  lh_ints first, next;
+} lh_buckets;
+
+/* What a node is to the next mesh. */
+typedef enum { LH_GONE, LH_DROP, LH_INNER, LH_ON_WALL, LH_ON_SURFACE } lh_role;
+
+typedef struct {
+  lh_pfem pfem;
+  lh_panels panels;
+
+  /* Of the mesh with the topology's id. */
+  double analysed_mesh;
+  lh_sparse matrix;
+  lh_linear *solver;
+  lh_ints clique_start;
+
+  /* Of the boundary, as lh_space_find_boundary last saw it. */
+  LH_LIST(lh_face) faces;
+  lh_ints rim, place; /* the nodes on the boundary and the drops; each node's place there, or -1 */
+  LH_LIST(lh_grip) grips; /* by that place */
+  lh_vec3s surface;       /* each node's third of its free facets' `outward` */
+
+  /* Of the prepared step. */
+  LH_LIST(lh_tet) cells;
+  lh_vec3s drift, middle, predicted, cell_work, node_work[3];
+  lh_doubles volume, known, old_pressure, scalar_work[2];
+  lh_ints released; /* a bit for each of a node's faces that it has let go of */
+  lh_krylov krylov;
+
+  /* For remeshing. */
+  lh_tetrahedra delaunay;
+  lh_buckets buckets;
+  lh_ints role, listed, number, twin, order, order_start;
+  LH_LIST(unsigned char) verdict;
+  lh_vec3s points;
+} lh_space;
+
+static inline lh_vec3 *lh_vectors3(double *field) { return (lh_vec3 *)field; }
+static inline const int *lh_tet_nodes(const lh_pfem_state *state, int cell) {
+  return state->corner + 4 * (size_t)cell;
+}
+static inline lh_vec3 lh_space_gravity(const lh_space *space) {
+  return lh_load3(space->pfem.options.gravity, 3);
+}
+static inline lh_vec3 lh_tet_mean(const lh_vec3 *x, const int *node) {
+  return lh_mix3(lh_mix3(x[node[0]], x[node[1]], 0.5), lh_mix3(x[node[2]], x[node[3]], 0.5), 0.5);
+}
+/* Sets each shape function's gradient times the volume, and returns the volume. */
+static inline double lh_tet_shape(const lh_vec3 *x, const int *node, lh_vec3 gradient[4]) {
+  lh_vec3 a = lh_sub3(x[node[1]], x[node[0]]), b = lh_sub3(x[node[2]], x[node[0]]);
+  lh_vec3 c = lh_sub3(x[node[3]], x[node[0]]);
+  gradient[1] = lh_scale3(1.0 / 6, lh_cross3(b, c));
+  gradient[2] = lh_scale3(1.0 / 6, lh_cross3(c, a));
+  gradient[3] = lh_scale3(1.0 / 6, lh_cross3(a, b));
+  gradient[0] = lh_scale3(-1, lh_add3(lh_add3(gradient[1], gradient[2]), gradient[3]));
+  return lh_inner3(a, gradient[1]);
+}
+/* The volume over this length (m^2) is the cell's least height. */
+static inline double lh_tet_breadth(const lh_vec3 gradient[4]) {
+  return sqrt(lh_max(lh_max(lh_square3(gradient[0]), lh_square3(gradient[1])),
+                     lh_max(lh_square3(gradient[2]), lh_square3(gradient[3]))));
+}
+/* Puts the walls at rest where the state has them. */
+static inline lh_space *lh_space_at(lh_pfem *pfem, const lh_pfem_state *state) {
+  lh_space *space = (lh_space *)pfem;
+  lh_panels_move(&space->panels, lh_vectors3(state->wall_displacement),
+                 lh_vectors3(state->wall_displacement));
+  return space;
+}
+static inline const lh_grip *lh_space_grip(const lh_space *space, int node) {
+  static const lh_grip none = {0};
+  return space->place.at[node] < 0 ? &none : &space->grips.at[space->place.at[node]];
+}
+
+/* What a new mesh knows of a facet, until lh_space_judge_facets makes it one of the first two. A
+ * sealed one has a cell beyond it that a wall cuts. */
+enum { LH_FREE_FACET, LH_WET_FACET, LH_NEW_FACET, LH_SEALED_FACET };
+
+/* boundary.c. The walls must stand as in the state. */
+lh_status lh_space_find_boundary(lh_space *space, const lh_pfem_state *state, lh_error *err);
+/* Decides which facets are on walls, and so which nodes are on the free surface. */
+void lh_space_judge_facets(lh_space *space, lh_pfem_state *state);
+/* Sets the faces' `outward`, and `surface`, for these positions. */
+void lh_space_measure_faces(lh_space *space, const lh_pfem_state *state, const lh_vec3 *x);
+void lh_space_anchor_faces(lh_space *space, const lh_pfem_state *state);
+
+/* flow.c, as in lh_pfem_method. */
+lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err);
+lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err);
+
+/* pressure.c */
+/* Gives `matrix` the pattern of the state's mesh. */
+lh_status lh_space_analyse(lh_space *space, const lh_pfem_state *state, lh_error *err);
+lh_status lh_space_factor(lh_space *space, const lh_pfem_state *state, lh_error *err);
+/* Improves the old pressure to the one for this right-hand side, which it overwrites. */
+lh_status lh_space_solve_pressure(lh_space *space, double *known, double *p, lh_error *err);
+/* Sets what a pressure adds to each meshed node's velocity in the step, were it not held. */
+void lh_space_pressure_kick(lh_space *space, const lh_pfem_state *state, const double *p,
+                            lh_vec3 *kick);
+
+/* viscosity.c: adds viscosity's part to `predicted`, and sets the faces' shear. */
+bool lh_space_is_viscous(const lh_space *space);
+lh_status lh_space_add_viscosity(lh_space *space, const lh_pfem_state *state, lh_error *err);
+
+/* motion.c, as in lh_pfem_method. */
+lh_status lh_space_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_error *err);
+bool lh_space_reaches(lh_pfem *pfem, lh_pfem_state *state, int node, lh_vec3 from);
+double lh_space_fastest_wall(const lh_pfem *pfem, const lh_pfem_state *state, const double *values,
+                             const double *less);
+
+/* buckets.c */
+lh_status lh_buckets_reset(lh_buckets *buckets, double side, size_t expected, lh_error *err);
+/* Nodes are added in the order of their numbers. */
+lh_status lh_buckets_add(lh_buckets *buckets, lh_vec3 point, lh_error *err);
+/* Lists at most `most` of the nodes within `reach` (m, up to half the side) of a point. */
+int lh_buckets_find(const lh_buckets *buckets, const lh_vec3 *x, lh_vec3 point, double reach,
+                    int most, int *found);
+
+/* adapt.c: sets the roles, and merges and adds nodes. The boundary must be found and measured. */
+lh_status lh_space_adapt(lh_space *space, lh_pfem_state *state, lh_error *err);
+/* Appends a copy of a node, without mass, and with the direction of its free surface. */
+lh_status lh_space_copy_node(lh_space *space, lh_pfem_state *state, int node, lh_error *err);
+
+/* selection.c: gives each of Delaunay's cells its verdict. Its nodes are the state's by now. */
+enum {
+  LH_OUTSIDE = 0,
+  LH_CUT = 1,
+  LH_KEPT = 16 /* and a bit for each node that is behind a wall */
+};
+typedef struct {
+  size_t count;
+  const lh_region *at;
+} lh_regions;
+/* With regions, a cell is fluid if it is in one; else if it is within the old surface. */
+void lh_space_select(lh_space *space, const lh_pfem_state *state, lh_regions regions);
+bool lh_regions_contain(lh_regions regions, lh_vec3 point);
+
+/* remesh.c: meshes the nodes by their roles, and renumbers them. */
+lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regions, lh_error *err);
+
+/* seed.c and upkeep.c, as in lh_pfem_method. */
+lh_status lh_space_seed(lh_pfem *pfem, lh_pfem_state *state, size_t count, const lh_region *regions,
+                        lh_error *err);
+lh_status lh_space_upkeep(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
+
+/* probes.c, as in lh_pfem_method. */
+int lh_space_locate(lh_pfem *pfem, const lh_pfem_state *state, const double *place, double *weight);
+double lh_space_surface_height(const lh_pfem *pfem, const lh_pfem_state *state,
+                               const double *place);

@@ -1,0 +1,76 @@
+/* What follows a step: remeshing when the mesh is worn, and the volume correction. */
+#include "pfem/space/space.h"
+
+#include "base/phase.h"
+
+/* A cell is worn when an edge has changed by this many spacings since it was made. The mesh is,
+ * when this share of its cells are, or when one has changed by the last. */
+static const double WORN_EDGE = 0.7, WORN_SHARE = 0.02, RUINED_EDGE = 2.5;
+/* In spacings: how far the surface may have gone, as a root mean square, or a wall, before what
+ * they have met or uncovered is looked for. */
+static const double SURFACE_TRAVEL = 1.5, WALL_TRAVEL = 1;
+
+static bool cells_are_worn(const lh_space *space, const lh_pfem_state *state) {
+  const lh_vec3 *x = lh_vectors3(state->position), *first = lh_vectors3(state->meshed_at);
+  double h = space->pfem.options.spacing, largest = 0;
+  int worn = 0;
+#pragma omp parallel for reduction(+ : worn) reduction(max : largest) if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
+  for (int c = 0; c < lh_cell_count(state); c++) {
+    const int *node = lh_tet_nodes(state, c);
+    lh_vec3 travel[4];
+    double change = 0;
+    for (int a = 0; a < 4; a++) {
+      travel[a] = lh_sub3(x[node[a]], first[node[a]]);
+      for (int b = 0; b < a; b++)
+        change = lh_max(change, lh_square3(lh_sub3(travel[a], travel[b])));
+    }
+    worn += change > WORN_EDGE * WORN_EDGE * h * h;
+    largest = lh_max(largest, change);
+  }
+  return worn > WORN_SHARE * lh_cell_count(state) || sqrt(largest) > RUINED_EDGE * h;
+}
+
+static bool boundary_has_travelled(const lh_space *space, const lh_pfem_state *state) {
+  double h = space->pfem.options.spacing, sum = 0, count = 0;
+  for (int i = 0; i < lh_node_count(state); i++) {
+    if (state->mass[i] == 0) return true; /* walls have squeezed it out */
+    if (!state->on_surface[i]) continue;
+    double travel = lh_distance3(lh_vectors3(state->position)[i], lh_vectors3(state->meshed_at)[i]);
+    sum += pow(lh_min(travel, 4 * SURFACE_TRAVEL * h), 2), count++;
+  }
+  return sum > count * pow(SURFACE_TRAVEL * h, 2) ||
+         lh_space_fastest_wall(&space->pfem, state, state->wall_displacement,
+                               state->wall_at_meshing) > WALL_TRAVEL * h;
+}
+
+static lh_status correct_volume(lh_space *space, lh_pfem_state *state, lh_error *err) {
+  lh_vec3 *x = lh_vectors3(state->position), *normal = space->surface.at;
+  lh_space_measure_faces(space, state, x);
+  for (int i = 0; i < *state->meshed_nodes; i++)
+    normal[i] = lh_grip_free(lh_space_grip(space, i), normal[i]);
+  LH_TRY(lh_pfem_balance_volume(&space->pfem, state, (double *)normal, err));
+  for (int i = 0; i < *state->meshed_nodes; i++)
+    if (lh_square3(normal[i]) > 0)
+      x[i] = lh_settle(&space->panels, lh_slide(&space->panels, x[i], lh_add3(x[i], normal[i])),
+                       lh_length3(normal[i]), lh_space_grip(space, i));
+  return LH_OK;
+}
+
+lh_status lh_space_upkeep(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
+  double clock = lh_clock();
+  lh_space *space = lh_space_at(pfem, state);
+  LH_TRY(lh_space_find_boundary(space, state, err));
+  lh_space_judge_facets(space, state);
+  clock = lh_phase_end("pfem: contact", clock);
+  if (boundary_has_travelled(space, state) || cells_are_worn(space, state)) {
+    lh_space_measure_faces(space, state, lh_vectors3(state->position));
+    LH_TRY(lh_space_adapt(space, state, err));
+    LH_TRY(lh_space_remesh(space, state, (lh_regions){0}, err));
+  }
+  clock = lh_phase_end("pfem: remesh", clock);
+  LH_TRY(lh_topology_follow(&pfem->topology, state, err));
+  clock = lh_phase_end("pfem: analyse", clock);
+  LH_TRY(correct_volume(space, state, err));
+  lh_phase_end("pfem: volume", clock);
+  return LH_OK;
+}

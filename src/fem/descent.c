@@ -106,23 +106,44 @@ static lh_status improve(descent *d, double *length, bool *done, lh_error *err) 
   return has_run_away(d) ? lh_fail(err, LH_NOT_CONVERGED, "it stretches without end") : LH_OK;
 }
 
+typedef struct {
+  double first, last; /* the size of the residual */
+  double length;      /* of the last step */
+  int iterations;
+} progress;
+
+/* A small load on a tightly stretched body is to be balanced as well as any, until the residual is
+ * only the rounding of the large forces. */
+static bool has_converged(const descent *d, const progress *p, double misfit) {
+  const lh_fem_step *step = d->step;
+  double forces = lh_norm(d->size, step->applied) + lh_norm(d->size, step->force);
+  if (step->inertial) forces += p->first;
+  if (step->eased > 0) return misfit <= ROUGHLY * forces;
+  if (misfit <= TOLERANCE * forces &&
+      (misfit <= TOLERANCE * p->first || (p->iterations > 2 && misfit > 0.9 * p->last)))
+    return true;
+  return misfit <= NEARLY * forces && p->length == 1 &&
+         lh_norm(d->size, d->direction) <= TOLERANCE * lh_norm(d->size, step->x);
+}
+
 static lh_status iterate(descent *d, int iterations, lh_error *err) {
   lh_fem_step *step = d->step;
   bool unmoved = lh_norm(d->size, step->state->u) + lh_norm(d->size, step->x) == 0;
   step->steadying = (unmoved ? FIRST_STEADYING : LATER_STEADYING) * d->young;
   LH_TRY(lh_fem_residual(step, step->x, d->residual, err));
-  double start = step->inertial ? lh_norm(d->size, step->force) : 0, length = 0;
   LH_TRY(move_supports(d, err));
-  for (int i = 0; i < iterations && step->steadying <= MOST_STEADYING * d->young; i++) {
+  progress p = {.first = lh_norm(d->size, d->residual)};
+  for (; p.iterations < iterations && step->steadying <= MOST_STEADYING * d->young; p.iterations++) {
     double misfit = lh_norm(d->size, d->residual);
-    double forces = start + lh_norm(d->size, step->applied) + lh_norm(d->size, step->force);
-    bool done = misfit <= (step->eased > 0 ? ROUGHLY : TOLERANCE) * forces ||
-                (misfit <= NEARLY * forces && length == 1 &&
-                 lh_norm(d->size, d->direction) <= TOLERANCE * lh_norm(d->size, step->x));
-    if (!done) LH_TRY(improve(d, &length, &done, err));
+    bool done = has_converged(d, &p, misfit);
+    p.last = misfit;
+    lh_status status = done ? LH_OK : improve(d, &p.length, &done, err);
     if (done) return LH_OK;
-    if (length == 0 && d->young == 0) break;
-    step->steadying *= length >= 1 ? 0.2 / length : length > 0.05 ? 0.5 / length : 10;
+    if (status == LH_NOT_CONVERGED && misfit <= TOLERANCE * lh_norm(d->size, step->force))
+      return LH_OK; /* a search through rounding */
+    LH_TRY(status);
+    if (p.length == 0 && d->young == 0) break;
+    step->steadying *= p.length >= 1 ? 0.2 / p.length : p.length > 0.05 ? 0.5 / p.length : 10;
     step->steadying = fmax(step->steadying, LEAST_STEADYING * d->young);
   }
   return lh_fail(err, LH_NOT_CONVERGED, "Newton's method did not settle");

@@ -14,17 +14,13 @@ bag:fix { on = "xmin", components = { "x" } }
 bag:fix { on = "ymin", components = { "y" } }
 bag:fix { on = "xmax", components = { "z" } }
 bag:fix { on = "ymax", components = { "z" } }
-bag:load { on = "all", pressure = function(_, t) return -p.pressure * t / p.stop end } -- from below
+bag:load { on = "all", pressure = -p.pressure } -- from below
 
-local function rise() return bag:sample("displacement", { 0, 0, 0 })[3] end
-lahar.run {
-  model = bag, stop = p.stop, dt = p.stop / 5, frames = { every = p.stop / 5 },
-  probes = { rise = { unit = "m", read = rise } },
-}
+lahar.run { model = bag, stop = p.stop, dt = p.stop, frames = { every = p.stop } }
 
 local least, greatest = math.huge, -math.huge
 for _, s in ipairs(bag:field "stress":totable()) do
   local principal = lahar.linalg.eigenvalues(lahar.array { { s[1], s[4], s[6] }, { s[4], s[2], s[5] }, { s[6], s[5], s[3] } })
   least, greatest = math.min(least, principal:min()), math.max(greatest, principal:max())
 end
-return { rise = rise(), least_stress = least, greatest_stress = greatest }
+return { rise = bag:sample("displacement", { 0, 0, 0 })[3], least_stress = least, greatest_stress = greatest }

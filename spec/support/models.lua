@@ -31,6 +31,24 @@ local function plastic_block(analysis)
   return model, function(on) overload = on and 3 or 0 end
 end
 
+-- A wrinkling net between a post that yields and a rope.
+local function fence(analysis)
+  local overload = 1
+  local net = lahar.mesh.box { min = { 0, 0, 0 }, max = { 2, 0, 0.2 }, cells = { 30, 0, 2 }, element = "tri3" }
+  local elasticity = { density = 1000, young = 1e7, poisson = 0.3 }
+  local model = lahar.fem.new {
+    mesh = net, material = lahar.material.linear_elastic(elasticity), analysis = analysis, gravity = { 0, -3, -10 },
+    section = { kind = "membrane", thickness = 1e-3, wrinkling = true },
+  }
+  elasticity.yield_stress, elasticity.hardening = 1e4, 1e6
+  model:add { on = "zmax", section = { kind = "cable", area = 1e-3 } }
+  model:add { on = "xmin", section = { kind = "beam", width = 0.05, height = 0.05 },
+    material = lahar.material.von_mises(elasticity) }
+  model:fix { on = "xmax" }
+  model:fix { on = "zmin", value = function(_, t) return { 0, 0.1 * t * overload, 0 } end }
+  return model, function(on) overload = on and 1e200 or 1 end
+end
+
 local function splash(viscosity)
   local jump = 0
   local baffle = water.wall({ { 0.33, 0 }, { 0.33, 0.06 } }, {
@@ -84,6 +102,8 @@ return {
   { name = "static fem", dt = 0.01, warm_up = 2, make = function() return beam "static" end },
   { name = "implicit fem", dt = 0.01, warm_up = 2, make = function() return beam "implicit" end },
   { name = "explicit plastic fem", dt = 0.002, warm_up = 5, make = function() return plastic_block "explicit" end },
+  { name = "static members", dt = 0.01, warm_up = 1, make = function() return fence "static" end },
+  { name = "implicit members", dt = 0.01, warm_up = 4, make = function() return fence "implicit" end },
   { name = "dem", dt = 0.003, warm_up = 10, make = function() return shaken_heap(false) end },
   { name = "dem with clusters", dt = 0.002, warm_up = 10, make = function() return shaken_heap(true) end },
   { name = "pfem", dt = 0.002, warm_up = 60, make = function() return splash(1e-3) end },

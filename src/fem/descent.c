@@ -133,7 +133,8 @@ static lh_status iterate(descent *d, int iterations, lh_error *err) {
   LH_TRY(lh_fem_residual(step, step->x, d->residual, err));
   LH_TRY(move_supports(d, err));
   progress p = {.first = lh_norm(d->size, d->residual)};
-  for (; p.iterations < iterations && step->steadying <= MOST_STEADYING * d->young; p.iterations++) {
+  for (; p.iterations < iterations && step->steadying <= MOST_STEADYING * d->young;
+       p.iterations++) {
     double misfit = lh_norm(d->size, d->residual);
     bool done = has_converged(d, &p, misfit);
     p.last = misfit;
@@ -195,12 +196,16 @@ static void survey(const lh_fem *fem, descent *d) {
   if (!lh_fem_needs_steadying(fem)) d->young = 0;
 }
 
-bool lh_fem_needs_steadying(const lh_fem *fem) {
+bool lh_fem_members_yield(const lh_fem *fem) {
   for (size_t b = 0; b < fem->body.batches.count; b++) {
     const lh_fem_part *part = lh_batch_part(&fem->body, &fem->body.batches.at[b]);
-    if (lh_part_is_limp(part) || (lh_part_is_member(part) && part->law.history > 0)) return true;
+    if (lh_part_is_member(part) && part->law.history > 0) return true;
   }
   return false;
+}
+
+bool lh_fem_needs_steadying(const lh_fem *fem) {
+  return lh_fem_has_limp_part(fem) || lh_fem_members_yield(fem);
 }
 
 static bool has_failed(lh_status status) { return status != LH_OK && status != LH_NO_MEMORY; }

@@ -31,8 +31,8 @@ enum { LH_MEMBER_NODES = 9, LH_MEMBER_UNKNOWNS = 3 * LH_MEMBER_NODES };
 typedef struct {
   const lh_section *section;
   const lh_solid *law;
-  const lh_cell *shape;                    /* undeformed */
-  const double *geometry;                  /* as `prepare` wrote it */
+  const lh_cell *shape;   /* undeformed; `respond` reads x only if the law softens */
+  const double *geometry; /* as `prepare` wrote it */
   double displacement[LH_MEMBER_NODES][3]; /* m */
   lh_matrix3 rotation[2];                  /* of a beam's nodes, since the start; in 2D about z */
   const double *committed;                 /* the cell's history; see lh_member_history */

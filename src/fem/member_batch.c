@@ -13,53 +13,82 @@ static lh_status respond_altered(lh_member member, const lh_fem_motion *motion, 
   return LH_OK;
 }
 
+/* What the cells of a batch have in common. */
+static void begin_batch(const lh_fem_body *body, const lh_fem_batch *batch,
+                        const lh_fem_motion *motion, lh_cell *shape, lh_member *member) {
+  const lh_fem_part *part = lh_batch_part(body, batch);
+  shape->type = (lh_cell_type)body->mesh->type.at[lh_batch_cell(body, batch, 0)];
+  shape->space = body->mesh->dimension;
+  *member = (lh_member){.section = &part->section,
+                        .law = &part->law,
+                        .shape = shape,
+                        .dt = motion->dt,
+                        .damping = motion->damping,
+                        .rate_factor = motion->rate_factor,
+                        .stiffest = motion->stiffest,
+                        .steadying = motion->steadying};
+}
+
+LH_INLINE void gather(const double *field, const int *block, int count, int dim,
+                      double (*rows)[3]) {
+  for (int a = 0; a < count; a++) {
+    lh_vec3 v = lh_load3(field + dim * block[a], dim);
+    rows[a][0] = v.x, rows[a][1] = v.y, rows[a][2] = v.z;
+  }
+}
+
+LH_INLINE lh_status respond_lane(const lh_fem_body *body, const lh_fem_batch *batch, int lane,
+                                 const lh_fem_motion *motion, lh_cell *shape, lh_member *member,
+                                 lh_member_response response) {
+  const int *block = lh_batch_blocks(body, batch, lane), dim = body->mesh->dimension;
+  size_t history = batch->first_history + (size_t)lane * batch->history;
+  int nodes = member->section->kind == LH_BEAM ? 2 : batch->blocks;
+  if (member->law->softens)
+    lh_mesh_cell(body->mesh, (size_t)lh_batch_cell(body, batch, lane), shape);
+  member->committed = motion->committed + history;
+  member->trial = motion->trial + history;
+  gather(motion->displacement, block, nodes, dim, member->displacement);
+  if (motion->damping > 0) gather(motion->velocity, block, batch->blocks, dim, member->velocity);
+  for (int a = nodes; a < batch->blocks; a++)
+    member->rotation[a - nodes] = motion->rotation[block[a] - (int)body->mesh->nodes];
+  if (motion->eased + motion->lean > 0 && member->section->kind != LH_BEAM)
+    return respond_altered(*member, motion, dim * batch->blocks, response);
+  return lh_member_kind_of(member->section->kind)->respond(member, response);
+}
+
 lh_status lh_fem_respond_member(const lh_fem_body *body, size_t cell, const lh_fem_motion *motion,
                                 lh_member_response response) {
   const lh_fem_cell *place = &body->cells.at[cell];
   const lh_fem_batch *batch = &body->batches.at[place->batch];
-  const lh_fem_part *part = lh_batch_part(body, batch);
-  const int *block = lh_batch_blocks(body, batch, place->lane), dim = body->mesh->dimension;
-  size_t history = batch->first_history + (size_t)place->lane * batch->history;
   lh_cell shape;
-  lh_mesh_cell(body->mesh, cell, &shape);
-  lh_member member = {.section = &part->section,
-                      .law = &part->law,
-                      .shape = &shape,
-                      .geometry = lh_fem_member_geometry(body, cell),
-                      .committed = motion->committed + history,
-                      .trial = motion->trial + history,
-                      .dt = motion->dt,
-                      .damping = motion->damping,
-                      .rate_factor = motion->rate_factor,
-                      .stiffest = motion->stiffest,
-                      .steadying = motion->steadying};
-  for (int a = 0; a < place->nodes; a++)
-    for (int k = 0; k < dim; k++)
-      member.displacement[a][k] = motion->displacement[dim * block[a] + k];
-  for (int a = place->nodes; a < batch->blocks; a++)
-    member.rotation[a - place->nodes] = motion->rotation[block[a] - (int)body->mesh->nodes];
-  for (int a = 0; motion->damping > 0 && a < batch->blocks; a++)
-    for (int k = 0; k < dim; k++) member.velocity[a][k] = motion->velocity[dim * block[a] + k];
-  if (motion->eased + motion->lean > 0 && lh_part_is_limp(part))
-    return respond_altered(member, motion, dim * batch->blocks, response);
-  return lh_member_kind_of(part->section.kind)->respond(&member, response);
+  lh_member member;
+  begin_batch(body, batch, motion, &shape, &member);
+  member.geometry = lh_fem_member_geometry(body, cell);
+  return respond_lane(body, batch, place->lane, motion, &shape, &member, response);
 }
 
 void lh_fem_add_members(const lh_fem_job *job, const lh_fem_batch *batch, lh_fem_fault *fault) {
-  int dim = job->body->mesh->dimension;
+  const lh_fem_body *body = job->body;
   double force[LH_MEMBER_UNKNOWNS], tangent[LH_MEMBER_UNKNOWNS * LH_MEMBER_UNKNOWNS];
   lh_member_response wanted = {.force = job->take ? NULL : force,
                                .tangent = job->take ? tangent : NULL};
-  for (int lane = 0; lane < batch->count; lane++) {
-    int cell = lh_batch_cell(job->body, batch, lane);
-    lh_status status = lh_fem_respond_member(job->body, (size_t)cell, &job->motion, wanted);
-    const int *block = lh_batch_blocks(job->body, batch, lane);
+  lh_cell shape;
+  lh_member member;
+  begin_batch(body, batch, &job->motion, &shape, &member);
+  int dim = shape.space, size = lh_member_kind_of(member.section->kind)->geometry_size(shape.type);
+  member.geometry = lh_fem_member_geometry(body, (size_t)lh_batch_cell(body, batch, 0));
+  for (int lane = 0; lane < batch->count; lane++, member.geometry += size) {
+    lh_status status = respond_lane(body, batch, lane, &job->motion, &shape, &member, wanted);
+    const int *block = lh_batch_blocks(body, batch, lane);
     if (status != LH_OK)
-      lh_fem_note_fault(fault, cell, status);
+      lh_fem_note_fault(fault, lh_batch_cell(body, batch, lane), status);
     else if (job->take)
-      job->take(job->body, (lh_fem_stiffness){batch, lane, 1, tangent}, job->context);
+      job->take(body, (lh_fem_stiffness){batch, lane, 1, tangent}, job->context);
     else
-      for (int a = 0; a < batch->blocks; a++)
-        for (int k = 0; k < dim; k++) job->force[dim * block[a] + k] += force[dim * a + k];
+      for (int a = 0; a < batch->blocks; a++) {
+        double *sum = job->force + dim * block[a];
+        sum[0] += force[dim * a], sum[1] += force[dim * a + 1];
+        if (dim == 3) sum[2] += force[3 * a + 2];
+      }
   }
 }

@@ -1,5 +1,5 @@
 /* Membranes: surfaces in space that do not resist bending, in the total Lagrangian form. */
-#include "fem/membrane_sheet.h"
+#include "fem/membrane_hooke.h"
 
 #include "base/memory.h"
 #include "fem/crack_band.h"
@@ -83,13 +83,14 @@ double lh_membrane_crack_width(const void *member, size_t point, const double *n
 }
 
 /* The symmetric part of the products a[i] . b[j]. */
-LH_INLINE lh_vec3 circle_of(const lh_vec3 a[2], const lh_vec3 b[2]) {
+LH_INLINE lh_vec3 circle_from(const lh_vec3 a[2], const lh_vec3 b[2]) {
   double first = lh_inner3(a[0], b[0]), second = lh_inner3(a[1], b[1]);
   return (lh_vec3){(first + second) / 2, (first - second) / 2,
                    (lh_inner3(a[0], b[1]) + lh_inner3(a[1], b[0])) / 2};
 }
 
-/* The derivative of circle_of(base, the slopes of a field) by each of the field's nodal values. */
+/* The derivative of circle_from(base, the slopes of a field) by each of the field's nodal values.
+ */
 static void vary(const gauss_point *g, int nodes, const lh_vec3 base[2], lh_vec3 *change) {
   const double first[] = {base[0].x, base[0].y, base[0].z},
                second[] = {base[1].x, base[1].y, base[1].z};
@@ -144,51 +145,88 @@ static void push_forward(const lh_vec3 base[2], lh_vec3 shown, double *cauchy) {
   lh_add_dyad(cauchy, 2 * shown.z, base[0], base[1]);
 }
 
-LH_INLINE lh_status respond_with(const lh_member *member, int nodes, int count,
-                                 lh_member_response response) {
-  double force[LH_MEMBER_UNKNOWNS], stress[LH_MEMBER_POINTS][6];
+typedef struct {
+  const gauss_point *g;
+  lh_vec3 base[2], base_rate[2]; /* the axes as they are stretched and turned */
+  lh_vec3 strain, rate;
+} deformation;
+
+LH_INLINE void deform(const lh_member *member, int nodes, int point, deformation *d) {
+  const gauss_point *g = d->g = (const gauss_point *)(member->geometry + offset_of(point, nodes));
+  lh_vec3 change[2], midway[2];
+  for (int k = 0; k < 2; k++) {
+    change[k] = lh_member_slope(member->displacement, g->slope + k * nodes, nodes, 3);
+    midway[k] = lh_along3(g->axis[k], 0.5, change[k]);
+    d->base[k] = lh_add3(g->axis[k], change[k]);
+    d->base_rate[k] = (lh_vec3){0};
+  }
+  d->strain = circle_from(midway, change);
+  d->rate = (lh_vec3){0};
+  if (member->damping == 0) return;
+  for (int k = 0; k < 2; k++)
+    d->base_rate[k] = lh_member_slope(member->velocity, g->slope + k * nodes, nodes, 3);
+  d->rate = circle_from(d->base, d->base_rate);
+}
+
+/* All that an explicit step asks for. The points go through each stage together, so that their
+ * roots and divisions overlap. */
+LH_INLINE lh_status pull_by_hooke(const lh_member *member, int nodes, int count, double *force) {
+  const lh_sheet *sheet = (const lh_sheet *)member->geometry;
+  deformation d[LH_MEMBER_POINTS];
+  lh_vec3 stress[LH_MEMBER_POINTS];
+  double sum[LH_MEMBER_UNKNOWNS];
+  for (int p = 0; p < count; p++) deform(member, nodes, p, &d[p]);
+  for (int p = 0; p < count; p++) {
+    lh_vec3 strain = lh_along3(d[p].strain, member->damping, d[p].rate);
+    lh_hookean_sheet h = lh_sheet_solve_hooke(sheet, member->law->small_strain,
+                                              member->section->wrinkling, sheet->prestrain, strain);
+    stress[p] = lh_circle_of(&h.stress, strain);
+  }
+  for (int i = 0; i < 3 * nodes; i++) sum[i] = 0;
+  for (int p = 0; p < count; p++) add_force(d[p].g, nodes, d[p].base, stress[p], sum);
+  for (int i = 0; i < 3 * nodes; i++) force[i] = sum[i];
+  return isfinite(sum[0]) ? LH_OK : LH_INVERTED;
+}
+
+static lh_status respond_in_full(const lh_member *member, lh_member_response response) {
+  lh_cell_type type = member->shape->type;
+  int nodes = lh_element_of(type)->nodes, count = count_points(type);
+  double stress[LH_MEMBER_POINTS][6];
   lh_energy energy = {0};
-  for (int i = 0; i < 3 * nodes; i++) force[i] = 0;
+  if (response.force) lh_fill(response.force, 0, 3 * nodes * sizeof(double));
   if (response.tangent) lh_fill(response.tangent, 0, 9 * nodes * nodes * sizeof(double));
   for (int p = 0; p < count; p++) {
-    const gauss_point *g = (const gauss_point *)(member->geometry + offset_of(p, nodes));
-    lh_vec3 change[2], midway[2], base[2], base_rate[2] = {{0}};
-    for (int k = 0; k < 2; k++) {
-      change[k] = lh_member_slope(member->displacement, g->slope + k * nodes, nodes, 3);
-      midway[k] = lh_along3(g->axis[k], 0.5, change[k]);
-      base[k] = lh_add3(g->axis[k], change[k]);
-      if (member->damping > 0)
-        base_rate[k] = lh_member_slope(member->velocity, g->slope + k * nodes, nodes, 3);
-    }
-    lh_sheet_point at;
-    at.strain = circle_of(midway, change);
-    at.rate = member->damping > 0 ? circle_of(base, base_rate) : (lh_vec3){0};
-    at.wants_tangent = response.tangent;
-    at.wants_results = response.energy || response.stress;
+    deformation d;
+    deform(member, nodes, p, &d);
+    lh_sheet_point at = {.strain = d.strain,
+                         .rate = d.rate,
+                         .wants_tangent = response.tangent,
+                         .wants_results = response.energy || response.stress};
     LH_TRY(lh_sheet_respond(member, (const lh_sheet *)member->geometry, p, count, &at));
-    add_force(g, nodes, base, at.stress, force);
-    if (response.tangent) add_tangent(member, g, nodes, base, base_rate, &at, response.tangent);
-    if (response.stress) push_forward(base, at.shown, stress[p]);
-    if (!response.energy) continue;
-    energy.stored += g->volume * at.energy.stored;
-    energy.dissipated += g->volume * at.energy.dissipated;
+    if (response.force) add_force(d.g, nodes, d.base, at.stress, response.force);
+    if (response.tangent)
+      add_tangent(member, d.g, nodes, d.base, d.base_rate, &at, response.tangent);
+    if (response.stress) push_forward(d.base, at.shown, stress[p]);
+    energy.stored += d.g->volume * at.energy.stored;
+    energy.dissipated += d.g->volume * at.energy.dissipated;
   }
-  for (int i = 0; response.force && i < 3 * nodes; i++) response.force[i] = force[i];
   if (response.stress)
-    lh_member_spread(member->shape->type, member->section->wrinkling || member->law->history > 0,
-                     stress, response.stress);
+    lh_member_spread(type, member->section->wrinkling || member->law->history > 0, stress,
+                     response.stress);
   if (response.energy) *response.energy = energy;
   if (response.measure) *response.measure = lh_member_measure(member);
   if (response.tension) *response.tension = 0;
   return LH_OK;
 }
 
-/* The cells of explicit analyses get code of their own, with its loops unrolled. */
 static lh_status respond(const lh_member *member, lh_member_response response) {
-  lh_cell_type type = member->shape->type;
-  if (type == LH_TRI3) return respond_with(member, 3, 1, response);
-  if (type == LH_QUAD4) return respond_with(member, 4, 4, response);
-  return respond_with(member, lh_element_of(type)->nodes, count_points(type), response);
+  bool only_force = response.force && !(response.tangent || response.energy || response.stress ||
+                                        response.tension || response.measure);
+  if (only_force && member->law->hookean) {
+    if (member->shape->type == LH_TRI3) return pull_by_hooke(member, 3, 1, response.force);
+    if (member->shape->type == LH_QUAD4) return pull_by_hooke(member, 4, 4, response.force);
+  }
+  return respond_in_full(member, response);
 }
 
 const lh_member_kind lh_membrane = {.fits = fits,

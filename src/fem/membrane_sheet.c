@@ -1,12 +1,10 @@
 /* A sheet that wrinkles has the strain of its material, less a gap that the wrinkles take up. The
  * gap and the stress both have no negative principal value, and do no work on each other (Pipkin
  * 1986). With no gap the sheet is taut; with no stress it is slack. */
-#include "fem/membrane_sheet.h"
+#include "fem/membrane_hooke.h"
 
 enum { MOST_ITERATIONS = 100 };
 static const double NO_STRAIN = 1e-14; /* less is rounding */
-
-static double radius(lh_vec3 a) { return sqrt(a.y * a.y + a.z * a.z); }
 
 /* Hooke's law to the power 1 or -1. */
 static lh_matrix3 hooke(const lh_sheet *sheet, int power) {
@@ -16,65 +14,14 @@ static lh_matrix3 hooke(const lh_sheet *sheet, int power) {
   return (lh_matrix3){{{bulk, 0, 0}, {0, shear, 0}, {0, 0, shear}}};
 }
 
-/* An isotropic function of a tensor, by its principal values; the first is the greater. */
-typedef struct {
-  double first, second;
-  double shear;         /* their difference over that of the argument's */
-  double d11, d12, d22; /* their derivatives by the argument's */
-} principal;
-
-static lh_vec3 value_of(const principal *f, lh_vec3 argument) {
-  return (lh_vec3){(f->first + f->second) / 2, f->shear * argument.y, f->shear * argument.z};
-}
-
-static lh_matrix3 slope_of(const principal *f, lh_vec3 argument) {
-  double r = radius(argument), c = r > 0 ? argument.y / r : 1, s = r > 0 ? argument.z / r : 0;
+static lh_matrix3 slope_of(const lh_circle_function *f, lh_vec3 argument) {
+  double r = lh_circle_radius(argument), c = r > 0 ? argument.y / r : 1,
+         s = r > 0 ? argument.z / r : 0;
   double mean = (f->d11 + f->d22) / 2, mixed = (f->d11 - f->d22) / 2;
   double radial = mean - f->d12 - f->shear;
   return (lh_matrix3){{{mean + f->d12, mixed * c, mixed * s},
                        {mixed * c, f->shear + radial * c * c, radial * c * s},
                        {mixed * s, radial * c * s, f->shear + radial * s * s}}};
-}
-
-/* The closed form for Hooke's law. */
-typedef struct {
-  principal stress;
-  double strain[2];  /* of the material, in the law's measure */
-  double stretch[2]; /* only for Biot's strain */
-  bool taut;
-} hookean;
-
-/* The law acts on Green's strain, or else on Biot's: the stretches less 1. */
-LH_INLINE hookean solve_hooke(const lh_sheet *sheet, bool biot, bool wrinkling, double prestrain,
-                              lh_vec3 strain) {
-  double r = radius(strain), e1 = strain.x + r, e2 = strain.x - r, l1 = 1, l2 = 1;
-  if (biot) {
-    l1 = e1 > -0.5 ? sqrt(1 + 2 * e1) : 0, l2 = e2 > -0.5 ? sqrt(1 + 2 * e2) : 0;
-    double both = 2 / ((1 + l1) * (1 + l2));
-    e1 *= both * (1 + l2), e2 *= both * (1 + l1);
-  }
-  e1 += prestrain, e2 += prestrain;
-  double a = sheet->modulus, nu = sheet->poisson, t1 = a * (e1 + nu * e2), t2 = a * (e2 + nu * e1);
-  hookean h = {.strain = {e1, e2}, .stretch = {l1, l2}, .taut = !wrinkling || t2 >= 0};
-  if (h.taut && !biot) {
-    h.stress = (principal){t1, t2, a * (1 - nu), a, a * nu, a};
-  } else if (h.taut) {
-    double all = 1 / (l1 * l2 * (l1 + l2)), by1 = all * l2 * (l1 + l2), by2 = all * l1 * (l1 + l2);
-    h.stress = (principal){t1 * by1,
-                           t2 * by2,
-                           2 * (a * (1 - nu) * l1 - t1) * all,
-                           (a - t1 * by1) * by1 * by1,
-                           a * nu * by1 * by2,
-                           (a - t2 * by2) * by2 * by2};
-  } else if (e1 > 0 && r > 0) {
-    double by1 = 1 / l1, s1 = sheet->young * e1 * by1;
-    h.stress = (principal){
-        .first = s1, .shear = s1 / (2 * r), .d11 = (sheet->young - (biot ? s1 : 0)) * by1 * by1};
-    h.strain[1] = -nu * e1;
-  } else {
-    h.strain[0] = h.strain[1] = 0;
-  }
-  return h;
 }
 
 /* Of St Venant and Kirchhoff's material, which has none left at a stretch of about 1.5. */
@@ -86,28 +33,29 @@ static double hookean_volume(const lh_sheet *sheet, const double strain[2]) {
 static void find_hookean_results(const lh_member *member, const lh_sheet *sheet,
                                  lh_sheet_point *point) {
   bool biot = member->law->small_strain;
-  hookean h = solve_hooke(sheet, biot, member->section->wrinkling, sheet->prestrain, point->strain);
-  double e1 = h.strain[0], e2 = h.strain[1], r = radius(point->strain);
+  lh_hookean_sheet h = lh_sheet_solve_hooke(sheet, biot, member->section->wrinkling,
+                                            sheet->prestrain, point->strain);
+  double e1 = h.strain[0], e2 = h.strain[1], r = lh_circle_radius(point->strain);
   point->energy.stored = sheet->modulus * (e1 * e1 + 2 * sheet->poisson * e1 * e2 + e2 * e2) / 2;
   point->energy.dissipated = 0;
   if (!biot) {
     point->shown = lh_scale3(sheet->volume / hookean_volume(sheet, h.strain),
-                             value_of(&h.stress, point->strain));
+                             lh_circle_of(&h.stress, point->strain));
     return;
   }
-  principal shown = {.first = h.stress.first == 0 ? 0 : h.stress.first / h.stretch[0],
-                     .second = h.stress.second == 0 ? 0 : h.stress.second / h.stretch[1]};
+  lh_circle_function shown = {.first = h.stress.first == 0 ? 0 : h.stress.first / h.stretch[0],
+                              .second = h.stress.second == 0 ? 0 : h.stress.second / h.stretch[1]};
   shown.shear = r > 0 ? (shown.first - shown.second) / (2 * r) : 0;
-  point->shown = value_of(&shown, point->strain);
+  point->shown = lh_circle_of(&shown, point->strain);
 }
 
 /* Rayleigh's damping is the stress of the strain that there will be `damping` seconds on. */
 static lh_status respond_by_hooke(const lh_member *member, const lh_sheet *sheet,
                                   lh_sheet_point *point) {
   lh_vec3 strain = lh_along3(point->strain, member->damping, point->rate);
-  hookean h = solve_hooke(sheet, member->law->small_strain, member->section->wrinkling,
-                          sheet->prestrain, strain);
-  point->stress = value_of(&h.stress, strain);
+  lh_hookean_sheet h = lh_sheet_solve_hooke(sheet, member->law->small_strain,
+                                            member->section->wrinkling, sheet->prestrain, strain);
+  point->stress = lh_circle_of(&h.stress, strain);
   if (point->wants_tangent) {
     point->by_strain = member->stiffest && !h.taut ? hooke(sheet, 1) : slope_of(&h.stress, strain);
     point->by_rate = lh_matrix3_scale(point->by_strain, member->damping);
@@ -154,7 +102,7 @@ static lh_matrix3 pull_back(const lh_tangent *a, lh_vec3 u, lh_matrix3 undo, lh_
 
 /* The law sees the stretch U without the rotation, so its history turns with the sheet. */
 static lh_status ask_law(const lh_member *member, int index, lh_vec3 strain, material *out) {
-  double r = radius(strain), e1 = strain.x + r, e2 = strain.x - r;
+  double r = lh_circle_radius(strain), e1 = strain.x + r, e2 = strain.x - r;
   if (!(e2 > -0.5)) return LH_INVERTED;
   double l1 = sqrt(1 + 2 * e1), l2 = sqrt(1 + 2 * e2);
   lh_vec3 biot = lh_scale3(2 / (l1 + l2), strain);
@@ -191,14 +139,14 @@ typedef struct {
 } wrinkles;
 
 static void split(wrinkles *w, lh_vec3 z) {
-  double r = radius(z), z1 = z.x + r, z2 = z.x - r;
-  principal positive = {0};
+  double r = lh_circle_radius(z), z1 = z.x + r, z2 = z.x - r;
+  lh_circle_function positive = {0};
   if (z2 >= 0)
-    positive = (principal){z1, z2, 1, 1, 0, 1};
+    positive = (lh_circle_function){z1, z2, 1, 1, 0, 1};
   else if (z1 > 0)
-    positive = (principal){.first = z1, .shear = z1 / (2 * r), .d11 = 1};
+    positive = (lh_circle_function){.first = z1, .shear = z1 / (2 * r), .d11 = 1};
   w->z = z;
-  w->tension = z2 >= 0 ? z : value_of(&positive, z);
+  w->tension = z2 >= 0 ? z : lh_circle_of(&positive, z);
   w->gap = lh_sub3(w->tension, z);
   w->share = slope_of(&positive, z);
 }
@@ -209,9 +157,9 @@ static lh_status try_wrinkles(const lh_member *member, const lh_sheet *sheet, in
   LH_TRY(ask_law(member, index, lh_add3(strain, w->gap), &w->material));
   lh_vec3 stress = lh_scale3(1 / sheet->young, w->material.stress);
   /* The tension can change without the gap, so it takes at once what it can of the stress. */
-  double r = radius(z);
+  double r = lh_circle_radius(z);
   if (z.x - r >= 0) {
-    if (stress.x - radius(stress) >= 0) split(w, stress);
+    if (stress.x - lh_circle_radius(stress) >= 0) split(w, stress);
   } else if (z.x + r > 0) {
     lh_vec3 along = {0.5, z.y / (2 * r), z.z / (2 * r)};
     double pull = 2 * lh_inner3(along, stress);
@@ -231,12 +179,12 @@ static lh_matrix3 compliance(const lh_sheet *sheet, lh_matrix3 tangent, lh_matri
 
 /* Hooke's answer for this elastic strain. The contraction is kept possible at any stretch. */
 static lh_vec3 guess_wrinkles(const lh_sheet *sheet, lh_vec3 elastic) {
-  double r = radius(elastic), e1 = elastic.x + r, e2 = elastic.x - r, nu = sheet->poisson;
+  double r = lh_circle_radius(elastic), e1 = elastic.x + r, e2 = elastic.x - r, nu = sheet->poisson;
   if (e1 <= 0) return elastic;
   double gap = -nu * e1 / (1 + (1 + nu) * e1) - e2;
   if (gap <= 0 || r == 0) return (lh_vec3){e1, 0, 0};
-  return value_of(&(principal){.first = e1, .second = -gap, .shear = (e1 + gap) / (2 * r)},
-                  elastic);
+  return lh_circle_of(
+      &(lh_circle_function){.first = e1, .second = -gap, .shear = (e1 + gap) / (2 * r)}, elastic);
 }
 
 /* Newton's method, with steps short enough to lessen the misfit. Where there is none, as on the far
@@ -282,9 +230,9 @@ static void damp(const lh_member *member, const lh_sheet *sheet, lh_vec3 gap, lh
   lh_matrix3 soft = hooke(sheet, -1);
   lh_vec3 strain =
       lh_along3(lh_sub3(lh_matrix3_times(soft, point->stress), gap), member->damping, point->rate);
-  hookean h = solve_hooke(sheet, false, member->section->wrinkling, 0, strain);
+  lh_hookean_sheet h = lh_sheet_solve_hooke(sheet, false, member->section->wrinkling, 0, strain);
   lh_matrix3 tangent = slope_of(&h.stress, strain);
-  point->stress = value_of(&h.stress, strain);
+  point->stress = lh_circle_of(&h.stress, strain);
   point->by_strain =
       lh_matrix3_product(tangent, lh_matrix3_add(lh_matrix3_product(soft, point->by_strain),
                                                  lh_matrix3_scale(gap_slope, -1)));

@@ -39,12 +39,13 @@ static lh_status converge(lh_fem_step *step, lh_error *err) {
   /* Otherwise the predicted velocity, and so the tangent, would depend on a partner's force. */
   bool predicted = options->integrator.gamma == 2 * options->integrator.beta ||
                    (options->stiffness_damping == 0 && step->fem->joints == 0);
-  lh_status status = lh_fem_equilibrate(step, predicted, err);
+  lh_status status = LH_NOT_CONVERGED;
+  if (!lh_fem_members_yield(step->fem)) status = lh_fem_equilibrate(step, predicted, err);
   if (status == LH_OK || status == LH_NO_MEMORY) return status;
   lh_fill(step->x, 0, step->fem->unknowns * sizeof(double)); /* the last sound shape */
-  bool limp = lh_fem_has_limp_part(step->fem);
-  if (!limp) status = lh_fem_equilibrate(step, false, err);
-  if (status != LH_OK && status != LH_NO_MEMORY && (limp || step->fem->body.history > 0))
+  bool steadied = lh_fem_needs_steadying(step->fem);
+  if (!steadied) status = lh_fem_equilibrate(step, false, err);
+  if (status != LH_OK && status != LH_NO_MEMORY && (steadied || step->fem->body.history > 0))
     status = lh_fem_descend(step, err);
   if (status == LH_OK || status == LH_NO_MEMORY) return status;
   return lh_fail(err, status, "%s; try a shorter step, and check the size of the loads",

@@ -1,7 +1,7 @@
 -- A fence of three steel posts, with ropes, stays and a net, pushed by creeping snow until its posts yield.
 -- It is a demonstration: the net is a plain sheet of about a wire mesh's stiffness.
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 0.25, pressure = 3000, stop = 1.0 } -- m; Pa at the foot; 1 is full load
+local p = lahar.parameters { spacing = 0.25, pressure = 3000, stop = 1.0 } -- m; Pa at the foot after 1 s; s
 local span, height = 4, 2.5 -- m
 local polyline, merge = lahar.mesh.polyline, lahar.mesh.merge
 
@@ -30,7 +30,9 @@ fence:add { on = "ropes", material = rope, section = { kind = "cable", area = 1e
 fence:add { on = "stays", material = rope, section = { kind = "cable", area = 1e-4, prestress = 10e6 } }
 fence:add {
   on = "posts", section = { kind = "beam", width = 0.05, height = 0.05 },
-  material = lahar.material.von_mises { density = 7850, young = 210e9, poisson = 0.3, yield_stress = 235e6, hardening = 2e9 },
+  material = lahar.material.von_mises {
+    density = 7850, young = 210e9, poisson = 0.3, yield_stress = 235e6, hardening = 2e9,
+  },
 }
 fence:fix { on = "posts.first" }
 fence:fix { on = "stays.last" }

@@ -16,17 +16,19 @@ describe("a beam under small loads", function()
   for _, law in ipairs { "linear_elastic", "neo_hookean", "von_mises" } do
     it("stretches, bends and twists exactly, on uneven cells of " .. law, function()
       local mesh = lahar.mesh.polyline { points = { { 0, 0, 0 }, { 0.3, 0, 0 }, { 1.4, 0, 0 }, { 2, 0, 0 } } }
-      local beam = model(mesh, section, { material = members.steel(law, { yield_stress = law == "von_mises" and 1e8 or nil }) })
+      local material = members.steel(law, { yield_stress = law == "von_mises" and 1e8 or nil })
+      local beam = model(mesh, section, { material = material })
       beam:fix { on = "first" }
-      beam:load { on = "last", force = { 1e-2, 1e-4, 2e-4 }, }
+      beam:load { on = "last", force = { 1e-2, 1e-4, 2e-4 } }
       beam:load { on = "last", moment = { 1e-4, 0, 0 } }
       beam:step(1)
       local u = beam:sample("displacement", { 2, 0, 0 })
-      support.close(1e-2 * 2 / (E * 0.005), u[1], 1e-5) -- the bent beam's chord is shorter by 3e-8 of this
+      support.close(1e-2 * 2 / (E * 0.005), u[1], 1e-5) -- what is of second order is under 1e-6
       support.close(1e-4 * 8 / (3 * E * weak), u[2], 1e-5)
       support.close(2e-4 * 8 / (3 * E * strong), u[3], 1e-5)
       -- Timoshenko and Goodier's table has three digits for a rectangle of 2 to 1.
-      support.close(1e-4 * 2 / (E / 2.6 * 0.229 * 0.1 * 0.05 ^ 3), math.rad(beam:sample("rotation", { 2, 0, 0 })[1]), 2e-3)
+      local twist = math.rad(beam:sample("rotation", { 2, 0, 0 })[1])
+      support.close(1e-4 * 2 / (E / 2.6 * 0.229 * 0.1 * 0.05 ^ 3), twist, 2e-3)
       support.close(1e-2, beam:sample("tension", { 1, 0, 0 }), 1e-5)
       support.close(1e-2 / 0.005 + 2e-4 * 0.025 / weak + 4e-4 * 0.05 / strong, beam:field "stress":get(1, 1), 1e-5)
     end)
@@ -145,7 +147,8 @@ describe("a beam that yields", function()
   for dimension = 2, 3 do
     it(("forms a hinge at the plastic moment with few cells, in %dD"):format(dimension), function()
       local beam = cantilever({ 1, 0, dimension == 3 and 0 or nil }, 4, { material = mild })
-      beam:fix { on = "last", components = { dimension == 2 and "y" or "z" }, value = function(_, t) return 0.05 * t end }
+      local across = dimension == 2 and "y" or "z"
+      beam:fix { on = "last", components = { across }, value = function(_, t) return 0.05 * t end }
       beam:step(0.1, 10)
       support.close(plastic_moment, beam:reaction "last"[dimension], 2e-3) -- the lever shortens by 1.3e-3
       support.close(250e6, beam:field "stress":max(1), 1e-3)

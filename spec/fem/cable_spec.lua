@@ -20,7 +20,8 @@ end
 
 describe("a cable that is pulled", function()
   it("has its law's stress, and none when it is pushed", function()
-    for law, stress in pairs { linear_elastic = 0.2 * E, saint_venant = 1.2 * 0.22 * E, neo_hookean = (1.2 - 1 / 1.2) * E / 2 } do
+    local stresses = { linear_elastic = 0.2 * E, saint_venant = 1.2 * 0.22 * E, neo_hookean = (1.2 - 1 / 1.2) * E / 2 }
+    for law, stress in pairs(stresses) do
       local rope, step = pulled(members.steel(law, { poisson = 0 }), function(t) return t < 1.5 and 0.2 or -0.1 end)
       support.close(stress, step(), 1e-9)
       support.close(0.14, rope:sample("displacement", { 0.7, 0 })[1], 1e-9)

@@ -50,8 +50,8 @@ describe("parts that share nodes", function()
   end)
 
   it("make a net of cables, which sags by the cube root of a small load", function()
-    local cross = lahar.mesh.merge { parts = { x = line({ -1, 0, 0 }, { 0, 0, 0 }, 3), line({ 0, 0, 0 }, { 1, 0, 0 }, 3),
-      line({ 0, -1, 0 }, { 0, 1, 0 }, 4) } }
+    local cross = lahar.mesh.merge { parts = { x = line({ -1, 0, 0 }, { 0, 0, 0 }, 3),
+      line({ 0, 0, 0 }, { 1, 0, 0 }, 3), line({ 0, -1, 0 }, { 0, 1, 0 }, 4) } }
     local net = model(cross, cable)
     net:fix { on = "boundary" }
     net:load { on = "x.last", force = { 0, 0, -2e-6 * E * 1e-5 } }
@@ -80,7 +80,9 @@ describe("a section that does not fit", function()
 end)
 
 describe("the supports of a static model", function()
-  local function assert_free(structure, motion) support.fails(function() structure:step(1) end, "is free to " .. motion) end
+  local function assert_free(structure, motion)
+    support.fails(function() structure:step(1) end, "is free to " .. motion)
+  end
 
   it("must stop a beam from swinging about a pin, and from spinning between two", function()
     local plane = model(line({ 1, 0 }, { 2, 1 }, 3), beam)

@@ -110,7 +110,9 @@ end
 
 -- Blows up a flat disc of radius 1 m, by a pressure of `load` times young thickness. Gives its rise and Hencky's (m).
 function members.hencky(element, cells, load, wrinkling)
-  local square = lahar.mesh.box { min = { -1, -1, 0 }, max = { 1, 1, 0 }, cells = { cells, cells, 0 }, element = element }
+  local square = lahar.mesh.box {
+    min = { -1, -1, 0 }, max = { 1, 1, 0 }, cells = { cells, cells, 0 }, element = element,
+  }
   local disc = square:transformed { map = function(x)
     return { x[1] * math.sqrt(1 - x[2] ^ 2 / 2), x[2] * math.sqrt(1 - x[1] ^ 2 / 2), 0 }
   end }

@@ -1,6 +1,7 @@
 return {
   title = "Square airbag",
-  setup = "`examples/airbag.lua`: a quarter of a flat sheet with a diagonal of 1.2 m, blown up by 5 kPa in one static step.",
+  setup = "`examples/airbag.lua`: a quarter of a flat sheet with a diagonal of 1.2 m, "
+    .. "blown up by 5 kPa in one static step.",
   source = "a tension-field calculation with St Venant-Kirchhoff material, which rises by 0.217 m.",
   run = function(validation)
     for _, mesh in ipairs { { 16, "quad4" }, { 16, "tri3" }, { 8, "quad9" } } do

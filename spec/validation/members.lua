@@ -2,8 +2,8 @@ local members = require "spec.support.members"
 
 return {
   title = "Beams, a cable and a membrane",
-  setup = "A steel cantilever of 1 m, rolled up by an end moment in one step (10 cells) and swinging (40 cells). A rope "
-    .. "of 10 m whose ends are brought to 8 m apart (40 cells). A flat disc of radius 1 m under pressure.",
+  setup = "A steel cantilever of 1 m, rolled up by an end moment in one step (10 cells) and swinging (40 cells). "
+    .. "A rope of 10 m whose ends are brought to 8 m apart (40 cells). A flat disc of radius 1 m under pressure.",
   source = "closed forms: the circle, Euler and Bernoulli's modes, the catenary, and Hencky's series for a Poisson's "
     .. "ratio of 0.3.",
   run = function(validation)

@@ -1,6 +1,6 @@
 -- Ten staggered layers of soft spheres, 9 to 11 mm across, settle in an open box.
 local lahar = require "lahar"
-local p = lahar.parameters { columns = 50, rows = 40, stop = 0.2 } -- spheres a layer; s
+local p = lahar.parameters { columns = 50, rows = 40, stop = 0.2, files = true } -- spheres a layer; s
 local pitch, jitter = 0.0112, 5e-5 -- m
 
 local bed = lahar.dem.new {
@@ -33,7 +33,7 @@ for layer = 0, 9 do
 end
 
 lahar.run {
-  model = bed, stop = p.stop, dt = 0.005,
+  model = bed, stop = p.stop, dt = 0.005, out = p.files,
   probes = {
     energy = { read = function() return bed:stats().kinetic_energy end, unit = "J" },
     floor_load = { read = function() return -bed:interface "floor":get "force":sum(3) end, unit = "N" },

@@ -7,9 +7,12 @@ end
 
 return {
   title = "A settling bed of 20,000 spheres, against LIGGGHTS and LAMMPS",
-  case = "examples/settling_bed.lua",
+  case = "examples/settling_bed.lua", parameters = { files = false }, -- the peers write none either
   peers = { "dem-liggghts", "dem-lammps" },
-  variants = { large = { parameters = { columns = 160, rows = 125 } }, serial = { threads = 1 } },
+  variants = {
+    large = { parameters = { columns = 160, rows = 125 } },
+    serial = { threads = 1 },
+  },
   targets = function(runs)
     local ours, large = runs.lahar, runs.large
     return {

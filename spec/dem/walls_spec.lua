@@ -196,6 +196,22 @@ describe("a wall's interface", function()
     assert.is_true(dem:stats().momentum[3] > 0)
   end)
 
+  it("gives a force without a jump at the first touch, which a coupling loop could not converge on", function()
+    for _, dimension in ipairs { 2, 3 } do
+      local function impulse(gap)
+        local dem = grains.new({}, { dimension = dimension, substep = 1e-4, walls = { grains.floor({}, dimension) } })
+        local function along(x, up) return dimension == 2 and { x, up } or { x, 0, up } end
+        dem:add { position = along(0, R + gap), radius = R, velocity = along(1, -1) }
+        dem:step(3e-4)
+        return grains.total(dem:interface "floor")
+      end
+      local scale = lahar.array(impulse(1e-4)):norm()
+      for _, gap in ipairs { 1e-4, 2e-4, 3e-4 } do
+        assert.near(0, grains.distance(impulse(gap - 1e-11), impulse(gap + 1e-11)), 1e-4 * scale)
+      end
+    end
+  end)
+
   it("reaches a velocity evenly and keeps it, and is put in place by a commit", function()
     local dem = grains.new({}, { dimension = 2, walls = { grains.floor({}, 2) } })
     local floor, up = dem:interface "floor", lahar.array { { 0, 1 }, { 0, 1 } }

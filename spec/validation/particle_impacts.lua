@@ -94,9 +94,9 @@ end
 
 return {
   title = "Impacts of particles",
-  setup = "Two glass spheres meet head on (test 1). A sphere of aluminium alloy (2) or of alumina (3, 4) strikes a rigid "
-    .. "plane, in test 4 obliquely. Tests 3 and 4 use the default substep. The errors of test 4, from 10 to 85 degrees, "
-    .. "are over each curve's largest value.",
+  setup = "Two glass spheres meet head on (test 1). A sphere of aluminium alloy (2) or of alumina (3, 4) strikes a "
+    .. "rigid plane, in test 4 obliquely. Tests 3 and 4 use the default substep. The errors of test 4, from 10 to 85 "
+    .. "degrees, are over each curve's largest value.",
   source = "the tests of Chung and Ooi (2011): Hertz's and Coulomb's closed forms, and another code below 30 degrees.",
   run = function(validation)
     local glass = new(2800, 4.8e10, 0.2, 0.35, 1)

@@ -47,25 +47,13 @@ lh_status lh_allocate(void *address, size_t count, size_t size, lh_error *err) {
   return status == LH_OK && !block ? out_of_memory(count, size, err) : status;
 }
 
-enum { VECTOR_BYTES = 32 };
-
-/* As realloc, for items that are whole vectors: one that straddles two cache lines costs double. */
-static void *realign(void *block, size_t old_bytes, size_t bytes) {
-  void *aligned = aligned_alloc(VECTOR_BYTES, bytes);
-  if (!aligned) return NULL;
-  if (block) lh_copy(aligned, block, old_bytes);
-  free(block);
-  return aligned;
-}
-
 lh_status lh_reserve(void *address, size_t *capacity, size_t count, size_t size, lh_error *err) {
   if (count <= *capacity && *capacity > 0) return LH_OK;
   LH_TRY(lh_check_memory((double)count * (double)size, "an array", err));
   size_t room = count + count / 4 + 16;
   void *block;
   memcpy(&block, address, sizeof block);
-  block = size % VECTOR_BYTES ? realloc(block, room * size + 1)
-                              : realign(block, *capacity * size, room * size);
+  block = realloc(block, room * size + 1);
   if (!block) return out_of_memory(room, size, err);
   memcpy(address, &block, sizeof block);
   *capacity = room;

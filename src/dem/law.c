@@ -84,7 +84,7 @@ typedef struct {
   _Alignas(64) column3 normal, slip, spring;
   double overlap[LH_BATCH], lever[LH_BATCH], per_reach[LH_BATCH], radius[LH_BATCH];
   double approach[LH_BATCH], rate[LH_BATCH], mass[LH_BATCH], twist[LH_BATCH];
-  double part[LH_BATCH], a[LH_BATCH], damped_a[LH_BATCH];
+  double age[LH_BATCH], a[LH_BATCH], damped_a[LH_BATCH];
   double stiffness[LH_BATCH], push[LH_BATCH], limit[LH_BATCH], drag[LH_BATCH], grip[LH_BATCH];
 } stages;
 
@@ -110,16 +110,17 @@ LH_INLINE void resolve(const lh_batch *b, stages *s, int k) {
   s->mass[k] = 1 / b->velocity[k].mobility;
 }
 
-/* In a contact's first substep, only a part of which it has lasted, the dashpot is sized to give
- * the exact impulse from the first touch to the middle of the next substep. */
-LH_INLINE void size_patch(const lh_batch *b, stages *s, int k, double h, bool planar) {
-  double overlap = s->overlap[k], depth = lh_max(b->is_new[k] * s->approach[k] * h, overlap);
-  double part = overlap / depth, p = part + 0.5;
-  double entry = planar ? p * p : 0.4096 * p * (p * p) * (p * p);
-  entry = depth > overlap ? entry : 1;
-  s->part[k] = part;
+/* A dashpot sets in too abruptly for substeps to sample it. While a contact is less than two of
+ * them old, it follows a tent instead, which gives the right impulse wherever in a substep the
+ * touch falls. The tent starts from zero, as a coupling loop needs a force without jumps. */
+LH_INLINE void size_patch(stages *s, int k, double h, bool planar) {
+  const double peak = planar ? 1.5 : 1.32807;        /* 1.5^1.25 / 1.25 */
+  const double end = planar ? 1 : 1.189207115002721; /* 2^0.25 */
+  double overlap = s->overlap[k], travel = lh_max(s->approach[k] * h, overlap / 2);
+  double age = overlap / travel, tent = lh_min(peak * age, end + (peak - end) * (2 - age));
+  s->age[k] = age;
   s->a[k] = planar ? M_PI / 8 : sqrt(s->radius[k] * overlap);
-  s->damped_a[k] = planar ? M_PI / 8 * entry : sqrt(s->radius[k] * depth * entry);
+  s->damped_a[k] = (planar ? M_PI / 8 : sqrt(s->radius[k] * travel)) * tent * tent;
 }
 
 /* The spring turns with the contact: about the normal, and into the tangent plane. It shrinks with
@@ -128,7 +129,8 @@ LH_INLINE void size_patch(const lh_batch *b, stages *s, int k, double h, bool pl
 LH_INLINE void carry(const lh_batch *b, stages *s, int k, lh_substep substep, bool planar) {
   lh_vec3 n = at(&s->normal, k), spring = get(&b->sliding[k].spring);
   double h = substep.length, approach = s->approach[k], overlap = s->overlap[k];
-  s->rate[k] = approach + (1 - b->is_new[k]) * substep.lead * (approach - b->sliding[k].approach);
+  double lead = substep.lead * lh_max(s->age[k] - 1, 0) * (1 - b->is_new[k]);
+  s->rate[k] = approach + lead * (approach - b->sliding[k].approach);
   double earlier = planar ? overlap : lh_max(overlap - approach * h, overlap);
   lh_vec3 turned = lh_along3(spring, h * s->twist[k], lh_cross3(n, spring));
   turned = lh_along3(turned, -lh_inner3(turned, n), n);
@@ -141,7 +143,7 @@ LH_INLINE void load(const lh_batch *b, stages *s, int k, double h, bool planar) 
   double dashpot = b->law[k].damping * sqrt(twice_modulus * s->damped_a[k] * s->mass[k]);
   double push =
       lh_max(stiffness * s->overlap[k] * (planar ? 1 : 2.0 / 3) + dashpot * s->rate[k], 0);
-  double growth = -8 * b->law[k].shear * s->a[k] * h * s->part[k];
+  double growth = -8 * b->law[k].shear * s->a[k] * h * lh_min(s->age[k], 1);
   set(&s->spring, k, lh_along3(at(&s->spring, k), growth, at(&s->slip, k)));
   s->stiffness[k] = stiffness, s->push[k] = push;
   s->limit[k] = b->law[k].friction * push, s->drag[k] = -sliding_damping * dashpot;
@@ -165,7 +167,7 @@ LH_INLINE void slide(lh_batch *b, int count, lh_substep substep, bool planar) {
   stages s;
   for (int k = 0; k < count; k++) locate(b, &s, k);
   for (int k = 0; k < count; k++) resolve(b, &s, k);
-  for (int k = 0; k < count; k++) size_patch(b, &s, k, substep.length, planar);
+  for (int k = 0; k < count; k++) size_patch(&s, k, substep.length, planar);
   for (int k = 0; k < count; k++) carry(b, &s, k, substep, planar);
   for (int k = 0; k < count; k++) load(b, &s, k, substep.length, planar);
   for (int k = 0; k < count; k++) s.grip[k] = within(trial_friction(&s, k), s.limit[k]);

@@ -3,7 +3,6 @@
 
 #include <omp.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* Spheres: a chunk fits the second cache, and has about a tenth of its contacts on its border. */
 enum { LARGEST_CHUNK = 1280, WORTH_THREADS = 400 };
@@ -104,84 +103,100 @@ lh_status lh_dem_collect(lh_dem *dem, lh_error *err) {
   return LH_OK;
 }
 
-/* A contact in its new place. */
 typedef struct {
-  lh_pair pair;
-  int source;   /* its old row */
-  int reversed; /* its owner was the other */
-} moved_contact;
-
-typedef struct {
-  lh_ints place, source; /* each old sphere's new row, or -1; each new contact's old row */
-  LH_LIST(moved_contact) contacts;
-  LH_LIST(char) bytes;
+  lh_ints place;  /* each old sphere's new row, or -1 */
+  lh_ints source; /* each new row's old one */
+  lh_ints end;    /* of each new sphere's contacts */
+  lh_doubles column;
 } scratch;
 
-/* Sets row i of every field at a location to what row order[i] was. */
-static lh_status permute(lh_store *store, lh_location location, size_t count, const int *order,
+/* Sets row i of every field at a location to what row source[i] was, a column at a time. */
+static lh_status permute(lh_store *store, lh_location location, size_t count, const int *source,
                          scratch *work, lh_error *err) {
   if (count > store->count[location]) LH_TRY(lh_store_resize(store, location, count, err));
+  LH_TRY(LH_RESERVE(work->column, count, err));
   for (const lh_field *f = store->fields; f->name; f++) {
-    if (f->location != location) continue;
-    size_t row = lh_field_width(f, store) * (f->is_real ? sizeof(double) : sizeof(int));
-    char *data = lh_field_data(f, store);
-    LH_TRY(LH_RESERVE(work->bytes, count * row, err));
-    for (size_t i = 0; i < count; i++)
-      memcpy(work->bytes.at + i * row, data + (size_t)order[i] * row, row);
-    lh_copy(data, work->bytes.at, count * row);
+    size_t width = f->location == location ? lh_field_width(f, store) : 0;
+    double *reals = lh_field_data(f, store), *column = work->column.at;
+    int *ints = lh_field_data(f, store);
+    for (size_t k = 0; k < width; k++) {
+      for (size_t i = 0; i < count; i++)
+        column[i] = f->is_real ? reals[source[i] * width + k] : ints[source[i] * width + k];
+      for (size_t i = 0; i < count && f->is_real; i++) reals[i * width + k] = column[i];
+      for (size_t i = 0; i < count && !f->is_real; i++) ints[i * width + k] = (int)column[i];
+    }
   }
   return lh_store_resize(store, location, count, err);
 }
 
-static int compare_contacts(const void *first, const void *second) {
-  const moved_contact *a = first, *b = second;
-  if (a->pair.owner != b->pair.owner) return a->pair.owner - b->pair.owner;
-  return a->pair.other - b->pair.other;
+/* Gives the spheres, up to two, that hold an old contact in the new order, and their number. */
+typedef int holders_of(const lh_dem_state *state, const int *place, int contact, int holder[2]);
+
+static int pair_holders(const lh_dem_state *state, const int *place, int contact, int holder[2]) {
+  lh_pair pair = state->pair[contact];
+  int a = place[pair.owner], b = place[pair.other],
+      size = chunk_size(lh_dem_rows(state, LH_AT_SPHERE));
+  if (pair.other < pair.owner || a < 0 || b < 0) return 0;
+  holder[0] = a < b ? a : b, holder[1] = a < b ? b : a;
+  return a / size == b / size ? 1 : 2;
 }
 
-static lh_status sort_contacts(lh_dem_state *state, lh_location location, scratch *work,
-                               lh_error *err) {
-  size_t count = work->contacts.count;
-  if (count > 0) qsort(work->contacts.at, count, sizeof(moved_contact), compare_contacts);
-  LH_TRY(LH_RESIZE(work->source, count, err));
-  for (size_t k = 0; k < count; k++) work->source.at[k] = work->contacts.at[k].source;
-  return permute(&state->store, location, count, work->source.at, work, err);
+static int touch_holders(const lh_dem_state *state, const int *place, int contact, int holder[2]) {
+  holder[0] = place[(int)state->touch[contact].sphere];
+  return holder[0] >= 0;
+}
+
+/* Sets `source` and `end`, by a counting sort. */
+static lh_status group_by_sphere(const lh_dem_state *state, lh_location location,
+                                 holders_of *holders, scratch *work, lh_error *err) {
+  int spheres = lh_dem_rows(state, LH_AT_SPHERE), contacts = lh_dem_rows(state, location),
+      holder[2];
+  LH_TRY(LH_FILL(work->end, (size_t)spheres + 1, 0, err));
+  int *next = work->end.at;
+  for (int k = 0; k < contacts; k++)
+    for (int n = holders(state, work->place.at, k, holder); n > 0; n--) next[holder[n - 1] + 1]++;
+  for (int i = 0; i < spheres; i++) next[i + 1] += next[i];
+  LH_TRY(LH_RESIZE(work->source, (size_t)next[spheres], err));
+  for (int k = 0; k < contacts; k++)
+    for (int n = holders(state, work->place.at, k, holder); n > 0; n--)
+      work->source.at[next[holder[n - 1]]++] = k;
+  return LH_OK;
+}
+
+/* Among the pairs of one sphere, this grows with the other's row. */
+static int row_sum(const lh_dem_state *state, const scratch *work, int pair) {
+  return work->place.at[state->pair[pair].owner] + work->place.at[state->pair[pair].other];
 }
 
 static lh_status move_pairs(lh_dem_state *state, scratch *work, lh_error *err) {
-  int size = chunk_size(lh_dem_rows(state, LH_AT_SPHERE));
   LH_TRY(resize_pairs(state, state->store.count[LH_AT_PAIR], err));
-  work->contacts.count = 0;
-  for (int k = 0; k < lh_dem_rows(state, LH_AT_PAIR); k++) {
-    int a = work->place.at[state->pair[k].owner], b = work->place.at[state->pair[k].other];
-    if (state->pair[k].other < state->pair[k].owner || a < 0 || b < 0) continue;
-    moved_contact kept = {{.owner = a, .other = b}, k, false},
-                  reversed = {{.owner = b, .other = a}, k, true};
-    if (a < b || a / size != b / size) LH_TRY(LH_PUSH(work->contacts, kept, err));
-    if (b < a || a / size != b / size) LH_TRY(LH_PUSH(work->contacts, reversed, err));
-  }
-  LH_TRY(sort_contacts(state, LH_AT_PAIR, work, err));
+  LH_TRY(group_by_sphere(state, LH_AT_PAIR, pair_holders, work, err));
+  int spheres = lh_dem_rows(state, LH_AT_SPHERE), *source = work->source.at;
+  for (int i = 0, first = 0; i < spheres; first = work->end.at[i++])
+    for (int k = first + 1; k < work->end.at[i]; k++)
+      for (int at = k;
+           at > first && row_sum(state, work, source[at - 1]) > row_sum(state, work, source[at]);
+           at--)
+        LH_SWAP(int, source[at - 1], source[at]);
+  LH_TRY(permute(&state->store, LH_AT_PAIR, work->source.count, source, work, err));
   if (state->tally->rolls)
-    LH_TRY(
-        permute(&state->store, LH_AT_ROLLING_PAIR, work->source.count, work->source.at, work, err));
-  for (size_t k = 0; k < work->contacts.count; k++) {
-    double sign = work->contacts.at[k].reversed ? -1 : 1;
-    state->pair[k] = work->contacts.at[k].pair;
-    state->sliding[k].spring = lh_scale3(sign, state->sliding[k].spring);
-    if (state->tally->rolls) state->rolling[k].spring = lh_scale3(sign, state->rolling[k].spring);
-  }
+    LH_TRY(permute(&state->store, LH_AT_ROLLING_PAIR, work->source.count, source, work, err));
+  for (int i = 0, k = 0; i < spheres; i++)
+    for (; k < work->end.at[i]; k++) {
+      double sign = work->place.at[state->pair[k].owner] == i ? 1 : -1;
+      state->pair[k] = (lh_pair){.owner = i, .other = row_sum(state, work, k) - i};
+      state->sliding[k].spring = lh_scale3(sign, state->sliding[k].spring);
+      if (state->tally->rolls) state->rolling[k].spring = lh_scale3(sign, state->rolling[k].spring);
+    }
   return LH_OK;
 }
 
 static lh_status move_touches(lh_dem_state *state, scratch *work, lh_error *err) {
-  work->contacts.count = 0;
-  for (int k = 0; k < lh_dem_rows(state, LH_AT_TOUCH); k++) {
-    moved_contact touch = {
-        {.owner = work->place.at[(int)state->touch[k].sphere], .other = k}, k, false};
-    state->touch[k].sphere = touch.pair.owner;
-    if (touch.pair.owner >= 0) LH_TRY(LH_PUSH(work->contacts, touch, err));
-  }
-  return sort_contacts(state, LH_AT_TOUCH, work, err);
+  LH_TRY(group_by_sphere(state, LH_AT_TOUCH, touch_holders, work, err));
+  LH_TRY(permute(&state->store, LH_AT_TOUCH, work->source.count, work->source.at, work, err));
+  for (int k = 0; k < lh_dem_rows(state, LH_AT_TOUCH); k++)
+    state->touch[k].sphere = work->place.at[(int)state->touch[k].sphere];
+  return LH_OK;
 }
 
 static lh_status rearrange(lh_dem_state *state, int count, const int *order, scratch *work,
@@ -205,7 +220,7 @@ lh_status lh_dem_rearrange(lh_dem *dem, int count, const int *order, lh_error *e
   scratch work = {0};
   dem->now->tally->layout = ++dem->layouts;
   lh_status status = rearrange(dem->now, count, order, &work, err);
-  LH_FREE(work.place.at, work.source.at, work.contacts.at, work.bytes.at);
+  LH_FREE(work.place.at, work.source.at, work.end.at, work.column.at);
   return status;
 }
 

@@ -13,6 +13,7 @@ local schema = require "lahar.schema"
 
 -- s: the time over which a wall's motion is differenced before any step is known.
 local FIRST_SPAN = 1e-4
+local OWN_MATERIAL = 0 -- the index of the model's, which comes first
 local PROPERTIES = { "density", "young", "poisson", "restitution", "friction", "rolling_friction" }
 
 local creation = schema.extend(model.common, "dem.new", "spheres and rigid clusters of spheres, among walls", {
@@ -64,7 +65,7 @@ end
 ---@return integer? count of those from a file or a filling
 function Dem:add(options)
   local particles = addition(options, self.dimension, function() return taken(self) end)
-  particles.material = material_index(self, "dem:add", particles.material)
+  particles.material = particles.material and material_index(self, "dem:add", particles.material) or OWN_MATERIAL
   local first = core.dem.add(self.handle, particles)
   while self.files[1] and self.files[#self.files].first >= first do table.remove(self.files) end -- undone by restore
   if particles.path then table.insert(self.files, { first = first, path = particles.path, lines = particles.lines }) end

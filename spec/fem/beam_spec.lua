@@ -97,8 +97,10 @@ describe("a beam that turns far", function()
     bend:fix { on = "first" }
     bend:load { on = "last", force = { 0, 0, 600 } }
     bend:step(1)
-    -- Published tips differ by up to 0.4 with the torsion constant and the cells.
-    assert.near(0, (lahar.array { bend:field "position":row(9) } - lahar.array { { 15.7, 47.1, 53.5 } }):norm(), 0.4)
+    -- The converged tip in the manual of the beam code Kynema, which has shear and a stiffer torsion constant.
+    for k, expected in ipairs { -13.72, -23.65, 53.58 } do
+      support.close(expected, bend:field "displacement":get(9, k), 0.01)
+    end
   end)
 
   it("has no stress when its root is turned", function()

@@ -148,7 +148,8 @@ static void add_force(const lh_member *member, const gauss_point *g, const pull 
   const double axis[] = {at->axis.x, at->axis.y, at->axis.z};
   double work = at->stress * member->section->area * g->length;
   for (int a = 0; a < nodes; a++)
-    for (int i = 0; i < space; i++) force[a * space + i] += work * g->slope[a] * axis[i];
+    for (int i = 0; i < (space == 2 ? 2 : 3); i++)
+      force[a * space + i] += work * g->slope[a] * axis[i];
 }
 
 static lh_status respond(const lh_member *member, lh_member_response response) {

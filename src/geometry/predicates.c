@@ -83,6 +83,8 @@ static void add_triple(expansion *total, const expansion *a, const expansion *b,
 }
 
 double lh_orient3_exact(const double *a, const double *b, const double *c, const double *d) {
+  for (int k = 0; k < 3; k++) /* as on a wall along the axes */
+    if (a[k] == b[k] && a[k] == c[k] && a[k] == d[k]) return 0;
   const double *point[3] = {b, c, d};
   double room[3][3][2], terms[3 * 2 * 2 * 16];
   expansion row[3][3], total = {0, terms};
@@ -94,6 +96,8 @@ double lh_orient3_exact(const double *a, const double *b, const double *c, const
 
 double lh_insphere_exact(const double *a, const double *b, const double *c, const double *d,
                          const double *e) {
+  for (int k = 0; k < 3; k++)
+    if (a[k] == b[k] && a[k] == c[k] && a[k] == d[k] && a[k] == e[k]) return 0;
   const double *point[4] = {a, b, c, d};
   double room[4][3][2], terms[MOST_TERMS];
   expansion row[4][3], total = {0, terms};

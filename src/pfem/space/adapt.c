@@ -4,12 +4,12 @@
 /* All in spacings. Nodes merge when this close; those of a film's two sides, at the second. */
 static const double CLOSEST = 0.5, THINNEST = 0.15;
 /* An edge splits when it is longer than this, if its middle has the room. */
-static const double LONGEST_INNER = 1.6, INNER_ROOM = 0.68, LONGEST_OUTER = 1.5, OUTER_ROOM = 0.3;
+static const double LONGEST_INNER = 1.75, INNER_ROOM = 0.68, LONGEST_OUTER = 1.5, OUTER_ROOM = 0.3;
 /* A node that is this near to a wall is put on it, so that no edge need cross the wall. */
-static const double INNER_SNAP = 0.3, SURFACE_SNAP = 0.03;
+static const double INNER_SNAP = 0.3;
 /* In cubic spacings: a film whose nodes hold less is left to break; drops coalesce up to the
  * second. */
-static const double LEAST_SPLIT = 0.05, LARGEST_DROP = 2;
+static const double LEAST_SPLIT = 0.1, LARGEST_DROP = 2;
 enum { MOST_NEAR = 16 };
 
 static lh_vec3 *positions(const lh_pfem_state *state) { return lh_vectors3(state->position); }
@@ -26,10 +26,9 @@ static lh_status give_roles(lh_space *space, lh_pfem_state *state, lh_error *err
             : space->place.at[i] >= 0   ? LH_ON_WALL
                                         : LH_INNER;
     space->surface.at[i] = lh_unit3(space->surface.at[i]);
-    if (*role <= LH_DROP) continue;
     lh_vec3 x = positions(state)[i];
-    positions(state)[i] = lh_settle(&space->panels, x,
-                                    (*role == LH_ON_SURFACE ? SURFACE_SNAP : INNER_SNAP) * h, NULL);
+    if (*role != LH_INNER && *role != LH_ON_WALL) continue;
+    positions(state)[i] = lh_settle(&space->panels, x, INNER_SNAP * h, NULL);
     if (*role == LH_INNER && lh_distance3(x, positions(state)[i]) > 0) *role = LH_ON_WALL;
   }
   return LH_OK;
@@ -39,8 +38,11 @@ static lh_status give_roles(lh_space *space, lh_pfem_state *state, lh_error *err
 static bool stands_for(const lh_space *space, const lh_pfem_state *state, int a, int b) {
   int own = space->role.at[a], other = space->role.at[b];
   if (other < LH_ON_WALL || own < other) return own >= other;
-  if (other == LH_ON_SURFACE && lh_inner3(space->surface.at[a], space->surface.at[b]) < 0)
-    return false;
+  const lh_vec3 *normal = space->surface.at,
+                across = lh_sub3(positions(state)[b], positions(state)[a]);
+  bool back_to_back =
+      lh_inner3(normal[a], normal[b]) < 0 && lh_inner3(lh_sub3(normal[a], normal[b]), across) < 0;
+  if (other == LH_ON_SURFACE && back_to_back) return false;
   lh_grip first = lh_grip_at(&space->panels, positions(state)[a]);
   lh_grip second = lh_grip_at(&space->panels, positions(state)[b]);
   return lh_grip_common(&second, &first).count == second.count;

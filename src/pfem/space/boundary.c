@@ -109,6 +109,8 @@ static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
   }
   if (held && total > 3 * FACING)
     return nearest_wall(space, centre, normal, 0, WIDEST_CHAMFER).panel >= 0;
+  if (held && total < -3 * FACING && state->wetness[f] != LH_SEALED_FACET)
+    return false; /* it tops a film */
   if (reached || state->wetness[f] != LH_NEW_FACET)
     return !reached && state->wetness[f] != LH_FREE_FACET;
   lh_foot3 wall = nearest_wall(space, centre, normal, FACING, WIDEST_FLAW);

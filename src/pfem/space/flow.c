@@ -201,30 +201,29 @@ static double adhesion_of(const lh_space *space, const lh_pfem_state *state, int
          0.02 * lh_length3(space->drift.at[node]);
 }
 
-/* The momentum that the walls take from a node is the force on them, so the balance is exact. */
+/* The momentum that the walls take from a node is the force on them, so the balance is exact. It
+ * lets go only after the step, so that this force has no jumps for a coupling loop. */
 static void hold_node(lh_space *space, lh_pfem_state *state, int i, double share) {
   const lh_pfem *pfem = &space->pfem;
   const lh_vec3 *wall_velocity = lh_vectors3(pfem->wall_velocity.at);
   lh_vec3 *v = &lh_vectors3(state->velocity)[i], *force = lh_vectors3(state->wall_force);
-  lh_grip grip = *lh_space_grip(space, i);
+  const lh_grip *grip = lh_space_grip(space, i);
   bool is_drop = i >= *state->meshed_nodes;
   double rate =
       share / pfem->dt * (is_drop ? state->mass[i] : pfem->fluid.density * space->volume.at[i]);
-  double away[3];
-  lh_grip_split(&grip, lh_sub3(*v, lh_grip_follow(&space->panels, &grip, wall_velocity, *v)), away);
-  for (int k = 0; k < grip.count; k++)
-    space->released.at[i] |= (away[k] > adhesion_of(space, state, i)) << k;
-  if (space->released.at[i]) grip = lh_grip_without(&grip, (unsigned)space->released.at[i]);
-  if (is_drop && grip.count > 0) {
-    lh_vec3 lost = drop_drag(space, &grip, state->volume[i], *v);
-    lh_foot_load(&space->panels, grip.foot, lh_scale3(rate, lost), force);
+  if (is_drop) {
+    lh_vec3 lost = drop_drag(space, grip, state->volume[i], *v);
+    lh_foot_load(&space->panels, grip->foot, lh_scale3(rate, lost), force);
     *v = lh_sub3(*v, lost);
   }
-  lh_vec3 held = lh_grip_follow(&space->panels, &grip, wall_velocity, *v);
-  lh_grip_split(&grip, lh_sub3(*v, held), away);
-  for (int k = 0; k < grip.count; k++)
-    lh_foot_load(&space->panels, &grip.foot[k], lh_scale3(rate * away[k], grip.foot[k].normal),
+  lh_vec3 held = lh_grip_follow(&space->panels, grip, wall_velocity, *v);
+  double away[3];
+  lh_grip_split(grip, lh_sub3(*v, held), away);
+  for (int k = 0; k < grip->count; k++) {
+    lh_foot_load(&space->panels, &grip->foot[k], lh_scale3(rate * away[k], grip->foot[k].normal),
                  force);
+    space->released.at[i] |= (away[k] > adhesion_of(space, state, i)) << k;
+  }
   *v = held;
 }
 

@@ -3,20 +3,26 @@
 
 /* In spacings: how far a held node may end from its wall, on a curve, and still be put back. */
 static const double FOLLOWED = 0.3;
+static const double LET_GO = 1e-3; /* spacings from a wall, at which a node that leaves it is put */
 static const double LARGE_PANEL = 100; /* spacings */
 
 static bool move_node(const lh_space *space, lh_pfem_state *state, int i, bool flowing) {
   const lh_panels *panels = &space->panels;
   lh_vec3 *x = &lh_vectors3(state->position)[i], target = *x;
-  lh_grip grip = *lh_space_grip(space, i);
-  if (flowing) {
-    if (space->released.at[i]) grip = lh_grip_without(&grip, (unsigned)space->released.at[i]);
+  const lh_grip *grip = lh_space_grip(space, i);
+  if (flowing)
     target = lh_along3(*x, space->pfem.dt / 2,
                        lh_add3(space->drift.at[i], lh_vectors3(state->velocity)[i]));
-  }
-  if (!lh_ride(panels, &grip, x)) return false;
+  if (!lh_ride(panels, grip, x)) return false;
   *x = lh_slide(panels, *x, target);
-  *x = lh_settle(panels, *x, grip.count > 0 ? FOLLOWED * space->pfem.options.spacing : 0, &grip);
+  *x = lh_settle(panels, *x, grip->count > 0 ? FOLLOWED * space->pfem.options.spacing : 0, grip);
+  for (int k = 0; k < grip->count && flowing; k++)
+    if (space->released.at[i] >> k & 1) {
+      lh_grip others = lh_grip_without(grip, 1U << k);
+      *x = lh_slide(panels, *x,
+                    lh_along3(*x, LET_GO * space->pfem.options.spacing,
+                              lh_grip_free(&others, grip->foot[k].normal)));
+    }
   return true;
 }
 

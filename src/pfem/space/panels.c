@@ -159,6 +159,14 @@ lh_hit lh_panels_hit(const lh_panels *panels, lh_vec3 from, lh_vec3 to) {
   return hit;
 }
 
+lh_vec3 lh_panels_reach(const lh_panels *panels, lh_vec3 from, lh_vec3 to) {
+  lh_hit hit = lh_panels_hit(panels, from, to);
+  if (hit.panel < 0) return to;
+  double height = fabs(lh_panel_height(panels, hit.panel, from));
+  return height > panels->stand_off ? lh_mix3(from, to, hit.part * (1 - panels->stand_off / height))
+                                    : from;
+}
+
 /* Whether the path is below the panel, `part` of the way through both their moves. */
 static bool is_below(const lh_panels *panels, int panel, lh_vec3 from, lh_vec3 to, double part,
                      lh_vec3 corner[3]) {

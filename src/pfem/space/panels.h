@@ -53,6 +53,9 @@ double lh_panel_crossing(const lh_panels *panels, int panel, lh_vec3 from, lh_ve
 lh_hit lh_panels_hit(const lh_panels *panels, lh_vec3 from, lh_vec3 to);
 lh_hit lh_panels_hit_moving(const lh_panels *panels, lh_vec3 from, lh_vec3 to);
 
+/* The end of a straight path, or its point a stand-off before the first wall. */
+lh_vec3 lh_panels_reach(const lh_panels *panels, lh_vec3 from, lh_vec3 to);
+
 static inline lh_box lh_box_of3(lh_vec3 a, lh_vec3 b, double margin) {
   return (lh_box){
       {lh_min(a.x, b.x) - margin, lh_min(a.y, b.y) - margin, lh_min(a.z, b.z) - margin},

@@ -44,7 +44,9 @@ static void assemble_row(lh_space *space, const lh_pfem_state *state, int i, con
           lh_inner3(left, cell->gradient[j]) - lh_inner3(pull[node[j]], cell->gradient[own]);
     }
   }
-  diagonal += 16 * volume * lh_square3(pull[i]);
+  /* This has all of F. A film whose nodes are all on a wall can then give way when the wall bulges,
+   * though they cannot move across it. */
+  diagonal += lh_square3(space->surface.at[i]) / volume;
   /* Only storage fixes the level of pressure in a full vessel, so it must not round away. */
   value[lh_sparse_slot(matrix, i, i)] = diagonal + lh_max(storage * volume, 1e-10 * diagonal);
 }

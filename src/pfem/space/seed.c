@@ -43,15 +43,9 @@ static void fit_box(lattice *l) {
 /* The last point of the fluid on the way from a site to a neighbour; false if that is the
  * neighbour. */
 static bool find_end(const lattice *l, lh_vec3 from, lh_vec3 to, lh_vec3 *end) {
-  const lh_panels *panels = &l->space->panels;
-  lh_hit hit = lh_panels_hit(panels, from, to);
-  if (hit.panel >= 0) {
-    double height = fabs(lh_panel_height(panels, hit.panel, from));
-    to = lh_mix3(from, to,
-                 height > panels->stand_off ? hit.part * (1 - panels->stand_off / height) : 0);
-  }
-  *end = to;
-  if (lh_regions_contain(l->regions, to)) return hit.panel >= 0;
+  *end = lh_panels_reach(&l->space->panels, from, to);
+  if (lh_regions_contain(l->regions, *end)) return lh_distance3(*end, to) > 0;
+  to = *end;
   for (int k = 0; k < HALVINGS; k++) {
     lh_vec3 middle = lh_mix3(from, to, 0.5);
     *(lh_regions_contain(l->regions, middle) ? &from : &to) = middle;
@@ -65,24 +59,26 @@ static lh_status add_candidate(lattice *l, lh_vec3 point, int rank, lh_error *er
   return LH_PUSH(l->rank, rank, err);
 }
 
-/* A site on the boundary ranks by the number of ways that it blocks, so corners and edges come
- * first. Next come the ends of ways from such a site, which may be where the surface meets a wall.
- */
+/* First come the ends of ways along a face of the box, which are where a level surface meets a
+ * wall. A site on the boundary ranks by the number of ways that it blocks, so corners and edges are
+ * next. */
 static lh_status visit_site(lattice *l, const int at[3], lh_error *err) {
   lh_vec3 site = site_of(l, at), end[WAYS];
   if (!lh_regions_contain(l->regions, site)) return LH_OK;
-  int ends = 0, blocked = 0;
+  int ends = 0, blocked = 0, axis_of[WAYS], blocked_axes = 0;
   for (int way = 0; way < WAYS; way++) {
     int next[3] = {at[0], at[1], at[2]};
     for (int k = 0; k < 3; k++)
       next[k] += way < 8 ? (way >> k & 1 ? 1 : -1) : k != (way - 8) / 2 ? 0 : way % 2 ? 2 : -2;
     if (!find_end(l, site, site_of(l, next), &end[ends])) continue;
     if (lh_distance3(site, end[ends]) < 1e-3 * l->space->pfem.options.spacing)
-      blocked++;
+      blocked++, blocked_axes |= way < 8 ? 0 : 1 << (way - 8) / 2;
     else
-      ends++;
+      axis_of[ends++] = way < 8 ? 0 : 1 << (way - 8) / 2;
   }
-  for (int k = 0; k < ends; k++) LH_TRY(add_candidate(l, end[k], blocked ? 0 : WAYS + 1, err));
+  for (int k = 0; k < ends; k++)
+    LH_TRY(
+        add_candidate(l, end[k], blocked_axes && axis_of[k] & ~blocked_axes ? 0 : WAYS + 1, err));
   return add_candidate(l, site, blocked ? WAYS + 1 - blocked : WAYS + 2, err);
 }
 

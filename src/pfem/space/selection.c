@@ -5,6 +5,12 @@
 
 /* In spacings: the longest edge of a cell with an inner node, and that of any other over alpha. */
 static const double LONGEST_INNER = 3, LONGEST_OUTER = 1.8;
+/* A cell on the surface is no larger than this many times what its nodes hold on average. Else a
+ * crumpled sheet would swell at every remeshing. */
+static const double FULLEST = 1.5;
+static const double SMALLEST_BUBBLE = 0.9; /* spacings */
+/* The cosine between the two faces of a plate. */
+static const double PARALLEL = 0.98;
 /* In spacings: a cell this low on the boundary is a sliver that covers nothing. */
 static const double FLAT = 0.02;
 
@@ -16,57 +22,71 @@ bool lh_regions_contain(lh_regions regions, lh_vec3 point) {
 
 typedef struct {
   const lh_space *space;
+  const lh_pfem_state *state;
   const lh_vec3 *x;
   const int *node;
-  lh_vec3 centre;
+  lh_vec3 centre, eye;
   double longest;
 } candidate;
 
-/* For the way from a cell's centre to each node: its first and last crossing of a wall. */
+/* The first and the last wall on the way from the eye to a node. */
 typedef struct {
-  double first[4], last[4];
-  bool at_node[4]; /* the first is at the wall that the node touches */
+  double part[2];
+  int panel[2];
 } crossings;
 
-static void add_crossings(const candidate *c, int panel, crossings *found) {
+int lh_space_eye(const lh_space *space, const int *node) {
+  int best = -1;
+  for (int k = 0; k < 4; k++) {
+    if (space->held.at[node[k]]) continue;
+    if (space->role.at[node[k]] == LH_INNER) return k;
+    if (best < 0 || space->role.at[node[k]] > space->role.at[node[best]]) best = k;
+  }
+  return best;
+}
+
+static void add_crossings(const candidate *c, int panel, crossings found[4]) {
   const lh_panels *panels = &c->space->panels;
-  double height[4];
   int below = 0;
-  for (int k = 0; k < 4; k++)
-    below += (height[k] = lh_panel_height(panels, panel, c->x[c->node[k]])) < 0;
+  for (int k = 0; k < 4; k++) below += lh_panel_height(panels, panel, c->x[c->node[k]]) < 0;
   for (int k = 0; k < 4 && below % 4 != 0; k++) {
-    double part = lh_panel_crossing(panels, panel, c->centre, c->x[c->node[k]]);
-    if (part < 0) continue;
-    if (part < found->first[k])
-      found->first[k] = part, found->at_node[k] = fabs(height[k]) < 3 * panels->stand_off;
-    found->last[k] = lh_max(found->last[k], part);
+    double part = lh_panel_crossing(panels, panel, c->eye, c->x[c->node[k]]);
+    if (part >= 0 && (found[k].panel[0] < 0 || part < found[k].part[0]))
+      found[k].part[0] = part, found[k].panel[0] = panel;
+    if (part >= found[k].part[1]) found[k].part[1] = part, found[k].panel[1] = panel;
   }
 }
 
-/* A way that enters a body and leaves it again only cuts its corner. A node on the far face of a
- * thin wall will get a twin on this one. Any other crossing would let the fluid through. */
+/* A way that enters a body and leaves it by a side at an angle only cuts its corner. A node on the
+ * far face of a sheet or a plate will get a twin on the near one. Any other crossing would let the
+ * fluid through. */
 static int judge_walls(const candidate *c) {
-  crossings found = {.first = {2, 2, 2, 2}};
+  const lh_panels *panels = &c->space->panels;
+  crossings found[4];
+  for (int k = 0; k < 4; k++) found[k] = (crossings){{0, 0}, {-1, -1}};
   lh_box box = lh_box_of3(c->x[c->node[0]], c->x[c->node[1]], 0);
   lh_box other = lh_box_of3(c->x[c->node[2]], c->x[c->node[3]], 0);
   lh_box_add_box(&box, &other);
-  lh_search search = lh_search_in(&c->space->panels.tree, box);
-  for (int p; (p = lh_search_next(&search)) >= 0;) add_crossings(c, p, &found);
+  lh_search search = lh_search_in(&panels->tree, box);
+  for (int p; (p = lh_search_next(&search)) >= 0;) add_crossings(c, p, found);
   int verdict = LH_KEPT, hidden = 0;
   for (int k = 0; k < 4; k++) {
-    if (found.first[k] > 1) continue;
+    const int *panel = found[k].panel;
+    if (panel[0] < 0) continue;
     hidden++;
-    if (found.at_node[k])
-      verdict |= 1 << k;
-    else if (found.last[k] - found.first[k] < 1e-6)
-      return LH_CUT;
+    double cosine =
+        fabs(lh_inner3(panels->list.at[panel[0]].normal, panels->list.at[panel[1]].normal));
+    if (cosine < PARALLEL && found[k].part[1] - found[k].part[0] > 1e-9) continue;
+    if (fabs(lh_panel_height(panels, panel[1], c->x[c->node[k]])) > 3 * panels->stand_off)
+      return LH_PIERCED + k;
+    verdict |= 1 << k;
   }
   return hidden == 4 ? LH_CUT : verdict;
 }
 
 static bool is_within_surface(const candidate *c, int verdict) {
   const lh_space *space = c->space;
-  double h = space->pfem.options.spacing, outside = 0;
+  double h = space->pfem.options.spacing, outside = 0, held = 0;
   int highest = LH_GONE;
   for (int k = 0; k < 4; k++) {
     int node = c->node[k], role = verdict >> k & 1 ? LH_GONE : space->role.at[node];
@@ -74,24 +94,31 @@ static bool is_within_surface(const candidate *c, int verdict) {
     if (role == LH_ON_SURFACE)
       outside += lh_inner3(lh_sub3(c->centre, c->x[node]), space->surface.at[node]);
     if (role > highest) highest = role;
+    held += c->state->volume[node] / 4;
   }
-  return highest > LH_DROP && outside < FLAT * h &&
-         c->longest < LONGEST_OUTER * space->pfem.options.alpha * h;
+  if (highest <= LH_DROP || (outside >= FLAT * h && c->longest > SMALLEST_BUBBLE * h) ||
+      c->longest >= LONGEST_OUTER * space->pfem.options.alpha * h)
+    return false;
+  lh_vec3 gradient[4];
+  return highest == LH_ON_WALL || lh_tet_shape(c->x, c->node, gradient) < FULLEST * held;
 }
 
-static int judge(const lh_space *space, const lh_vec3 *x, const lh_tetrahedron *cell,
+static int judge(const lh_space *space, const lh_pfem_state *state, const lh_tetrahedron *cell,
                  lh_regions regions) {
   if (lh_is_ghost_cell(cell)) return LH_OUTSIDE;
-  candidate c = {space, x, cell->vertex, lh_tet_mean(x, cell->vertex), 0};
+  const lh_vec3 *x = lh_vectors3(state->position);
+  candidate c = {space, state, x, cell->vertex, .centre = lh_tet_mean(x, cell->vertex)};
   for (int a = 1; a < 4; a++)
     for (int b = 0; b < a; b++)
       c.longest = lh_max(c.longest, lh_square3(lh_sub3(x[c.node[a]], x[c.node[b]])));
   c.longest = sqrt(c.longest);
   if (c.longest > LONGEST_INNER * space->pfem.options.spacing) return LH_OUTSIDE;
+  int eye = lh_space_eye(space, c.node);
+  c.eye = eye < 0 ? c.centre : x[c.node[eye]];
   int verdict = judge_walls(&c);
   if (verdict == LH_CUT) return verdict;
-  bool is_fluid =
-      regions.count > 0 ? lh_regions_contain(regions, c.centre) : is_within_surface(&c, verdict);
+  bool is_fluid = regions.count > 0 ? lh_regions_contain(regions, c.centre)
+                                    : is_within_surface(&c, verdict < LH_KEPT ? 0 : verdict);
   return is_fluid ? verdict : LH_OUTSIDE;
 }
 
@@ -113,9 +140,13 @@ void lh_space_select(lh_space *space, const lh_pfem_state *state, lh_regions reg
   enum { PEELINGS = 3 };
   const lh_vec3 *x = lh_vectors3(state->position);
   size_t count = space->delaunay.cells.count;
+#pragma omp parallel for schedule(static, 256) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
+  for (int i = 0; i < lh_node_count(state); i++)
+    space->held.at[i] = space->role.at[i] != LH_INNER && lh_grip_at(&space->panels, x[i]).count > 0;
 #pragma omp parallel for schedule(static, 1024) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (size_t c = 0; c < count; c++)
-    space->verdict.at[c] = (unsigned char)judge(space, x, &space->delaunay.cells.at[c], regions);
+    space->verdict.at[c] =
+        (unsigned char)judge(space, state, &space->delaunay.cells.at[c], regions);
   bool peeled = true;
   for (int pass = 0; pass < PEELINGS && peeled; pass++) {
     peeled = false;

@@ -61,6 +61,7 @@ typedef struct {
   lh_buckets buckets;
   lh_ints role, listed, number, twin, order, order_start;
   LH_LIST(unsigned char) verdict;
+  LH_LIST(bool) held;
   lh_vec3s points;
 } lh_space;
 
@@ -153,9 +154,13 @@ lh_status lh_space_copy_node(lh_space *space, lh_pfem_state *state, int node, lh
 /* selection.c: gives each of Delaunay's cells its verdict. Its nodes are the state's by now. */
 enum {
   LH_OUTSIDE = 0,
-  LH_CUT = 1,
-  LH_KEPT = 16 /* and a bit for each node that is behind a wall */
+  LH_CUT = 1,     /* a wall hides all its nodes */
+  LH_PIERCED = 4, /* plus the corner to which an edge goes through a wall */
+  LH_KEPT = 16    /* plus a bit for each node that is on the far face of a wall */
 };
+/* The corner from which a cell's side of the walls is judged; -1 for its centre, if walls hold all.
+ */
+int lh_space_eye(const lh_space *space, const int *node);
 typedef struct {
   size_t count;
   const lh_region *at;

@@ -43,8 +43,35 @@ static bool boundary_has_travelled(const lh_space *space, const lh_pfem_state *s
                                state->wall_at_meshing) > WALL_TRAVEL * h;
 }
 
+/* A sheet keeps its own mass: were it part of the pool that it hangs from, what remeshing adds to
+ * it would be lifted from there. Its nodes only even their mass out with their neighbours'. */
+static lh_status even_out_sheets(lh_space *space, lh_pfem_state *state, lh_error *err) {
+  enum { SWEEPS = 3 };
+  size_t nodes = (size_t)*state->meshed_nodes;
+  space->listed.count = 0;
+  for (int c = 0; c < lh_cell_count(state); c++)
+    if (lh_is_thin_cell(&space->pfem.topology, state, c)) LH_TRY(LH_PUSH(space->listed, c, err));
+  LH_TRY(LH_RESERVE(space->scalar_work[0], nodes, err));
+  double *lumped = space->scalar_work[0].at;
+  lh_pfem_lump(&space->pfem, state, lumped);
+  for (size_t k = 0; k < SWEEPS * space->listed.count; k++) {
+    int cell = space->listed.at[k % space->listed.count];
+    const int *node = lh_tet_nodes(state, cell);
+    double share = lh_max(lh_pfem_cell_volume(state, cell), 0) / 4, mass = 0, volume = 0;
+    for (int a = 0; a < 4; a++) {
+      double part = 0.9 * share / lumped[node[a]];
+      mass += part * state->mass[node[a]], volume += part * state->volume[node[a]];
+      state->mass[node[a]] *= 1 - part, state->volume[node[a]] *= 1 - part;
+    }
+    for (int a = 0; a < 4; a++)
+      state->mass[node[a]] += mass / 4, state->volume[node[a]] += volume / 4;
+  }
+  return LH_OK;
+}
+
 static lh_status correct_volume(lh_space *space, lh_pfem_state *state, lh_error *err) {
   lh_vec3 *x = lh_vectors3(state->position), *normal = space->surface.at;
+  LH_TRY(even_out_sheets(space, state, err));
   lh_space_measure_faces(space, state, x);
   for (int i = 0; i < *state->meshed_nodes; i++)
     normal[i] = lh_grip_free(lh_space_grip(space, i), normal[i]);

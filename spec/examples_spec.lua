@@ -1,5 +1,6 @@
 local lahar = require "lahar"
 local lfs = require "lfs"
+local process = require "spec.support.process"
 local support = require "spec.support"
 
 -- Runs a script in this process, with other parameters and without files. Returns its summary and its run's result.
@@ -26,6 +27,14 @@ local function run_script(source, name, parameters)
   function shim.coupling.compare(options)
     options.out, options.quiet, result = false, true, { steps = options.stop // options.dt }
     return lahar.coupling.compare(options)
+  end
+  shim.plot = {}
+  for name, draw in pairs(lahar.plot) do
+    shim.plot[name] = function(options)
+      local folder <close> = process.scratch()
+      options.file = folder.path .. "/" .. options.file
+      return draw(options)
+    end
   end
   local environment = setmetatable({ require = function() return shim end }, { __index = _G })
   return assert(load(source, "@" .. name, "t", environment))(), result

@@ -18,10 +18,10 @@ return {
     return {
       { name = "the faster peer's time over Lahar's", value = runs.peer.seconds / ours.seconds, min = 3 },
       { name = "the same, of the steps alone", value = rate(ours) / runs.peer.summary.particle_steps_per_s, min = 3 },
-      { name = "gain from the second thread", value = rate(ours) / rate(runs.serial), min = 1 },
+      { name = "gain from the second thread", value = rate(ours) / rate(runs.serial), min = 1.6 },
       { name = "rate with 200,000 spheres, over that with 20,000", value = rate(large) / rate(ours), min = 0.7 },
-      { name = "peak memory of that run, a sphere", value = large.memory * 2 ^ 20 / large.summary.spheres, max = 1000,
-        unit = "bytes" },
+      { name = "peak memory of that run, a sphere", value = 1024 * large.memory / large.summary.spheres, max = 1,
+        unit = "kB" },
     }
   end,
 }

@@ -69,7 +69,7 @@ typedef struct {
 typedef enum { LH_DEM_DISPLACEMENT, LH_DEM_WALL_VELOCITY, LH_DEM_WALL_FORCE } lh_dem_quantity;
 
 /* In the calls below, an array has `dimension` values for each node of the wall's mesh. */
-lh_status lh_dem_add_wall(lh_dem *dem, lh_dem_wall wall, lh_error *err);
+lh_status lh_dem_add_wall(lh_dem *dem, lh_dem_wall given, lh_error *err);
 size_t lh_dem_wall_count(const lh_dem *dem);
 size_t lh_dem_wall_nodes(const lh_dem *dem, int wall);
 /* `values` must arrive zeroed. The force (N) is the mean over the last solve. */

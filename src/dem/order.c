@@ -3,6 +3,9 @@
 
 #include <omp.h>
 #include <stdlib.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 /* Spheres: a chunk fits the second cache, and has about a tenth of its contacts on its border. */
 enum { LARGEST_CHUNK = 1280, WORTH_THREADS = 400 };
@@ -264,13 +267,29 @@ static void bisect(const lh_ball *balls, int *order, int count, int unit) {
   bisect(balls, order + lower, count - lower, unit);
 }
 
+/* A sort is the peak of a large model's memory. The neighbours that it outdates, and the holes that
+ * reading particles and growing lists leave in the heap, would add a fifth to it. */
+static void return_free_memory(lh_dem *dem) {
+  if (lh_dem_rows(dem->now, LH_AT_SPHERE) < 50000) return;
+  dem->listed_layout = -1;
+  for (size_t c = 0; c < dem->chunks.count; c++) {
+    free(dem->chunks.at[c].neighbours.at);
+    dem->chunks.at[c].neighbours = (lh_pairs){0};
+  }
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
 lh_status lh_dem_sort(lh_dem *dem, lh_error *err) {
   int count = lh_dem_rows(dem->now, LH_AT_SPHERE), *order;
   LH_TRY(LH_NEW(order, (size_t)count, err));
   lh_copy(order, dem->now->by_id, (size_t)count * sizeof *order);
   bisect(dem->now->position, order, count, chunk_size(count));
+  return_free_memory(dem);
   lh_status status = lh_dem_rearrange(dem, count, order, err);
   free(order);
+  return_free_memory(dem);
   dem->now->pace->travel = 0;
   return status;
 }

@@ -77,7 +77,8 @@ typedef struct {
 
 /* A thread's room to work. */
 typedef struct {
-  lh_pairs pairs;
+  lh_pairs pairs, found;
+  lh_touches found_touches;
   lh_memories sliding, rolling;
   LH_LIST(lh_hit) hits;
   lh_ints leaves, spheres;
@@ -143,8 +144,8 @@ static inline lh_box lh_dem_box_around(lh_vec3 x, double reach) {
   return (lh_box){{x.x - reach, x.y - reach, x.z - reach}, {x.x + reach, x.y + reach, x.z + reach}};
 }
 static inline void lh_desk_release(lh_desk *d) {
-  LH_FREE(d->pairs.at, d->sliding.at, d->rolling.at, d->hits.at, d->leaves.at, d->spheres.at,
-          d->columns.at);
+  LH_FREE(d->pairs.at, d->found.at, d->found_touches.at, d->sliding.at, d->rolling.at, d->hits.at,
+          d->leaves.at, d->spheres.at, d->columns.at);
 }
 
 #define LH_SWAP(type, a, b)   \
@@ -182,7 +183,7 @@ void lh_dem_press_touches(const lh_dem *dem, lh_chunk *chunk);
 /* bodies.c */
 lh_vec3 lh_body_spin(const lh_body *body);
 lh_vec3 lh_body_momentum_for(const lh_body *body, lh_vec3 spin);
-void lh_dem_place_members(lh_dem_state *state, int body);
+void lh_dem_place_members(lh_dem_state *state, int index);
 /* Kicks by dem->owed, and then takes the first half of dem->substep. */
 void lh_dem_move_bodies(lh_dem *dem);
 void lh_dem_count_contacts(const lh_dem *dem, const lh_chunk *chunk);

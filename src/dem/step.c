@@ -72,9 +72,18 @@ static lh_status press(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
   return LH_OK;
 }
 
+static void trade_finds(lh_chunk *chunk, lh_desk *desk) {
+  LH_SWAP(lh_pairs, chunk->found, desk->found);
+  LH_SWAP(lh_touches, chunk->found_touches, desk->found_touches);
+}
+
+/* Without clusters nothing comes between the two, so all chunks borrow the same lists of finds. */
 static lh_status find_and_press(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
-  LH_TRY(find(dem, chunk, desk));
-  return press(dem, chunk, desk);
+  trade_finds(chunk, desk);
+  lh_status status = find(dem, chunk, desk);
+  if (status == LH_OK) status = press(dem, chunk, desk);
+  trade_finds(chunk, desk);
+  return status;
 }
 
 static lh_status compute_forces(lh_dem *dem, double h, lh_error *err) {

@@ -14,6 +14,8 @@ local schema = require "lahar.schema"
 -- s: the time over which a wall's motion is differenced before any step is known.
 local FIRST_SPAN = 1e-4
 local OWN_MATERIAL = 0 -- the index of the model's, which comes first
+-- Particles: reading so many leaves garbage as large as they are, and stepping would never set off the collector.
+local MANY = 50000
 local PROPERTIES = { "density", "young", "poisson", "restitution", "friction", "rolling_friction" }
 
 local creation = schema.extend(model.common, "dem.new", "spheres and rigid clusters of spheres, among walls", {
@@ -59,18 +61,24 @@ local function taken(self)
   return { centres = self:field "position", radii = self:field "radius", walls = walls }
 end
 
----Adds particles, at any time. Their ids follow each other.
----@param options lahar.DemAddition
----@return integer id of the first
----@return integer? count of those from a file or a filling
-function Dem:add(options)
+local function add(self, options)
   local particles = addition(options, self.dimension, function() return taken(self) end)
   particles.material = particles.material and material_index(self, "dem:add", particles.material) or OWN_MATERIAL
   local first = core.dem.add(self.handle, particles)
   while self.files[1] and self.files[#self.files].first >= first do table.remove(self.files) end -- undone by restore
   if particles.path then table.insert(self.files, { first = first, path = particles.path, lines = particles.lines }) end
-  if options.position then return first end
   return first, #particles.centres
+end
+
+---Adds particles, at any time. Their ids follow each other.
+---@param options lahar.DemAddition
+---@return integer id of the first
+---@return integer? count of those from a file or a filling
+function Dem:add(options)
+  local first, count = add(self, options)
+  if options.position then return first end
+  if count >= MANY then collectgarbage() end
+  return first, count
 end
 
 ---Removes particles. Their ids are not used again.

@@ -1,13 +1,13 @@
 -- Boulders break off near the top of a slope, and bounce and roll to a stop. Maps show where, and their energy.
 -- `terrain=FILE.asc` takes an ESRI grid in place of the slope made here; `x` and `y` then say where the rocks start.
 local lahar = require "lahar"
-local p = lahar.parameters { terrain = "", x = 20, y = 60, rocks = 36, size = 1.5, seed = 1, stop = 30 } -- m, s
+local p = lahar.parameters { terrain = "", x = 20, y = 60, rocks = 36, size = 1.5, seed = 1, stop = 25 } -- m, s
 
 -- A face of 45 degrees, cut by a gully, that eases into a hummocky plain.
 local function slope(x, y)
   local fall = 12 * math.log(1 + math.exp((70 - x) / 12))
   local gully = 0.12 * fall * math.exp(-((y - 60 - 6 * math.sin(x / 15)) / 14) ^ 2)
-  return fall - gully + 0.35 * math.sin(x / 2.3 + y / 7) * math.cos(y / 2.9)
+  return 2 + fall - gully + 0.35 * math.sin(x / 2.3 + y / 7) * math.cos(y / 2.9)
 end
 local terrain = p.terrain ~= "" and lahar.mesh.read(p.terrain)
   or lahar.mesh.terrain { min = { 0, 0 }, max = { 180, 120 }, cells = { 180, 120 }, height = slope }
@@ -74,7 +74,7 @@ lahar.plot.map {
   file = "energy.png", title = "The largest kinetic energy that passes", terrain = terrain,
   raster = { at = places, values = energies, spacing = 2 }, colours = { label = "energy", unit = "kJ" },
 }
-lahar.plot.model { model = rocks, file = "paths.png", paths = paths }
+lahar.plot.model { model = rocks, file = "paths.png", paths = paths, field = "id" }
 return {
   longest_run_out = lahar.array(travel):max(), largest_energy = result.probes.energy:max(),
   energy_left = rocks:stats().kinetic_energy, lost = rocks:stats().lost,

@@ -29,8 +29,8 @@ local function run_script(source, name, parameters)
     return lahar.coupling.compare(options)
   end
   shim.plot = {}
-  for name, draw in pairs(lahar.plot) do
-    shim.plot[name] = function(options)
+  for kind, draw in pairs(lahar.plot) do
+    shim.plot[kind] = function(options)
       local folder <close> = process.scratch()
       options.file = folder.path .. "/" .. options.file
       return draw(options)

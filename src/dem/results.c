@@ -131,7 +131,8 @@ static lh_status count_pairs(const lh_dem_state *state, size_t *count, lh_error 
     else
       ++*count;
   }
-  if (shared.at) qsort(shared.at, shared.count, sizeof *shared.at, compare_pairs);
+  if (!shared.at) return LH_OK;
+  qsort(shared.at, shared.count, sizeof *shared.at, compare_pairs);
   for (size_t k = 0; k < shared.count; k++)
     *count += k == 0 || compare_pairs(&shared.at[k - 1], &shared.at[k]) != 0;
   free(shared.at);

@@ -73,7 +73,7 @@ typedef double square[LH_LARGEST_BLOCK][LH_LARGEST_BLOCK];
 
 /* Overwrites each row y of `rows` with a solution of x gram = y. The matrix may be singular. */
 LH_INLINE void solve_gram(square gram, square rows, const int height, const int width) {
-  double diagonal[LH_LARGEST_BLOCK], reciprocal[LH_LARGEST_BLOCK];
+  double diagonal[LH_LARGEST_BLOCK], reciprocal[LH_LARGEST_BLOCK] = {0};
   for (int k = 0; k < width; k++) diagonal[k] = gram[k][k];
   for (int k = 0; k < width; k++) {
     reciprocal[k] = gram[k][k] > NULL_PIVOT * diagonal[k] ? 1 / gram[k][k] : 0;
@@ -152,8 +152,10 @@ LH_INLINE void add_to_coarse(const coarsening *job, int node, int k, const doubl
                              const int height, const int width) {
   const lh_transfer *t = job->transfer;
   const int row = t->pattern.column.at[k], *column = job->coarse.graph->column.at;
-  double p[LH_LARGEST_BLOCK * LH_LARGEST_BLOCK];
-  for (int i = 0; i < height * width; i++) p[i] = t->value.at[(size_t)k * height * width + i];
+  const float *own = t->value.at + (size_t)k * height * width;
+  square p;
+  for (int c = 0; c < height; c++)
+ for (int r = 0; r < width; r++) p[c][r] = own[width * c + r];
   int slot = job->coarse.graph->start.at[row];
   for (int m = t->reach.start.at[node]; m < t->reach.start.at[node + 1]; m++) {
     if (job->symmetric && t->reach.column.at[m] > row) break;
@@ -165,7 +167,7 @@ LH_INLINE void add_to_coarse(const coarsening *job, int node, int k, const doubl
       for (int l = 0; l < width; l++) {
         double sum = to[l];
 #pragma GCC unroll 6
-        for (int c = 0; c < height; c++) sum += p[width * c + r] * product[LANES * c + l];
+        for (int c = 0; c < height; c++) sum += p[c][r] * product[LANES * c + l];
         to[l] = sum;
       }
     }

@@ -46,8 +46,11 @@ LH_INLINE bool multiply_row(lh_blocks a, int node, const lh_sparse *b, const flo
   bool whole = true;
   size_t stride;
   const double *left = lh_block_at(a, node, a.graph->start.at[node], &stride);
+  const double *ahead = left + LH_PREFETCH;
   for (int k = a.graph->start.at[node]; k < a.graph->start.at[node + 1]; k++, left += height) {
     const int *start = b->start.at + a.graph->column.at[k];
+    __builtin_prefetch(ahead);
+    ahead += height * height;
     for (int m = start[0]; m < start[1]; m++) {
       if (w.place[b->column.at[m]] < 0) {
         whole = false;
@@ -155,7 +158,7 @@ LH_INLINE void add_to_coarse(const coarsening *job, int node, int k, const doubl
   const float *own = t->value.at + (size_t)k * height * width;
   square p;
   for (int c = 0; c < height; c++)
- for (int r = 0; r < width; r++) p[c][r] = own[width * c + r];
+    for (int r = 0; r < width; r++) p[c][r] = own[width * c + r];
   int slot = job->coarse.graph->start.at[row];
   for (int m = t->reach.start.at[node]; m < t->reach.start.at[node + 1]; m++) {
     if (job->symmetric && t->reach.column.at[m] > row) break;
@@ -176,14 +179,12 @@ LH_INLINE void add_to_coarse(const coarsening *job, int node, int k, const doubl
 }
 
 /* Adds what one fine node gives to the coarse rows from `first` to end - 1. */
-LH_INLINE void add_node(const coarsening *job, int p, int first, int end, workspace w,
+LH_INLINE void add_node(const coarsening *job, int node, int first, int end, workspace w,
                         const int height, const int width) {
   const lh_transfer *t = job->transfer;
-  int node = job->smoother->order.at[p];
   bool multiplied = false;
   for (int k = t->pattern.start.at[node]; k < t->pattern.start.at[node + 1]; k++) {
     if (t->pattern.column.at[k] < first || t->pattern.column.at[k] >= end) continue;
-    if (!multiplied) lh_blocks_prefetch(job->fine, job->smoother->order.at, p);
     if (!multiplied)
       multiply_row(job->fine, node, &t->pattern, t->value.at, &t->reach, w, height, width);
     multiplied = true;
@@ -192,7 +193,7 @@ LH_INLINE void add_node(const coarsening *job, int p, int first, int end, worksp
 }
 
 /* A P is never stored: a thread works out the rows of it that its own coarse rows need. Each entry
- * is summed in the order of the sweep, whoever owns it. */
+ * is summed in the order of the fine nodes, whoever owns it. */
 LH_VECTORISED static void coarsen_rows(const void *context, size_t first, size_t end) {
   const coarsening *job = context;
   const int *start = job->coarse.graph->start.at;
@@ -200,8 +201,8 @@ LH_VECTORISED static void coarsen_rows(const void *context, size_t first, size_t
   lh_fill(job->coarse.value + area * (size_t)start[first], 0,
           area * (size_t)(start[end] - start[first]) * sizeof(double));
   workspace w = own_workspace(job->transfer);
-  for (int p = 0; p < job->fine.graph->size; p++)
-    LH_WITH_SHAPE(job->transfer, add_node, job, p, (int)first, (int)end, w);
+  for (int node = 0; node < job->fine.graph->size; node++)
+    LH_WITH_SHAPE(job->transfer, add_node, job, node, (int)first, (int)end, w);
 }
 
 static void mirror_rows(const void *context, size_t first, size_t end) {

@@ -1,6 +1,7 @@
 #include "base/model.h"
 
 #include "base/memory.h"
+#include "base/phase.h"
 
 #include <math.h>
 #include <stdlib.h>

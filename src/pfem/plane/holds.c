@@ -145,8 +145,10 @@ void lh_hold_push(lh_hold *hold, lh_vec2 force) {
 lh_contact lh_hold_contact(const lh_hold *hold, lh_contact before, double adhesion) {
   lh_contact after = {{0, 0}, 0};
   if (hold->pinned) {
-    bool pushed = lh_inner(lh_add(hold->force[0], hold->force[1]), hold->normal[0]) < 0;
-    return hold->wet[0] || hold->wet[1] || pushed ? before : after;
+    double pull = lh_inner(lh_add(hold->force[0], hold->force[1]), hold->normal[0]) -
+                  hold->pressing[0] - hold->pressing[1];
+    bool stays = hold->wet[0] || hold->wet[1] ? !hold->surface || pull <= adhesion : pull < 0;
+    return stays ? before : after;
   }
   for (int k = 0, kept = 0; k < hold->count; k++) {
     double pull = lh_inner(hold->force[k], hold->normal[k]) - hold->pressing[k];

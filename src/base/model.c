@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/phase.h"
+#include "base/phase.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -27,6 +28,15 @@ void lh_model_destroy(lh_model *model) {
   free(model);
 }
 
+static const char keeping[] = "copy and check states";
+
+static lh_status check_trial(const lh_model *model, lh_error *err) {
+  double clock = lh_clock();
+  lh_status status = lh_store_check_finite(model->trial, err);
+  lh_phase_end(keeping, clock);
+  return status;
+}
+
 lh_status lh_model_solve(lh_model *model, double dt, lh_error *err) {
   model->solved = false;
   return lh_model_extend(model, dt, dt, err);
@@ -37,9 +47,11 @@ lh_status lh_model_extend(lh_model *model, double dt, double total, lh_error *er
   model->solved = false;
   model->view++;
   if (!isfinite(dt) || dt <= 0) return lh_fail(err, LH_BAD_INPUT, "dt is %g s, must be > 0", dt);
+  double clock = lh_clock();
   if (!begun) LH_TRY(lh_store_copy(model->trial, model->committed, err));
+  lh_phase_end(keeping, clock);
   LH_TRY(model->type->solve(model, dt, err));
-  LH_TRY(lh_store_check_finite(model->trial, err));
+  LH_TRY(check_trial(model, err));
   model->trial->time = model->committed->time + total;
   model->solved = true;
   return LH_OK;
@@ -52,7 +64,7 @@ lh_status lh_model_commit(lh_model *model, lh_error *err) {
   model->view++;
   if (model->type->finish) {
     LH_TRY(model->type->finish(model, err));
-    LH_TRY(lh_store_check_finite(model->trial, err));
+    LH_TRY(check_trial(model, err));
   }
   lh_store *accepted = model->trial;
   model->trial = model->committed;

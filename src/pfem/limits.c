@@ -1,6 +1,8 @@
 /* How long a step on one mesh may be. */
 #include "pfem/solver.h"
 
+#include "base/phase.h"
+
 /* The longest single step: in spacings, a node's travel, and the change of an edge; and, in units
  * of sqrt(spacing / g), a quarter of what the shortest surface wave allows. */
 static const double longest_travel = 2, largest_change = 0.8, wave_step = 0.3;
@@ -49,13 +51,15 @@ static double gravity_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
 }
 
 double lh_pfem_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
-  double h = pfem->options.spacing;
+  double h = pfem->options.spacing, clock = lh_clock();
   double limit = lh_min(longest_travel * h / fastest(pfem, state),
                         largest_change * h / largest_difference(state));
   if (pfem->fluid.viscosity > 0)
     limit = lh_min(limit, pfem->method->most_diffusion * pfem->fluid.density * h * h /
                               pfem->fluid.viscosity);
-  return lh_min(limit, gravity_limit(pfem, state));
+  limit = lh_min(limit, gravity_limit(pfem, state));
+  lh_phase_end("pfem: assemble", clock);
+  return limit;
 }
 
 double lh_pfem_committed_limit(lh_pfem *pfem) {

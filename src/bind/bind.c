@@ -154,7 +154,7 @@ void lh_define_class(lua_State *L, const char *class_name, const luaL_Reg *metho
 
 void *lh_push_owner(lua_State *L, const char *class_name, lh_destructor destroy) {
   /* The collector sees a few bytes where C holds megabytes; without a nudge they would pile up. */
-  if (lua_gc(L, LUA_GCISRUNNING)) lua_gc(L, LUA_GCSTEP, 64);
+  if (lua_gc(L, LUA_GCISRUNNING)) lua_gc(L, LUA_GCSTEP, 192);
   owner *self = lua_newuserdatauv(L, sizeof *self, 1);
   *self = (owner){NULL, destroy};
   luaL_setmetatable(L, class_name);

@@ -21,6 +21,10 @@ static int run(lua_State *L) {
   int count = (int)lua_tointeger(L, 1);
   char **arguments = lua_touserdata(L, 2);
   luaL_openlibs(L);
+  /* The collector runs each time the heap doubles, which for a small one is every few steps. This
+   * ballast, which is never touched, makes that rarer. */
+  lua_newuserdatauv(L, (size_t)3 << 20, 0);
+  lua_setfield(L, LUA_REGISTRYINDEX, "lahar.ballast");
   luaL_requiref(L, "lahar", luaopen_lahar, 0);
   lua_getglobal(L, "require");
   lua_pushliteral(L, "lahar.cli");

@@ -31,6 +31,16 @@ static void copy_item(lua_State *L, int list, size_t k, const char *what, size_t
   lh_copy(to, a->values, n * sizeof *to);
 }
 
+/* Pushes the work space, which is kept from call to call: the filter leaves much of it unused. */
+static double *room_for(lua_State *L, size_t count) {
+  lua_pushvalue(L, lua_upvalueindex(1));
+  const lh_array *room = lua_touserdata(L, -1);
+  if (room && room->rows >= count) return room->values;
+  room = lh_push_array(L, count, 1);
+  lua_copy(L, -1, lua_upvalueindex(1));
+  return room->values;
+}
+
 static int fit(lua_State *L) {
   const char *inputs = "secant_fit: inputs", *outputs = "secant_fit: outputs";
   size_t count = check_list(L, 1, inputs);
@@ -44,18 +54,19 @@ static int fit(lua_State *L) {
   lh_array start = lua_isnoneornil(L, 4) ? (lh_array){0, 2 * n, NULL} : *lh_check_array(L, 4);
   if (start.columns != 2 * n)
     lh_raise(L, "linalg.secant_fit: the start is no fit to arrays of %zu items", n);
-  lh_array *result = lh_push_array(L, start.rows + count, 2 * n);
-  lh_copy(result->values, start.values, size_of(&start) * sizeof(double));
-  result->rows = start.rows;
+  lh_array work = {start.rows, 2 * n, room_for(L, (start.rows + count) * 2 * n)};
+  lh_copy(work.values, start.values, size_of(&start) * sizeof(double));
   lua_createtable(L, (int)count, 0);
   for (size_t k = 0; k < count; k++) {
-    double *pair = result->values + size_of(result);
+    double *pair = work.values + size_of(&work);
     copy_item(L, 1, k, inputs, n, pair);
     copy_item(L, 2, k, outputs, n, pair + n);
-    if (!lh_secant_add(result, filter)) continue;
+    if (!lh_secant_add(&work, filter)) continue;
     lua_pushinteger(L, (lua_Integer)k + 1);
-    lua_rawseti(L, -2, (lua_Integer)(result->rows - start.rows));
+    lua_rawseti(L, -2, (lua_Integer)(work.rows - start.rows));
   }
+  lh_copy(lh_push_array(L, work.rows, 2 * n)->values, work.values, size_of(&work) * sizeof(double));
+  lua_insert(L, -2);
   lh_phase_end("coupling: least squares", clock);
   return 2;
 }
@@ -80,5 +91,6 @@ static int apply(lua_State *L) {
 
 void lh_open_secant(lua_State *L) {
   static const luaL_Reg functions[] = {{"secant_fit", fit}, {"secant_apply", apply}, {NULL, NULL}};
-  luaL_setfuncs(L, functions, 0);
+  lua_pushnil(L);
+  luaL_setfuncs(L, functions, 1);
 }

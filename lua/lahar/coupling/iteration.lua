@@ -1,4 +1,5 @@
 -- The loop of a strong scheme: pass, test, accelerate; and why it may fail.
+local core = require "lahar.core"
 local errors = require "lahar.errors"
 local schema = require "lahar.schema"
 
@@ -7,6 +8,7 @@ local iteration = {}
 iteration.UNITS = { displacement = "m", velocity = "m/s", force = "N" }
 
 local DIVERGED = 1e4 -- a residual this many times the step's first ones will not come back
+local MOST_RETREATS = 3 -- from a proposal that one side cannot solve for
 local MOST_IDLE = 3 -- passes in a row on the very same iterate
 
 iteration.options = {
@@ -95,6 +97,17 @@ local function give_up(scheme, reason, sizes)
     #sizes, reason, table.concat(shown, ", "), unit, allowed(scheme), ADVICE[reason])
 end
 
+-- An accelerator may overshoot so far that a solver fails. The iterate then retreats towards the best one so far.
+local function answer(loop, pass)
+  for _ = 1, loop.best and MOST_RETREATS or 0 do
+    local ok, result = xpcall(pass, errors.locate, loop.x)
+    if ok then return result end
+    if core.interrupted() then error(result, 0) end
+    loop.x = loop.best.x + 0.2 * (loop.x - loop.best.x)
+  end
+  return pass(loop.x)
+end
+
 ---Repeats a pass until its answer agrees with what it was given, or raises.
 ---@param scheme lahar.Scheme
 ---@param x lahar.Array the first iterate
@@ -104,8 +117,10 @@ end
 function iteration.run(scheme, x, pass, on_force)
   local loop, sizes, idle = { x = x, on_force = on_force }, {}, 0
   for count = 1, scheme.max_iterations do
-    local residual = pass(loop.x) - loop.x
+    local residual = answer(loop, pass)
+    residual = residual - loop.x
     sizes[count] = residual:rms()
+    if not loop.best or sizes[count] < loop.best.size then loop.best = { x = loop.x, size = sizes[count] } end
     local size = measure(scheme, loop, sizes[count])
     scheme.residuals[#scheme.residuals + 1] = size
     scheme.last_pass = { x = loop.x, residual = residual }

@@ -117,6 +117,13 @@ describe("a step that does not converge", function()
     end
   end)
 
+  it("is not one on whose wild iterate a solver failed", function()
+    local scheme, flow = linear(1, { accelerator = coupling.iqn_ils { relaxation = 1 }, load = math.abs })
+    function flow:solve() self.force = -100 * (self.velocity:norm() < 0.01 and self.velocity or error "too fast") end
+    scheme:step(1)
+    support.close(math.sin(3) / 101, flow.velocity:get(1), 1e-6)
+  end)
+
   it("is retried in halves", function()
     local function fussy(options)
       local problem = coupled.piston(3)

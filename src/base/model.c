@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "base/phase.h"
-#include "base/phase.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -27,14 +27,8 @@ void lh_model_destroy(lh_model *model) {
   free(model);
 }
 
-static const char keeping[] = "copy and check states";
-
-static lh_status check_trial(const lh_model *model, lh_error *err) {
-  double clock = lh_clock();
-  lh_status status = lh_store_check_finite(model->trial, err);
-  lh_phase_end(keeping, clock);
-  return status;
-}
+/* Copying and checking states, and whatever a solver books to no phase of its own. */
+static const char other_work[] = "solvers: other";
 
 lh_status lh_model_solve(lh_model *model, double dt, lh_error *err) {
   model->solved = false;
@@ -46,11 +40,11 @@ lh_status lh_model_extend(lh_model *model, double dt, double total, lh_error *er
   model->solved = false;
   model->view++;
   if (!isfinite(dt) || dt <= 0) return lh_fail(err, LH_BAD_INPUT, "dt is %g s, must be > 0", dt);
-  double clock = lh_clock();
+  double clock = lh_unbooked_clock();
   if (!begun) LH_TRY(lh_store_copy(model->trial, model->committed, err));
-  lh_phase_end(keeping, clock);
   LH_TRY(model->type->solve(model, dt, err));
-  LH_TRY(check_trial(model, err));
+  LH_TRY(lh_store_check_finite(model->trial, err));
+  lh_phase_end_rest(other_work, clock);
   model->trial->time = model->committed->time + total;
   model->solved = true;
   return LH_OK;
@@ -62,8 +56,10 @@ lh_status lh_model_commit(lh_model *model, lh_error *err) {
   model->solved = false;
   model->view++;
   if (model->type->finish) {
+    double clock = lh_unbooked_clock();
     LH_TRY(model->type->finish(model, err));
-    LH_TRY(check_trial(model, err));
+    LH_TRY(lh_store_check_finite(model->trial, err));
+    lh_phase_end_rest(other_work, clock);
   }
   lh_store *accepted = model->trial;
   model->trial = model->committed;

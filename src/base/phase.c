@@ -8,6 +8,8 @@ enum { MOST_PHASES = 128 };
 static lh_phase phases[MOST_PHASES];
 static size_t phase_count;
 
+static double booked; /* s, in all phases */
+
 double lh_clock(void) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);
@@ -23,8 +25,13 @@ double lh_phase_end(const char *name, double start) {
     (void)snprintf(phases[phase_count++].name, sizeof phases[i].name, "%s", name);
   phases[i].seconds += now - start;
   phases[i].calls++;
+  booked += now - start;
   return now;
 }
+
+double lh_unbooked_clock(void) { return lh_clock() - booked; }
+
+void lh_phase_end_rest(const char *name, double start) { lh_phase_end(name, start + booked); }
 
 const lh_phase *lh_phases(size_t *count) {
   *count = phase_count;

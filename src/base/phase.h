@@ -16,3 +16,7 @@ double lh_clock(void);
 double lh_phase_end(const char *name, double start);
 /* Every phase booked since the program began. */
 const lh_phase *lh_phases(size_t *count);
+/* A clock that stands still in phases (s). */
+double lh_unbooked_clock(void);
+/* Books what no phase has taken of the time since that clock read `start`. */
+void lh_phase_end_rest(const char *name, double start);

@@ -139,9 +139,6 @@ describe("bad input to pfem", function()
     fails(function() lahar.pfem.new { spacing = 1 }:step(1) end, "no fluid")
     fails(function() model:add { material = fluid } end, "one of: shape, mesh")
     fails(function() model:add { material = fluid, shape = box(0, 0, 1e6, 1e6) } end, "GB of memory")
-    fails(function()
-      model:add { shape = box(0, 0, 1, 1), material = lahar.material.newtonian { density = 1, viscosity = 1e-3 } }
-    end, "one fluid", "density")
     fails(function() model:add_wall { mesh = lahar.mesh.box { min = { 0, 0 }, max = { 1, 1 }, cells = { 1, 1 } } } end,
       "mesh of lines")
     fails(function() model:add_wall { name = "wall1", plane = { point = { 0, 0 }, normal = { 0, 1 } } } end, "already")

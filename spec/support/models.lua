@@ -4,6 +4,7 @@
 -- that makes its next step fail. `dt` is a step, and `warm_up` the number of them after which all of it is in play.
 local grains = require "spec.support.grains"
 local lahar = require "lahar"
+local layers = require "spec.support.layers"
 local water = require "spec.support.water"
 
 local function beam(analysis)
@@ -61,6 +62,17 @@ local function splash(viscosity)
   return model, function(on) jump = on and 1e9 or 0 end
 end
 
+local function slide_into_layers()
+  local jump = 0
+  local clay = lahar.material.von_mises { density = 2000, young = 1e6, poisson = 0.3, yield_stress = 2e3 }
+  local model = layers.new {
+    spacing = 0.012, walls = { water.wall(water.tank(0.4, 1), { motion = function() return { jump, 0 } end }) },
+    { water.box(0, 0, 0.4, 0.2), layers.fluid(1000) }, { water.box(0, 0.2, 0.4, 0.3), layers.fluid(800) },
+    { water.box(0.1, 0.25, 0.2, 0.35), clay, velocity = { 0, -1 } },
+  }
+  return model, function(on) jump = on and 1e9 or 0 end
+end
+
 local function shaken_heap(with_clusters)
   local jump = 0
   local model = grains.new({ young = 1e6, rolling_friction = with_clusters and 0.1 or 0 }, {
@@ -108,6 +120,7 @@ return {
   { name = "dem with clusters", dt = 0.002, warm_up = 10, make = function() return shaken_heap(true) end },
   { name = "pfem", dt = 0.002, warm_up = 60, make = function() return splash(1e-3) end },
   { name = "pfem in substeps", dt = 0.02, warm_up = 6, make = function() return splash(1e-3) end },
+  { name = "pfem of several materials", dt = 0.003, warm_up = 8, make = slide_into_layers },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

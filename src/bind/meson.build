@@ -19,6 +19,7 @@ sources += files(
   'model.c',
   'newton.c',
   'pfem.c',
+  'pfem_materials.c',
   'process.c',
   'program.c',
   'render.c',

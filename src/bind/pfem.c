@@ -84,7 +84,9 @@ static int fill(lua_State *L) {
     lua_getfield(L, -1, "shape");
     regions[r].shape = lh_check_shape(L, -1);
     regions[r].mesh = lua_getfield(L, -2, "mesh") == LUA_TNIL ? NULL : lh_check_mesh(L, -1);
-    lua_pop(L, 3);
+    lua_getfield(L, -3, "index");
+    regions[r].material = (int)luaL_optinteger(L, -1, 1) - 1;
+    lua_pop(L, 4);
   }
   lh_error err;
   if (lh_pfem_fill(pfem, fluid, count, regions, &err) == LH_OK) return 0;
@@ -164,5 +166,6 @@ void lh_open_pfem(lua_State *L) {
                                        {"count", count},
                                        {NULL, NULL}};
   luaL_newlib(L, functions);
+  lh_open_pfem_materials(L);
   lua_setfield(L, -2, "pfem");
 }

@@ -86,6 +86,10 @@ lh_status lh_pfem_sample(lh_model *model, const lh_store *store, const lh_field 
   if (!*found) return LH_OK;
   const double *values = lh_field_data(field, store);
   size_t width = lh_field_width(field, store);
+  if (field->location == LH_AT_CELL) {
+    lh_copy(value, values + (size_t)cell * width, width * sizeof *value);
+    return LH_OK;
+  }
   for (size_t j = 0; j < width; j++) {
     value[j] = 0;
     for (int k = 0; k < corners; k++)

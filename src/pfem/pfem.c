@@ -12,6 +12,7 @@ double lh_pfem_new_mesh_id(void) {
 static void release(lh_model *model) {
   lh_pfem *pfem = (lh_pfem *)model;
   if (pfem->method) pfem->method->release(pfem);
+  lh_materials_release(&pfem->materials);
   lh_topology_release(&pfem->topology);
   lh_box_tree_release(&pfem->cell_tree);
   lh_store_destroy((lh_store *)pfem->spare);
@@ -22,7 +23,8 @@ static void release(lh_model *model) {
 
 /* What a state only makes sense with. */
 static void describe_set_up(const lh_pfem *pfem, double set_up[3]) {
-  set_up[0] = pfem->options.spacing, set_up[1] = pfem->fluid.density,
+  set_up[0] = pfem->options.spacing,
+  set_up[1] = pfem->fluid.density + lh_materials_checksum(&pfem->materials),
   set_up[2] = pfem->wall_checksum;
 }
 

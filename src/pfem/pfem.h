@@ -6,6 +6,7 @@
 #include "base/model.h"
 #include "geometry/mesh.h"
 #include "geometry/shape.h"
+#include "material/solid.h"
 
 typedef struct lh_pfem lh_pfem;
 
@@ -21,10 +22,17 @@ typedef struct {
   double density, viscosity, bulk_modulus; /* kg/m^3, Pa s, Pa */
 } lh_fluid;
 
+typedef struct {
+  bool is_solid;
+  lh_fluid fluid; /* a solid's has its density */
+  lh_solid solid;
+} lh_pfem_material;
+
 /* Fluid to be made. Everything is borrowed. */
 typedef struct {
   const lh_shape *shape;
   const lh_mesh *mesh; /* optional: a mesh of the shape, whose nodes are used if they suit */
+  int material;        /* from 0, if the model has been given a list */
 } lh_region;
 
 typedef enum {
@@ -67,6 +75,20 @@ lh_status lh_pfem_check_size(const lh_pfem *pfem, const lh_shape *shape, lh_erro
  * up in the first instant. A failure changes nothing. */
 lh_status lh_pfem_fill(lh_pfem *pfem, lh_fluid fluid, size_t count, const lh_region *regions,
                        lh_error *err);
+
+/* Gives the model up to 8 materials, and empties it. The next fill's regions choose among them, and
+ * its `fluid` sets only the limits of steps and of wetting. */
+lh_status lh_pfem_set_materials(lh_pfem *pfem, int count, const lh_pfem_material *list,
+                                lh_error *err);
+typedef struct {
+  double mass, volume, centre[3], momentum[3];
+} lh_material_totals;
+/* The rest are for a model that has been given a list, and filled. */
+lh_material_totals lh_pfem_material_totals(const lh_pfem *pfem, int material);
+/* The material of each drop, from 1. */
+void lh_pfem_drop_materials(const lh_pfem *pfem, double *material);
+/* Moves a point of a solid from where it began to where it is. False if it began in none. */
+bool lh_pfem_follow(const lh_pfem *pfem, double *point);
 
 /* The visible state as simplices, and a point cell for each drop. Adds to an empty mesh. */
 lh_status lh_pfem_mesh(const lh_pfem *pfem, lh_mesh *mesh, lh_error *err);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "geometry/box_tree.h"
+#include "pfem/materials.h"
 #include "pfem/pfem.h"
 #include "pfem/topology.h"
 
@@ -11,8 +12,9 @@
 typedef struct {
   size_t bytes; /* of the method's struct, which begins with an lh_pfem */
   const lh_field *fields;
-  double bytes_a_node;   /* all that a running model holds */
-  double most_diffusion; /* the greatest nu dt / spacing^2 of a step */
+  const lh_field *mixed_fields[2]; /* for several fluids, and with solids; or NULL */
+  double bytes_a_node;             /* all that a running model holds */
+  double most_diffusion;           /* the greatest nu dt / spacing^2 of a step */
   void (*start)(lh_pfem *pfem);
   void (*release)(lh_pfem *pfem);
   lh_status (*add_wall)(lh_pfem *pfem, const lh_mesh *mesh, bool slip, lh_error *err);
@@ -55,6 +57,8 @@ struct lh_pfem {
   const lh_pfem_method *method;
   lh_pfem_options options;
   lh_fluid fluid;
+  lh_materials materials;
+  bool settling;        /* the step is that of lh_pfem_settle_pressure */
   lh_ints wall_end;     /* each wall's nodes end before this one */
   double wall_checksum; /* tells one set of walls from another */
   lh_topology topology;
@@ -137,6 +141,8 @@ double lh_pfem_cell_volume(const lh_pfem_state *state, int cell);
 /* volume.c */
 /* Sets each meshed node's share of its cells' volume. */
 void lh_pfem_lump(const lh_pfem *pfem, const lh_pfem_state *state, double *volume);
+/* Makes a node one without mass. */
+void lh_pfem_empty(lh_pfem_state *state, int node);
 /* Moves a part of one node's mass to another. */
 void lh_pfem_hand_over(lh_pfem_state *state, int to, int from, double fraction);
 /* Changes the volume that each node should fill, for the change of its pressure. */

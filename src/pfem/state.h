@@ -1,6 +1,7 @@
 /* What a pfem model remembers from step to step. Drops, the nodes without cells, come last. */
 #pragma once
 
+#include "base/matrix3.h"
 #include "base/memory.h"
 #include "base/store.h"
 #include "base/vec2.h"
@@ -47,13 +48,37 @@ enum { LH_HELD = 8 };
   X(int, wetness, LH_AT_FACET, 1, "1", LH_STATE)                                               \
   X(double, wall_at_meshing, LH_AT_WALL_NODE, LH_VECTOR, "m", LH_STATE)
 
-/* Only one of the last two sets is in a model's table; the other stays NULL. */
+enum { LH_MOST_MATERIALS = 8 };
+
+/* Of a model with several materials, or a solid. */
+#define LH_MIXED_FIELDS(X)                                                                   \
+  X(double, material, LH_AT_CELL, 1, "1", LH_STATE | LH_PUBLIC) /* from 1 */                 \
+  X(int, touches, LH_AT_NODE, 1, "1", LH_STATE) /* a bit for each material of its cells */   \
+  X(double, content, LH_AT_NODE, LH_MOST_MATERIALS, "1", LH_STATE) /* `mass`, by material */ \
+  X(double, room, LH_AT_NODE, LH_MOST_MATERIALS, "1", LH_STATE)    /* `volume`, likewise */
+
+/* Of a model with a solid. */
+#define LH_SOLID_FIELDS(X)                                                       \
+  X(double, displacement, LH_AT_NODE, LH_VECTOR, "m", LH_STATE | LH_PUBLIC)      \
+  X(double, stress, LH_AT_CELL, 6, "Pa", LH_STATE | LH_PUBLIC)                   \
+  X(double, lead, LH_AT_NODE, LH_VECTOR, "m", LH_STATE) /* see plane/solids.h */ \
+  X(double, strain, LH_AT_CELL, 9, "1", LH_STATE)       /* F - I */              \
+  X(double, rest_volume, LH_AT_CELL, 1, "1", LH_STATE)                           \
+  X(double, history, LH_AT_POINT, 1, "1", LH_STATE) /* as many rows for each cell */
+
+/* The sets that are not in a model's table stay NULL. */
 typedef struct {
   lh_store store;
   LH_PFEM_FIELDS(LH_MEMBER, , , , )
   LH_PLANE_FIELDS(LH_MEMBER)
   LH_SPACE_FIELDS(LH_MEMBER)
+  LH_MIXED_FIELDS(LH_MEMBER)
+  LH_SOLID_FIELDS(LH_MEMBER)
 } lh_pfem_state;
+
+static inline lh_matrix3 *lh_cell_strain(const lh_pfem_state *s, int cell) {
+  return (lh_matrix3 *)s->strain + cell;
+}
 
 /* Row i of a vector field, with a zero for the third component in 2D. */
 static inline lh_vec3 lh_row(const lh_pfem_state *s, const double *field, int i) {

@@ -173,9 +173,10 @@ lh_status lh_pfem_settle_pressure(lh_pfem *pfem, lh_pfem_state *state, lh_error 
   lh_fluid fluid = pfem->fluid;
   double square = lh_square3(lh_sub3(lh_load3(box.max, 3), lh_load3(box.min, 3)));
   pfem->fluid = (lh_fluid){fluid.density, 0, 1e6 * fluid.density * square};
+  pfem->settling = true;
   lh_status status = prepare(pfem, probe, 1, err);
   if (status == LH_OK) status = pfem->method->push(pfem, probe, 1, err);
-  pfem->fluid = fluid;
+  pfem->fluid = fluid, pfem->settling = false;
   pfem->model.iterations = 0;
   LH_TRY(status);
   size_t nodes = (size_t)lh_node_count(state);

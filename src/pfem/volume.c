@@ -22,7 +22,22 @@ void lh_pfem_lump(const lh_pfem *pfem, const lh_pfem_state *state, double *volum
   }
 }
 
+void lh_pfem_empty(lh_pfem_state *state, int node) {
+  state->mass[node] = state->volume[node] = 0;
+  for (int m = 0; m < LH_MOST_MATERIALS && lh_is_mixed(state); m++)
+    state->content[lh_portion(node, m)] = state->room[lh_portion(node, m)] = 0;
+}
+
+static void hand_over_portion(double *field, size_t to, size_t from, double fraction) {
+  double part = fraction * field[from];
+  field[to] += part, field[from] -= part;
+}
+
 void lh_pfem_hand_over(lh_pfem_state *state, int to, int from, double fraction) {
+  for (int m = 0; m < LH_MOST_MATERIALS && lh_is_mixed(state); m++) {
+    hand_over_portion(state->content, lh_portion(to, m), lh_portion(from, m), fraction);
+    hand_over_portion(state->room, lh_portion(to, m), lh_portion(from, m), fraction);
+  }
   double mass = fraction * state->mass[from], volume = fraction * state->volume[from];
   state->mass[to] += mass, state->volume[to] += volume;
   state->mass[from] -= mass, state->volume[from] -= volume;

@@ -1,6 +1,7 @@
 -- lahar.pfem: free-surface flow by the particle finite element method.
 local core = require "lahar.core"
 local errors = require "lahar.errors"
+local materials = require "lahar.pfem.materials"
 local model = require "lahar.model"
 local new_interface = require "lahar.interface"
 local new_wall = require "lahar.pfem.wall"
@@ -18,10 +19,10 @@ local creation = schema.extend(model.common, "pfem.new", "a fluid with a free su
     help = "whether to give back, at the free surface, the volume that remeshing adds or loses" },
 })
 
-local addition = schema.define("pfem:add", "fills a region with fluid; where regions overlap, the first counts", {
+local addition = schema.define("pfem:add", "fills a region; where regions overlap, solids count, then the first", {
   shape = { type = "lahar.Shape", optional = true, help = "the region" },
   mesh = { type = "lahar.Mesh", optional = true, help = "the region, whose nodes are kept if they suit the spacing" },
-  material = { type = "lahar.Material", help = "a fluid; the same for every region" },
+  material = { type = "lahar.Material", help = "a fluid or a solid" },
   velocity = { type = "vector|function", unit = "m/s", optional = true, help = "at the start; may be a function(x)" },
 })
 
@@ -31,6 +32,7 @@ local gauge = schema.define("pfem:surface_height", "the highest point of the mes
 })
 
 ---@class lahar.PfemStats: lahar.Stats
+---@field materials lahar.MaterialStats[] in the order in which they were first added
 ---@field drops integer nodes without cells
 ---@field remeshes integer since the start
 ---@field volume_moved number by the correction, in either direction, since the start (m^3)
@@ -39,6 +41,7 @@ local gauge = schema.define("pfem:surface_height", "the highest point of the mes
 ---@field private options lahar.PfemOptions
 ---@field private dimension? integer that of the gravity, or else of the first region or wall
 ---@field private regions table[]
+---@field private materials lahar.Material[]
 ---@field private wall_list lahar.Wall[]
 ---@field private filled boolean whether the fluid has been meshed since the set-up last changed
 ---@field private started boolean whether meshing it again would lose something
@@ -61,28 +64,17 @@ local function take_dimension(self, dimension, call, what)
   self.handle, self.dimension = core.pfem.new(self.options, dimension), dimension
 end
 
-local function check_material(self, material)
-  if material.family ~= "fluid" then errors.raise("pfem:add: the material must be a fluid, not %s", material.law) end
-  local first = self.regions[1] and self.regions[1].material or material
-  for _, property in ipairs { "law", "density", "viscosity", "bulk_modulus" } do
-    if material[property] ~= first[property] then
-      errors.raise("pfem:add: a model holds one fluid, and this one's %s differs from the first's", property)
-    end
-  end
-end
-
----Fills a region with fluid.
+---Fills a region with a fluid or a solid.
 ---@param options { shape?: lahar.Shape, mesh?: lahar.Mesh, material: lahar.Material, velocity?: lahar.Vector|function }
 ---@return lahar.Pfem self
 function Pfem:add(options)
   local region = addition:check(options, self.dimension)
   check_not_started(self, "pfem:add")
-  check_material(self, region.material)
   if addition:one_of(region, "shape", "mesh") == "mesh" then region.shape = shape.solid { mesh = region.mesh } end
   addition:check(options, region.shape:dimension())
   take_dimension(self, region.shape:dimension(), "pfem:add", "region")
   core.pfem.check_size(self.handle, region.shape)
-  table.insert(self.regions, region)
+  materials.add(self, region)
   self.filled = false
   return self
 end
@@ -146,7 +138,7 @@ end
 function Pfem:ready()
   if self.filled then return self.handle end
   if #self.regions == 0 then self:report "it has no fluid; call add first" end
-  self:report(core.pfem.fill(self.handle, self.regions[1].material, self.regions))
+  self:report(core.pfem.fill(self.handle, materials.prepare(self), self.regions))
   set_velocities(self)
   self.filled = true
   return self.handle
@@ -191,7 +183,7 @@ end
 
 ---@return lahar.PfemStats
 function Pfem:stats()
-  return core.pfem.count(self:ready(), model.Solver.stats(self))
+  return materials.count(self, core.pfem.count(self:ready(), model.Solver.stats(self)))
 end
 
 ---The height of the highest point of the meshed fluid on a vertical; nil where there is none.
@@ -226,6 +218,8 @@ function Pfem:walls()
   return meshes
 end
 
+Pfem.field, Pfem.follow = materials.field, materials.follow
+
 local pfem = {}
 
 ---@class lahar.PfemOptions
@@ -241,7 +235,7 @@ function pfem.new(options)
   options = creation:check(options)
   local self = setmetatable({
     name = model.name("pfem", options.name), options = options, regions = {}, wall_list = {}, filled = false,
-    started = false,
+    started = false, materials = {},
   }, Pfem)
   if options.gravity then take_dimension(self, #options.gravity, "pfem.new", "gravity") end
   return self

@@ -10,6 +10,9 @@ static const double worn_height = 0.14, least_depth = 0.33; /* of a cell; of a n
 
 static const double worn_sheet =
     0.005; /* the height of a cell that spans the fluid; see remesh.c */
+/* A layer between two seams, or a seam and the outline, is pinched off at these: the distance
+ * between its nodes, and the depth of one. */
+static const double narrowest_layer = 0.2, thinnest_layer = 0.15;
 static const double same_place = 0.02;
 static const double near_corner = 0.3; /* a node this near is moved to a corner, not doubled */
 
@@ -53,6 +56,15 @@ static int rank_of(const lh_upkeep *u, int node) {
   return !hold ? ON_SURFACE : hold->count == 2 ? IN_CORNER : hold->surface ? AT_WATERLINE : ON_WALL;
 }
 
+/* Among nodes of one rank, one on a seam comes first; and a frozen node comes before all. */
+static int standing_of(const lh_upkeep *u, const lh_pfem_state *state, int node) {
+  return 2 * rank_of(u, node) + lh_node_is_shared(state, node) + 100 * lh_is_frozen(u, node);
+}
+
+static bool is_on_rim(const lh_upkeep *u, const lh_pfem_state *state, int node) {
+  return u->topology->on_boundary.at[node] || lh_node_is_shared(state, node);
+}
+
 bool lh_mesh_is_worn(const lh_upkeep *u, const lh_pfem_state *state) {
   double h = u->options->spacing;
   for (int f = 0; f < lh_facet_count(state); f++) {
@@ -90,14 +102,40 @@ static bool meet_in_corner(const lh_upkeep *u, lh_pfem_state *state, int kept, i
   return true;
 }
 
+static void bequeath(lh_upkeep *u, lh_pfem_state *state, int kept, int gone, double weight) {
+  u->heir.at[gone] = u->heir.at[kept] = kept;
+  if (!lh_is_mixed(state)) return;
+  lh_node_follow(&u->pfem->materials, state, kept, gone, weight);
+  state->touches[kept] |= state->touches[gone];
+}
+
+/* A frozen node takes in another without moving. Two solids that collide are joined there, and the
+ * one that gives up its node is remeshed. */
+static void merge_into_frozen(lh_upkeep *u, lh_pfem_state *state, int kept, int gone,
+                              bool collides) {
+  const lh_contact *contact = lh_contacts(state);
+  bool leaves_wall =
+      rank_of(u, gone) >= ON_WALL && !share_a_wall(u->walls, contact[kept], contact[gone]);
+  if (rank_of(u, gone) == IN_CORNER || (!collides && (lh_is_frozen(u, gone) || leaves_wall)))
+    return;
+  if (lh_is_frozen(u, gone) && lh_are_knit(u, state, kept, gone)) return;
+  u->frozen.at[gone] = false;
+  lh_node_absorb(state, kept, gone, collides ? lh_mass_weight(state, kept, gone) : 0);
+  bequeath(u, state, kept, gone, 0);
+}
+
 /* Merges two nodes, unless either has been changed already. Within the fluid the result takes the
  * velocity at its place; where surfaces collide, and at a pin, it keeps the pair's momentum. */
 static void merge(lh_upkeep *u, lh_pfem_state *state, int a, int b, bool collides) {
   if (u->heir.at[a] >= 0 || u->heir.at[b] >= 0) return;
-  int kept = rank_of(u, a) >= rank_of(u, b) ? a : b, gone = a + b - kept;
+  int kept = standing_of(u, state, a) >= standing_of(u, state, b) ? a : b, gone = a + b - kept;
+  if (lh_is_frozen(u, kept)) {
+    merge_into_frozen(u, state, kept, gone, collides);
+    return;
+  }
   const lh_vec2 *x = lh_vectors(state->position);
   const lh_contact *contact = lh_contacts(state);
-  double weight = rank_of(u, kept) == rank_of(u, gone) ? 0.5 : 0;
+  double weight = standing_of(u, state, kept) == standing_of(u, state, gone) ? 0.5 : 0;
   if (rank_of(u, gone) == IN_CORNER && lh_distance(x[a], x[b]) > same_place * u->options->spacing)
     return;
   if (rank_of(u, gone) >= ON_WALL && !share_a_wall(u->walls, contact[a], contact[b])) {
@@ -107,26 +145,31 @@ static void merge(lh_upkeep *u, lh_pfem_state *state, int a, int b, bool collide
   }
   lh_node_absorb(state, kept, gone,
                  collides || contact[kept].pin ? lh_mass_weight(state, kept, gone) : weight);
-  u->heir.at[gone] = u->heir.at[kept] = kept;
+  bequeath(u, state, kept, gone, weight);
 }
 
-static void merge_on_facets(lh_upkeep *u, lh_pfem_state *state) {
+/* Merges the ends of the facet or seam that leaves a corner, or takes in the node behind it. */
+static void merge_on_rim(lh_upkeep *u, lh_pfem_state *state, int corner, bool is_seam) {
   double h = u->options->spacing;
-  for (int f = 0; f < lh_facet_count(state); f++) {
-    int node[3] = {lh_facet_node(state, f, 0), lh_facet_node(state, f, 1),
-                   lh_facet_node(state, f, 2)};
-    if (shortest_square(u, state, node[0], node[1]) < shortest * shortest * h * h)
-      merge(u, state, node[0], node[1], false);
-    if (u->topology->on_boundary.at[node[2]] || u->heir.at[node[2]] >= 0) continue;
-    if (2 * least_area(u, state, node) >
-        least_depth * h * sqrt(edge_square(state, node[0], node[1])))
-      continue;
-    /* The facet's nodes stay as they are, so they may take this one in even if they have merged. */
-    int near = node[edge_square(state, node[2], node[1]) < edge_square(state, node[2], node[0])];
-    if (u->heir.at[near] >= 0) near = u->heir.at[near];
-    lh_node_absorb(state, near, node[2], 0);
-    u->heir.at[node[2]] = u->heir.at[near] = near;
+  int node[3] = {state->corner[corner], state->corner[lh_next_edge(corner)],
+                 state->corner[lh_previous_edge(corner)]};
+  if (shortest_square(u, state, node[0], node[1]) < shortest * shortest * h * h)
+    merge(u, state, node[0], node[1], false);
+  bool is_fixed = u->topology->on_boundary.at[node[2]] || lh_is_frozen(u, node[2]);
+  if ((is_fixed && !is_seam) || u->heir.at[node[2]] >= 0) return;
+  double depth = is_on_rim(u, state, node[2]) ? thinnest_layer : least_depth;
+  if (2 * least_area(u, state, node) > depth * h * sqrt(edge_square(state, node[0], node[1])))
+    return;
+  int near = node[edge_square(state, node[2], node[1]) < edge_square(state, node[2], node[0])];
+  if (is_fixed) {
+    if (!lh_cell_is_kept(u, state, corner / 3))
+      merge(u, state, near, node[2], lh_is_frozen(u, near) && lh_is_frozen(u, node[2]));
+    return;
   }
+  /* The edge's nodes stay as they are, so they may take this one in even if they have merged. */
+  near = lh_survivor(u, near);
+  lh_node_absorb(state, near, node[2], 0);
+  bequeath(u, state, near, node[2], 0);
 }
 
 static void merge_inside(lh_upkeep *u, lh_pfem_state *state) {
@@ -138,13 +181,11 @@ static void merge_inside(lh_upkeep *u, lh_pfem_state *state) {
       lh_vec2 edge = lh_sub(lh_vectors(state->position)[b], lh_vectors(state->position)[a]);
       double least = lh_min(lh_square(edge),
                             lh_square(lh_add(edge, lh_sub(u->travel.at[b], u->travel.at[a]))));
-      if (least < limit * limit && a < b && !(on_boundary[a] && on_boundary[b]))
+      if (least >= limit * limit || a > b || (on_boundary[a] && on_boundary[b])) continue;
+      double narrowest = narrowest_layer * u->options->spacing;
+      if (least < narrowest * narrowest || !is_on_rim(u, state, a) || !is_on_rim(u, state, b))
         merge(u, state, a, b, false);
     }
-}
-
-static int survivor(const lh_upkeep *u, int node) {
-  return (size_t)node < u->heir.count && u->heir.at[node] >= 0 ? u->heir.at[node] : node;
 }
 
 static lh_status insert_in_outline(lh_upkeep *u, size_t edge, int node, lh_error *err) {
@@ -178,7 +219,7 @@ static lh_status wrap(lh_upkeep *u, lh_pfem_state *state, lh_piercing piercing, 
     if (!lh_contacts(state)[edge.node[end]].side[1] &&
         is_beside(u, state, edge.node[end], place, near_corner))
       node = edge.node[end];
-  if (node < 0) LH_TRY(lh_node_between(state, edge.node[0], edge.node[1], &node, err));
+  if (node < 0) LH_TRY(lh_node_between(u, state, edge.node[0], edge.node[1], &node, err));
   lh_vectors(state->position)[node] = place;
   lh_contacts(state)[node] = lh_pinned_to(piercing.corner);
   if (node == edge.node[0] || node == edge.node[1]) return LH_OK;
@@ -188,7 +229,7 @@ static lh_status wrap(lh_upkeep *u, lh_pfem_state *state, lh_piercing piercing, 
 /* Adds a node halfway from a to b, on the given side of a wall if there is one. */
 static lh_status bisect(lh_upkeep *u, lh_pfem_state *state, int a, int b, lh_side side, int *node,
                         lh_error *err) {
-  LH_TRY(lh_node_between(state, a, b, node, err));
+  LH_TRY(lh_node_between(u, state, a, b, node, err));
   const lh_vec2 *x = lh_vectors(state->position);
   lh_contacts(state)[*node].side[0] = side;
   lh_nudge(u->walls, state, *node, lh_mix(x[a], x[b], 0.5));
@@ -199,9 +240,16 @@ static lh_status split_outline(lh_upkeep *u, lh_pfem_state *state, lh_error *err
   double limit = longest_facet * u->options->spacing;
   for (size_t e = 0, count = u->outline.count; e < count; e++) {
     int a = u->outline.at[e].node[0], b = u->outline.at[e].node[1], node;
-    if (edge_square(state, a, b) <= limit * limit) continue;
+    if (edge_square(state, a, b) <= limit * limit || lh_edge_is_kept(u, state, a, b)) continue;
     LH_TRY(bisect(u, state, a, b, lh_wetting_of(u->walls, state, a, b).side[0], &node, err));
     LH_TRY(insert_in_outline(u, e, node, err));
+  }
+  for (size_t e = 0, count = u->inner.count; e < count; e++) {
+    int a = u->inner.at[e].node[0], b = u->inner.at[e].node[1], node;
+    if (edge_square(state, a, b) <= limit * limit || lh_edge_is_kept(u, state, a, b)) continue;
+    LH_TRY(bisect(u, state, a, b, 0, &node, err));
+    u->inner.at[e].node[1] = node;
+    LH_TRY(LH_PUSH(u->inner, ((lh_pair){{node, b}}), err));
   }
   return LH_OK;
 }
@@ -211,9 +259,11 @@ static lh_status split_edge(lh_upkeep *u, lh_pfem_state *state, int corner, lh_e
   int a = state->corner[corner], b = state->corner[lh_next_edge(corner)], node;
   int apex[2] = {lh_previous_edge(corner), lh_corner_across(u->topology, state, a, b)};
   if (apex[1] < 0 || state->mass[a] == 0 || state->mass[b] == 0) return LH_OK;
+  if (lh_edge_is_kept(u, state, a, b) || lh_across_seam(u->topology, state, corner) >= 0)
+    return LH_OK;
   const lh_vec2 *x = lh_vectors(state->position);
   for (int k = 0; k < 2; k++) {
-    double room = lh_distance(lh_mix(x[a], x[b], 0.5), x[survivor(u, state->corner[apex[k]])]);
+    double room = lh_distance(lh_mix(x[a], x[b], 0.5), x[lh_survivor(u, state->corner[apex[k]])]);
     if (u->cell_flags.at[apex[k] / 3] || room < 1.1 * shortest * u->options->spacing) return LH_OK;
   }
   u->cell_flags.at[apex[0] / 3] = u->cell_flags.at[apex[1] / 3] = 1;
@@ -234,14 +284,18 @@ static lh_status split_inside(lh_upkeep *u, lh_pfem_state *state, lh_error *err)
 lh_status lh_adapt(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
   int nodes = lh_node_count(state);
   LH_TRY(LH_FILL(u->heir, (size_t)nodes, 0xff, err));
+  LH_TRY(lh_seams_begin(u, state, err));
   for (size_t k = 0; k < u->meetings.count; k++)
     merge(u, state, u->meetings.at[k].node[0], u->meetings.at[k].node[1], true);
-  merge_on_facets(u, state);
+  for (int f = 0; f < lh_facet_count(state); f++) merge_on_rim(u, state, state->facet[f], false);
+  for (size_t k = 0; k < u->seams.count; k++) merge_on_rim(u, state, u->seams.at[k], true);
   merge_inside(u, state);
   LH_TRY(LH_RESIZE(u->outline, u->boundary.facets.count, err));
   for (size_t f = 0; f < u->outline.count; f++)
     for (int end = 0; end < 2; end++)
-      u->outline.at[f].node[end] = survivor(u, u->boundary.facets.at[f].node[end]);
+      u->outline.at[f].node[end] = lh_survivor(u, u->boundary.facets.at[f].node[end]);
+  LH_TRY(lh_seams_list(u, state, err));
+  LH_TRY(lh_break_films(u, state, err));
   for (size_t k = 0; k < u->piercings.count; k++) LH_TRY(wrap(u, state, u->piercings.at[k], err));
   for (int drop = *state->meshed_nodes; drop < nodes; drop++)
     if (lh_drop_is_large(u, state, drop)) LH_TRY(lh_drop_inflate(u, state, drop, err));

@@ -26,6 +26,9 @@ static inline double lh_cell_area(const lh_pfem_state *s, int cell) {
 /* The corner opposite the edge from a to b, in the cell on its right; -1 on the boundary. */
 int lh_corner_across(const lh_topology *topology, const lh_pfem_state *state, int a, int b);
 
+/* seams.c: the same for the edge that leaves a corner, if another material lies there; else -1. */
+int lh_across_seam(const lh_topology *topology, const lh_pfem_state *state, int corner);
+
 /* The side of a wall that each end of a facet lies on; both 0 on the free surface. */
 typedef struct {
   lh_side side[2];

@@ -2,8 +2,6 @@
 
 #include "base/phase.h"
 
-/* Viscosity lags while nu dt / spacing^2 is below this. */
-static const double most_lagged_diffusion = 2e-3;
 /* A lagged viscosity is stable in a cell while nu dt / height^2 is below this. */
 static const double stable_diffusion = 0.03;
 /* The least area of a cell, over the square of its longest edge. */
@@ -21,12 +19,14 @@ static void release_system(lh_system *system) {
 
 void lh_flow_release(lh_flow *flow) {
   lh_boundary_release(&flow->boundary);
+  lh_mixture_release(&flow->mixture);
+  lh_solids_release(&flow->solids);
   release_system(&flow->pressure);
   release_system(&flow->momentum);
   LH_FREE(flow->cells.at, flow->area.at, flow->half_way.at, flow->middle.at, flow->drift.at,
           flow->predicted.at, flow->known.at, flow->old_pressure.at, flow->cell_work.at);
   for (int k = 0; k < 2; k++) LH_FREE(flow->node_work[k].at);
-  for (int k = 0; k < 4; k++) LH_FREE(flow->scalar_work[k].at);
+  for (int k = 0; k < 5; k++) LH_FREE(flow->scalar_work[k].at);
 }
 
 static lh_status reserve(lh_flow *flow, const lh_pfem_state *state, lh_error *err) {
@@ -34,7 +34,7 @@ static lh_status reserve(lh_flow *flow, const lh_pfem_state *state, lh_error *er
   lh_vec2s *vectors[] = {&flow->half_way,  &flow->middle,       &flow->drift,
                          &flow->predicted, &flow->node_work[0], &flow->node_work[1]};
   for (int k = 0; k < 6; k++) LH_TRY(LH_RESERVE(*vectors[k], nodes, err));
-  for (int k = 0; k < 4; k++) LH_TRY(LH_RESERVE(flow->scalar_work[k], nodes, err));
+  for (int k = 0; k < 5; k++) LH_TRY(LH_RESERVE(flow->scalar_work[k], nodes, err));
   LH_TRY(LH_RESERVE(flow->area, nodes, err));
   LH_TRY(LH_RESERVE(flow->known, nodes, err));
   LH_TRY(LH_RESERVE(flow->old_pressure, nodes, err));
@@ -77,9 +77,13 @@ static void find_middle(lh_flow *flow, const lh_pfem_state *state) {
   }
 }
 
-static lh_triangle measure_cell(const lh_flow *flow, const lh_vec2 *v, const int *node) {
-  const lh_vec2 *x = flow->middle.at;
-  lh_triangle cell = {.viscosity = flow->fluid.viscosity};
+static lh_triangle measure_cell(const lh_flow *flow, const lh_pfem_state *state, int c) {
+  const lh_vec2 *x = flow->middle.at, *v = lh_vectors(state->velocity);
+  const int *node = lh_cell_nodes(state, c);
+  const lh_fluid *fluid =
+      lh_is_mixed(state) ? &flow->mixture.fluid[lh_cell_material(state, c)] : &flow->fluid;
+  lh_triangle cell = {.viscosity = fluid->viscosity,
+                      .lightness = lh_is_mixed(state) ? flow->fluid.density / fluid->density : 1};
   double longest = 1e-12 * flow->options->spacing * flow->options->spacing; /* squared */
   for (int k = 0; k < 3; k++) {
     lh_vec2 edge = lh_sub(x[node[(k + 2) % 3]], x[node[(k + 1) % 3]]);
@@ -88,14 +92,14 @@ static lh_triangle measure_cell(const lh_flow *flow, const lh_vec2 *v, const int
   }
   cell.area = lh_max(fabs(2 * lh_cross(cell.gradient[0], cell.gradient[1])), flattest * longest);
   double stable =
-      stable_diffusion * flow->fluid.density / flow->dt * 4 * cell.area * cell.area / longest;
+      stable_diffusion * fluid->density / flow->dt * 4 * cell.area * cell.area / longest;
   if (!flow->implicit) cell.viscosity = lh_min(cell.viscosity, stable);
   /* Linear cells have more velocities than mass equations, and nothing would damp the surplus ones.
    * They show as divergence in single cells, so that sets a viscosity, rho A |div v|, in the manner
    * of von Neumann and Richtmyer (1950). It is of third order in a smooth flow. */
   double outflow = 0;
   for (int k = 0; k < 3; k++) outflow += lh_inner(cell.gradient[k], v[node[k]]);
-  cell.smoothing = lh_min(flow->fluid.density * fabs(outflow), 2 * stable);
+  cell.smoothing = lh_min(fluid->density * fabs(outflow), 2 * stable);
   return cell;
 }
 
@@ -118,14 +122,14 @@ static void measure_facet(lh_flow *flow, lh_facet *facet) {
     flow->known.at[node[end]] += lh_inner(travel[node[end]], turning) / flow->dt;
 }
 
-static void measure(lh_flow *flow, const lh_pfem_state *state) {
+static lh_status measure(lh_flow *flow, const lh_pfem_state *state, lh_error *err) {
   const int *start = flow->topology->start.at, *corners = flow->topology->corners.at;
   lh_vec2 *share = flow->cell_work.at; /* area and source */
 #pragma omp parallel if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
   {
 #pragma omp for
     for (int c = 0; c < lh_cell_count(state); c++) {
-      flow->cells.at[c] = measure_cell(flow, lh_vectors(state->velocity), lh_cell_nodes(state, c));
+      flow->cells.at[c] = measure_cell(flow, state, c);
       share[c] = (lh_vec2){flow->cells.at[c].area, source_of(flow, lh_cell_nodes(state, c))};
     }
 #pragma omp for nowait
@@ -138,7 +142,11 @@ static void measure(lh_flow *flow, const lh_pfem_state *state) {
           (sum.y + sum.x * state->pressure[i] / (flow->fluid.bulk_modulus * flow->dt)) / 3;
     }
   }
-  for (int f = 0; f < lh_facet_count(state); f++) measure_facet(flow, &flow->boundary.facets.at[f]);
+  flow->storage = flow->heft = flow->area.at;
+  if (lh_is_mixed(state)) LH_TRY(lh_mixture_measure(flow, state, share, err));
+  for (int f = 0; f < (int)flow->boundary.facets.count; f++)
+    if (!lh_facet_is_solid(flow, state, f)) measure_facet(flow, &flow->boundary.facets.at[f]);
+  return LH_OK;
 }
 
 /* The velocity (m/s) that a force (N/m) on a meshed node gives it over the step. */
@@ -157,6 +165,7 @@ static void predict(lh_flow *flow, const lh_pfem_state *state) {
   lh_flow_viscous_forces(flow, state, v, lh_vectors(state->wall_velocity), force);
   for (int i = 0; i < *state->meshed_nodes; i++)
     flow->predicted.at[i] = lh_along(flow->predicted.at[i], mobility(flow, i), force[i]);
+  if (flow->coupled) return;
   lh_flow_divergence(flow, state, flow->predicted.at, flux);
   for (int i = 0; i < *state->meshed_nodes; i++) flow->known.at[i] -= flux[i];
 }
@@ -164,17 +173,22 @@ static void predict(lh_flow *flow, const lh_pfem_state *state) {
 lh_status lh_flow_prepare(lh_flow *flow, const lh_pfem_state *state, double dt, lh_error *err) {
   double clock = lh_clock(), h = flow->options->spacing;
   flow->dt = dt;
-  flow->implicit = flow->fluid.viscosity * dt > most_lagged_diffusion * flow->fluid.density * h * h;
+  flow->implicit = flow->fluid.viscosity * dt > LH_MOST_LAGGED * flow->fluid.density * h * h;
+  lh_mixture_begin(flow);
+  flow->coupled = flow->implicit || flow->materials->solids;
+  flow->facet_at = flow->topology->facet_at.at, flow->on_surface = flow->topology->on_boundary.at;
   LH_TRY(reserve(flow, state, err));
   LH_TRY(lh_boundary_find(&flow->boundary, flow->walls, state, err));
   LH_TRY(lh_boundary_sample(&flow->boundary, flow->walls, state, err));
+  if (flow->materials->solids) LH_TRY(lh_mixture_bound(flow, state, err));
   find_middle(flow, state);
-  measure(flow, state);
+  LH_TRY(measure(flow, state, err));
   predict(flow, state);
+  if (flow->materials->solids) LH_TRY(lh_solids_prepare(flow, state, err));
   lh_phase_end("pfem: assemble", clock);
   if (*state->meshed_nodes == 0) return LH_OK;
   LH_TRY(lh_flow_factor_pressure(flow, state, err));
-  return flow->implicit ? lh_flow_factor_momentum(flow, state, err) : LH_OK;
+  return flow->coupled ? lh_flow_factor_momentum(flow, state, err) : LH_OK;
 }
 
 static void solve_pressure(lh_flow *flow, lh_pfem_state *state) {
@@ -190,13 +204,13 @@ static void accelerate(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall_
           *viscous = flow->node_work[1].at;
   lh_flow_gradient(flow, state, state->pressure, force);
   lh_flow_add_surface_force(flow, state->pressure, force);
-  if (!flow->implicit) {
+  if (!flow->coupled) {
     for (int i = 0; i < *state->meshed_nodes; i++)
       v[i] = lh_along(flow->predicted.at[i], mobility(flow, i), force[i]);
     return;
   }
   /* The solve has balanced the free directions already, and more exactly than this sum would. */
-  lh_flow_viscous_forces(flow, state, v, wall_velocity, viscous);
+  lh_flow_implicit_forces(flow, state, wall_velocity, viscous);
   for (size_t k = 0; k < flow->boundary.holds.count; k++) {
     const lh_hold *hold = &flow->boundary.holds.at[k];
     int i = hold->node;
@@ -225,11 +239,16 @@ static void load_facets(lh_flow *flow, const double *p) {
 }
 
 /* A drop on a no-slip wall slows as a laminar film as thick as the drop: at the rate 3 nu / d^2. */
-static lh_vec2 drag_drop(const lh_flow *flow, const lh_hold *hold, double volume, lh_vec2 v) {
+static lh_vec2 drag_drop(const lh_flow *flow, const lh_pfem_state *state, const lh_hold *hold,
+                         lh_vec2 v) {
+  const lh_fluid *fluid = lh_is_mixed(state)
+                              ? &flow->mixture.fluid[lh_first_material(state->touches[hold->node])]
+                              : &flow->fluid;
+  double volume = state->volume[hold->node];
   if (lh_side_segment(flow->walls, hold->spot[0].side)->slip) return v;
-  double resistance = 3 * flow->fluid.viscosity * flow->dt;
+  double resistance = 3 * fluid->viscosity * flow->dt;
   return lh_mix(v, hold->wall,
-                resistance > 0 ? resistance / (resistance + flow->fluid.density * volume) : 0);
+                resistance > 0 ? resistance / (resistance + fluid->density * volume) : 0);
 }
 
 /* The momentum that the walls take from a node is the force on them, so the balance is exact. */
@@ -240,8 +259,7 @@ static void hold_nodes(lh_flow *flow, lh_pfem_state *state) {
     int i = hold->node;
     bool is_drop = i >= *state->meshed_nodes;
     double mass = is_drop ? state->mass[i] : flow->fluid.density * flow->area.at[i];
-    lh_vec2 held =
-        lh_hold_apply(hold, is_drop ? drag_drop(flow, hold, state->volume[i], v[i]) : v[i]);
+    lh_vec2 held = lh_hold_apply(hold, is_drop ? drag_drop(flow, state, hold, v[i]) : v[i]);
     lh_hold_push(hold, lh_scale(mass / flow->dt, lh_sub(v[i], held)));
     v[i] = held;
   }
@@ -251,13 +269,18 @@ lh_status lh_flow_solve(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall
                         int *iterations, lh_error *err) {
   *iterations = 1;
   if (*state->meshed_nodes > 0) {
-    if (flow->implicit)
+    if (flow->materials->solids)
+      LH_TRY(lh_solids_solve(flow, state, wall_velocity, iterations, err));
+    else if (flow->implicit)
       LH_TRY(lh_flow_solve_stokes(flow, state, wall_velocity, iterations, err));
     else
       solve_pressure(flow, state);
     accelerate(flow, state, wall_velocity);
     load_facets(flow, state->pressure);
-    lh_pfem_compress(flow->fluid, state, flow->old_pressure.at);
+    if (lh_is_mixed(state))
+      lh_compress_materials(flow->materials, state, flow->old_pressure.at);
+    else
+      lh_pfem_compress(flow->fluid, state, flow->old_pressure.at);
   }
   for (int i = *state->meshed_nodes; i < lh_node_count(state); i++)
     lh_vectors(state->velocity)[i] = flow->predicted.at[i];

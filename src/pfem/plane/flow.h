@@ -14,13 +14,18 @@
 
 #include "linalg/cholesky.h"
 #include "pfem/plane/holds.h"
+#include "pfem/plane/solids.h"
 #include "pfem/solver.h"
+
+/* Viscosity lags while nu dt / spacing^2 is below this. */
+static const double LH_MOST_LAGGED = 2e-3;
 
 typedef struct {
   lh_vec2 gradient[3]; /* of each shape function, times the area (m) */
   double area;         /* m^2; a flat or inverted cell gets a small positive one */
   double viscosity;    /* Pa s */
   double smoothing;    /* Pa s: added to that within the fluid, but not at walls */
+  double lightness;    /* the flow's density over its own; 0 in a solid, which has only an area */
 } lh_triangle;
 
 /* A matrix on the mesh's nodes, with its factor. */
@@ -32,19 +37,33 @@ typedef struct {
   lh_ints slot; /* for each corner, in topology order: its row's entries for its cell's nodes */
 } lh_system;
 
-typedef LH_LIST(lh_vec2) lh_vec2s;
-
-/* Start it zeroed, with the three pointers set. */
+/* What a flow of several materials needs besides. */
 typedef struct {
+  lh_fluid fluid[LH_MOST_MATERIALS];
+  lh_doubles storage, heft;
+  lh_doubles thickness; /* viscosity over area, at each node */
+  lh_ints facet_at;
+  LH_LIST(bool) on_surface;
+} lh_mixture;
+
+/* Start it zeroed, with the four pointers set. */
+struct lh_flow {
   const lh_pfem_options *options;
   const lh_walls *walls;
   const lh_topology *topology;
+  const lh_materials *materials;
   lh_fluid fluid;
   double dt;
+  bool settling; /* as in lh_pfem */
   bool implicit; /* whether viscosity is solved for, or is weak enough to lag */
+  bool coupled;  /* whether velocity is solved for with the pressure: for that, or for solids */
   lh_boundary boundary;
   LH_LIST(lh_triangle) cells;
-  lh_doubles area;    /* A */
+  lh_doubles area; /* A; among several materials, the node's mass over the density of `fluid` */
+  /* A, as the fluid's compression and the surface's inertia see it. */
+  const double *storage, *heft;
+  const int *facet_at; /* these two as in the topology, but a solid's side counts as a facet */
+  const bool *on_surface;
   lh_vec2s drift;     /* the velocities at which the nodes set out */
   lh_vec2s half_way;  /* the nodes' travel (m) to the mesh at the middle of the step */
   lh_vec2s middle;    /* their positions there */
@@ -53,8 +72,11 @@ typedef struct {
   lh_doubles known; /* the terms of the mass equation that hold no unknown (m^2/s) */
   lh_system pressure, momentum;
   lh_vec2s cell_work, node_work[2];
-  lh_doubles scalar_work[4];
-} lh_flow;
+  lh_doubles scalar_work[5];
+  bool momentum_is_viscous; /* what its pattern was made for */
+  lh_mixture mixture;
+  lh_solids solids;
+};
 
 void lh_flow_release(lh_flow *flow);
 /* Sets up the step of dt (s) from the state. The walls must stand as in the state. */
@@ -115,6 +137,27 @@ void lh_flow_viscous_forces(lh_flow *flow, const lh_pfem_state *state, const lh_
 
 /* stokes.c: the step with implicit viscosity. */
 lh_status lh_flow_factor_momentum(lh_flow *flow, const lh_pfem_state *state, lh_error *err);
+/* Turns forces into the change of velocity that they cause. */
+void lh_flow_respond(lh_flow *flow, int nodes, lh_vec2 *force);
+/* force = those that are solved for: of viscosity, unless it lags, and of solids. */
+void lh_flow_implicit_forces(lh_flow *flow, const lh_pfem_state *state,
+                             const lh_vec2 *wall_velocity, lh_vec2 *force);
 /* Solves for the state's pressure and velocity. */
 lh_status lh_flow_solve_stokes(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall_velocity,
                                int *iterations, lh_error *err);
+
+/* mixture.c */
+void lh_mixture_release(lh_mixture *mixture);
+/* Sets the step's fluids, and whether any is too viscous to lag. */
+void lh_mixture_begin(lh_flow *flow);
+/* With solids: adds their sides to the facets, and clamps them to no-slip walls. */
+lh_status lh_mixture_bound(lh_flow *flow, const lh_pfem_state *state, lh_error *err);
+/* Sets the nodes' masses and known terms, from each cell's area and source. */
+lh_status lh_mixture_measure(lh_flow *flow, const lh_pfem_state *state, const lh_vec2 *share,
+                             lh_error *err);
+/* flux += the tau term. It uses node_work[1]. */
+void lh_mixture_stabilise(lh_flow *flow, const lh_pfem_state *state, const double *p, double *flux);
+
+static inline bool lh_facet_is_solid(const lh_flow *flow, const lh_pfem_state *state, int f) {
+  return f < lh_facet_count(state) && lh_cell_is_solid(flow->materials, state, state->facet[f] / 3);
+}

@@ -4,6 +4,8 @@
 /* The fluid's edge holds to a wall against a pull of these multiples of rho g h^2 and of mu v. */
 static const double weight_adhesion = 0.02, viscous_adhesion = 10;
 static const double long_segment = 100; /* spacings */
+/* Of a corner that a solid slides round; and the least travel (spacings) that it does so at. */
+static const double blunt_cosine = 0.3, least_sliding = 1e-4;
 
 /* The pull (N/m) that peels the fluid's edge off a wall. Viscous stress is singular at that edge,
  * and each node that lets go would expose the next, so viscosity must never be what does it. */
@@ -20,9 +22,27 @@ static void let_go(lh_pfem *pfem, lh_pfem_state *state) {
   for (size_t k = 0; k < boundary->holds.count; k++) {
     const lh_hold *hold = &boundary->holds.at[k];
     lh_contact *contact = &lh_contacts(state)[hold->node];
-    *contact = lh_hold_contact(hold, *contact,
-                               adhesion_of(pfem, hold, lh_vectors(state->velocity)[hold->node]));
+    double adhesion = lh_node_is_solid(&pfem->materials, state, hold->node)
+                          ? 0
+                          : adhesion_of(pfem, hold, lh_vectors(state->velocity)[hold->node]);
+    *contact = lh_hold_contact(hold, *contact, adhesion);
   }
+}
+
+/* A solid that slides into a blunt corner goes on along the next wall. A node left in the corner
+ * would tether it. */
+static void round_corner(const lh_walls *walls, lh_contact before, lh_contact *now,
+                         lh_vec2 travel) {
+  if (!now->side[1] || now->pin || !before.side[0] || before.side[1] ||
+      lh_length(travel) < least_sliding * walls->spacing)
+    return;
+  lh_vec2 from = lh_side_normal(walls, before.side[0]), normal[2];
+  for (int k = 0; k < 2; k++) {
+    if (!lh_side_segment(walls, now->side[k])->slip) return;
+    normal[k] = lh_side_normal(walls, now->side[k]);
+  }
+  if (lh_inner(normal[0], normal[1]) < blunt_cosine) return;
+  *now = (lh_contact){{now->side[lh_inner(normal[1], from) < lh_inner(normal[0], from)], 0}, 0};
 }
 
 lh_status lh_plane_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_error *err) {
@@ -41,9 +61,15 @@ lh_status lh_plane_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_er
   lh_walls_move(&plane->walls, lh_vectors(state->wall_displacement),
                 lh_vectors(pfem->wall_displacement.at));
 #pragma omp parallel for schedule(static, 256) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
-  for (int i = 0; i < lh_node_count(state); i++)
+  for (int i = 0; i < lh_node_count(state); i++) {
+    lh_vec2 from = x[i];
+    lh_contact before = lh_contacts(state)[i];
     pfem->crushed.at[i] =
         !lh_contact_move(&plane->walls, &x[i], &lh_contacts(state)[i], targets[i]);
+    if (!lh_node_is_solid(&pfem->materials, state, i)) continue;
+    lh_solid_node_moved(flow, state, i, lh_sub(x[i], from), flowing);
+    round_corner(&plane->walls, before, &lh_contacts(state)[i], lh_sub(targets[i], from));
+  }
   return LH_OK;
 }
 

@@ -25,12 +25,18 @@ void lh_node_absorb(lh_pfem_state *state, int to, int from, double weight) {
   lh_pfem_hand_over(state, to, from, 1);
 }
 
-lh_status lh_node_between(lh_pfem_state *state, int a, int b, int *node, lh_error *err) {
+lh_status lh_node_between(const lh_upkeep *u, lh_pfem_state *state, int a, int b, int *node,
+                          lh_error *err) {
   *node = lh_node_count(state);
   LH_TRY(lh_store_resize(&state->store, LH_AT_NODE, (size_t)*node + 1, err));
   lh_store_copy_row(&state->store, (size_t)*node, &state->store, (size_t)a, LH_AT_NODE);
   lh_contacts(state)[*node] = (lh_contact){{0, 0}, 0};
-  state->mass[*node] = state->volume[*node] = 0;
+  lh_pfem_empty(state, *node);
+  if (lh_is_mixed(state)) {
+    int both = state->touches[a] & state->touches[b];
+    lh_node_follow(&u->pfem->materials, state, *node, b, 0.5);
+    state->touches[*node] = both ? both : state->touches[a] | state->touches[b];
+  }
   blend(state, *node, b, bounded(state, a, b, 0.5));
   lh_pfem_hand_over(state, *node, a, 0.2);
   lh_pfem_hand_over(state, *node, b, 0.2);
@@ -53,7 +59,7 @@ lh_status lh_drop_inflate(lh_upkeep *u, lh_pfem_state *state, int drop, lh_error
                          contact.side[0] ? lh_unit(away) : (lh_vec2){0, 1});
   int node[3];
   for (int k = 0; k < 3; k++) {
-    LH_TRY(lh_node_between(state, drop, drop, &node[k], err));
+    LH_TRY(lh_node_between(u, state, drop, drop, &node[k], err));
     lh_nudge(u->walls, state, node[k], lh_add(centre, arm));
     arm = lh_along(lh_scale(-0.5, arm), sqrt(3) / 2, lh_left(arm));
   }

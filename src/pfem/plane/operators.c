@@ -82,7 +82,7 @@ void lh_flow_add_outflow(const lh_flow *flow, const lh_vec2 *v, bool is_change, 
 double lh_facet_vent(const lh_flow *flow, const lh_pfem_state *state, int f) {
   const double slenderness = 100, least_movable = 0.2;
   const lh_facet *facet = &flow->boundary.facets.at[f];
-  if (lh_facet_is_wet(facet)) return 0;
+  if (lh_facet_is_wet(facet) || lh_facet_is_solid(flow, state, f)) return 0;
   for (int k = 0; k < 3; k++) {
     const lh_hold *hold = lh_hold_at(&flow->boundary, lh_facet_node(state, f, k));
     if (!hold) return 0;
@@ -90,5 +90,5 @@ double lh_facet_vent(const lh_flow *flow, const lh_pfem_state *state, int f) {
         lh_length(lh_movable(&flow->boundary, hold->node, lh_unit(facet->outward))) > least_movable)
       return 0;
   }
-  return slenderness;
+  return slenderness * flow->cells.at[state->facet[f] / 3].lightness;
 }

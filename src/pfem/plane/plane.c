@@ -3,6 +3,10 @@
 #define ROW(...) LH_ROW(lh_pfem_state, __VA_ARGS__)
 static const lh_field fields[] = {LH_PFEM_FIELDS(ROW, "kg m-1", "m2", "N m-1", "m2 s-1 N-1")
                                       LH_PLANE_FIELDS(ROW){0}};
+#define MIXED                                                \
+  LH_PFEM_FIELDS(ROW, "kg m-1", "m2", "N m-1", "m2 s-1 N-1") \
+  LH_PLANE_FIELDS(ROW) LH_MIXED_FIELDS(ROW)
+static const lh_field mixed_fields[] = {MIXED{0}}, solid_fields[] = {MIXED LH_SOLID_FIELDS(ROW){0}};
 
 /* Rounds of upkeep that even out a first mesh whose outline came too finely divided. */
 enum { MOST_ROUNDS = 20 };
@@ -10,8 +14,10 @@ enum { MOST_ROUNDS = 20 };
 static void start(lh_pfem *pfem) {
   lh_plane *plane = (lh_plane *)pfem;
   plane->walls.spacing = pfem->options.spacing;
-  plane->flow =
-      (lh_flow){.options = &pfem->options, .walls = &plane->walls, .topology = &pfem->topology};
+  plane->flow = (lh_flow){.options = &pfem->options,
+                          .walls = &plane->walls,
+                          .topology = &pfem->topology,
+                          .materials = &pfem->materials};
   plane->upkeep = (lh_upkeep){.pfem = pfem,
                               .options = &pfem->options,
                               .walls = &plane->walls,
@@ -47,7 +53,7 @@ static lh_status seed(lh_pfem *pfem, lh_pfem_state *state, size_t count, const l
 
 static lh_status prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
   lh_flow *flow = &lh_plane_at(pfem, state)->flow;
-  flow->fluid = pfem->fluid;
+  flow->fluid = pfem->fluid, flow->settling = pfem->settling;
   return lh_flow_prepare(flow, state, pfem->dt, err);
 }
 
@@ -72,6 +78,7 @@ static bool touches_wall(const lh_pfem_state *state) {
 const lh_pfem_method lh_plane_method = {
     .bytes = sizeof(lh_plane),
     .fields = fields,
+    .mixed_fields = {mixed_fields, solid_fields},
     .bytes_a_node = 3000,
     .most_diffusion = INFINITY,
     .start = start,

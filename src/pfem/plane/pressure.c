@@ -30,10 +30,11 @@ lh_status lh_system_analyse(lh_system *system, const lh_pfem_state *state, int b
 
 /* The surface terms join all the neighbours of a boundary node. Any facet may dry before the next
  * remeshing, so all get the room. */
-static lh_status list_rings(lh_system *system, const lh_topology *topology,
-                            const lh_pfem_state *state, lh_error *err) {
+static lh_status list_rings(lh_flow *flow, const lh_pfem_state *state, lh_error *err) {
+  lh_system *system = &flow->pressure;
+  const lh_topology *topology = flow->topology;
   for (int i = 0; i < *state->meshed_nodes; i++) {
-    if (!topology->on_boundary.at[i]) continue;
+    if (!flow->on_surface[i]) continue;
     for (int k = topology->start.at[i]; k < topology->start.at[i + 1]; k++) {
       int corner = topology->corners.at[k];
       for (int j = 1; j < 3; j++)
@@ -49,7 +50,7 @@ static lh_status analyse(lh_flow *flow, const lh_pfem_state *state, lh_error *er
   lh_system *system = &flow->pressure;
   const lh_topology *topology = flow->topology;
   LH_TRY(lh_system_list_cells(system, state, err));
-  LH_TRY(list_rings(system, topology, state, err));
+  LH_TRY(list_rings(flow, state, err));
   LH_TRY(lh_system_analyse(system, state, 1, err));
   LH_TRY(LH_RESIZE(system->slot, 3 * topology->corners.count, err));
 #pragma omp parallel for if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
@@ -71,12 +72,14 @@ static void assemble_row(lh_flow *flow, int i, double storage) {
   int first = topology->start.at[i];
   for (int k = first; k < topology->start.at[i + 1]; k++) {
     const lh_triangle *cell = &flow->cells.at[topology->corners.at[k] / 3];
-    lh_vec2 own = lh_scale(1 / cell->area, cell->gradient[topology->corners.at[k] % 3]);
+    lh_vec2 own =
+        lh_scale(cell->lightness / cell->area, cell->gradient[topology->corners.at[k] % 3]);
     for (int j = 0; j < 3; j++) value[slot[3 * k + j]] += lh_inner(own, cell->gradient[j]);
   }
   /* Only storage fixes the level of pressure in a full vessel, so it must not round away. */
   double *diagonal = &value[slot[3 * first + topology->corners.at[first] % 3]];
-  *diagonal += lh_max(storage * flow->area.at[i], 1e-13 * *diagonal);
+  *diagonal += lh_max(storage * flow->storage[i], 1e-13 * *diagonal);
+  if (*diagonal == 0) *diagonal = 1; /* within a solid */
 }
 
 /* Adds F' (F - 2 G) / 2A and its transpose for one node, given its rows of F and of G at the places
@@ -87,7 +90,7 @@ static void add_surface_node(lh_flow *flow, int node, const lh_vec2 *f, const lh
   int count = matrix->start.at[node + 1] - matrix->start.at[node];
   for (int a = 0; a < count; a++) {
     if (lh_square(f[a]) == 0) continue;
-    lh_vec2 moved = lh_scale(1 / flow->area.at[node], lh_movable(&flow->boundary, node, f[a]));
+    lh_vec2 moved = lh_scale(1 / flow->heft[node], lh_movable(&flow->boundary, node, f[a]));
     for (int b = 0; b < count; b++) {
       double value = lh_inner(moved, lh_sub(lh_scale(0.5, f[b]), g[b]));
       if (value == 0) continue; /* as for every entry beyond the node's own cells */
@@ -109,7 +112,7 @@ static bool gather_rows(const lh_flow *flow, int node, lh_vec2 *f, lh_vec2 *g) {
     const int *slot = flow->pressure.slot.at + 3 * (size_t)k;
     for (int j = 0; j < 3; j++) {
       g[slot[j] - first] = lh_along(g[slot[j] - first], 1.0 / 3, flow->cells.at[cell].gradient[j]);
-      int facet = topology->facet_at.at[3 * cell + j], next = (j + 1) % 3;
+      int facet = flow->facet_at[3 * cell + j], next = (j + 1) % 3;
       if (facet < 0 || (j != own && next != own) ||
           lh_facet_is_wet(&flow->boundary.facets.at[facet]))
         continue;
@@ -126,8 +129,7 @@ static bool gather_rows(const lh_flow *flow, int node, lh_vec2 *f, lh_vec2 *g) {
 static void add_surface(lh_flow *flow, const lh_pfem_state *state) {
   lh_vec2 *f = flow->node_work[0].at, *g = flow->node_work[1].at;
   for (int i = 0; i < *state->meshed_nodes; i++)
-    if (flow->topology->on_boundary.at[i] && gather_rows(flow, i, f, g))
-      add_surface_node(flow, i, f, g);
+    if (flow->on_surface[i] && gather_rows(flow, i, f, g)) add_surface_node(flow, i, f, g);
   lh_sparse *matrix = &flow->pressure.matrix;
   for (int facet = 0; facet < lh_facet_count(state); facet++) {
     double vent = lh_facet_vent(flow, state, facet);

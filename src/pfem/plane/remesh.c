@@ -138,6 +138,7 @@ static lh_status classify(lh_upkeep *u, const lh_pfem_state *state, lh_error *er
   LH_TRY(LH_FILL(u->cell_flags, (size_t)d->triangles, 0, err));
   mark_outside(u);
   for (int t = 0; t < d->triangles; t++) u->cell_flags.at[t] = (char)is_fluid(u, state, t);
+  if (lh_is_mixed(state)) LH_TRY(lh_trace_descent(u, state, err));
   for (int t = 0; t < d->triangles; t++)
     for (int k = 0; k < 3 && u->cell_flags.at[t]; k++)
       u->node_flags.at[d->origin.at[3 * t + k]] |= MESHED;
@@ -213,10 +214,12 @@ static lh_status store_cells(lh_upkeep *u, lh_pfem_state *state, lh_error *err) 
 
 lh_status lh_remesh(lh_upkeep *u, lh_pfem_state *state, int first_new, lh_error *err) {
   LH_TRY(triangulate(u, state, first_new, err));
+  LH_TRY(lh_seams_constrain(u, err));
   LH_TRY(constrain(u, err));
   LH_TRY(classify(u, state, err));
   LH_TRY(renumber(u, state, first_new, err));
   LH_TRY(store_cells(u, state, err));
+  if (lh_is_mixed(state)) LH_TRY(lh_inherit(u, state, err));
   lh_copy(state->meshed_at, state->position, (size_t)lh_node_count(state) * sizeof(lh_vec2));
   *state->mesh_id = lh_pfem_new_mesh_id();
   ++*state->remeshes;

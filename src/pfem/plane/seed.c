@@ -22,6 +22,7 @@ typedef struct {
   lh_arrangement plan;
   lh_doubles coordinates;
   lh_ints queue, node_at; /* node_at: the node at the start of each half-edge of the outline */
+  lh_ints node_of;        /* a node at each vertex of the plan, or -1 */
   LH_LIST(char) wet;      /* for each triangle of the plan */
   lh_box_tree outline_tree;
 } seeder;
@@ -92,14 +93,14 @@ static lh_vec2 plan_point(const seeder *s, int edge) {
   return s->plan.points.at[s->u->delaunay.origin.at[edge]];
 }
 
-enum { UNSEEN, DRY, WET };
+enum { UNSEEN, DRY, WET /* and the material */ };
 
 /* Floods the face of a triangle, which is fluid if most of it is in a region. (A circle's outline
  * is a polygon, so single points near it could mislead.) */
 static void flood(seeder *s, int first) {
   const lh_delaunay *d = &s->u->delaunay;
   int *queue = s->queue.at, count = 0;
-  double area = 0, inside = 0;
+  double area = 0, inside = 0, of[LH_MOST_MATERIALS] = {0};
   queue[count++] = first;
   s->wet.at[first] = DRY;
   for (int next = 0; next < count; next++) {
@@ -115,11 +116,15 @@ static void flood(seeder *s, int first) {
     }
     lh_vec2 a = plan_point(s, edge), b = plan_point(s, edge + 1), c = plan_point(s, edge + 2);
     area += lh_area(a, b, c);
-    if (region_at(s, lh_mix(lh_mix(a, b, 0.5), c, 1.0 / 3))) inside += lh_area(a, b, c);
+    const lh_region *region = region_at(s, lh_mix(lh_mix(a, b, 0.5), c, 1.0 / 3));
+    if (region) inside += lh_area(a, b, c), of[region->material] += lh_area(a, b, c);
   }
   if (inside <= area / 2) return;
   s->area += area;
-  for (int k = 0; k < count; k++) s->wet.at[queue[k]] = WET;
+  int most = 0;
+  for (int m = 1; m < LH_MOST_MATERIALS; m++)
+    if (of[m] > of[most]) most = m;
+  for (int k = 0; k < count; k++) s->wet.at[queue[k]] = (char)(WET + most);
 }
 
 /* The side of the wall that a half-edge runs along, facing its triangle; else 0. */
@@ -131,8 +136,8 @@ static lh_side wall_along(const seeder *s, int edge) {
 
 static bool is_outline(const seeder *s, int edge) {
   const lh_delaunay *d = &s->u->delaunay;
-  if (s->wet.at[edge / 3] != WET || !is_drawn(d, edge)) return false;
-  return s->wet.at[d->twin.at[edge] / 3] != WET || wall_along(s, edge);
+  if (s->wet.at[edge / 3] < WET || !is_drawn(d, edge)) return false;
+  return s->wet.at[d->twin.at[edge] / 3] < WET || wall_along(s, edge);
 }
 
 /* Adds a node at `start`, touching these sides, and moves it to the target. */
@@ -174,7 +179,8 @@ static lh_status add_vertex(seeder *s, int out, lh_error *err) {
   double opening = atan2(lh_cross(ahead, behind), lh_inner(ahead, behind));
   if (opening <= 0 || in == d->twin.at[out]) opening += 2 * M_PI;
   lh_vec2 inward = lh_along(lh_scale(cos(opening / 2), ahead), sin(opening / 2), lh_left(ahead));
-  s->node_at.at[out] = s->node_at.at[in + 3 * d->triangles] = lh_node_count(s->state);
+  s->node_of.at[d->origin.at[out]] = s->node_at.at[out] = s->node_at.at[in + 3 * d->triangles] =
+      lh_node_count(s->state);
   lh_contact contact =
       contact_between(s, wall_along(s, in), wall_along(s, out), point, M_PI - opening);
   return add_node(s, lh_along(point, 4 * touching * s->h, inward), contact, point, err);
@@ -197,6 +203,44 @@ static lh_status add_edge(seeder *s, int edge, lh_error *err) {
   return LH_OK;
 }
 
+static bool is_seam(const seeder *s, int edge) {
+  char own = s->wet.at[edge / 3];
+  return own >= WET && own < s->wet.at[s->u->delaunay.twin.at[edge] / 3] && !is_outline(s, edge);
+}
+
+/* The node at the start of a half-edge within the fluid: the outline's on this side of any wall. */
+static lh_status seam_end(seeder *s, int edge, int *node, lh_error *err) {
+  const lh_delaunay *d = &s->u->delaunay;
+  int out = edge, *known = &s->node_of.at[d->origin.at[edge]];
+  do out = lh_next_edge(d->twin.at[out]);
+  while (out != edge && !is_outline(s, out));
+  *node = out != edge ? s->node_at.at[out] : *known;
+  if (*node >= 0) return LH_OK;
+  *node = *known = lh_node_count(s->state);
+  return add_node(s, plan_point(s, edge), (lh_contact){{0, 0}, 0}, plan_point(s, edge), err);
+}
+
+static lh_status add_seam(seeder *s, int edge, lh_error *err) {
+  lh_vec2 a = plan_point(s, edge), b = plan_point(s, lh_next_edge(edge));
+  int pieces = (int)lh_max(1, round(lh_distance(a, b) / s->h)), from, last;
+  LH_TRY(seam_end(s, edge, &from, err));
+  LH_TRY(seam_end(s, s->u->delaunay.twin.at[edge], &last, err));
+  for (int k = 1; k <= pieces; k++) {
+    int to = k < pieces ? lh_node_count(s->state) : last;
+    lh_vec2 point = lh_mix(a, b, (double)k / pieces);
+    if (k < pieces) LH_TRY(add_node(s, point, (lh_contact){{0, 0}, 0}, point, err));
+    LH_TRY(LH_PUSH(s->u->inner, ((lh_pair){{from, to}}), err));
+    from = to;
+  }
+  return LH_OK;
+}
+
+/* The edges of the outline, and then those of the seams. */
+static const int *rim_nodes(const seeder *s, size_t e) {
+  size_t outline = s->u->outline.count;
+  return e < outline ? s->u->outline.at[e].node : s->u->inner.at[e - outline].node;
+}
+
 static lh_status trace_outline(seeder *s, lh_error *err) {
   int triangles = s->u->delaunay.triangles;
   LH_TRY(LH_FILL(s->wet, (size_t)triangles, UNSEEN, err));
@@ -204,16 +248,18 @@ static lh_status trace_outline(seeder *s, lh_error *err) {
   LH_TRY(LH_RESIZE(s->node_at, 6 * (size_t)triangles, err));
   for (int t = 0; t < triangles; t++)
     if (s->wet.at[t] == UNSEEN) flood(s, t);
-  s->u->outline.count = 0;
+  s->u->outline.count = s->u->inner.count = s->u->heir.count = s->u->frozen.count = 0;
+  LH_TRY(LH_FILL(s->node_of, s->plan.points.count, 0xff, err));
   for (int edge = 0; edge < 3 * triangles; edge++)
     if (is_outline(s, edge)) LH_TRY(add_vertex(s, edge, err));
   for (int edge = 0; edge < 3 * triangles; edge++)
     if (is_outline(s, edge)) LH_TRY(add_edge(s, edge, err));
-  LH_TRY(LH_RESIZE(s->outline_tree.boxes, s->u->outline.count, err));
+  for (int edge = 0; edge < 3 * triangles; edge++)
+    if (is_seam(s, edge)) LH_TRY(add_seam(s, edge, err));
+  LH_TRY(LH_RESIZE(s->outline_tree.boxes, s->u->outline.count + s->u->inner.count, err));
   const lh_vec2 *x = lh_vectors(s->state->position);
-  for (size_t e = 0; e < s->u->outline.count; e++)
-    s->outline_tree.boxes.at[e] =
-        lh_box_around(x[s->u->outline.at[e].node[0]], x[s->u->outline.at[e].node[1]], 0);
+  for (size_t e = 0; e < s->outline_tree.boxes.count; e++)
+    s->outline_tree.boxes.at[e] = lh_box_around(x[rim_nodes(s, e)[0]], x[rim_nodes(s, e)[1]], 0);
   return lh_box_tree_build(&s->outline_tree, err);
 }
 
@@ -224,7 +270,7 @@ static lh_status offer(seeder *s, const lh_region *region, lh_vec2 point, double
   const lh_vec2 *x = lh_vectors(s->state->position);
   lh_search search = lh_search_in(&s->outline_tree, lh_box_around(point, point, room));
   for (int e; (e = lh_search_next(&search)) >= 0;) {
-    const int *node = s->u->outline.at[e].node;
+    const int *node = rim_nodes(s, (size_t)e);
     if (lh_distance(lh_nearest(x[node[0]], x[node[1]], point), point) < room) return LH_OK;
   }
   return add_node(s, point, (lh_contact){{0, 0}, 0}, point, err);
@@ -286,13 +332,43 @@ static lh_status weigh(seeder *s, double density, lh_error *err) {
   return LH_OK;
 }
 
+/* A circle's outline is a polygon, so the centre of a thin cell may miss its region. */
+static int material_of(const seeder *s, int cell) {
+  const lh_vec2 *x = lh_vectors(s->state->position);
+  const int *node = lh_cell_nodes(s->state, cell);
+  lh_vec2 centre = lh_mix(lh_mix(x[node[0]], x[node[1]], 0.5), x[node[2]], 1.0 / 3);
+  const lh_region *region = region_at(s, centre);
+  for (int k = 0; k < 3 && !region; k++) region = region_at(s, lh_mix(centre, x[node[k]], 1.5));
+  return region ? region->material : s->regions[s->count - 1].material;
+}
+
+static lh_status give_materials(seeder *s, lh_error *err) {
+  const lh_materials *materials = &s->u->pfem->materials;
+  double area[LH_MOST_MATERIALS] = {0};
+  for (int c = 0; c < lh_cell_count(s->state); c++) {
+    lh_cell_renew(materials, s->state, c, material_of(s, c));
+    area[lh_cell_material(s->state, c)] += lh_cell_area(s->state, c);
+  }
+  for (int m = 0; m < materials->count; m++)
+    if (area[m] < s->h * s->h / 2)
+      return lh_fail(err, LH_BAD_INPUT,
+                     "material %d has no room: its shape is too small for a spacing of %g m, or "
+                     "lies within a region that was added before it",
+                     m + 1, s->h);
+  lh_mark_nodes(materials, s->state);
+  lh_weigh_materials(materials, s->state);
+  return LH_OK;
+}
+
 static lh_status seed(seeder *s, double density, lh_error *err) {
   measure_regions(s);
+  LH_TRY(lh_store_resize(&s->state->store, LH_AT_CELL, 0, err));
   LH_TRY(draw_plan(s, err));
   LH_TRY(trace_outline(s, err));
   for (size_t r = 0; r < s->count; r++) LH_TRY(fill_region(s, &s->regions[r], err));
   LH_TRY(lh_remesh(s->u, s->state, 0, err));
-  return weigh(s, density, err);
+  LH_TRY(weigh(s, density, err));
+  return lh_is_mixed(s->state) ? give_materials(s, err) : LH_OK;
 }
 
 lh_status lh_seed(lh_upkeep *u, lh_pfem_state *state, double density, size_t count,
@@ -301,6 +377,6 @@ lh_status lh_seed(lh_upkeep *u, lh_pfem_state *state, double density, size_t cou
   lh_status status = seed(&s, density, err);
   lh_arrangement_release(&s.plan);
   lh_box_tree_release(&s.outline_tree);
-  LH_FREE(s.coordinates.at, s.queue.at, s.node_at.at, s.wet.at);
+  LH_FREE(s.coordinates.at, s.queue.at, s.node_at.at, s.node_of.at, s.wet.at);
   return status;
 }

@@ -1,5 +1,6 @@
-/* The step when viscosity is too strong to lag: conjugate gradients on the pressure, with the
- * momentum equation solved exactly inside, and the preconditioner of Cahouet and Chabard (1988). */
+/* The step when viscosity is too strong to lag, or there are solids: conjugate gradients on the
+ * pressure, with the momentum equation solved exactly inside, and the preconditioner of Cahouet and
+ * Chabard (1988). */
 #include "pfem/plane/flow.h"
 
 #include "base/array.h"
@@ -7,11 +8,6 @@
 
 static const double tolerance = 1e-10; /* of the pressure, in the preconditioner's norm */
 enum { MOST_ITERATIONS = 2000 };
-
-static lh_vec2 free_part(const lh_flow *flow, int node, lh_vec2 v) {
-  const lh_hold *hold = lh_hold_at(&flow->boundary, node);
-  return hold ? lh_hold_free(hold, v) : v;
-}
 
 static lh_vec2 axis(int k) { return (lh_vec2){k == 0, k == 1}; }
 
@@ -25,34 +21,28 @@ static void add_forces(lh_flow *flow, const lh_pfem_state *state, const int node
                        int f) {
   for (int k = 0; k < 6; k++) {
     lh_vec2 v[3] = {{0, 0}, {0, 0}, {0, 0}}, force[3], on_wall;
-    v[k / 2] = free_part(flow, node[k / 2], axis(k % 2));
+    v[k / 2] = lh_free_part(&flow->boundary, node[k / 2], axis(k % 2));
     if (f < 0)
       lh_cell_viscous_forces(&flow->cells.at[cell], v, force);
     else
       lh_facet_shear(flow, state, f, v, NULL, force, &on_wall);
     for (int j = 0; j < 3; j++)
       add_column(&flow->momentum.matrix, node[j], 2 * node[k / 2] + k % 2,
-                 free_part(flow, node[j], lh_scale(-1, force[j])));
+                 lh_free_part(&flow->boundary, node[j], lh_scale(-1, force[j])));
   }
 }
 
-lh_status lh_flow_factor_momentum(lh_flow *flow, const lh_pfem_state *state, lh_error *err) {
+static lh_status analyse(lh_flow *flow, const lh_pfem_state *state, lh_error *err) {
   lh_system *system = &flow->momentum;
-  double clock = lh_clock();
-  if (system->mesh_id != *state->mesh_id) {
-    LH_TRY(lh_system_list_cells(system, state, err));
-    LH_TRY(lh_system_analyse(system, state, 2, err));
-    system->mesh_id = *state->mesh_id;
-    clock = lh_phase_end("pfem: analyse", clock);
-  }
-  lh_sparse_zero(&system->matrix);
-  for (int i = 0; i < *state->meshed_nodes; i++)
-    for (int k = 0; k < 2; k++) { /* held directions get a diagonal of the size of the others */
-      lh_vec2 held = lh_sub(axis(k), free_part(flow, i, axis(k)));
-      double inertia = flow->fluid.density * flow->area.at[i] / flow->dt;
-      add_column(&system->matrix, i, 2 * i + k,
-                 lh_along(lh_scale(inertia, axis(k)), flow->fluid.viscosity, held));
-    }
+  LH_TRY(lh_system_list_cells(system, state, err));
+  if (!flow->implicit) system->clique_start.count = 1, system->clique_node.count = 0;
+  if (flow->materials->solids) LH_TRY(lh_solids_list_rings(flow, state, err));
+  LH_TRY(lh_system_analyse(system, state, 2, err));
+  system->mesh_id = *state->mesh_id, flow->momentum_is_viscous = flow->implicit;
+  return LH_OK;
+}
+
+static void add_viscosity(lh_flow *flow, const lh_pfem_state *state) {
   for (int c = 0; c < lh_cell_count(state); c++)
     add_forces(flow, state, lh_cell_nodes(state, c), c, -1);
   for (int f = 0; f < lh_facet_count(state); f++) {
@@ -60,6 +50,25 @@ lh_status lh_flow_factor_momentum(lh_flow *flow, const lh_pfem_state *state, lh_
                    lh_facet_node(state, f, 2)};
     if (lh_facet_sticks(flow, &flow->boundary.facets.at[f])) add_forces(flow, state, node, -1, f);
   }
+}
+
+lh_status lh_flow_factor_momentum(lh_flow *flow, const lh_pfem_state *state, lh_error *err) {
+  lh_system *system = &flow->momentum;
+  double clock = lh_clock();
+  if (system->mesh_id != *state->mesh_id || flow->momentum_is_viscous != flow->implicit) {
+    LH_TRY(analyse(flow, state, err));
+    clock = lh_phase_end("pfem: analyse", clock);
+  }
+  lh_sparse_zero(&system->matrix);
+  for (int i = 0; i < *state->meshed_nodes; i++)
+    for (int k = 0; k < 2; k++) { /* held directions get a diagonal of the size of the others */
+      lh_vec2 held = lh_sub(axis(k), lh_free_part(&flow->boundary, i, axis(k)));
+      double inertia = flow->fluid.density * flow->area.at[i] / flow->dt;
+      add_column(&system->matrix, i, 2 * i + k,
+                 lh_along(lh_scale(inertia, axis(k)), flow->fluid.viscosity, held));
+    }
+  if (flow->implicit) add_viscosity(flow, state);
+  if (flow->materials->solids) LH_TRY(lh_solids_assemble(flow, state, err));
   clock = lh_phase_end("pfem: assemble", clock);
   lh_status status = lh_cholesky_factor(system->factor, &system->matrix, err);
   lh_phase_end("pfem: factor", clock);
@@ -68,10 +77,19 @@ lh_status lh_flow_factor_momentum(lh_flow *flow, const lh_pfem_state *state, lh_
                  "the mesh is too distorted to solve for velocity; try a shorter step");
 }
 
-/* Turns forces into the change of velocity that they cause. */
-static void respond(lh_flow *flow, int nodes, lh_vec2 *force) {
-  for (int i = 0; i < nodes; i++) force[i] = free_part(flow, i, force[i]);
+void lh_flow_respond(lh_flow *flow, int nodes, lh_vec2 *force) {
+  for (int i = 0; i < nodes; i++) force[i] = lh_free_part(&flow->boundary, i, force[i]);
   lh_cholesky_solve(flow->momentum.factor, (double *)force);
+}
+
+void lh_flow_implicit_forces(lh_flow *flow, const lh_pfem_state *state,
+                             const lh_vec2 *wall_velocity, lh_vec2 *force) {
+  const lh_vec2 *v = lh_vectors(state->velocity);
+  if (flow->implicit)
+    lh_flow_viscous_forces(flow, state, v, wall_velocity, force);
+  else
+    lh_fill(force, 0, (size_t)*state->meshed_nodes * sizeof *force);
+  if (flow->materials->solids) lh_solids_add_forces(flow, *state->meshed_nodes, v, force);
 }
 
 /* flux += tau (L - G' G / A) p + storage, given -G p. It is gathered as the cells' gradients less
@@ -81,7 +99,8 @@ static void add_stabilisation(lh_flow *flow, const lh_pfem_state *state, const d
   const lh_fluid *fluid = &flow->fluid;
   double h = flow->options->spacing,
          tau = 1 / (fluid->density / flow->dt + 8 * fluid->viscosity / (h * h));
-  for (int c = 0; c < lh_cell_count(state); c++) {
+  if (lh_is_mixed(state)) lh_mixture_stabilise(flow, state, p, flux);
+  for (int c = 0; c < lh_cell_count(state) && !lh_is_mixed(state); c++) {
     const lh_triangle *cell = &flow->cells.at[c];
     const int *node = lh_cell_nodes(state, c);
     lh_vec2 excess = {0, 0};
@@ -92,7 +111,7 @@ static void add_stabilisation(lh_flow *flow, const lh_pfem_state *state, const d
     for (int k = 0; k < 3; k++) flux[node[k]] += tau * lh_inner(cell->gradient[k], excess);
   }
   for (int i = 0; i < *state->meshed_nodes; i++)
-    flux[i] += flow->area.at[i] * p[i] / (fluid->bulk_modulus * flow->dt);
+    flux[i] += flow->storage[i] * p[i] / (fluid->bulk_modulus * flow->dt);
   for (int f = 0; f < lh_facet_count(state); f++) {
     const int *node = flow->boundary.facets.at[f].node;
     double vent = tau * lh_facet_vent(flow, state, f);
@@ -108,7 +127,7 @@ static void apply(lh_flow *flow, const lh_pfem_state *state, const double *p, lh
   lh_flow_gradient(flow, state, p, force);
   lh_copy(change, force, (size_t)nodes * sizeof *force);
   lh_flow_add_surface_force(flow, p, change);
-  respond(flow, nodes, change);
+  lh_flow_respond(flow, nodes, change);
   lh_flow_divergence(flow, state, change, flux);
   lh_flow_add_outflow(flow, change, true, 1, flux);
   add_stabilisation(flow, state, p, force, flux);
@@ -119,9 +138,11 @@ static void apply(lh_flow *flow, const lh_pfem_state *state, const double *p, lh
 static double precondition(lh_flow *flow, size_t nodes, const double *residual, double *p) {
   lh_copy(p, residual, nodes * sizeof *p);
   lh_cholesky_solve(flow->pressure.factor, p);
+  const double *thickness = flow->mixture.thickness.at;
   for (size_t i = 0; i < nodes; i++)
     p[i] = flow->fluid.density / flow->dt * p[i] +
-           2 * flow->fluid.viscosity * residual[i] / flow->area.at[i];
+           (thickness ? 2 * thickness[i] * residual[i]
+                      : 2 * flow->fluid.viscosity * residual[i] / flow->area.at[i]);
   return lh_dot(nodes, residual, p);
 }
 
@@ -134,11 +155,11 @@ static void start(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall_veloc
     const lh_hold *hold = &flow->boundary.holds.at[k];
     if (hold->node < nodes) v[hold->node] = lh_hold_apply(hold, v[hold->node]);
   }
-  lh_flow_viscous_forces(flow, state, v, wall_velocity, force);
+  lh_flow_implicit_forces(flow, state, wall_velocity, force);
   for (int i = 0; i < nodes; i++)
     force[i] = lh_along(force[i], flow->fluid.density * flow->area.at[i] / flow->dt,
                         lh_sub(flow->predicted.at[i], v[i]));
-  respond(flow, nodes, force);
+  lh_flow_respond(flow, nodes, force);
   for (int i = 0; i < nodes; i++) v[i] = lh_add(v[i], force[i]);
   lh_flow_divergence(flow, state, v, residual);
   lh_flow_add_outflow(flow, v, false, 1, residual);

@@ -9,7 +9,8 @@ void lh_upkeep_release(lh_upkeep *u) {
   lh_delaunay_release(&u->delaunay);
   LH_FREE(u->travel.at, u->meetings.at, u->piercings.at, u->outline.at, u->heir.at,
           u->cell_flags.at, u->node_flags.at, u->points.at, u->members.at, u->local.at, u->order.at,
-          u->start.at, u->key.at, u->area.at);
+          u->start.at, u->key.at, u->area.at, u->seams.at, u->frozen.at, u->inner.at,
+          u->descent.at);
 }
 
 static lh_status survey(lh_upkeep *u, const lh_pfem_state *state, lh_error *err) {
@@ -51,7 +52,9 @@ static lh_status cut_out_gone(lh_upkeep *u, lh_pfem_state *state, lh_error *err)
   for (int i = 0; i < *state->meshed_nodes; i++) gone += state->mass[i] == 0;
   if (gone == 0) return LH_OK;
   LH_TRY(lh_topology_follow(u->topology, state, err));
-  u->outline.count = 0;
+  u->outline.count = u->heir.count = 0;
+  LH_TRY(lh_seams_begin(u, state, err));
+  LH_TRY(lh_seams_list(u, state, err));
   for (int corner = 0; corner < 3 * lh_cell_count(state); corner++) {
     lh_pair edge = {{state->corner[corner], state->corner[lh_next_edge(corner)]}};
     int across = lh_corner_across(u->topology, state, edge.node[0], edge.node[1]);
@@ -76,7 +79,8 @@ lh_status lh_upkeep_run(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
   }
   LH_TRY(forget_gone_drops(state, err));
   clock = lh_phase_end("pfem: remesh", clock);
-  LH_TRY(lh_balance_volume(u, state, err));
+  LH_TRY(lh_is_mixed(state) ? lh_balance_materials(u, state, err)
+                            : lh_balance_volume(u, state, err));
   lh_phase_end("pfem: volume", clock);
   return LH_OK;
 }

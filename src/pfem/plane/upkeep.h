@@ -18,6 +18,13 @@ typedef struct {
   lh_corner corner;
 } lh_piercing;
 
+/* Where a new cell comes from. */
+typedef struct {
+  int material, donor; /* the old cell whose past it takes, or -1 */
+  bool same;           /* it is that cell */
+  int beside[3];       /* otherwise, in an elastic solid: the old cells towards its corners */
+} lh_descent;
+
 /* Start it zeroed, with the first five pointers set. Nothing in it outlives a call but memory and
  * the search tree. A node without mass has gone, and is dropped at the end. */
 typedef struct {
@@ -38,6 +45,11 @@ typedef struct {
   lh_ints
       heir; /* of each node: the one that it was merged into, itself if it took one in, else -1 */
   LH_LIST(char) cell_flags, node_flags;
+  /* Among several materials. */
+  lh_ints seams;          /* the corners whose edge has another material across it */
+  LH_LIST(bool) frozen;   /* with solids: the meshed nodes of those that must stay as they are */
+  LH_LIST(lh_pair) inner; /* the edges within the outline that the new mesh must have */
+  LH_LIST(lh_descent) descent; /* of each triangle */
   /* The new mesh. */
   lh_delaunay delaunay;
   LH_LIST(lh_vec2) points;
@@ -54,6 +66,15 @@ lh_status lh_upkeep_run(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
 static inline void lh_nudge(const lh_walls *walls, lh_pfem_state *state, int node, lh_vec2 target) {
   (void)lh_contact_move(walls, &lh_vectors(state->position)[node], &lh_contacts(state)[node],
                         target);
+}
+
+/* The node that stands for this one after the merges. */
+static inline int lh_survivor(const lh_upkeep *u, int node) {
+  return (size_t)node < u->heir.count && u->heir.at[node] >= 0 ? u->heir.at[node] : node;
+}
+
+static inline bool lh_is_frozen(const lh_upkeep *u, int node) {
+  return (size_t)node < u->frozen.count && u->frozen.at[node];
 }
 
 /* encounters.c: lists the meetings and piercings, and lets drops rejoin the fluid and each other.
@@ -76,7 +97,8 @@ static inline double lh_mass_weight(const lh_pfem_state *state, int to, int from
 }
 /* Appends a copy of node a with the mean velocity and pressure of a and b, and some of their mass.
  */
-lh_status lh_node_between(lh_pfem_state *state, int a, int b, int *node, lh_error *err);
+lh_status lh_node_between(const lh_upkeep *upkeep, lh_pfem_state *state, int a, int b, int *node,
+                          lh_error *err);
 /* Whether a drop has gathered enough to be meshed. */
 bool lh_drop_is_large(const lh_upkeep *upkeep, const lh_pfem_state *state, int drop);
 /* Replaces it with the three nodes of a triangle, and adds that to the outline. */
@@ -87,6 +109,31 @@ lh_status lh_drop_inflate(lh_upkeep *upkeep, lh_pfem_state *state, int drop, lh_
 /* Meshes the inside of the outline, on the meshed nodes and those from `first_new` on. Nodes left
  * without a cell become drops. Renumbers everything. */
 lh_status lh_remesh(lh_upkeep *upkeep, lh_pfem_state *state, int first_new, lh_error *err);
+
+/* seams.c */
+/* Sets `seams` and `frozen`. */
+lh_status lh_seams_begin(lh_upkeep *upkeep, const lh_pfem_state *state, lh_error *err);
+/* Whether a cell is a solid's that the new mesh will have, and whether an edge may be of one. */
+bool lh_cell_is_kept(const lh_upkeep *upkeep, const lh_pfem_state *state, int cell);
+bool lh_edge_is_kept(const lh_upkeep *upkeep, const lh_pfem_state *state, int a, int b);
+/* Whether two edges of solids, or one, lead from a to b. */
+bool lh_are_knit(const lh_upkeep *upkeep, const lh_pfem_state *state, int a, int b);
+/* Sets `inner`, after the merges. */
+lh_status lh_seams_list(lh_upkeep *upkeep, const lh_pfem_state *state, lh_error *err);
+/* Leads the outline, which still has an edge for each facet, through the frozen nodes that have all
+ * but reached it. */
+lh_status lh_break_films(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
+/* Forces `inner` into the triangulation. */
+lh_status lh_seams_constrain(lh_upkeep *upkeep, lh_error *err);
+
+/* descent.c */
+/* Sets `descent`, while the state has its old cells, and corrects which triangles are cells. */
+lh_status lh_trace_descent(lh_upkeep *upkeep, const lh_pfem_state *state, lh_error *err);
+/* Gives the new cells, whose triangles are in `order`, their past from the spare state. */
+lh_status lh_inherit(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
+
+/* shifts.c: as lh_balance_volume, for each piece of each material. */
+lh_status lh_balance_materials(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
 
 /* volume.c */
 /* Sets upkeep->area to the lumped area of each meshed node. */

@@ -1,0 +1,110 @@
+-- Several materials in one pfem mesh.
+local array = require "lahar.array"
+local core = require "lahar.core"
+local errors = require "lahar.errors"
+local model = require "lahar.model"
+local schema = require "lahar.schema"
+
+local MOST = 8
+
+---@class lahar.MaterialStats
+---@field mass number
+---@field volume number measured from its cells and drops
+---@field centre number[]
+---@field momentum number[]
+
+local materials = {}
+
+local function is_solid(material)
+  return material.family == "solid"
+end
+
+-- Whether two materials have the same law and options.
+local function alike(a, b)
+  for _, pair in ipairs { { a, b }, { b, a } } do
+    for key, value in pairs(pair[1]) do
+      if pair[2][key] ~= value then return false end
+    end
+  end
+  return true
+end
+
+local function is_mixed(pfem)
+  return #pfem.materials > 1 or #pfem.materials == 1 and is_solid(pfem.materials[1])
+end
+
+---Numbers a region's material, and lists the region after those that count before it.
+---@param pfem lahar.Pfem
+---@param region table
+function materials.add(pfem, region)
+  local material, index = region.material, 1
+  if material.family == "contact" then
+    errors.raise("pfem:add: the material must be a fluid or a solid, not %s", material.law)
+  end
+  while pfem.materials[index] and not alike(pfem.materials[index], material) do index = index + 1 end
+  if pfem.dimension == 3 and (index > 1 or is_solid(material)) then
+    errors.raise("pfem:add: in 3D a model holds one fluid; several materials, and solids, work in 2D")
+  end
+  if index > MOST then errors.raise("pfem:add: a model holds at most %d materials", MOST) end
+  pfem.materials[index], region.index = pfem.materials[index] or material, index
+  local place = 1
+  while pfem.regions[place] and (is_solid(pfem.regions[place].material) or not is_solid(material)) do
+    place = place + 1
+  end
+  table.insert(pfem.regions, place, region)
+end
+
+---Hands the materials to the core, before it is filled.
+---@param pfem lahar.Pfem
+---@return table? fluid the least viscous, which sets the limits of a step
+function materials.prepare(pfem)
+  if not is_mixed(pfem) then return pfem.materials[1] end
+  core.pfem.set_materials(pfem.handle, pfem.materials)
+  local thinnest
+  for _, m in ipairs(pfem.materials) do
+    local is_thinner = not is_solid(m)
+      and (not thinnest or m.viscosity / m.density < thinnest.viscosity / thinnest.density)
+    if is_thinner then thinnest = m end
+  end
+  return thinnest or { density = pfem.materials[1].density, viscosity = 0, bulk_modulus = 1 }
+end
+
+---Adds each material's totals to the model's.
+---@param pfem lahar.Pfem
+---@param stats table
+---@return lahar.PfemStats
+function materials.count(pfem, stats)
+  stats.materials = {}
+  for index = 1, #pfem.materials do
+    stats.materials[index] = is_mixed(pfem) and core.pfem.material_totals(pfem.handle, index)
+      or { mass = stats.mass, volume = stats.volume, centre = stats.centre, momentum = stats.momentum }
+  end
+  return stats
+end
+
+---A copy of a field. One on the cells has a row for each cell of `mesh()`, so for the drops too.
+---@param self lahar.Pfem
+---@param name string
+---@return lahar.Array
+function materials.field(self, name)
+  local values = model.Solver.field(self, name)
+  if self:field_info(name).location ~= "cell" or not is_mixed(self) then return values end
+  local drops = core.pfem.drop_materials(self.handle)
+  if #drops == 0 then return values end
+  return values:stack(name == "material" and drops or array.zeros(#drops, values:columns()))
+end
+
+---Where the point of a solid that began at `point` is now; nil if none began there.
+---@param self lahar.Pfem
+---@param point lahar.Vector
+---@return number[]?
+function materials.follow(self, point)
+  local handle = self:ready()
+  point = schema.value(point, { type = "vector" }, "pfem:follow: the point", self.dimension)
+  if not (self.regions[1] and is_solid(self.regions[1].material)) then
+    errors.raise("pfem:follow: '%s' has no solid, and points of a fluid are not followed", self.name)
+  end
+  return core.pfem.follow(handle, point)
+end
+
+return materials

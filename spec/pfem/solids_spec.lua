@@ -1,0 +1,125 @@
+local lahar = require "lahar"
+local layers = require "spec.support.layers"
+local support = require "spec.support"
+local water = require "spec.support.water"
+
+local box, close, g, material = water.box, support.close, water.g, lahar.material
+
+local function floor(slip)
+  return water.wall({ { -5, 0 }, { 5, 0 } }, { slip = slip })
+end
+
+local function rubber(density, young)
+  return material.neo_hookean { density = density, young = young or 1e7, poisson = 0.3 }
+end
+
+describe("a solid in pfem", function()
+  it("settles under its weight, and rests it on the floor", function()
+    local column = material.linear_elastic { density = 2000, young = 1e8, poisson = 0 }
+    local model = layers.new { spacing = 0.05, { box(0, 0, 0.3, 1), column }, walls = { floor() } }
+    model:step(0.01, 60)
+    close(-2000 * g / 2e8, model:follow { 0.15, 1 }[2] - 1, 0.01)
+    close(-2000 * g / 2e8, model:sample("displacement", { 0.15, 0.999 })[2], 0.01)
+    close(-2000 * g * 0.5, model:sample("stress", { 0.15, 0.5 })[2], 0.05) -- it is constant in a cell
+    close(-600 * g, model:interface "wall1":get "force":sum(2), 1e-4)
+    assert.is_nil(model:follow { 1, 1 })
+  end)
+
+  -- Timoshenko's beam, in plane strain. Locking would leave a small part of it.
+  for _, poisson in ipairs { 0.3, 0.4999 } do
+    it(("bends as a cantilever does, at a Poisson's ratio of %g"):format(poisson), function()
+      local beam = material.saint_venant { density = 1000, young = 1e9, poisson = poisson }
+      local model = layers.new {
+        spacing = 0.0125, gravity = { 0, -1 }, { box(0, 0, 1, 0.1), beam }, walls = { { { 0, -1 }, { 0, 1 } } },
+      }
+      model:step(0.03, 60)
+      local bending, shear = 1.5e-4 * (1 - poisson ^ 2), 1.2e-6 * (1 + poisson)
+      close(-bending - shear, model:follow { 1, 0.05 }[2] - 0.05, 0.06)
+    end)
+  end
+
+  it("sticks to a no-slip wall, and slides freely on a slip wall", function()
+    for slip, distance in pairs { [true] = 3 * 0.4 ^ 2 / 2, [false] = 0 } do
+      local model = layers.new {
+        spacing = 0.025, gravity = { 3, -g }, { box(0, 0, 0.2, 0.1), rubber(1000) }, walls = { floor(slip) },
+      }
+      model:step(0.01, 40)
+      assert.near(0.1 + distance, model:follow { 0.1, 0 }[1], 1e-4)
+    end
+  end)
+
+  it("tumbles without strain, even by a law of small strain", function()
+    local model = layers.new {
+      spacing = 0.025, gravity = { 0, 0 },
+      { box(-0.1, -0.05, 0.1, 0.05), material.linear_elastic { density = 1000, young = 1e9, poisson = 0.3 },
+        velocity = function(x) return { -math.pi * x[2], math.pi * x[1] } end },
+    }
+    model:step(0.002, 500)
+    local corner = model:follow { 0.1, 0.05 }
+    assert.near(0, math.abs(corner[1] + 0.1) + math.abs(corner[2] + 0.05), 2e-3)
+    close(0.02, model:stats().volume, 1e-4)
+    assert.equal(0, model:stats().remeshes)
+  end)
+
+  it("is buoyed up by the water that it displaces", function()
+    local model = layers.new {
+      spacing = 0.02, walls = { water.tank(0.5, 1) },
+      { box(0, 0, 0.5, 0.2), layers.fluid(1000) }, { box(0.15, 0.16, 0.35, 0.26), rubber(400) },
+    }
+    close(0.1 - 0.2 * 0.04, model:stats().materials[1].volume, 1e-6)
+    model:step(0.005, 100)
+    assert.near(0.16, model:follow { 0.25, 0.16 }[2], 1e-4)
+    close(-400 * g * 0.05, model:sample("stress", { 0.25, 0.21 })[2], 0.2)
+  end)
+
+  it("keeps its cells and its stress while water splashes round it #slow", function()
+    local model = layers.new {
+      spacing = 0.0125, walls = { water.tank(0.5, 1) },
+      { box(0, 0, 0.15, 0.2), layers.fluid(1000) }, { box(0.3, 0, 0.35, 0.1), rubber(2000, 1e6) },
+    }
+    local function cells() return model:field "material":sum() - #model:field "material" end
+    local first, count = model:stats(), cells()
+    model:step(0.002, 250)
+    assert.is_true(model:stats().remeshes > 20)
+    assert.equal(count, cells())
+    assert.near(0, layers.drift(first, model:stats()), 0.01)
+  end)
+
+  -- A layer that has spread on a rough floor stands sqrt(2 k L / rho g) high in the middle (Nye 1951).
+  it("flows to rest at its yield stress, through many remeshings #slow", function()
+    local clay = material.von_mises { density = 2000, young = 1e6, poisson = 0.3, yield_stress = 700, hardening = 0 }
+    local model = layers.new { spacing = 0.02, { box(-0.2, 0, 0.2, 0.25), clay }, walls = { floor() } }
+    local first = model:stats()
+    model:step(0.005, 200)
+    local last, k = model:stats(), 700 / math.sqrt(3)
+    assert.is_true(last.remeshes > 5 and last.bounds.max[1] > 0.4)
+    assert.near(0, water.top_speed(model), 0.01)
+    assert.is_true(model:surface_height { x = 0 } < math.sqrt(2 * k * last.bounds.max[1] / (2000 * g)) + 0.05)
+    for _, s in ipairs(model:field "stress":totable()) do
+      local square = ((s[1] - s[2]) ^ 2 + (s[2] - s[3]) ^ 2 + (s[3] - s[1]) ^ 2) / 6 + s[4] ^ 2
+      assert.is_true(math.sqrt(square) < 1.05 * k)
+    end
+    assert.near(0, layers.drift(first, last), 0.01)
+  end)
+
+  it("takes a law written in Lua", function()
+    local function tip(law)
+      local model = layers.new { spacing = 0.025, { box(0, 0, 0.3, 0.1), law }, walls = { { { 0, -1 }, { 0, 1 } } } }
+      model:step(0.005, 20)
+      return model:follow { 0.3, 0 }[2]
+    end
+    local written = material.custom {
+      density = 1000,
+      energy = function(F)
+        local strain = (F:transpose() * F - lahar.math.identity) / 2
+        return 2e5 * strain:trace() ^ 2 + 4e5 * strain:dot(strain)
+      end,
+    }
+    close(tip(material.saint_venant { density = 1000, young = 1e6, poisson = 0.25 }), tip(written), 1e-6)
+  end)
+
+  it("refuses to follow a point where there is no solid", function()
+    local model = layers.new { spacing = 0.1, { box(0, 0, 1, 1), layers.fluid(1000) } }
+    assert.error_matches(function() model:follow { 0.5, 0.5 } end, "has no solid")
+  end)
+end)

@@ -1,0 +1,159 @@
+/* What a new cell is made of, and what it has been through: it takes both from the old cell that
+ * holds its centre. Histories are never mixed, so that of any law stays one that the law made. */
+#include "pfem/plane/upkeep.h"
+
+typedef struct {
+  lh_vec2 point;
+  int cell;
+  double depth; /* m: how far inside that cell the point is */
+} finding;
+
+static void try_cell(const lh_upkeep *u, const lh_pfem_state *state, int cell, finding *best) {
+  lh_vec2 x[3];
+  for (int k = 0; k < 3; k++)
+    x[k] = lh_vectors(state->position)[lh_survivor(u, lh_cell_nodes(state, cell)[k])];
+  if (!(lh_area(x[0], x[1], x[2]) > 0)) return;
+  double depth = INFINITY;
+  for (int k = 0; k < 3; k++)
+    depth = lh_min(depth, 2 * lh_area(x[k], x[(k + 1) % 3], best->point) /
+                              lh_distance(x[k], x[(k + 1) % 3]));
+  if (depth > best->depth) best->cell = cell, best->depth = depth;
+}
+
+static void try_ring(const lh_upkeep *u, const lh_pfem_state *state, int node, finding *best) {
+  const lh_topology *topology = u->topology;
+  for (int k = topology->start.at[node]; k < topology->start.at[node + 1]; k++)
+    try_cell(u, state, topology->corners.at[k] / 3, best);
+}
+
+static finding find(const lh_upkeep *u, const lh_pfem_state *state, const int node[3],
+                    lh_vec2 point) {
+  const lh_topology *topology = u->topology;
+  finding best = {point, -1, -INFINITY};
+  for (int j = 0; j < 3; j++)
+    if (node[j] < *state->meshed_nodes) try_ring(u, state, node[j], &best);
+  for (int j = 0; j < 3 && best.depth < 0; j++) {
+    if (node[j] >= *state->meshed_nodes) continue;
+    for (int k = topology->start.at[node[j]]; k < topology->start.at[node[j] + 1]; k++)
+      try_ring(u, state, state->corner[lh_next_edge(topology->corners.at[k])], &best);
+  }
+  if (best.cell >= 0) return best;
+  for (int c = 0; c < lh_cell_count(state); c++) try_cell(u, state, c, &best);
+  if (best.depth < 0) best.cell = -1; /* it is made of a drop */
+  return best;
+}
+
+/* The old cell of a solid on these nodes, if none has been moved; else -1. */
+static int same_cell(const lh_upkeep *u, const lh_pfem_state *state, const int node[3]) {
+  for (int k = 0; k < 3; k++)
+    if (!lh_node_is_solid(&u->pfem->materials, state, node[k]) ||
+        (!lh_is_frozen(u, node[k]) && (size_t)node[k] < u->heir.count && u->heir.at[node[k]] >= 0))
+      return -1;
+  int apex = lh_corner_across(u->topology, state, node[1], node[0]);
+  return apex >= 0 && state->corner[apex] == node[2] ? apex / 3 : -1;
+}
+
+static bool is_elastic(const lh_upkeep *u, int material) {
+  const lh_pfem_material *m = &u->pfem->materials.at[material];
+  return m->is_solid && m->solid.history == 0;
+}
+
+static lh_descent trace(const lh_upkeep *u, const lh_pfem_state *state, const int node[3],
+                        char *is_cell) {
+  const int *touches = state->touches, solids = u->pfem->materials.solids;
+  int all = touches[node[0]] & touches[node[1]] & touches[node[2]],
+      any = touches[node[0]] | touches[node[1]] | touches[node[2]];
+  int same = same_cell(u, state, node);
+  if (same >= 0) {
+    if (lh_cell_is_kept(u, state, same)) *is_cell = 1; /* whatever the alpha test says */
+    return (lh_descent){lh_cell_material(state, same), same, .same = true};
+  }
+  if (!*is_cell || (all && !(all & (all - 1)) && !(all & solids)))
+    return (lh_descent){lh_first_material(all), .donor = -1};
+  const lh_vec2 *x = lh_vectors(state->position);
+  lh_vec2 centre = lh_mix(lh_mix(x[node[0]], x[node[1]], 0.5), x[node[2]], 1.0 / 3);
+  finding found = find(u, state, node, centre);
+  if (found.cell < 0) return (lh_descent){lh_first_material(all ? all : any), .donor = -1};
+  if (found.depth < 0 && lh_cell_is_solid(&u->pfem->materials, state, found.cell)) {
+    /* A gap that has closed beside a solid is fluid, or else stays open. */
+    if (any & ~solids && !(all & solids))
+      return (lh_descent){lh_first_material(any & ~solids), .donor = -1};
+    if (lh_is_frozen(u, node[0]) && lh_is_frozen(u, node[1]) && lh_is_frozen(u, node[2]))
+      *is_cell = 0;
+  }
+  lh_descent descent = {lh_cell_material(state, found.cell), .donor = found.cell};
+  for (int k = 0; k < 3 && is_elastic(u, descent.material); k++) {
+    int cell = find(u, state, node, lh_mix(centre, x[node[k]], 0.6)).cell;
+    descent.beside[k] =
+        cell >= 0 && lh_cell_material(state, cell) == descent.material ? cell : found.cell;
+  }
+  return descent;
+}
+
+lh_status lh_trace_descent(lh_upkeep *u, const lh_pfem_state *state, lh_error *err) {
+  const lh_delaunay *d = &u->delaunay;
+  LH_TRY(LH_RESIZE(u->descent, (size_t)d->triangles, err));
+  for (int t = 0; t < d->triangles; t++) {
+    if (lh_is_ghost(d, t)) continue;
+    int node[3];
+    for (int k = 0; k < 3; k++) node[k] = u->members.at[d->origin.at[3 * t + k]];
+    u->descent.at[t] = trace(u, state, node, &u->cell_flags.at[t]);
+  }
+  return LH_OK;
+}
+
+/* F in the plane is z -> a z + b conj(z) on complex numbers. */
+typedef struct {
+  lh_vec2 turn;  /* the direction of a */
+  lh_vec2 shear; /* the deviator of log V, as (xx, xy) */
+  double volume; /* det F */
+} stretch;
+
+static lh_vec2 product(lh_vec2 a, lh_vec2 b) {
+  return (lh_vec2){a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x};
+}
+
+static stretch stretch_of(const lh_matrix3 *strain) {
+  const double(*h)[3] = strain->at;
+  lh_vec2 a = {1 + (h[0][0] + h[1][1]) / 2, (h[1][0] - h[0][1]) / 2},
+          b = {(h[0][0] - h[1][1]) / 2, (h[1][0] + h[0][1]) / 2};
+  double size = atanh(lh_min(lh_length(b) / lh_length(a), 1 - 1e-12));
+  return (stretch){lh_unit(a), lh_scale(size, product(lh_unit(b), lh_unit(a))),
+                   1 + lh_matrix3_dilation(*strain)};
+}
+
+/* Gives an elastic cell the mean logarithmic strain of the old cells that it covers. That can only
+ * lose energy, where a strain picked from one of them would shake the solid at each remeshing. */
+static void blend_strain(const lh_pfem_state *old, lh_pfem_state *state, int cell,
+                         const lh_descent *descent) {
+  stretch mean = stretch_of(lh_cell_strain(old, descent->donor));
+  for (int k = 0; k < 3; k++) {
+    stretch other = stretch_of(lh_cell_strain(old, descent->beside[k]));
+    mean.shear = lh_mix(mean.shear, other.shear, 1.0 / (k + 2));
+    mean.volume += (other.volume - mean.volume) / (k + 2);
+  }
+  double size = lh_length(mean.shear), scale = sqrt(mean.volume);
+  lh_vec2 a = lh_scale(scale * cosh(size), mean.turn),
+          b = product(lh_scale(scale * sinh(size), lh_unit(mean.shear)),
+                      (lh_vec2){mean.turn.x, -mean.turn.y});
+  *lh_cell_strain(state, cell) =
+      (lh_matrix3){{{a.x + b.x - 1, b.y - a.y, 0}, {b.y + a.y, a.x - b.x - 1, 0}}};
+  state->rest_volume[cell] = lh_cell_area(state, cell) / mean.volume;
+}
+
+lh_status lh_inherit(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
+  const lh_materials *materials = &u->pfem->materials;
+  LH_TRY(lh_store_resize(&state->store, LH_AT_POINT,
+                         (size_t)materials->history * (size_t)lh_cell_count(state), err));
+  for (int c = 0; c < lh_cell_count(state); c++) {
+    lh_descent descent = u->descent.at[u->order.at[c]];
+    if (descent.donor < 0)
+      lh_cell_renew(materials, state, c, descent.material);
+    else
+      lh_cell_inherit(materials, state, c, u->spare, descent.donor, descent.same);
+    if (descent.donor >= 0 && !descent.same && is_elastic(u, descent.material))
+      blend_strain(u->spare, state, c, &descent);
+  }
+  lh_mark_nodes(materials, state);
+  return LH_OK;
+}

@@ -73,6 +73,13 @@ local function slide_into_layers()
   return model, function(on) jump = on and 1e9 or 0 end
 end
 
+local function flotsam()
+  local model, switch = splash(1e-3)
+  model:add_body { shape = water.box(0.05, 0.27, 0.15, 0.32), density = 300, spin = 2 }
+  model:add_body { shape = water.box(0.1, 0, 0.15, 0.05), density = 2500 }
+  return model, switch
+end
+
 local function shaken_heap(with_clusters)
   local jump = 0
   local model = grains.new({ young = 1e6, rolling_friction = with_clusters and 0.1 or 0 }, {
@@ -121,6 +128,7 @@ return {
   { name = "pfem", dt = 0.002, warm_up = 60, make = function() return splash(1e-3) end },
   { name = "pfem in substeps", dt = 0.02, warm_up = 6, make = function() return splash(1e-3) end },
   { name = "pfem of several materials", dt = 0.003, warm_up = 8, make = slide_into_layers },
+  { name = "pfem with bodies", dt = 0.004, warm_up = 5, make = flotsam },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

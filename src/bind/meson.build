@@ -20,6 +20,7 @@ sources += files(
   'newton.c',
   'pfem.c',
   'pfem_materials.c',
+  'pfem_body.c',
   'process.c',
   'program.c',
   'render.c',

@@ -74,8 +74,10 @@ static int wall_prescribe(lua_State *L) {
 /* (handle, material, a list of { shape, mesh }). Returns a message if it fails. */
 static int fill(lua_State *L) {
   lh_pfem *pfem = check_pfem(L);
-  lh_fluid fluid = {lh_number_field(L, 2, "density"), lh_number_field(L, 2, "viscosity"),
-                    lh_number_field(L, 2, "bulk_modulus")};
+  lh_fluid fluid = {0};
+  if (!lua_isnil(L, 2))
+    fluid = (lh_fluid){lh_number_field(L, 2, "density"), lh_number_field(L, 2, "viscosity"),
+                       lh_number_field(L, 2, "bulk_modulus")};
   luaL_checktype(L, 3, LUA_TTABLE);
   size_t count = lua_rawlen(L, 3);
   lh_region *regions = lua_newuserdatauv(L, count * sizeof *regions, 0);

@@ -235,3 +235,18 @@ lh_status lh_shape_outline(const lh_shape *shape, double spacing, lh_doubles *se
     return lh_shape_outline(shape->b, spacing, segments, err);
   }
 }
+
+lh_status lh_shape_facets(const lh_shape *shape, lh_doubles *corners, lh_error *err) {
+  static const int halves[] = {0, 1, 2, 0, 2, 3};
+  if (shape->kind == SOLID)
+    return append(corners, shape->hull.corner.count, shape->hull.corner.at, err);
+  if (shape->kind != BOX) return LH_OK;
+  if (shape->dimension == 2) return outline_box(&shape->bounds, corners, err);
+  const lh_element *cube = lh_element_of(LH_HEX8);
+  for (int a = 0; a < 6 * cube->facets; a++)
+    for (int k = 0; k < 3; k++) {
+      bool high = cube->reference[cube->facet[a / 6][halves[a % 6]]][k] > 0;
+      LH_TRY(LH_PUSH(*corners, (high ? shape->bounds.max : shape->bounds.min)[k], err));
+    }
+  return LH_OK;
+}

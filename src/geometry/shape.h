@@ -38,3 +38,5 @@ void lh_shape_bounds(const lh_shape *shape, double *min, double *max);
  * of the same area, with sides of about `spacing`. */
 lh_status lh_shape_outline(const lh_shape *shape, double spacing, lh_doubles *segments,
                            lh_error *err);
+/* Appends the corners of each segment or triangle of a box or a solid; of other shapes, nothing. */
+lh_status lh_shape_facets(const lh_shape *shape, lh_doubles *corners, lh_error *err);

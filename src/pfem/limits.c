@@ -51,9 +51,10 @@ static double gravity_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
 }
 
 double lh_pfem_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
-  double h = pfem->options.spacing, clock = lh_clock();
-  double limit = lh_min(longest_travel * h / fastest(pfem, state),
-                        largest_change * h / largest_difference(state));
+  double h = pfem->options.spacing, clock = lh_clock(), limit = lh_bodies_limit(pfem, state);
+  if (lh_node_count(state) == 0 && pfem->bodies.list.count > 0) return limit;
+  limit = lh_min(limit, lh_min(longest_travel * h / fastest(pfem, state),
+                               largest_change * h / largest_difference(state)));
   if (pfem->fluid.viscosity > 0)
     limit = lh_min(limit, pfem->method->most_diffusion * pfem->fluid.density * h * h /
                               pfem->fluid.viscosity);
@@ -74,6 +75,7 @@ double lh_pfem_stable_dt(lh_model *model) { return lh_pfem_committed_limit((lh_p
 
 double lh_pfem_wall_limit(const lh_pfem *pfem, double dt, const double *displacement) {
   const lh_pfem_state *start = lh_pfem_committed(pfem);
+  if (lh_node_count(start) == 0) return INFINITY;
   double travel =
       pfem->method->largest_on_walls(pfem, start, displacement, start->wall_displacement);
   return dt * largest_change * pfem->options.spacing / travel;

@@ -1,4 +1,10 @@
 sources += files(
+  'bodies.c',
+  'body_checks.c',
+  'body_contact.c',
+  'body_step.c',
+  'impulses.c',
+  'layer.c',
   'limits.c',
   'materials.c',
   'measure.c',

@@ -13,6 +13,7 @@ static void release(lh_model *model) {
   lh_pfem *pfem = (lh_pfem *)model;
   if (pfem->method) pfem->method->release(pfem);
   lh_materials_release(&pfem->materials);
+  lh_bodies_release(&pfem->bodies);
   lh_topology_release(&pfem->topology);
   lh_box_tree_release(&pfem->cell_tree);
   lh_store_destroy((lh_store *)pfem->spare);
@@ -119,6 +120,7 @@ lh_status lh_pfem_add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip,
          added = mesh->point.count;
   LH_TRY(check_wall(mesh, pfem->options.dimension, err));
   LH_TRY(LH_RESERVE(pfem->wall_end, pfem->wall_end.count + 1, err));
+  LH_TRY(lh_bodies_reserve(&pfem->bodies, mesh, err));
   LH_TRY(LH_RESERVE(pfem->wall_displacement, first + added, err));
   LH_TRY(LH_RESERVE(pfem->wall_velocity, first + added, err));
   LH_TRY(lh_store_resize(&state->store, LH_AT_WALL_NODE, nodes + mesh->nodes, err));
@@ -129,6 +131,7 @@ lh_status lh_pfem_add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip,
   }
   pfem->wall_end.at[pfem->wall_end.count++] = lh_wall_node_count(state);
   add_to_checksum(pfem, mesh);
+  lh_bodies_note_wall(&pfem->bodies, mesh);
   lh_copy(state->wall_displacement + first, displacement, added * sizeof(double));
   lh_copy(state->wall_velocity + first, velocity, added * sizeof(double));
   lh_model_touch(&pfem->model);
@@ -210,6 +213,7 @@ static lh_status fill(lh_pfem *pfem, lh_pfem_state *state, size_t count, const l
   LH_TRY(lh_store_resize(&state->store, LH_AT_NODE, 0, err));
   *state->meshed_nodes = 0;
   describe_set_up(pfem, state->set_up);
+  if (count == 0) return LH_OK;
   LH_TRY(pfem->method->seed(pfem, state, count, regions, err));
   *state->remeshes = 0, *state->volume_moved = 0;
   LH_TRY(lh_pfem_settle_pressure(pfem, state, err));

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "geometry/box_tree.h"
+#include "pfem/bodies.h"
 #include "pfem/materials.h"
 #include "pfem/pfem.h"
 #include "pfem/topology.h"
@@ -61,6 +62,7 @@ struct lh_pfem {
   bool settling;        /* the step is that of lh_pfem_settle_pressure */
   lh_ints wall_end;     /* each wall's nodes end before this one */
   double wall_checksum; /* tells one set of walls from another */
+  lh_bodies bodies;
   lh_topology topology;
   lh_pfem_state *spare; /* owned; holds nothing between calls */
   lh_approach approach;
@@ -101,6 +103,8 @@ lh_status lh_pfem_solve(lh_model *model, double dt, lh_error *err);
 lh_status lh_pfem_finish(lh_model *model, lh_error *err);
 /* Solves the prepared flow for the walls aimed at, and adds `share` of their force to the state's.
  */
+lh_status lh_pfem_push_flow(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err);
+/* The same, with the bodies' velocities solved for, and the forces of their contacts added. */
 lh_status lh_pfem_push_walls(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err);
 lh_status lh_pfem_too_distorted(lh_status status, lh_error *err);
 /* Gives fluid at rest the pressure, and the walls the force, of the first instant. */

@@ -13,6 +13,9 @@ enum { LH_VELOCITY_SET = 1, LH_DISPLACEMENT_SET = 2, LH_PRESCRIBED = 4 };
 /* In their place: the node was last led by displacement alone, and stays there. */
 enum { LH_HELD = 8 };
 
+#define LH_AT_BODY (LH_AT_OWN + 3)
+enum { LH_BODY_NUMBERS = 24 };
+
 /* The units are those that differ between 2D and 3D. */
 #define LH_PFEM_FIELDS(X, MASS, VOLUME, FORCE,                                                  \
                        MOBILITY) /* type, name, location, components, unit, uses */             \
@@ -33,6 +36,7 @@ enum { LH_HELD = 8 };
   X(double, target_velocity, LH_AT_WALL_NODE, LH_VECTOR, "m s-1", LH_STATE)                     \
   X(double, wall_mobility, LH_AT_WALL_NODE, LH_VECTOR, MOBILITY, LH_STATE)                      \
   X(int, targets_set, LH_AT_WALL_NODE, 1, "1", LH_STATE)                                        \
+  X(double, bodies, LH_AT_BODY, LH_BODY_NUMBERS, "1", LH_STATE) /* see bodies.h */ \
   X(double, set_up, LH_AT_MODEL, 3, "1", LH_STATE) /* see describe_set_up in pfem.c */          \
   X(int, meshed_nodes, LH_AT_MODEL, 1, "1", LH_STATE)                                           \
   X(double, mesh_id, LH_AT_MODEL, 1, "1", LH_STATE) /* tells caches apart; affects no result */ \

@@ -35,7 +35,8 @@ static lh_status squeeze_out(const lh_pfem *pfem, lh_pfem_state *state, int node
     if (!pfem->crushed.at[i] && state->mass[i] > 0 && distance < least)
       nearest = i, least = distance;
   }
-  if (nearest < 0 || state->volume[node] > most_squeezed * pow(pfem->options.spacing, dimension))
+  bool is_large = state->volume[node] > most_squeezed * pow(pfem->options.spacing, dimension);
+  if (nearest < 0 || (is_large && pfem->bodies.list.count == 0))
     return lh_fail(err, LH_INVERTED,
                    "walls close on the fluid near %s m, and leave it no room; keep a gap "
                    "between them, or try a shorter step",
@@ -54,7 +55,7 @@ static lh_status move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_erro
   return LH_OK;
 }
 
-lh_status lh_pfem_push_walls(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
+lh_status lh_pfem_push_flow(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
   double clock = lh_clock();
   LH_TRY(pfem->method->push(pfem, state, share, err));
   size_t components = (size_t)state->store.dimension * (size_t)lh_node_count(state);
@@ -64,10 +65,17 @@ lh_status lh_pfem_push_walls(lh_pfem *pfem, lh_pfem_state *state, double share, 
   return LH_OK;
 }
 
+lh_status lh_pfem_push_walls(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
+  LH_TRY(lh_bodies_aim(pfem, state, err));
+  lh_bodies_load_walls(pfem, state, share);
+  return lh_pfem_push_flow(pfem, state, share, err);
+}
+
 /* One step of the prepared flow, to the walls aimed at. `share` is its part of the solve. */
 static lh_status advance(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
   LH_TRY(lh_pfem_push_walls(pfem, state, share, err));
   double clock = lh_clock();
+  LH_TRY(lh_bodies_advance(pfem, state, share, err));
   LH_TRY(move(pfem, state, true, err));
   lh_copy(state->wall_velocity, pfem->wall_velocity.at, lh_wall_numbers(state) * sizeof(double));
   *state->last_dt = pfem->dt;
@@ -81,6 +89,14 @@ static void aim_walls(lh_pfem *pfem, double dt, double part, bool forecast) {
                pfem->wall_velocity.at);
 }
 
+static void clear_forces(const lh_pfem *pfem, lh_pfem_state *state) {
+  lh_fill(state->wall_force, 0, lh_wall_numbers(state) * sizeof(double));
+  for (size_t b = 0; b < pfem->bodies.list.count; b++) {
+    lh_body_state *body = &lh_body_states(state)[b];
+    body->force = body->torque = body->contact_force = (lh_vec3){0};
+  }
+}
+
 /* Takes every substep of a solve but the last, with the upkeep between them, and prepares the last.
  */
 static lh_status approach(lh_pfem *pfem, lh_pfem_state *state, double dt, bool forecast,
@@ -88,7 +104,7 @@ static lh_status approach(lh_pfem *pfem, lh_pfem_state *state, double dt, bool f
   aim_walls(pfem, dt, 1, forecast);
   double for_walls = lh_pfem_wall_limit(pfem, dt, pfem->wall_displacement.at),
          limit = lh_pfem_committed_limit(pfem);
-  lh_fill(state->wall_force, 0, lh_wall_numbers(state) * sizeof(double));
+  clear_forces(pfem, state);
   for (double done = 0;;) {
     double steps = lh_max(1, ceil((1 - done) * dt / lh_min(limit, for_walls))),
            share = (1 - done) / steps;
@@ -120,7 +136,7 @@ lh_status lh_pfem_solve(lh_model *model, double dt, lh_error *err) {
     if (pfem->dt < dt)
       LH_TRY(lh_store_copy(&state->store, kept->state, err));
     else
-      lh_fill(state->wall_force, 0, lh_wall_numbers(state) * sizeof(double));
+      clear_forces(pfem, state);
   } else {
     model->iterations = 0, kept->revision = 0;
     LH_TRY(approach(pfem, state, dt, forecast, err));
@@ -131,6 +147,7 @@ lh_status lh_pfem_solve(lh_model *model, double dt, lh_error *err) {
   LH_TRY(lh_pfem_yield_walls(pfem, state, dt, err));
   LH_TRY(advance(pfem, state, pfem->dt / dt, err));
   lh_wall_arrive(lh_pfem_committed(pfem), dt, state);
+  lh_bodies_coast(pfem, state);
   return LH_OK;
 }
 
@@ -184,5 +201,6 @@ lh_status lh_pfem_settle_pressure(lh_pfem *pfem, lh_pfem_state *state, lh_error 
   if (state->acceleration)
     lh_copy(state->acceleration, probe->acceleration, nodes * sizeof(lh_vec3));
   lh_copy(state->wall_force, probe->wall_force, wall_bytes);
+  lh_bodies_take_force(pfem, state);
   return LH_OK;
 }

@@ -1,4 +1,5 @@
 -- lahar.pfem: free-surface flow by the particle finite element method.
+local bodies = require "lahar.pfem.body"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local materials = require "lahar.pfem.materials"
@@ -94,12 +95,39 @@ end
 function Pfem:add_wall(options)
   local wall = new_wall(options, #self.wall_list + 1, self.options.spacing, self.dimension)
   check_not_started(self, "pfem:add_wall")
+  wall.name = options.name or "wall" .. wall.index - #bodies.list(self.wall_list)
   if find_wall(self, wall.name) then errors.raise("pfem:add_wall: there is a wall named '%s' already", wall.name) end
   take_dimension(self, wall.mesh:dimension(), "pfem:add_wall", "wall")
+  bodies.check_wall(wall, self.wall_list, self.options.spacing)
   core.pfem.add_wall(self.handle, wall.mesh, wall.slip, wall:state(0, FIRST_SPAN))
+  if wall.friction then core.pfem_body.set_friction(self.handle, wall.index, wall.friction) end
   table.insert(self.wall_list, wall)
   self.filled = false
   return self
+end
+
+---Adds a rigid body.
+---@param options lahar.BodyOptions
+---@return string name
+function Pfem:add_body(options)
+  local body = bodies.new(options, self.wall_list, self.options.spacing, self.dimension)
+  check_not_started(self, "pfem:add_body")
+  if find_wall(self, body.name) then errors.raise("pfem:add_body: the name '%s' is taken", body.name) end
+  take_dimension(self, body.mesh:dimension(), "pfem:add_body", "body")
+  bodies.add(self.handle, body, self.wall_list, self.options.spacing)
+  table.insert(self.wall_list, body)
+  self.filled = false
+  return body.name
+end
+
+---A copy of a body's state.
+---@param name string
+---@return lahar.BodyState
+function Pfem:body(name)
+  local names, named = bodies.list(self.wall_list)
+  schema.value(name, { type = "string" }, "pfem:body: the name")
+  if not named[name] then errors.unknown(("pfem '%s'"):format(self.name), "body", name, names) end
+  return core.pfem_body.read(self:ready(), named[name].index)
 end
 
 -- Nodes on the outline may lie a hair outside every region; they take the nearest one along the axes.
@@ -137,8 +165,10 @@ end
 ---@return userdata
 function Pfem:ready()
   if self.filled then return self.handle end
-  if #self.regions == 0 then self:report "it has no fluid; call add first" end
-  self:report(core.pfem.fill(self.handle, materials.prepare(self), self.regions))
+  if #self.regions == 0 and #bodies.list(self.wall_list) == 0 then self:report "it has no fluid; call add first" end
+  self:report(core.pfem_body.place(self.handle, #self.regions > 0))
+  local material = self.regions[1] and materials.prepare(self)
+  self:report(core.pfem.fill(self.handle, material, bodies.cut_from(self.handle, self.regions, self.wall_list)))
   set_velocities(self)
   self.filled = true
   return self.handle
@@ -174,6 +204,7 @@ function Pfem:interface(name)
   access.get.mean_force = access.get.force
   for _, quantity in ipairs { "displacement", "velocity", "mobility" } do
     access.set[quantity] = function(values)
+      if wall.is_body then errors.raise("the body '%s' moves freely, so its %s cannot be set", name, quantity) end
       if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end
       core.pfem.wall_set(self.handle, wall.index, quantity, values)
     end
@@ -208,10 +239,11 @@ function Pfem:mesh()
   return core.pfem.mesh(self:ready())
 end
 
----The walls as they now stand.
+---The walls, and the surfaces of the bodies, as they now stand.
 ---@return lahar.Mesh[]
 function Pfem:walls()
   local meshes = {}
+  if #bodies.list(self.wall_list) > 0 then self:ready() end
   for i, wall in ipairs(self.wall_list) do
     meshes[i] = core.pfem.wall_mesh(self.handle, wall.index, wall.mesh)
   end

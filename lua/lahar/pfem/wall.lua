@@ -15,6 +15,7 @@ local DIFFERENCE = 1e-3
 ---@field mesh? lahar.Mesh
 ---@field plane? { point: lahar.Vector, normal: lahar.Vector }
 ---@field slip? boolean
+---@field friction? number
 ---@field motion? lahar.Vector|fun(x: lahar.Vector, t: number): lahar.Vector
 
 local accepted = schema.define("pfem:add_wall", "adds a wall without thickness, which may be wet on either side", {
@@ -25,6 +26,7 @@ local accepted = schema.define("pfem:add_wall", "adds a wall without thickness, 
     normal = { type = "vector", help = "a direction across it" },
   } },
   slip = { type = "boolean", default = false, help = "whether the fluid slides along it without shear" },
+  friction = { type = "number", min = 0, optional = true, help = "Coulomb's coefficient, against bodies" },
   motion = { type = "vector|function", unit = "m", optional = true, help = "its displacement, as function(x, t)" },
 })
 
@@ -35,6 +37,7 @@ local displacement = { type = "vector", unit = "m" }
 ---@field index integer
 ---@field mesh lahar.Mesh
 ---@field slip boolean
+---@field friction? number
 ---@field motion? lahar.Vector|function
 local Wall = {}
 Wall.__index = Wall
@@ -94,6 +97,6 @@ return function(options, index, spacing, dimension)
   local wall = accepted:check(options)
   wall = accepted:check(options, dimension or wall.plane and #wall.plane.point or wall.mesh and wall.mesh:dimension())
   if accepted:one_of(wall, "mesh", "plane") == "plane" then wall.mesh = plane_mesh(wall.plane, spacing) end
-  wall.name, wall.index = wall.name or "wall" .. index, index
+  wall.index = index
   return setmetatable(wall, Wall)
 end

@@ -92,6 +92,7 @@ void lh_open_newton(lua_State *L);
 void lh_open_pfem(lua_State *L);
 void lh_open_pfem_materials(lua_State *L);
 void lh_open_pfem_body(lua_State *L);
+void lh_open_pfem_openings(lua_State *L);
 void lh_open_process(lua_State *L);
 void lh_open_io(lua_State *L);
 void lh_open_canvas(lua_State *L);

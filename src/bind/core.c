@@ -99,6 +99,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_dem(L);
   lh_open_pfem(L);
   lh_open_pfem_body(L);
+  lh_open_pfem_openings(L);
   lh_open_process(L);
   lh_open_io(L);
   lh_open_canvas(L);

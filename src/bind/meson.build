@@ -21,6 +21,7 @@ sources += files(
   'pfem.c',
   'pfem_materials.c',
   'pfem_body.c',
+  'pfem_openings.c',
   'process.c',
   'program.c',
   'render.c',

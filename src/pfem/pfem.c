@@ -14,6 +14,9 @@ static void release(lh_model *model) {
   if (pfem->method) pfem->method->release(pfem);
   lh_materials_release(&pfem->materials);
   lh_bodies_release(&pfem->bodies);
+  lh_fence_release(&pfem->fence);
+  lh_openings *o = &pfem->openings;
+  LH_FREE(o->inlets.at, o->outlets.at, o->absorbers.at, o->fed.at);
   lh_topology_release(&pfem->topology);
   lh_box_tree_release(&pfem->cell_tree);
   lh_store_destroy((lh_store *)pfem->spare);
@@ -124,7 +127,8 @@ lh_status lh_pfem_add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip,
   LH_TRY(LH_RESERVE(pfem->wall_displacement, first + added, err));
   LH_TRY(LH_RESERVE(pfem->wall_velocity, first + added, err));
   LH_TRY(lh_store_resize(&state->store, LH_AT_WALL_NODE, nodes + mesh->nodes, err));
-  lh_status status = pfem->method->add_wall(pfem, mesh, slip, err);
+  lh_status status = lh_fence_add(&pfem->fence, mesh, (int)pfem->wall_end.count, nodes, err);
+  if (status == LH_OK) status = pfem->method->add_wall(pfem, mesh, slip, err);
   if (status != LH_OK) {
     state->store.count[LH_AT_WALL_NODE] = nodes;
     return status;

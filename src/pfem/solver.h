@@ -6,6 +6,7 @@
 #include "geometry/box_tree.h"
 #include "pfem/bodies.h"
 #include "pfem/materials.h"
+#include "pfem/openings.h"
 #include "pfem/pfem.h"
 #include "pfem/topology.h"
 
@@ -37,6 +38,7 @@ typedef struct {
   /* The largest of a vector on the walls beside the fluid, less another if that is not NULL. */
   double (*largest_on_walls)(const lh_pfem *pfem, const lh_pfem_state *state, const double *values,
                              const double *less);
+  double (*stand_off)(const lh_pfem *pfem); /* m: how far from a wall its nodes are */
   bool (*touches_wall)(const lh_pfem_state *state);
   /* The cell that holds a point, from `cell_tree`, and its nodes' weights there; or -1. */
   int (*locate)(lh_pfem *pfem, const lh_pfem_state *state, const double *point, double *weight);
@@ -63,6 +65,8 @@ struct lh_pfem {
   lh_ints wall_end;     /* each wall's nodes end before this one */
   double wall_checksum; /* tells one set of walls from another */
   lh_bodies bodies;
+  lh_fence fence;
+  lh_openings openings;
   lh_topology topology;
   lh_pfem_state *spare; /* owned; holds nothing between calls */
   lh_approach approach;
@@ -89,6 +93,10 @@ static inline lh_pfem_state *lh_pfem_trial(const lh_pfem *pfem) {
 }
 static inline lh_pfem_state *lh_pfem_visible(const lh_pfem *pfem) {
   return (lh_pfem_state *)lh_model_visible(&pfem->model);
+}
+
+static inline int lh_wall_first(const lh_pfem *pfem, int wall) {
+  return wall ? pfem->wall_end.at[wall - 1] : 0;
 }
 
 static inline double lh_pfem_gravity(const lh_pfem *pfem) {

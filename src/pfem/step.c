@@ -73,20 +73,30 @@ lh_status lh_pfem_push_walls(lh_pfem *pfem, lh_pfem_state *state, double share, 
 
 /* One step of the prepared flow, to the walls aimed at. `share` is its part of the solve. */
 static lh_status advance(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
+  LH_TRY(lh_inlets_note(pfem, state, err));
   LH_TRY(lh_pfem_push_walls(pfem, state, share, err));
   double clock = lh_clock();
   LH_TRY(lh_bodies_advance(pfem, state, share, err));
   LH_TRY(move(pfem, state, true, err));
+  lh_absorbers_damp(pfem, state);
+  LH_TRY(lh_inlets_feed(pfem, state, err));
   lh_copy(state->wall_velocity, pfem->wall_velocity.at, lh_wall_numbers(state) * sizeof(double));
   *state->last_dt = pfem->dt;
   lh_phase_end("pfem: contact", clock);
   return LH_OK;
 }
 
+static lh_status upkeep(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
+  LH_TRY(lh_outlets_drain(pfem, state, pfem->openings.outlets.count, pfem->openings.outlets.at,
+                          state->outflow, err));
+  return lh_inlets_prime(pfem, state, err);
+}
+
 /* Sets the walls of the next substep, `part` of the way through a solve. */
 static void aim_walls(lh_pfem *pfem, double dt, double part, bool forecast) {
   lh_wall_path(lh_pfem_committed(pfem), dt, part, forecast, pfem->wall_displacement.at,
                pfem->wall_velocity.at);
+  lh_inlets_aim(pfem, part);
 }
 
 static void clear_forces(const lh_pfem *pfem, lh_pfem_state *state) {
@@ -117,7 +127,7 @@ static lh_status approach(lh_pfem *pfem, lh_pfem_state *state, double dt, bool f
     done += share;
     aim_walls(pfem, dt, done, forecast);
     LH_TRY(advance(pfem, state, share, err));
-    LH_TRY(pfem->method->upkeep(pfem, state, err));
+    LH_TRY(upkeep(pfem, state, err));
     limit = lh_pfem_step_limit(pfem, state);
   }
 }
@@ -174,7 +184,7 @@ lh_status lh_pfem_finish(lh_model *model, lh_error *err) {
   pfem->approach.revision = 0; /* the upkeep moves the topology on */
   LH_TRY(fix_walls(pfem, state, err));
   lh_phase_end("pfem: contact", clock);
-  return pfem->method->upkeep(pfem, state, err);
+  return upkeep(pfem, state, err);
 }
 
 /* One step from rest, of an inviscid fluid so stiff that its storage counts for a millionth. */

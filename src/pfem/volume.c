@@ -70,9 +70,13 @@ lh_status lh_pfem_balance_volume(lh_pfem *pfem, lh_pfem_state *state, double *no
   LH_TRY(LH_RESIZE(pfem->lumped, (size_t)*state->meshed_nodes, err));
   LH_TRY(LH_FILL(pfem->body_sums, (size_t)pfem->topology.bodies * (sizeof(body) / sizeof(double)),
                  0, err));
+  lh_outlets_settle(pfem, state);
+  if (pfem->openings.inlets.count > 0) LH_TRY(lh_fence_follow(&pfem->fence, state, err));
   body *bodies = (body *)pfem->body_sums.at;
   lh_pfem_lump(pfem, state, pfem->lumped.at);
   for (int i = 0; i < *state->meshed_nodes; i++) {
+    if (pfem->openings.inlets.count > 0 && lh_inlets_hold(pfem, state, i))
+      lh_set_row(state, normal, i, (lh_vec3){0});
     body *b = &bodies[body_of[i]];
     b->mass += state->mass[i], b->volume += state->volume[i], b->filled += pfem->lumped.at[i];
     b->reach += lh_length3(lh_row(state, normal, i));

@@ -6,6 +6,7 @@ local materials = require "lahar.pfem.materials"
 local model = require "lahar.model"
 local new_interface = require "lahar.interface"
 local new_wall = require "lahar.pfem.wall"
+local openings = require "lahar.pfem.openings"
 local schema = require "lahar.schema"
 local shape = require "lahar.shape"
 
@@ -37,6 +38,9 @@ local gauge = schema.define("pfem:surface_height", "the highest point of the mes
 ---@field drops integer nodes without cells
 ---@field remeshes integer since the start
 ---@field volume_moved number by the correction, in either direction, since the start (m^3)
+---@field inflow number the mass that has come in by inlets (kg)
+---@field outflow number the mass that outlets have removed (kg)
+---@field lost number the mass that has fallen below every wall (kg)
 
 ---@class lahar.Pfem: lahar.Solver
 ---@field private options lahar.PfemOptions
@@ -88,6 +92,20 @@ local function find_wall(self, name)
   end
   return nil, names
 end
+
+---Checks a call that adds something to the set-up. `name` is that of a wall that it will make.
+---@package
+---@param call string
+---@param what string
+---@param dimension integer
+---@param name? string
+function Pfem:set_up(call, what, dimension, name)
+  check_not_started(self, call)
+  if name and find_wall(self, name) then errors.raise("%s: there is a wall named '%s' already", call, name) end
+  take_dimension(self, dimension, call, what)
+end
+
+for name, method in pairs(openings.methods) do Pfem[name] = method end
 
 ---Adds a wall.
 ---@param options lahar.WallOptions
@@ -165,9 +183,10 @@ end
 ---@return userdata
 function Pfem:ready()
   if self.filled then return self.handle end
-  if #self.regions == 0 and #bodies.list(self.wall_list) == 0 then self:report "it has no fluid; call add first" end
-  self:report(core.pfem_body.place(self.handle, #self.regions > 0))
-  local material = self.regions[1] and materials.prepare(self)
+  local material = self.materials[1] and materials.prepare(self)
+  if not material and #bodies.list(self.wall_list) == 0 then self:report "it has no fluid; call add first" end
+  openings.check_materials(self)
+  self:report(core.pfem_body.place(self.handle, material ~= nil))
   self:report(core.pfem.fill(self.handle, material, bodies.cut_from(self.handle, self.regions, self.wall_list)))
   set_velocities(self)
   self.filled = true
@@ -188,6 +207,7 @@ for _, method in ipairs { "commit", "set_field", "restore" } do
   Pfem[method] = function(self, ...)
     model.Solver[method](self, ...)
     self.started = true
+    if method == "commit" then openings.report_loss(self) end
   end
 end
 
@@ -214,7 +234,9 @@ end
 
 ---@return lahar.PfemStats
 function Pfem:stats()
-  return materials.count(self, core.pfem.count(self:ready(), model.Solver.stats(self)))
+  local stats = materials.count(self, core.pfem.count(self:ready(), model.Solver.stats(self)))
+  stats.inflow, stats.outflow, stats.lost = core.openings.balance(self.handle)
+  return stats
 end
 
 ---The height of the highest point of the meshed fluid on a vertical; nil where there is none.

@@ -75,6 +75,8 @@ static bool touches_wall(const lh_pfem_state *state) {
   return false;
 }
 
+static double stand_off(const lh_pfem *pfem) { return ((const lh_plane *)pfem)->walls.stand_off; }
+
 const lh_pfem_method lh_plane_method = {
     .bytes = sizeof(lh_plane),
     .fields = fields,
@@ -91,6 +93,7 @@ const lh_pfem_method lh_plane_method = {
     .upkeep = upkeep,
     .reaches = lh_plane_reaches,
     .largest_on_walls = lh_plane_largest_on_walls,
+    .stand_off = stand_off,
     .touches_wall = touches_wall,
     .locate = lh_plane_locate,
     .surface_height = lh_plane_surface_height,

@@ -35,6 +35,8 @@ static bool touches_wall(const lh_pfem_state *state) {
   return false;
 }
 
+static double stand_off(const lh_pfem *pfem) { return ((const lh_space *)pfem)->panels.stand_off; }
+
 const lh_pfem_method lh_space_method = {
     .bytes = sizeof(lh_space),
     .fields = fields,
@@ -50,6 +52,7 @@ const lh_pfem_method lh_space_method = {
     .upkeep = lh_space_upkeep,
     .reaches = lh_space_reaches,
     .largest_on_walls = lh_space_fastest_wall,
+    .stand_off = stand_off,
     .touches_wall = touches_wall,
     .locate = lh_space_locate,
     .surface_height = lh_space_surface_height,

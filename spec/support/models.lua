@@ -5,6 +5,7 @@
 local grains = require "spec.support.grains"
 local lahar = require "lahar"
 local layers = require "spec.support.layers"
+local basin = require "spec.support.basin"
 local water = require "spec.support.water"
 
 local function beam(analysis)
@@ -96,6 +97,17 @@ local function shaken_heap(with_clusters)
   return model, function(on) jump = on and 1e12 or 0 end
 end
 
+local function splash_in_space()
+  local jump = 0
+  local baffle = { mesh = basin.sheet(0.2, { 0, 0 }, { 0.2, 0.08 }) }
+  function baffle.motion(_, t) return { -0.2 * t + jump, 0, 0 } end
+  local model = basin.new {
+    spacing = 0.025, shape = basin.box({ 0, 0, 0 }, { 0.3, 0.2, 0.2 }), velocity = { 1, 0, 0 },
+    walls = { { mesh = basin.shell({ 0, 0, 0 }, { 0.4, 0.2, 0.4 }) }, baffle },
+  }
+  return model, function(on) jump = on and 1e9 or 0 end
+end
+
 local function coupled()
   local post = lahar.mesh.box { min = { 0.31, 0 }, max = { 0.33, 0.1 }, cells = { 2, 8 }, element = "quad9" }
   local solid = lahar.fem.new {
@@ -129,6 +141,7 @@ return {
   { name = "pfem in substeps", dt = 0.02, warm_up = 6, make = function() return splash(1e-3) end },
   { name = "pfem of several materials", dt = 0.003, warm_up = 8, make = slide_into_layers },
   { name = "pfem with bodies", dt = 0.004, warm_up = 5, make = flotsam },
+  { name = "pfem in 3D", dt = 0.008, warm_up = 4, make = splash_in_space },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

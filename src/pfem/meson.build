@@ -55,6 +55,7 @@ sources += files(
   'space/seed.c',
   'space/selection.c',
   'space/space.c',
+  'space/twins.c',
   'space/upkeep.c',
   'space/viscosity.c',
   'step.c',

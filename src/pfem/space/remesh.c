@@ -3,7 +3,6 @@
 
 /* Drops take part only within this many spacings of the box round the fluid. */
 static const double DROP_REACH = 2;
-static const double PIERCING_ROOM = 0.5; /* spacings between the nodes that one round adds */
 enum { MOST_ROUNDS = 4 };
 
 static lh_status triangulate(lh_space *space, const lh_pfem_state *state, lh_error *err) {
@@ -14,7 +13,9 @@ static lh_status triangulate(lh_space *space, const lh_pfem_state *state, lh_err
   space->listed.count = space->points.count = 0;
   for (int i = 0; i < lh_node_count(state); i++) {
     lh_box own = lh_box_of3(x[i], x[i], DROP_REACH * space->pfem.options.spacing);
-    if (space->role.at[i] == LH_GONE || !lh_boxes_meet(&own, &fluid)) continue;
+    if (space->role.at[i] == LH_GONE || space->twin.at[i] == LH_BEHIND ||
+        !lh_boxes_meet(&own, &fluid))
+      continue;
     LH_TRY(LH_PUSH(space->listed, i, err));
     LH_TRY(LH_PUSH(space->points, x[i], err));
   }
@@ -23,75 +24,7 @@ static lh_status triangulate(lh_space *space, const lh_pfem_state *state, lh_err
   for (size_t c = 0; c < delaunay->cells.count; c++)
     for (int *v = delaunay->cells.at[c].vertex, k = 0; k < 4; k++)
       if (v[k] >= 0) v[k] = space->listed.at[v[k]];
-  LH_TRY(LH_RESIZE(space->held, (size_t)lh_node_count(state), err));
   return LH_RESIZE(space->verdict, delaunay->cells.count, err);
-}
-
-/* Adds a node on a wall, with the motion of one near it. */
-static lh_status add_on_wall(lh_space *space, lh_pfem_state *state, int model, lh_vec3 point,
-                             lh_error *err) {
-  int added = lh_node_count(state);
-  LH_TRY(lh_space_copy_node(space, state, model, err));
-  lh_vec3 *x = lh_vectors3(state->position);
-  lh_vec3 slope = lh_sub3(lh_space_gravity(space), lh_vectors3(state->acceleration)[model]);
-  x[added] = point;
-  state->pressure[added] += space->pfem.fluid.density * lh_inner3(slope, lh_sub3(point, x[model]));
-  lh_pfem_hand_over(state, added, model, 0.125);
-  space->role.at[added] = LH_ON_WALL;
-  return LH_OK;
-}
-
-/* Gives a wall a node wherever an edge goes through it, so that the next mesh follows it there. */
-static lh_status mend_piercings(lh_space *space, lh_pfem_state *state, lh_error *err) {
-  double room = PIERCING_ROOM * space->pfem.options.spacing;
-  int first = lh_node_count(state), near;
-  LH_TRY(lh_buckets_reset(&space->buckets, 2 * room, 0, err));
-  for (size_t c = 0; c < space->delaunay.cells.count; c++) {
-    int corner = space->verdict.at[c] - LH_PIERCED;
-    if (corner < 0 || corner > 3) continue;
-    const int *node = space->delaunay.cells.at[c].vertex, eye = lh_space_eye(space, node);
-    if (eye < 0) continue;
-    const lh_vec3 *x = lh_vectors3(state->position);
-    lh_vec3 point = lh_panels_reach(&space->panels, x[node[eye]], x[node[corner]]);
-    if (lh_buckets_find(&space->buckets, x + first, point, room, 1, &near) > 0) continue;
-    LH_TRY(add_on_wall(space, state, node[eye], point, err));
-    LH_TRY(lh_buckets_add(&space->buckets, point, err));
-    if (space->role.at[node[eye]] == LH_ON_SURFACE && space->role.at[node[corner]] == LH_ON_SURFACE)
-      space->role.at[lh_node_count(state) - 1] = LH_ON_SURFACE;
-  }
-  return LH_OK;
-}
-
-/* The twin of a node is straight across the wall from it, on the side of `eye`. */
-static lh_status make_twin(lh_space *space, lh_pfem_state *state, int node, int model, lh_vec3 eye,
-                           lh_error *err) {
-  const lh_panels *panels = &space->panels;
-  lh_vec3 x = lh_vectors3(state->position)[node];
-  lh_hit hit = lh_panels_hit(panels, eye, x);
-  double depth = hit.panel < 0 ? 0 : fabs(lh_panel_height(panels, hit.panel, x));
-  space->twin.at[node] = lh_node_count(state);
-  x = lh_slide(panels, eye, lh_along3(x, depth + panels->stand_off, hit.normal));
-  return add_on_wall(space, state, model,
-                     lh_settle(panels, x, 0.1 * space->pfem.options.spacing, NULL), err);
-}
-
-static lh_status make_twins(lh_space *space, lh_pfem_state *state, lh_error *err) {
-  LH_TRY(LH_FILL(space->twin, (size_t)lh_node_count(state), 0xff, err));
-  for (size_t c = 0; c < space->delaunay.cells.count; c++) {
-    int behind = space->verdict.at[c] - LH_KEPT, *node = space->delaunay.cells.at[c].vertex;
-    if (behind <= 0) continue;
-    const lh_vec3 *x = lh_vectors3(state->position);
-    int model = lh_space_eye(space, node);
-    lh_vec3 eye = model < 0 ? lh_tet_mean(x, node) : x[node[model]];
-    while (model < 0 || behind >> model & 1) model++;
-    for (int k = 0; k < 4; k++) {
-      if (!(behind >> k & 1)) continue;
-      if (space->twin.at[node[k]] < 0)
-        LH_TRY(make_twin(space, state, node[k], node[model], eye, err));
-      node[k] = space->twin.at[node[k]];
-    }
-  }
-  return LH_OK;
 }
 
 /* Lists in `order` the nodes of cells along the curve, then the drops; `number` is its inverse. */
@@ -107,7 +40,7 @@ static lh_status number_nodes(lh_space *space, const lh_pfem_state *state, int *
   for (size_t k = 0; k < space->listed.count; k++) {
     int node = space->listed.at[space->delaunay.sort.order.at[k]], twin = space->twin.at[node];
     if (number[node] == USED) LH_TRY(LH_PUSH(space->order, node, err));
-    if (twin >= 0) LH_TRY(LH_PUSH(space->order, twin, err));
+    if (twin >= 0 && number[twin] == USED) LH_TRY(LH_PUSH(space->order, twin, err));
   }
   *meshed = (int)space->order.count;
   for (int i = 0; i < lh_node_count(state); i++)
@@ -180,13 +113,14 @@ static lh_status write_cells(lh_space *space, lh_pfem_state *state, lh_error *er
 
 lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regions,
                           lh_error *err) {
+  LH_TRY(lh_space_pair_nodes(space, state, err));
   for (int round = 1, nodes = -1; nodes != lh_node_count(state); round++) {
     nodes = lh_node_count(state);
     LH_TRY(triangulate(space, state, err));
     lh_space_select(space, state, regions);
-    if (round < MOST_ROUNDS) LH_TRY(mend_piercings(space, state, err));
+    if (round < MOST_ROUNDS) LH_TRY(lh_space_mend_piercings(space, state, err));
   }
-  LH_TRY(make_twins(space, state, err));
+  LH_TRY(lh_space_use_twins(space, state, err));
   LH_TRY(renumber(space, state, err));
   LH_TRY(write_cells(space, state, err));
   lh_copy(state->wall_at_meshing, state->wall_displacement,

@@ -57,6 +57,12 @@ static void add_crossings(const candidate *c, int panel, crossings found[4]) {
   }
 }
 
+static bool has_twins(const candidate *c) {
+  for (int k = 0; k < 4; k++)
+    if (c->space->twin.at[c->node[k]] >= 0) return true;
+  return false;
+}
+
 /* A way that enters a body and leaves it by a side at an angle only cuts its corner. A node on the
  * far face of a sheet or a plate will get a twin on the near one. Any other crossing would let the
  * fluid through. */
@@ -78,10 +84,10 @@ static int judge_walls(const candidate *c) {
         fabs(lh_inner3(panels->list.at[panel[0]].normal, panels->list.at[panel[1]].normal));
     if (cosine < PARALLEL && found[k].part[1] - found[k].part[0] > 1e-9) continue;
     if (fabs(lh_panel_height(panels, panel[1], c->x[c->node[k]])) > 3 * panels->stand_off)
-      return LH_PIERCED + k;
+      return LH_PIERCED;
     verdict |= 1 << k;
   }
-  return hidden == 4 ? LH_CUT : verdict;
+  return hidden == 4 && !has_twins(c) ? LH_CUT : verdict;
 }
 
 static bool is_within_surface(const candidate *c, int verdict) {
@@ -89,7 +95,9 @@ static bool is_within_surface(const candidate *c, int verdict) {
   double h = space->pfem.options.spacing, outside = 0, held = 0;
   int highest = LH_GONE;
   for (int k = 0; k < 4; k++) {
-    int node = c->node[k], role = verdict >> k & 1 ? LH_GONE : space->role.at[node];
+    int node = verdict >> k & 1 ? space->twin.at[c->node[k]] : c->node[k];
+    if (node < 0) continue;
+    int role = space->role.at[node];
     if (role == LH_INNER) return true;
     if (role == LH_ON_SURFACE)
       outside += lh_inner3(lh_sub3(c->centre, c->x[node]), space->surface.at[node]);
@@ -101,6 +109,15 @@ static bool is_within_surface(const candidate *c, int verdict) {
     return false;
   lh_vec3 gradient[4];
   return highest == LH_ON_WALL || lh_tet_shape(c->x, c->node, gradient) < FULLEST * held;
+}
+
+/* Which side the nodes of a pierced cell are on is not known, so the free surface cannot judge it.
+ */
+static bool is_beside_fluid(const candidate *c) {
+  for (int k = 0; k < 4; k++)
+    if (c->space->role.at[c->node[k]] == LH_INNER || c->space->role.at[c->node[k]] == LH_ON_WALL)
+      return true;
+  return false;
 }
 
 static int judge(const lh_space *space, const lh_pfem_state *state, const lh_tetrahedron *cell,
@@ -117,12 +134,12 @@ static int judge(const lh_space *space, const lh_pfem_state *state, const lh_tet
   c.eye = eye < 0 ? c.centre : x[c.node[eye]];
   int verdict = judge_walls(&c);
   if (verdict == LH_CUT) return verdict;
+  if (verdict == LH_PIERCED && is_beside_fluid(&c)) return verdict;
   bool is_fluid = regions.count > 0 ? lh_regions_contain(regions, c.centre)
                                     : is_within_surface(&c, verdict < LH_KEPT ? 0 : verdict);
   return is_fluid ? verdict : LH_OUTSIDE;
 }
 
-/* A sliver in a thin wall's plane has two faces on the far side, which count as open. */
 static bool is_loose_sliver(const lh_space *space, const lh_vec3 *x, size_t c) {
   const lh_tetrahedron *cell = &space->delaunay.cells.at[c];
   int open = 0;
@@ -130,7 +147,7 @@ static bool is_loose_sliver(const lh_space *space, const lh_vec3 *x, size_t c) {
     if (space->role.at[cell->vertex[k]] == LH_INNER) return false;
     open += space->verdict.at[cell->across[k] / 4] < LH_KEPT;
   }
-  if (open < 2 && space->verdict.at[c] == LH_KEPT) return false;
+  if (open < 2) return false;
   lh_vec3 gradient[4];
   return lh_tet_shape(x, cell->vertex, gradient) <
          FLAT * space->pfem.options.spacing * lh_tet_breadth(gradient);
@@ -140,9 +157,6 @@ void lh_space_select(lh_space *space, const lh_pfem_state *state, lh_regions reg
   enum { PEELINGS = 3 };
   const lh_vec3 *x = lh_vectors3(state->position);
   size_t count = space->delaunay.cells.count;
-#pragma omp parallel for schedule(static, 256) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
-  for (int i = 0; i < lh_node_count(state); i++)
-    space->held.at[i] = space->role.at[i] != LH_INNER && lh_grip_at(&space->panels, x[i]).count > 0;
 #pragma omp parallel for schedule(static, 1024) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (size_t c = 0; c < count; c++)
     space->verdict.at[c] =

@@ -21,8 +21,8 @@ static void release(lh_pfem *pfem) {
           s->node_work[0].at, s->node_work[1].at, s->node_work[2].at, s->volume.at, s->known.at,
           s->old_pressure.at, s->scalar_work[0].at, s->scalar_work[1].at, s->released.at,
           s->krylov.work.at, s->buckets.first.at, s->buckets.next.at, s->role.at, s->listed.at,
-          s->number.at, s->twin.at, s->order.at, s->order_start.at, s->verdict.at, s->held.at,
-          s->points.at);
+          s->listed_cells.at, s->number.at, s->twin.at, s->order.at, s->order_start.at,
+          s->verdict.at, s->held.at, s->points.at);
 }
 
 static lh_status add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip, lh_error *err) {

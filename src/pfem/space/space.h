@@ -59,7 +59,7 @@ typedef struct {
   /* For remeshing. */
   lh_tetrahedra delaunay;
   lh_buckets buckets;
-  lh_ints role, listed, number, twin, order, order_start;
+  lh_ints role, listed, listed_cells, number, twin, order, order_start;
   LH_LIST(unsigned char) verdict;
   LH_LIST(bool) held;
   lh_vec3s points;
@@ -155,7 +155,7 @@ lh_status lh_space_copy_node(lh_space *space, lh_pfem_state *state, int node, lh
 enum {
   LH_OUTSIDE = 0,
   LH_CUT = 1,     /* a wall hides all its nodes */
-  LH_PIERCED = 4, /* plus the corner to which an edge goes through a wall */
+  LH_PIERCED = 2, /* an edge goes through a wall */
   LH_KEPT = 16    /* plus a bit for each node that is on the far face of a wall */
 };
 /* The corner from which a cell's side of the walls is judged; -1 for its centre, if walls hold all.
@@ -168,6 +168,15 @@ typedef struct {
 /* With regions, a cell is fluid if it is in one; else if it is within the old surface. */
 void lh_space_select(lh_space *space, const lh_pfem_state *state, lh_regions regions);
 bool lh_regions_contain(lh_regions regions, lh_vec3 point);
+
+/* twins.c. In `twin`, a node that is triangulated has its twin's number, or else one of these. */
+enum { LH_SINGLE = -1, LH_BEHIND = -2 };
+/* Sets `held` and `twin`. */
+lh_status lh_space_pair_nodes(lh_space *space, lh_pfem_state *state, lh_error *err);
+/* Adds nodes for the cells that are LH_PIERCED. */
+lh_status lh_space_mend_piercings(lh_space *space, lh_pfem_state *state, lh_error *err);
+/* Gives each kept cell the nodes on its own side, and makes those that are missing. */
+lh_status lh_space_use_twins(lh_space *space, lh_pfem_state *state, lh_error *err);
 
 /* remesh.c: meshes the nodes by their roles, and renumbers them. */
 lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regions, lh_error *err);

@@ -48,14 +48,15 @@ static bool boundary_has_travelled(const lh_space *space, const lh_pfem_state *s
 static lh_status even_out_sheets(lh_space *space, lh_pfem_state *state, lh_error *err) {
   enum { SWEEPS = 3 };
   size_t nodes = (size_t)*state->meshed_nodes;
-  space->listed.count = 0;
+  space->listed_cells.count = 0;
   for (int c = 0; c < lh_cell_count(state); c++)
-    if (lh_is_thin_cell(&space->pfem.topology, state, c)) LH_TRY(LH_PUSH(space->listed, c, err));
+    if (lh_is_thin_cell(&space->pfem.topology, state, c))
+      LH_TRY(LH_PUSH(space->listed_cells, c, err));
   LH_TRY(LH_RESERVE(space->scalar_work[0], nodes, err));
   double *lumped = space->scalar_work[0].at;
   lh_pfem_lump(&space->pfem, state, lumped);
-  for (size_t k = 0; k < SWEEPS * space->listed.count; k++) {
-    int cell = space->listed.at[k % space->listed.count];
+  for (size_t k = 0; k < SWEEPS * space->listed_cells.count; k++) {
+    int cell = space->listed_cells.at[k % space->listed_cells.count];
     const int *node = lh_tet_nodes(state, cell);
     double share = lh_max(lh_pfem_cell_volume(state, cell), 0) / 4, mass = 0, volume = 0;
     for (int a = 0; a < 4; a++) {

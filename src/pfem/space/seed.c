@@ -116,6 +116,10 @@ static lh_status place_nodes(lattice *l, lh_pfem_state *state, lh_error *err) {
   return LH_OK;
 }
 
+/* The lattice is stretched to the box, so a box thinner than this many spacings would give flat
+ * cells. */
+static const double THINNEST = 0.25;
+
 static lh_status weigh(lh_space *space, lh_pfem_state *state, lh_regions regions, lh_error *err) {
   const lh_vec3 *x = lh_vectors3(state->position);
   for (size_t r = 0; r < regions.count; r++) {
@@ -123,7 +127,10 @@ static lh_status weigh(lh_space *space, lh_pfem_state *state, lh_regions regions
     while (c < lh_cell_count(state) && !lh_regions_contain((lh_regions){1, regions.at + r},
                                                            lh_tet_mean(x, lh_tet_nodes(state, c))))
       c++;
-    if (c == lh_cell_count(state))
+    double min[3], max[3];
+    lh_shape_bounds(regions.at[r].shape, min, max);
+    double thickness = lh_min(max[0] - min[0], lh_min(max[1] - min[1], max[2] - min[2]));
+    if (c == lh_cell_count(state) || thickness < THINNEST * space->pfem.options.spacing)
       return lh_fail(err, LH_BAD_INPUT,
                      "region %zu is too thin or too small for a spacing of %g m; try a finer one",
                      r + 1, space->pfem.options.spacing);

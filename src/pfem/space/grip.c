@@ -4,7 +4,7 @@
 static const double SMOOTH = 0.82;
 /* A face holds a point that is above it, not one that has passed its edge: this is the least share
  * of the distance that is height. */
-static const double ABOVE = 0.7;
+static const double ABOVE = 0.8;
 /* The sine of the narrowest wedge in which a node is held by both sides. */
 static const double NARROWEST = 0.1;
 static const double TOUCHING = 2; /* stand-offs */
@@ -28,17 +28,23 @@ bool lh_grip_has(const lh_grip *grip, lh_vec3 normal) {
   return face_like(grip->foot, grip->count, normal) < grip->count;
 }
 
+static bool is_aside(const lh_panels *panels, const lh_foot3 *foot) {
+  return foot->aside > panels->stand_off / 10;
+}
+
 lh_grip lh_grip_near(const lh_panels *panels, lh_vec3 point, double reach, const lh_grip *like) {
   enum { MOST_FACES = 6 };
   double touching = TOUCHING * panels->stand_off;
   lh_foot3 nearest[MOST_FACES];
   int count = 0;
+  double least = INFINITY;
   reach = lh_max(reach, touching);
   lh_search search = lh_search_in(&panels->tree, lh_box_of3(point, point, reach));
   for (int p; (p = lh_search_next(&search)) >= 0;) {
     if (fabs(lh_panel_height(panels, p, point)) > reach) continue;
     lh_foot3 foot = lh_panel_foot(panels, p, point);
-    if (foot.distance > reach || foot.height < ABOVE * foot.distance - panels->stand_off / 2)
+    least = lh_min(least, foot.distance);
+    if (foot.distance > reach || (is_aside(panels, &foot) && foot.height < ABOVE * foot.distance))
       continue;
     if (like && foot.distance > touching && !lh_grip_has(like, foot.normal)) continue;
     int k = face_like(nearest, count, foot.normal);
@@ -47,7 +53,11 @@ lh_grip lh_grip_near(const lh_panels *panels, lh_vec3 point, double reach, const
   }
   lh_grip grip;
   grip.count = 0;
-  for (int k = 0; k < count; k++) add_face(&grip, nearest[k]);
+  /* Beyond a panel's edge, a nearer wall may stand between: the point could be behind that corner.
+   */
+  for (int k = 0; k < count; k++)
+    if (!is_aside(panels, &nearest[k]) || nearest[k].distance <= least * (1 + 1e-6))
+      add_face(&grip, nearest[k]);
   return grip;
 }
 

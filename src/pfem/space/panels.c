@@ -116,12 +116,13 @@ void lh_triangle_nearest(const lh_vec3 corner[3], double weight[3]) {
 lh_foot3 lh_panel_foot(const lh_panels *panels, int panel, lh_vec3 point) {
   const lh_panel *p = &panels->list.at[panel];
   double height = lh_panel_height(panels, panel, point);
-  lh_foot3 foot = {panel, {0}, lh_scale3(height < 0 ? -1 : 1, p->normal), fabs(height), 0};
+  lh_foot3 foot = {panel, {0}, lh_scale3(height < 0 ? -1 : 1, p->normal), fabs(height), 0, 0};
   lh_vec3 corner[3], way = {0};
   for (int k = 0; k < 3; k++) corner[k] = lh_sub3(panels->now.at[p->vertex[k]], point);
   lh_triangle_nearest(corner, foot.weight);
   for (int k = 0; k < 3; k++) way = lh_along3(way, foot.weight[k], corner[k]);
   foot.distance = lh_length3(way);
+  foot.aside = lh_length3(lh_along3(way, height, p->normal));
   return foot;
 }
 

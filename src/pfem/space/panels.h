@@ -29,6 +29,7 @@ typedef struct {
   double weight[3];
   lh_vec3 normal;          /* the panel's, towards that other point */
   double height, distance; /* of that point, m: above the panel's plane, and from this one */
+  double aside;            /* m: how far it is beyond the panel's edge */
 } lh_foot3;
 
 /* Where a path first meets a wall. */

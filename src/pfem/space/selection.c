@@ -80,8 +80,10 @@ static int judge_walls(const candidate *c) {
     const int *panel = found[k].panel;
     if (panel[0] < 0) continue;
     hidden++;
-    double cosine =
-        fabs(lh_inner3(panels->list.at[panel[0]].normal, panels->list.at[panel[1]].normal));
+    double cosine = lh_inner3(panels->list.at[panel[0]].normal, panels->list.at[panel[1]].normal);
+    if ((lh_panel_height(panels, panel[0], c->eye) < 0) !=
+        (lh_panel_height(panels, panel[1], c->eye) < 0))
+      cosine = -cosine;
     if (cosine < PARALLEL && found[k].part[1] - found[k].part[0] > 1e-9) continue;
     if (fabs(lh_panel_height(panels, panel[1], c->x[c->node[k]])) > 3 * panels->stand_off)
       return LH_PIERCED;

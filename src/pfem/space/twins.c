@@ -8,8 +8,10 @@ static const double PAIRED = 0.6;        /* spacings, within which two nodes bec
 static bool are_back_to_back(const lh_panels *panels, lh_vec3 a, lh_vec3 b) {
   lh_hit hit = lh_panels_hit(panels, a, b);
   if (hit.panel < 0) return false;
+  lh_hit back = lh_panels_hit(panels, b, a);
   lh_grip first = lh_grip_at(panels, a), second = lh_grip_at(panels, b);
-  return lh_grip_has(&first, hit.normal) && lh_grip_has(&second, lh_scale3(-1, hit.normal));
+  return lh_inner3(hit.normal, back.normal) < -0.9 && lh_grip_has(&first, hit.normal) &&
+         lh_grip_has(&second, back.normal);
 }
 
 static int rank_of(const lh_space *space, lh_vec3 x, int node) {

@@ -11,6 +11,7 @@ local errors = require "lahar.errors"
 ---@class lahar.Interface
 ---@field model lahar.Model
 ---@field name string
+---@field yielding_work? fun(): number of a wall that schemes should let yield: the work on it in the last solve (J)
 ---@field private access lahar.InterfaceAccess
 local Interface = errors.class { __name = "lahar.Interface" }
 

@@ -7,6 +7,7 @@ local schema = require "lahar.schema"
 ---@field name? string
 ---@field analysis? string "static" if the length of a step does not matter
 ---@field has_noisy_force? boolean of a flow: whether schemes should smooth its force for an implicit structure
+---@field wants_shorter_step? fun(self): boolean after a solve: whether to halve the step, if a retry is left
 ---@field retries? integer how many times `step` and `lahar.run` may halve a step that fails
 ---@field solve fun(self, dt: number) computes a trial state `dt` after the committed one
 ---@field commit fun(self) accepts the trial state
@@ -106,7 +107,7 @@ end
 function model.advance(self, dt, retries, commit)
   if (retries or 0) == 0 then
     self:solve(dt)
-  elseif not pcall(self.solve, self, dt) then
+  elseif not pcall(self.solve, self, dt) or model.call_if_present(self, "wants_shorter_step") then
     for _ = 1, 2 do model.advance(self, dt / 2, retries - 1, commit) end
     return
   end

@@ -130,7 +130,7 @@ static const double *check_nodal(lua_State *L, int index, const char *what) {
       ->values;
 }
 
-static const char *const quantities[] = {"displacement", "velocity", "force", NULL};
+static const char *const quantities[] = {"displacement", "velocity", "force", "mobility", NULL};
 
 static int wall_get(lua_State *L) {
   lh_dem *dem = check_dem(L);
@@ -138,6 +138,12 @@ static int wall_get(lua_State *L) {
   lh_dem_wall_get(
       dem, wall, quantity,
       lh_push_array(L, lh_dem_wall_nodes(dem, wall), (size_t)dimension_of(dem))->values);
+  return 1;
+}
+
+static int wall_work(lua_State *L) {
+  lh_dem *dem = check_dem(L);
+  lua_pushnumber(L, lh_dem_wall_work(dem, check_wall(L, dem)));
   return 1;
 }
 
@@ -356,6 +362,7 @@ void lh_open_dem(lua_State *L) {
                                        {"add_wall", add_wall},
                                        {"wall_get", wall_get},
                                        {"wall_set", wall_set},
+                                       {"wall_work", wall_work},
                                        {"wall_prescribe", wall_prescribe},
                                        {"wall_mesh", wall_mesh},
                                        {"prepare", prepare},

@@ -90,26 +90,33 @@ static void each_body(lh_dem *dem, void (*task)(lh_dem *, int)) {
 
 void lh_dem_move_bodies(lh_dem *dem) { each_body(dem, move); }
 
-static void tally(lh_effort *sum, lh_vec3 normal, double share) {
-  sum->value = lh_along3(sum->value, share, normal);
-  sum->spare += share;
+/* A contact weighs as the root of its overlap, so that a new one changes no force by a jump. */
+static void tally(const lh_dem_state *state, int sphere, lh_vec3 normal, double overlap,
+                  double share) {
+  lh_effort *sum = &state->force[sphere];
+  double weight = sqrt(lh_max(overlap, 0));
+  sum->value = lh_along3(sum->value, share * weight, normal);
+  sum->spare += share * weight;
+  state->torque[sphere].spare += share * weight * weight;
 }
 
-/* Each sphere's force, which is about to be replaced, takes the sum of its normals and their
- * number. */
+/* Each sphere's force and torque, which are about to be replaced, take the weighted sum of its
+ * normals, and the sums of the weights and of their squares. */
 void lh_dem_count_contacts(const lh_dem *dem, const lh_chunk *chunk) {
-  lh_effort *sum = dem->now->force;
-  const lh_ball *position = dem->now->position;
-  lh_fill(sum + chunk->first, 0, (size_t)(chunk->end - chunk->first) * sizeof *sum);
+  const lh_dem_state *state = dem->now;
+  const lh_ball *position = state->position;
+  for (int i = chunk->first; i < chunk->end; i++)
+    state->force[i] = state->torque[i] = (lh_effort){0};
   for (size_t k = 0; k < chunk->found.count; k++) {
     int i = chunk->found.at[k].owner, j = chunk->found.at[k].other;
-    lh_vec3 normal = lh_unit3(lh_sub3(position[i].centre, position[j].centre));
-    tally(&sum[i], normal, 1);
-    if (j > i && j < chunk->end) tally(&sum[j], lh_scale3(-1, normal), 1);
+    lh_vec3 apart = lh_sub3(position[i].centre, position[j].centre), normal = lh_unit3(apart);
+    double overlap = position[i].radius + position[j].radius - lh_length3(apart);
+    tally(state, i, normal, overlap, 1);
+    if (j > i && j < chunk->end) tally(state, j, lh_scale3(-1, normal), overlap, 1);
   }
   for (size_t k = 0; k < chunk->found_touches.count; k++) {
     const lh_touch *touch = &chunk->found_touches.at[k];
-    tally(&sum[(int)touch->sphere], touch->normal, touch->share);
+    tally(state, (int)touch->sphere, touch->normal, touch->overlap, touch->share);
   }
 }
 
@@ -121,16 +128,17 @@ static void share_mass(lh_dem *dem, int index) {
   const int *sphere = state->member_sphere + state->members[index].first;
   int members = state->members[index].count;
   lh_vec3 moment = {0};
-  double contacts = 0;
+  double weights = 0, squares = 0;
   for (int m = 0; m < members; m++) {
     const lh_effort *sum = &state->force[sphere[m]];
     if (sum->spare == 0) continue;
     moment = lh_add3(
         moment, lh_cross3(lh_sub3(state->position[sphere[m]].centre, body->centre), sum->value));
-    contacts += sum->spare;
+    weights += sum->spare, squares += state->torque[sphere[m]].spare;
   }
-  if (contacts == 0) return;
-  moment = rotate_back(body->orientation, lh_scale3(1 / contacts, moment));
+  if (squares == 0) return;
+  double contacts = weights * weights / squares; /* their number, if they are all alike */
+  moment = rotate_back(body->orientation, lh_scale3(1 / weights, moment));
   double mobility = 1 / body->mass + lh_inner3(moment, times(&body->inverse_inertia, moment));
   for (int m = 0; m < members; m++) state->velocity[sphere[m]].mobility = contacts * mobility;
 }

@@ -66,7 +66,12 @@ typedef struct {
   int material;
 } lh_dem_wall;
 
-typedef enum { LH_DEM_DISPLACEMENT, LH_DEM_WALL_VELOCITY, LH_DEM_WALL_FORCE } lh_dem_quantity;
+typedef enum {
+  LH_DEM_DISPLACEMENT,
+  LH_DEM_WALL_VELOCITY,
+  LH_DEM_WALL_FORCE,
+  LH_DEM_MOBILITY
+} lh_dem_quantity;
 
 /* In the calls below, an array has `dimension` values for each node of the wall's mesh. */
 lh_status lh_dem_add_wall(lh_dem *dem, lh_dem_wall given, lh_error *err);
@@ -74,7 +79,10 @@ size_t lh_dem_wall_count(const lh_dem *dem);
 size_t lh_dem_wall_nodes(const lh_dem *dem, int wall);
 /* `values` must arrive zeroed. The force (N) is the mean over the last solve. */
 void lh_dem_wall_get(const lh_dem *dem, int wall, lh_dem_quantity quantity, double *values);
-/* Sets the displacement or the velocity that the wall has at the end of the next solve. */
+/* What the particles did on a wall with a mobility in the last solve (J). */
+double lh_dem_wall_work(const lh_dem *dem, int wall);
+/* Sets the displacement or the velocity that the wall has at the end of the next solve; or its
+ * mobility (m/s per N), which adds that times the mean force to the velocity, in that solve. */
 lh_status lh_dem_wall_set(lh_dem *dem, int wall, lh_dem_quantity quantity, const double *values,
                           lh_error *err);
 /* For a wall with a given motion: its state now, and at the end of the next leg. */

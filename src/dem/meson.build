@@ -16,4 +16,5 @@ sources += files(
   'wall_forces.c',
   'wall_path.c',
   'walls.c',
+  'yielding.c',
 )

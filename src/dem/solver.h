@@ -17,6 +17,7 @@ enum { LH_LEAF = 8 };
 /* A wall node's displacement and velocity at the two ends of its way. */
 typedef struct {
   lh_vec3 from, to, first, last;
+  lh_vec3 give, give_rate; /* m, m/s: by how much it has yielded on the way */
 } lh_course;
 
 typedef struct {
@@ -103,7 +104,7 @@ struct lh_dem {
   lh_substep substep;
   double owed;  /* s: the half kick that the last substep has yet to get */
   double clock; /* when the present phase began */
-  bool books_loads;
+  bool books_loads, walls_yield;
   unsigned long leg_view; /* the model's view after the last leg of an unfinished solve */
   LH_LIST(lh_chunk) chunks;
   size_t chunks_made; /* those beyond `count` keep their memory */
@@ -219,6 +220,18 @@ void lh_dem_walls_arrive(lh_dem *dem, bool ends_solve);
 void lh_dem_settle_walls(const lh_dem *dem, lh_dem_state *state);
 /* Adds what the walls have moved since the last call to dem->wall_travel. */
 lh_status lh_dem_follow_walls(lh_dem *dem, lh_error *err);
+
+/* yielding.c */
+bool lh_dem_any_wall_yields(const lh_dem *dem);
+/* Gives the nodes the impulse of the touches over `duration` (s). */
+void lh_dem_kick_walls(lh_dem *dem, double duration);
+/* Books the work of the touches on them over `duration` (s), at the velocities they now have. */
+void lh_dem_book_work(lh_dem *dem, double duration);
+/* Shares the nodes' masses among the touches that have been found. */
+void lh_dem_share_walls(lh_dem *dem);
+/* Adapts the law of a touch on a wall that yields, where the steps are too long for the wall's
+ * mass: it is no stiffer than the substep can bear, and damps what the step cannot follow. */
+void lh_dem_soften(const lh_dem *dem, const lh_touch *touch, lh_contact_law *law);
 
 /* loads.c */
 /* Books the impulse of the chunk's touches over `duration` (s). */

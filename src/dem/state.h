@@ -69,12 +69,16 @@ typedef struct {
 /* A node of a wall that moves. The others have no state, so a large terrain is never copied. */
 typedef struct {
   lh_vec3 displacement, velocity, target_displacement, target_velocity;
+  lh_vec3 mobility; /* m/s per N of mean force, along each axis */
+  double work;      /* J: that the particles have done on it in the last step, if it yields */
+  double claims;    /* of the contacts, on its mass; see yielding.c */
 } lh_wall_node;
 
 enum { LH_DEM_VELOCITY_SET = 1, LH_DEM_DISPLACEMENT_SET = 2, LH_DEM_HELD = 4 };
 typedef struct {
-  int first; /* its row among the wall nodes, plus 1; 0 if it has never moved */
-  int set;   /* what has been set since the last commit */
+  int first;            /* its row among the wall nodes, plus 1; 0 if it has never moved */
+  int set;              /* what has been set since the last commit */
+  int loosened, yields; /* some node has a mobility: for the next step; in the last */
   int nodes, facets;
 } lh_wall_state;
 
@@ -82,11 +86,12 @@ typedef struct {
 typedef struct {
   double stiffness, impact; /* the largest k / m and its weight in impacts, of any particle */
   double damping;           /* the largest dashpot coefficient */
-  double least_radius, mean_radius; /* m */
-  double closing, spin;             /* m/s, rad/s: bounds at the last survey */
-  double squeeze;                   /* the largest overlap then, over the radius */
-  double travel;                    /* m: bounds the relative motion since the last sort */
-  double substeps, last_substep;    /* their number since the start; s */
+  double least_radius, mean_radius;     /* m */
+  double closing, spin;                 /* m/s, rad/s: bounds at the last survey */
+  double squeeze;                       /* the largest overlap then, over the radius */
+  double travel;                        /* m: bounds the relative motion since the last sort */
+  double substeps, last_substep;        /* their number since the start; s */
+  double yielding_substep, yielding_dt; /* s: the last substep and step in which a wall yielded */
 } lh_pace;
 
 typedef struct {

@@ -54,6 +54,7 @@ static lh_status move(lh_dem *dem, double h, lh_error *err) {
   if (h == 0 && dem->owed == 0) return LH_OK;
   dem->substep.length = h;
   lh_dem_move_bodies(dem);
+  if (dem->walls_yield) lh_dem_kick_walls(dem, dem->owed + h / 2);
   LH_TRY(lh_dem_each_chunk(dem, move_spheres, err));
   dem->owed = h / 2;
   return LH_OK;
@@ -92,9 +93,11 @@ static lh_status compute_forces(lh_dem *dem, double h, lh_error *err) {
                               dem->options.dimension == 2, state->tally->rolls};
   state->pace->last_substep = h;
   LH_TRY(lh_dem_update_lists(dem, err));
-  if (lh_dem_rows(state, LH_AT_BODY) == 0) return lh_dem_each_chunk(dem, find_and_press, err);
+  if (lh_dem_rows(state, LH_AT_BODY) == 0 && !dem->walls_yield)
+    return lh_dem_each_chunk(dem, find_and_press, err);
   LH_TRY(lh_dem_each_chunk(dem, find, err));
   lh_dem_share_masses(dem);
+  if (dem->walls_yield) lh_dem_share_walls(dem);
   LH_TRY(lh_dem_each_chunk(dem, press, err));
   lh_dem_sum_body_forces(dem);
   return LH_OK;
@@ -103,6 +106,7 @@ static lh_status compute_forces(lh_dem *dem, double h, lh_error *err) {
 static void take_up(lh_dem *dem) {
   dem->now = lh_dem_trial(dem);
   dem->owed = 0;
+  dem->walls_yield = lh_dem_any_wall_yields(dem);
   dem->clock = lh_clock();
 }
 
@@ -161,6 +165,18 @@ static lh_status revise(const lh_dem *dem, plan *p, double end, double wall_spee
   return LH_OK;
 }
 
+/* The substep of h that ends at `time` of a solve of dt (s). */
+static lh_status take_substep(lh_dem *dem, double dt, double time, double h, lh_error *err) {
+  LH_TRY(move(dem, h, err));
+  lh_dem_move_walls(dem, time, time - h / 2);
+  if (!dem->walls_yield) return compute_forces(dem, h, err);
+  dem->now->pace->yielding_substep = h, dem->now->pace->yielding_dt = dt;
+  lh_dem_book_work(dem, h / 2);
+  LH_TRY(compute_forces(dem, h, err));
+  lh_dem_book_work(dem, h / 2);
+  return LH_OK;
+}
+
 static lh_status run_leg(lh_dem *dem, double dt, double from, double to, lh_error *err) {
   double wall_speed;
   plan p = {.start = from};
@@ -168,9 +184,7 @@ static lh_status run_leg(lh_dem *dem, double dt, double from, double to, lh_erro
   LH_TRY(revise(dem, &p, to, wall_speed, err));
   while (p.taken < p.count) {
     double time = p.start + ++p.taken * p.length;
-    LH_TRY(move(dem, p.length, err));
-    lh_dem_move_walls(dem, time, time - p.length / 2);
-    LH_TRY(compute_forces(dem, p.length, err));
+    LH_TRY(take_substep(dem, dt, time, p.length, err));
     if ((int64_t)++dem->now->pace->substeps % SURVEY_INTERVAL != 0) continue;
     LH_TRY(survey(dem, err));
     if (p.taken < p.count) LH_TRY(revise(dem, &p, to, wall_speed, err));
@@ -242,7 +256,7 @@ static lh_status try_steps(lh_dem *dem, double dt, size_t count, size_t *done, l
   dem->books_loads = false;
   for (;; ++*done) {
     bool last = *done + 1 == count;
-    if (last) LH_TRY(move(dem, 0, err));
+    if (last || dem->walls_yield) LH_TRY(move(dem, 0, err));
     dem->books_loads = last;
     LH_TRY(run_leg(dem, dt, 0, dt, err));
     dem->model.trial->time += dt;

@@ -33,6 +33,8 @@ LH_INLINE void describe(const lh_dem *dem, const lh_touch *touch, lh_batch *b, i
   b->turning[k] =
       (lh_slot){lh_scale3(radius, lh_along3(spin, -lh_inner3(relative, n), n)), radius * reach};
   b->law[k] = *lh_dem_law(dem, own, other);
+  if (dem->walls_yield && state->wall[(int)touch->wall].yields)
+    lh_dem_soften(dem, touch, &b->law[k]);
   b->sliding[k] = touch->sliding;
   b->is_new[k] = isnan(touch->sliding.approach) != 0;
   if (b->is_new[k]) b->sliding[k].approach = 0;

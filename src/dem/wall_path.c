@@ -15,8 +15,21 @@ static lh_vec3 row_of(const lh_dem *dem, const double *values, size_t row) {
   return lh_load3(values + row * (size_t)dem->options.dimension, dem->options.dimension);
 }
 
+static void loosen(const lh_dem *dem, lh_dem_state *state, int w, const double *mobility) {
+  lh_wall_node *node = lh_dem_moving_nodes(state, w);
+  state->wall[w].loosened = false;
+  for (size_t i = 0; i < lh_dem_wall_nodes(dem, w); i++) {
+    node[i].mobility = row_of(dem, mobility, i);
+    state->wall[w].loosened |= lh_square3(node[i].mobility) > 0;
+  }
+}
+
 static void aim(const lh_dem *dem, lh_dem_state *state, int w, lh_dem_quantity quantity,
                 const double *values) {
+  if (quantity == LH_DEM_MOBILITY) {
+    loosen(dem, state, w, values);
+    return;
+  }
   bool is_velocity = quantity == LH_DEM_WALL_VELOCITY;
   lh_wall_node *node = lh_dem_moving_nodes(state, w);
   for (size_t i = 0; i < lh_dem_wall_nodes(dem, w); i++)
@@ -27,6 +40,12 @@ static void aim(const lh_dem *dem, lh_dem_state *state, int w, lh_dem_quantity q
 
 lh_status lh_dem_wall_set(lh_dem *dem, int wall, lh_dem_quantity quantity, const double *values,
                           lh_error *err) {
+  size_t dimension = (size_t)dem->options.dimension;
+  for (size_t i = 0; quantity == LH_DEM_MOBILITY && i < dimension * lh_dem_wall_nodes(dem, wall);
+       i++)
+    if (values[i] < 0)
+      return lh_fail(err, LH_BAD_INPUT, "row %zu: the mobility is %g m/s/N, must be >= 0",
+                     i / dimension + 1, values[i]);
   LH_TRY(mobilise(lh_dem_committed(dem), wall, err));
   if (dem->model.solved) {
     LH_TRY(mobilise(lh_dem_trial(dem), wall, err));
@@ -59,8 +78,10 @@ lh_status lh_dem_wall_prescribe(lh_dem *dem, int w, const double *displacement,
 }
 
 static lh_course led_course(const lh_wall_node *node, int set, double dt) {
-  lh_course c = {node->displacement, node->target_displacement, node->velocity,
-                 node->target_velocity};
+  lh_course c = {.from = node->displacement,
+                 .to = node->target_displacement,
+                 .first = node->velocity,
+                 .last = node->target_velocity};
   if (set == LH_DEM_HELD) return (lh_course){.from = c.from, .to = c.from};
   set &= ~LH_DEM_HELD;
   if (set == LH_DEM_DISPLACEMENT_SET) c.first = c.last = lh_scale3(1 / dt, lh_sub3(c.to, c.from));
@@ -84,13 +105,22 @@ static double highest_speed(const lh_wall *wall) {
   return sqrt(even) + 1.5 * sqrt(bump) / wall->lasts;
 }
 
+/* The passes of a strong coupling should all take the same substeps, or the force would jump from
+ * one to the next. So the speed at the start counts, unless the closing speed more than doubles. */
+static double steady_speed(const lh_dem *dem, const lh_wall *wall) {
+  double square = 0;
+  for (size_t i = 0; i < wall->course.count; i++)
+    square = lh_max(square, lh_square3(wall->course.at[i].first));
+  return lh_max(sqrt(square), (highest_speed(wall) - dem->now->pace->closing) / 2);
+}
+
 lh_status lh_dem_plan_walls(lh_dem *dem, double dt, double from, double to, double *speed,
                             lh_error *err) {
   *speed = 0;
   for (int w = 0; w < (int)dem->walls.count; w++) {
     lh_wall *wall = &dem->walls.at[w];
     if (wall->is_prescribed) LH_TRY(mobilise(dem->now, w, err));
-    const lh_wall_node *node = lh_dem_moving_nodes(dem->now, w);
+    lh_wall_node *node = lh_dem_moving_nodes(dem->now, w);
     if (!node) continue;
     LH_TRY(LH_RESIZE(wall->course, wall->rest.count, err));
     if (wall->is_prescribed) {
@@ -99,10 +129,12 @@ lh_status lh_dem_plan_walls(lh_dem *dem, double dt, double from, double to, doub
         wall->course.at[i].from = node[i].displacement, wall->course.at[i].first = node[i].velocity;
     } else if (from == 0) {
       wall->begins = 0, wall->lasts = dt;
+      dem->now->wall[w].yields = dem->now->wall[w].loosened, dem->now->wall[w].loosened = false;
       for (size_t i = 0; i < wall->rest.count; i++)
-        wall->course.at[i] = led_course(&node[i], dem->now->wall[w].set, dt);
+        wall->course.at[i] = led_course(&node[i], dem->now->wall[w].set, dt), node[i].work = 0;
     }
-    *speed = lh_max(*speed, highest_speed(wall));
+    *speed =
+        lh_max(*speed, dem->now->wall[w].yields ? steady_speed(dem, wall) : highest_speed(wall));
   }
   return LH_OK;
 }
@@ -117,12 +149,16 @@ void lh_dem_move_walls(lh_dem *dem, double time, double midway) {
     double early = span * s * (1 - s / 2), late = span * s * s / 2, bump = s * s * (3 - 2 * s);
     double bump_rate = 6 * m * (1 - m) / span;
     for (size_t i = 0; i < wall->course.count; i++) {
-      const lh_course *c = &wall->course.at[i];
+      lh_course *c = &wall->course.at[i];
       lh_vec3 rest = missed(c, span);
       lh_vec3 way = lh_along3(lh_along3(lh_scale3(early, c->first), late, c->last), bump, rest);
       node[i].displacement = lh_add3(c->from, way);
       node[i].velocity =
           lh_along3(lh_along3(c->first, m, lh_sub3(c->last, c->first)), bump_rate, rest);
+      if (!dem->now->wall[w].yields) continue;
+      c->give = lh_along3(c->give, dem->substep.length, c->give_rate);
+      node[i].displacement = lh_add3(node[i].displacement, c->give);
+      node[i].velocity = lh_add3(node[i].velocity, c->give_rate);
     }
   }
 }
@@ -132,8 +168,13 @@ void lh_dem_walls_arrive(lh_dem *dem, bool ends_solve) {
     const lh_wall *wall = &dem->walls.at[w];
     lh_wall_node *node = lh_dem_moving_nodes(dem->now, w);
     if (!node || !(ends_solve || wall->is_prescribed)) continue;
-    for (size_t i = 0; i < wall->course.count; i++)
-      node[i].displacement = wall->course.at[i].to, node[i].velocity = wall->course.at[i].last;
+    for (size_t i = 0; i < wall->course.count; i++) {
+      const lh_course *c = &wall->course.at[i];
+      node[i].displacement = c->to, node[i].velocity = c->last;
+      if (!dem->now->wall[w].yields) continue;
+      node[i].displacement = lh_add3(c->to, c->give);
+      node[i].velocity = lh_add3(c->last, c->give_rate);
+    }
     int *set = &dem->now->wall[w].set;
     *set = *set != 0 && !(*set & LH_DEM_VELOCITY_SET) ? LH_DEM_HELD : 0;
   }

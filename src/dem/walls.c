@@ -134,6 +134,13 @@ void lh_dem_wall_get(const lh_dem *dem, int wall, lh_dem_quantity quantity, doub
                         (int)dimension);
 }
 
+double lh_dem_wall_work(const lh_dem *dem, int wall) {
+  const lh_wall_node *moved = lh_dem_moving_nodes(lh_dem_visible(dem), wall);
+  double work = 0;
+  for (size_t i = 0; moved && i < lh_dem_wall_nodes(dem, wall); i++) work += moved[i].work;
+  return work;
+}
+
 lh_status lh_dem_wall_mesh(const lh_dem *dem, int w, lh_mesh *mesh, lh_error *err) {
   static const lh_cell_type types[] = {LH_POINT, LH_LINE2, LH_TRI3, LH_QUAD4};
   const lh_wall *wall = &dem->walls.at[w];

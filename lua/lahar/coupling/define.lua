@@ -8,6 +8,8 @@ local own_step = require "lahar.coupling.own_step"
 local records = require "lahar.coupling.records"
 local schema = require "lahar.schema"
 
+local YIELDING_RETRIES = 6 -- nobody knows beforehand which step a blow will need
+
 local accepted = schema.define("coupling.scheme", "makes the constructor of a new kind of scheme", {
   kind = { type = "string", help = "its name" },
   help = { type = "string", default = "a scheme of your own", help = "one line on what it does" },
@@ -26,13 +28,15 @@ local function common_options(is_weak)
     mapper = { type = "any", optional = true,
       help = "one of lahar.mapping, its name, or a mapper from structure to flow; by default one that suits" },
     predictor = { type = "string", choices = { "constant", "linear", "quadratic", "structure" },
-      default = is_weak and "constant" or "structure", help = "makes each step's first guess" },
+      optional = true, help = "makes each step's first guess; 'structure', or in a weak scheme without dem 'constant'" },
+    mobility = { type = "number", unit = "m/s/N", min = 0, optional = true,
+      help = "of each node of a wall that yields, in robin_neumann or with dem; by default it is found" },
     force_transfer = { type = "string", choices = { "mean", "end" }, optional = true,
       help = "whether the structure takes the step's mean force, or that extrapolated to the step's end" },
     flow_dt = { type = "number", unit = "s", above = 0, optional = true, help = "the flow's own longest step" },
     structure_dt = { type = "number", unit = "s", above = 0, optional = true, help = "the structure's" },
-    retries = { type = "integer", min = 0, max = 20, default = 0,
-      help = "how many times step and lahar.run may halve a step that fails" },
+    retries = { type = "integer", min = 0, max = 20, optional = true,
+      help = "how many times step and lahar.run may halve a step that fails; 0, or 6 with dem" },
   }
   for name, option in pairs(is_weak and {} or iteration.options) do options[name] = option end
   return { options = options }
@@ -44,6 +48,7 @@ end
 ---@field structure lahar.Interface
 ---@field mapper? lahar.Mapping|function|string
 ---@field predictor? "constant"|"linear"|"quadratic"|"structure"
+---@field mobility? number
 ---@field force_transfer? "mean"|"end"
 ---@field flow_dt? number
 ---@field structure_dt? number
@@ -61,7 +66,7 @@ local function check_sides(self, call)
     model.require_methods(what .. " (an interface, as from model:interface(name))", self[side], "get", "set")
     model.require_methods(what .. "'s model", self[side].model, "solve", "commit")
     local inner, dt = self[side].model.retries, self[side .. "_dt"]
-    if math.type(inner) then self.retries = math.max(self.retries, inner) end
+    if math.type(inner) and inner > 0 then self.retries = math.max(self.retries or 0, inner) end
     if dt then self[side] = own_step(self[side], dt, what .. "'s model") end
   end
   for side, quantity in pairs { flow = "velocity", structure = "force" } do
@@ -89,6 +94,11 @@ return function(definition)
       self.tolerance = self.tolerance or not self.relative_tolerance and 1e-6 or nil
     end
     self.link = new_link(self, is_weak)
+    if (self.mobility or 0) > 0 and not (self.link.yields or (definition.options or {}).mobility) then
+      errors.raise("%s: a mobility needs a wall that yields: use robin_neumann, or dem and a dynamic structure", own.name)
+    end
+    self.retries = self.retries or self.link.yields and YIELDING_RETRIES or 0
+    self.predictor = self.predictor or is_weak and not self.link.yields and "constant" or "structure"
     self.mapper = self.link.mapper
     self.name, self.members = model.name(kind, self.name), { self.flow.model, self.structure.model }
     self.past, self.kept = {}, { memory = {}, records = records.copy(), elapsed = 0 }

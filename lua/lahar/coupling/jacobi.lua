@@ -7,7 +7,10 @@ local IS_QUASI_NEWTON = { iqn_ils = true, iqn_mvj = true }
 
 -- It is found once, as what the accelerator remembers is in its terms. Any will do for a structure that cannot move.
 local function find_scale(self, force)
-  local function answer(pushed) return self:velocity(self:solve_structure(pushed)) end
+  local function answer(pushed)
+    self:solve_structure(pushed)
+    return self:velocity(self.link.reached)
+  end
   local mobility = self:find_mobility(answer, force):max()
   return mobility > 0 and mobility or 1
 end

@@ -9,6 +9,7 @@ local mapping = require "lahar.mapping"
 local model = require "lahar.model"
 local scene = require "lahar.scene"
 local schema = require "lahar.schema"
+local with_yielding_wall = require "lahar.coupling.yielding"
 
 ---@class lahar.Link
 ---@field flow lahar.Interface
@@ -19,6 +20,8 @@ local schema = require "lahar.schema"
 ---@field passes integer the flow's solves in this step
 ---@field led? lahar.Array the motion that the wall last followed
 ---@field exerted? lahar.Array the force that the flow last gave
+---@field wall_force? lahar.Array the same on the wall's nodes
+---@field yields? boolean see yielding.lua
 ---@field applied? lahar.Array the force that the structure last took
 ---@field reached? lahar.Array the motion that it then had
 ---@field other_force? lahar.Array from an outer scheme, on the same nodes
@@ -31,6 +34,7 @@ local schema = require "lahar.schema"
 ---@field private has_displacement boolean
 ---@field private can_discard boolean whether the structure can show its committed state again
 ---@field private leads boolean whether the wall is told its displacement before it is solved
+---@field catches_up boolean whether it makes up its distance from the structure in the next step, and not by a jump
 ---@field private inputs? table what the two sides held before this step
 local Link = {}
 Link.__index = Link
@@ -111,11 +115,13 @@ function Link:travel(motion)
   return self.dt / 2 * (self.start.velocity + velocity)
 end
 
-local function solve_wall(self)
+---@protected
+---@return lahar.Array force on the wall's nodes
+function Link:solve_wall()
   self.passes = self.passes + 1
   self.flow.model:solve(self.dt)
   local force = read(self, "flow", self.flow_force_name)
-  self.exerted = self.mapper:transpose(force)
+  self.wall_force, self.exerted = force, self.mapper:transpose(force)
   return force
 end
 
@@ -125,7 +131,7 @@ function Link:solve_flow(motion)
   self.flow:set("velocity", self.mapper:apply(self:velocity(motion)):copy())
   if self.leads then self.flow:set("displacement", self.mapper:apply(self.start.displacement + self:travel(motion))) end
   self.led = motion
-  solve_wall(self)
+  self:solve_wall()
   return self.exerted
 end
 
@@ -137,7 +143,7 @@ function Link:solve_robin(velocity, mobility)
   self.flow:set("velocity", velocity:copy())
   self.flow:set("mobility", mobility:copy())
   self.led = nil
-  return solve_wall(self)
+  return self:solve_wall()
 end
 
 -- The slope spans two steps, so that a force that alternates is not amplified.
@@ -227,6 +233,8 @@ local function choose_transfer(self, given, is_weak)
   return possible[wanted] and wanted or possible.mean and "mean" or possible["end"] and "end" or nil
 end
 
+local Yielding = with_yielding_wall(Link)
+
 ---@param options lahar.SchemeOptions
 ---@param is_weak boolean whether the two sides will not be made to agree
 ---@return lahar.Link
@@ -241,6 +249,11 @@ return function(options, is_weak)
   self.force_name = self.transfer == "mean" and "mean_force" or "force"
   self.flow_force_name = self.transfer and "mean_force" or "force"
   local can_lead = self.has_displacement and flow.gives and call_if_present(flow, "takes", "displacement")
-  self.leads = can_lead and (is_weak or self.rule ~= "trapezoidal") or false
-  return self
+  local yields = can_lead and self.rule ~= "static" and options.mobility ~= 0 and self.transfer ~= nil
+    and flow.yielding_work ~= nil
+  self.catches_up = can_lead and (is_weak or yields) or false
+  self.leads = self.catches_up or can_lead and self.rule ~= "trapezoidal" or false
+  if not yields then return self end
+  self.given_mobility, self.holds = options.mobility, options.predictor ~= "constant"
+  return setmetatable(self, Yielding)
 end

@@ -15,8 +15,8 @@ local function find_push(respond, pattern, push)
 end
 
 -- Ones and minus ones in no order, the same on every run.
-local function rough_pattern(like)
-  local pattern, state = 0 * like, 1
+local function rough_pattern(like, seed)
+  local pattern, state = 0 * like, seed
   for i = 1, #like do
     for k = 1, like:columns() do
       state = state * 48271 % 2147483647
@@ -40,22 +40,38 @@ local function softness(respond, like, push)
   return values
 end
 
+-- A net is soft only across itself, which is where a rock pushes. That is the way in which each node has moved under a
+-- rough push, so a second one follows it, with other signs. An axis along which a node did not move is held.
+local function across(respond, values, response, push)
+  local sizes, signs, pattern, sum = response:magnitudes(), rough_pattern(values, 7919), 0 * values, 0
+  for i = 1, #values do
+    sum = sum + (sizes:get(i) > 0 and values:get(i, 1) or 0)
+    for k = 1, values:columns() do
+      local part = response:get(i, k)
+      if part == 0 then values:set(i, k, 0) else pattern:set(i, k, signs:get(i, 1) * part / sizes:get(i)) end
+    end
+  end
+  return sum > 0 and math.abs(respond(pattern, push):dot(pattern)) / sum or 0
+end
+
 ---Estimates the diagonal of the structure's mobility matrix: its shape by a smooth push, and its sum by a rough one.
 ---It is exact for nodes that move independently.
 ---@param answer fun(force: lahar.Array): lahar.Array the structure's velocity
 ---@param force lahar.Array about which to push
 ---@param dt number s
 ---@param known? table what an earlier step returned
+---@param softest? boolean whether a node's softest direction counts, and not the mean of all
 ---@return { values: lahar.Array, dt: number, age: integer, push: number } learnt `values` are in m/s per N
-return function(answer, force, dt, known)
+return function(answer, force, dt, known, softest)
   if known and known.age < MOST_STEPS and math.max(dt / known.dt, known.dt / dt) < MOST_STRETCH then
     return { values = known.values, dt = known.dt, age = known.age + 1, push = known.push }
   end
-  local velocity, rough = answer(force), rough_pattern(force)
+  local velocity, rough = answer(force), rough_pattern(force, 1)
   local function respond(pattern, push) return (answer(force + push * pattern) - velocity) / push end
   local push, response = find_push(respond, rough, known and known.push / GROWTH ^ 2 or FIRST_PUSH)
   local values = softness(respond, force, push)
   local sum = values:dot(rough * rough)
   local scale = sum > 0 and math.abs(response:dot(rough)) / sum or 0
+  if softest then scale = across(respond, values, response, push) end
   return { values = scale * values, dt = dt, age = 1, push = push }
 end

@@ -13,12 +13,12 @@ OwnStep.__index = OwnStep
 local call_if_present = model.call_if_present
 local IS_FORCE = { force = true, mean_force = true }
 
--- Sets an interface `part` of the way through a step of dt: a force holds, and a motion is Hermite's cubic.
+-- An interface's values `part` of the way through a step of dt: a force holds, and a motion is Hermite's cubic.
 local function lead(side, part, dt)
   local to, from = side.to, side.from
   local values = {}
   for quantity, target in pairs(to) do
-    local holds = IS_FORCE[quantity] or part == 1
+    local holds = IS_FORCE[quantity] or quantity == "mobility" or part == 1
     values[quantity] = holds and target or from[quantity] + part * (target - from[quantity])
   end
   if to.velocity and to.displacement and part < 1 then
@@ -27,9 +27,28 @@ local function lead(side, part, dt)
       + part ^ 2 * (3 - 2 * part) * missed
     values.velocity = values.velocity + 6 * part * (1 - part) / dt * missed
   end
-  for _, quantity in ipairs { "velocity", "displacement", "force", "mean_force" } do
-    if values[quantity] then side.interface:set(quantity, values[quantity]) end
+  return values
+end
+
+-- A wall that yields keeps, from one of its steps to the next, what it has yielded so far.
+local function set_step(side, values, dt, count)
+  local given, interface = side.given, side.interface
+  side.led = { velocity = values.velocity, displacement = values.displacement }
+  values.mobility = values.mobility and values.mobility / count
+  if given then
+    values.velocity = values.velocity + given.velocity
+    values.displacement = values.displacement + given.displacement + dt / count * given.velocity
   end
+  for _, quantity in ipairs { "velocity", "displacement", "mobility", "force", "mean_force" } do
+    if values[quantity] then interface:set(quantity, values[quantity]) end
+  end
+end
+
+local function note_yield(side)
+  local led, interface = side.led, side.interface
+  if not (side.to.mobility and led.velocity and led.displacement) then return end
+  side.given = { work = interface.yielding_work() + (side.given and side.given.work or 0),
+    velocity = interface:get "velocity" - led.velocity, displacement = interface:get "displacement" - led.displacement }
 end
 
 local function add_force(side, share)
@@ -45,9 +64,12 @@ function OwnStep:solve(dt)
   if count > 1 then self.start = { time = self:time(), state = inner:save() } end
   for i = 1, count do
     if i > 1 then inner:commit() end
-    for _, side in ipairs(self.sides) do lead(side, i / count, dt) end
+    for _, side in ipairs(self.sides) do set_step(side, lead(side, i / count, dt), dt, count) end
     inner:solve(dt / count)
-    for _, side in ipairs(self.sides) do add_force(side, 1 / count) end
+    for _, side in ipairs(self.sides) do
+      add_force(side, 1 / count)
+      note_yield(side)
+    end
   end
 end
 
@@ -55,7 +77,7 @@ function OwnStep:discard()
   if self.start then self.inner:restore(self.start.state) end
   self.start = nil
   call_if_present(self.inner, "discard")
-  for _, side in ipairs(self.sides) do side.mean_force = nil end
+  for _, side in ipairs(self.sides) do side.mean_force, side.given = nil, nil end
 end
 
 function OwnStep:commit()
@@ -106,7 +128,7 @@ local function wrap(self, interface)
   table.insert(self.sides, side)
   function wrapped.get(_, quantity) return IS_FORCE[quantity] and side.mean_force or interface:get(quantity) end
   function wrapped.set(_, quantity, values)
-    if not (IS_FORCE[quantity] or side.from[quantity]) then
+    if not (IS_FORCE[quantity] or quantity == "mobility" or side.from[quantity]) then
       side.from[quantity] = starting_value(side, quantity, values)
     end
     interface:set(quantity, values)
@@ -114,7 +136,10 @@ local function wrap(self, interface)
   end
   wrapped.mesh = interface.mesh and function() return call_if_present(interface, "mesh") end
   wrapped.gives = interface.gives and function(_, quantity) return interface:gives(quantity) end
-  wrapped.takes = interface.takes and function(_, name) return name ~= "mobility" and interface:takes(name) end
+  wrapped.yielding_work = interface.yielding_work and function() return side.given and side.given.work or 0 end
+  wrapped.takes = interface.takes and function(_, name)
+    return (name ~= "mobility" or interface.yielding_work ~= nil) and interface:takes(name)
+  end
   return wrapped
 end
 

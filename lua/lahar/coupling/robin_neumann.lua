@@ -19,6 +19,9 @@ return define {
     end
   end,
   step = function(self)
+    if self.link.yields then -- as a wall of dem does in every scheme
+      return self:iterate("motion", self:predict "motion", function(x) return self:solve_structure(self:solve_flow(x)) end)
+    end
     local mapper = self.mapper -- everything here is on the wall's nodes
     local function answer(force) return mapper:apply(self:velocity(self:solve_structure(mapper:transpose(force)))) end
     local velocity = mapper:apply(self:velocity(self:predict "motion"))

@@ -15,6 +15,7 @@ local schema = require "lahar.schema"
 ---@field velocity lahar.Array the structure's, at the step's start
 ---@field force lahar.Array the mean that the structure was given
 ---@field taken lahar.Array what its force was set to for that
+---@field wall_force? lahar.Array on the nodes of a wall that yields
 ---@field trust? number[] see predictor.lua
 
 ---@class lahar.Scheme: lahar.Group, lahar.SchemeOptions
@@ -27,6 +28,7 @@ local schema = require "lahar.schema"
 ---@field past lahar.PastStep[] the latest first
 ---@field kept { memory: table, records: table, elapsed: number } as of the last commit
 ---@field private guess? lahar.Guess
+---@field private is_too_long boolean
 ---@field private solved? boolean
 ---@field private converged boolean
 local Scheme = setmetatable({}, { __index = Group })
@@ -110,13 +112,14 @@ end
 
 local function attempt(self, dt)
   local link = self.link
-  link:begin(dt, self.past)
+  link:begin(dt, self.past, self.memory)
   self.guess = nil
   self.residuals, self.converged = {}, true
   self:take_step(dt)
   if not (link.exerted and link.reached) then
     errors.raise("%s '%s': a step must call both solve_flow and solve_structure", self.kind, self.name)
   end
+  self.is_too_long = link.yields and link:audit(self.memory, self) or false
 end
 
 ---Computes a trial state of both sides. If it fails, neither keeps one.
@@ -130,6 +133,15 @@ function Scheme:solve(dt)
     error(failure, 0)
   end
   self.solved = true
+end
+
+---Whether the pending step has made too much energy at a wall that yields, here or in a scheme within.
+---@return boolean
+function Scheme:wants_shorter_step()
+  for _, part in ipairs(self.members) do
+    if call_if_present(part, "wants_shorter_step") then return true end
+  end
+  return self.is_too_long
 end
 
 ---Drops both trial states, and gives the interfaces back what they held before the solve.
@@ -148,7 +160,7 @@ local function note_step(self)
   }, residuals)
   case.unconverged[self.kept] = self.kept.records.unconverged > 0 and self.kept.records.unconverged or nil
   local step = { dt = link.dt, velocity = link.start.velocity, force = link.applied, taken = link.taken,
-    trust = self.guess and predictor.trust(link, self.guess) }
+    wall_force = link.yields and link.wall_force or nil, trust = self.guess and predictor.trust(link, self.guess) }
   self.past = { step, self.past[1], self.past[2] }
 end
 
@@ -159,8 +171,8 @@ function Scheme:commit()
   end
   local last = self.last_pass or {}
   self.solved = nil
-  -- A weak scheme's wall is off by a whole step's error. It makes that up in the next step, rather than by a jump.
-  if not (self.is_weak and self.link.leads and self.link.led) then self.link:fix_wall() end
+  -- A weak scheme's wall is off by a whole step's error, and a jump would drive one that has yielded into the rocks.
+  if not (self.link.catches_up and self.link.led) then self.link:fix_wall() end
   for _, part in ipairs(self.members) do part:commit() end
   call_if_present(self.accelerator, "commit", last.x, last.residual)
   self.kept.memory, self.kept.elapsed = shallow_copy(self.memory), self.kept.elapsed + self.link.dt

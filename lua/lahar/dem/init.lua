@@ -161,13 +161,15 @@ function Dem:interface(name)
     access.get[quantity] = function() return core.dem.wall_get(self.handle, wall.index, quantity) end
   end
   access.get.mean_force = access.get.force
-  for _, quantity in ipairs { "displacement", "velocity" } do
+  for _, quantity in ipairs { "displacement", "velocity", "mobility" } do
     access.set[quantity] = function(values)
       if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end
       core.dem.wall_set(self.handle, wall.index, quantity, values)
     end
   end
-  return new_interface(self, name, access)
+  local interface = new_interface(self, name, access)
+  function interface.yielding_work() return core.dem.wall_work(self.handle, wall.index) end
+  return interface
 end
 
 ---A point cell for each sphere.

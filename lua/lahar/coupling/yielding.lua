@@ -1,0 +1,122 @@
+-- A link whose wall yields within the flow's solve, about as the structure will. A rock bounces off a wall that does
+-- not, and hands a light net many times the impulse that it could take. In one pass, this is the explicit
+-- Robin-Neumann scheme of Fernández, Mullaert and Vidrascu (2013).
+--
+-- A motion here is the one that the structure would have under the held force, which is the last step's. The wall adds
+-- its mobility times the change from that force, and the same is taken off the structure's answer. So a residual is
+-- still the structure's velocity less the wall's, and every scheme works as it is written.
+local learn_mobility = require "lahar.coupling.mobility"
+
+---@class lahar.YieldingLink: lahar.Link
+---@field given_mobility? number m/s per N
+---@field holds boolean whether the held force is the last step's, and not zero
+---@field private mobility lahar.Array on the structure's nodes
+---@field private wall_mobility lahar.Array
+---@field private held lahar.Array
+---@field private held_give lahar.Array the velocity that the held force gives the wall's nodes
+---@field private lag lahar.Array what is left of the wall's distance from the structure after this step (m)
+---@field private given_work number J
+
+---What a scheme keeps for such a link.
+---@class lahar.YieldingMemory
+---@field learnt_give? table see mobility.lua
+---@field span? number s: the step that the wall's distance from the structure stems from
+---@field made? number J: the energy that the interface has made
+---@field energy? number J: the largest of motion or work, to compare that with
+
+-- The wall ends a step off the structure, as that takes evenly what came as a blow. It makes up this part of the
+-- distance in each step. Made up at once, the distance would be another blow, and could feed on itself.
+local CATCHING_UP = 0.2
+local MADE_IN_ALL, MADE_IN_A_STEP = 1e-2, 2e-4 -- of the energy; a step that makes more than both is too long
+
+-- Mappers of higher order have negative weights.
+local function without_negatives(values)
+  for k = 1, values:columns() do
+    for i = 1, values:min(k) < 0 and #values or 0 do values:set(i, k, math.max(values:get(i, k), 0)) end
+  end
+  return values
+end
+
+-- Steps that have become shorter keep the pace of the longer ones. The wall pushes against the rocks only with energy
+-- that it has taken from them.
+local function find_lag(self, memory)
+  local distance = self.flow:get "displacement" - self.mapper:apply(self.start.displacement)
+  local span, force = math.max(memory.span or 0, self.dt), self.past[1] and self.past[1].wall_force
+  local back = CATCHING_UP * self.dt / span * distance
+  memory.span = span - CATCHING_UP * self.dt
+  local excess = force and back:dot(force) - math.max(-memory.made, 0) or 0
+  if excess > 0 then back = back - excess / force:dot(force) * force end
+  return distance - back
+end
+
+local function give(self, force)
+  return self:motion(self.mobility * (force - self.held))
+end
+
+---@param Link lahar.Link the class that this one extends
+---@return lahar.YieldingLink class
+return function(Link)
+  local Yielding = setmetatable({ yields = true }, Link)
+  Yielding.__index = Yielding
+
+  local function find_mobility(self, memory)
+    if self.given_mobility then return 0 * self.held + self.given_mobility end
+    local function answer(force) return self:velocity(Link.solve_structure(self, force)) end
+    local learnt = learn_mobility(answer, self.held, self.dt, memory.learnt_give, true)
+    memory.learnt_give, self.reached = learnt, nil
+    return self.dt / learnt.dt * learnt.values
+  end
+
+  ---@param dt number s
+  ---@param past lahar.PastStep[]
+  ---@param memory lahar.YieldingMemory
+  function Yielding:begin(dt, past, memory)
+    Link.begin(self, dt, past)
+    local last = self.holds and past[1]
+    self.held = last and last.force or 0 * self.start.velocity
+    self.mobility, self.lag = find_mobility(self, memory), find_lag(self, memory)
+    self.wall_mobility = without_negatives(self.mapper:apply(self.mobility):copy())
+    self.held_give = self.wall_mobility * (last and last.wall_force or 0)
+    if self.inputs then self.inputs.mobility = self.inputs.mobility or 0 * self.wall_mobility end
+  end
+
+  ---@param motion lahar.Array
+  ---@return lahar.Array force
+  function Yielding:solve_flow(motion)
+    local flow, displacement = self.flow, self.mapper:apply(self.start.displacement + self:travel(motion))
+    flow:set("velocity", self.mapper:apply(self:velocity(motion)) - self.held_give)
+    flow:set("displacement", displacement + self.lag - self.dt / 2 * self.held_give)
+    flow:set("mobility", self.wall_mobility)
+    self:solve_wall()
+    self.led, self.given_work = motion + give(self, self.exerted), flow.yielding_work()
+    return self.exerted
+  end
+
+  ---While nothing touches, the predictor's solve is already the answer.
+  ---@param force lahar.Array
+  ---@return lahar.Array motion
+  function Yielding:solve_structure(force)
+    if not (self.reached and force == self.applied) then Link.solve_structure(self, force) end
+    return self.reached - give(self, force)
+  end
+
+  ---@return number taken J
+  ---@return number given
+  function Yielding:work()
+    return Link.work(self), self.given_work
+  end
+
+  ---Books the energy that the step has made.
+  ---@param memory lahar.YieldingMemory
+  ---@param scheme lahar.Scheme
+  ---@return boolean is_too_long
+  function Yielding:audit(memory, scheme)
+    local taken, given = self:work()
+    memory.made = (memory.made or 0) + taken - given
+    if taken <= given and memory.energy then return false end
+    memory.energy = math.max(memory.energy or 0, math.abs(taken), scheme:stats().kinetic_energy)
+    return taken - given > MADE_IN_A_STEP * memory.energy and memory.made > MADE_IN_ALL * memory.energy
+  end
+
+  return Yielding
+end

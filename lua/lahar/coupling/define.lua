@@ -28,7 +28,7 @@ local function common_options(is_weak)
     mapper = { type = "any", optional = true,
       help = "one of lahar.mapping, its name, or a mapper from structure to flow; by default one that suits" },
     predictor = { type = "string", choices = { "constant", "linear", "quadratic", "structure" },
-      optional = true, help = "makes each step's first guess; 'structure', or in a weak scheme without dem 'constant'" },
+      optional = true, help = "makes each step's first guess; 'structure', but 'constant' if weak and not dem" },
     mobility = { type = "number", unit = "m/s/N", min = 0, optional = true,
       help = "of each node of a wall that yields, in robin_neumann or with dem; by default it is found" },
     force_transfer = { type = "string", choices = { "mean", "end" }, optional = true,
@@ -95,7 +95,7 @@ return function(definition)
     end
     self.link = new_link(self, is_weak)
     if (self.mobility or 0) > 0 and not (self.link.yields or (definition.options or {}).mobility) then
-      errors.raise("%s: a mobility needs a wall that yields: use robin_neumann, or dem and a dynamic structure", own.name)
+      errors.raise("%s: a mobility needs robin_neumann, or else dem and a dynamic structure", own.name)
     end
     self.retries = self.retries or self.link.yields and YIELDING_RETRIES or 0
     self.predictor = self.predictor or is_weak and not self.link.yields and "constant" or "structure"

@@ -51,7 +51,9 @@ local function across(respond, values, response, push)
       if part == 0 then values:set(i, k, 0) else pattern:set(i, k, signs:get(i, 1) * part / sizes:get(i)) end
     end
   end
-  return sum > 0 and math.abs(respond(pattern, push):dot(pattern)) / sum or 0
+  local alone = sum > 0 and math.abs(respond(pattern, push):dot(pattern)) / sum or 0
+  -- A stiff body yields far more to a heap, which pushes all its nodes together, than to one rock. This lies between.
+  return math.max(alone, math.sqrt(alone))
 end
 
 ---Estimates the diagonal of the structure's mobility matrix: its shape by a smooth push, and its sum by a rough one.
@@ -60,7 +62,7 @@ end
 ---@param force lahar.Array about which to push
 ---@param dt number s
 ---@param known? table what an earlier step returned
----@param softest? boolean whether a node's softest direction counts, and not the mean of all
+---@param softest? boolean whether it is for rocks, which push each node in its softest direction
 ---@return { values: lahar.Array, dt: number, age: integer, push: number } learnt `values` are in m/s per N
 return function(answer, force, dt, known, softest)
   if known and known.age < MOST_STEPS and math.max(dt / known.dt, known.dt / dt) < MOST_STRETCH then

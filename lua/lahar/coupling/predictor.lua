@@ -38,7 +38,7 @@ end
 -- far as the flow adds mass, so it counts only for the share that has lately come true.
 local function ask_structure(link)
   local last, steady = link.past[1], link:motion(link.start.velocity)
-  local change, trust = link:solve_structure(last.force) - steady, last.trust
+  local change, trust = link:solve_structure(link.held or last.force) - steady, last.trust
   local share = trust and trust[2] > 0 and math.max(0, math.min(1, trust[1] / trust[2])) or 0
   if link.yields or last.force:norm() == 0 then share = 1 end
   return { motion = steady + share * change, change = change }

@@ -20,7 +20,8 @@ return define {
   end,
   step = function(self)
     if self.link.yields then -- as a wall of dem does in every scheme
-      return self:iterate("motion", self:predict "motion", function(x) return self:solve_structure(self:solve_flow(x)) end)
+      local function pass(motion) return self:solve_structure(self:solve_flow(motion)) end
+      return self:iterate("motion", self:predict "motion", pass)
     end
     local mapper = self.mapper -- everything here is on the wall's nodes
     local function answer(force) return mapper:apply(self:velocity(self:solve_structure(mapper:transpose(force)))) end

@@ -12,7 +12,7 @@ local learn_mobility = require "lahar.coupling.mobility"
 ---@field holds boolean whether the held force is the last step's, and not zero
 ---@field private mobility lahar.Array on the structure's nodes
 ---@field private wall_mobility lahar.Array
----@field private held lahar.Array
+---@field held lahar.Array
 ---@field private held_give lahar.Array the velocity that the held force gives the wall's nodes
 ---@field private lag lahar.Array what is left of the wall's distance from the structure after this step (m)
 ---@field private given_work number J
@@ -21,12 +21,14 @@ local learn_mobility = require "lahar.coupling.mobility"
 ---@class lahar.YieldingMemory
 ---@field learnt_give? table see mobility.lua
 ---@field span? number s: the step that the wall's distance from the structure stems from
+---@field mean? lahar.Array the wall's force over about that span
 ---@field made? number J: the energy that the interface has made
 ---@field energy? number J: the largest of motion or work, to compare that with
 
 -- The wall ends a step off the structure, as that takes evenly what came as a blow. It makes up this part of the
 -- distance in each step. Made up at once, the distance would be another blow, and could feed on itself.
 local CATCHING_UP = 0.2
+local LONGER = 1.5 -- a step this many times the last one is long
 local MADE_IN_ALL, MADE_IN_A_STEP = 1e-2, 2e-4 -- of the energy; a step that makes more than both is too long
 
 -- Mappers of higher order have negative weights.
@@ -47,6 +49,17 @@ local function find_lag(self, memory)
   local excess = force and back:dot(force) - math.max(-memory.made, 0) or 0
   if excess > 0 then back = back - excess / force:dot(force) * force end
   return distance - back
+end
+
+-- The force of a short step may be a blow, which must not be held through a long one. Such a step takes the mean over
+-- the span instead. Gives the force on the structure's nodes and on the wall's.
+local function find_held(self, memory)
+  local last, mean = self.holds and self.past[1], memory.mean
+  if not last then return 0 * self.start.velocity, 0 end
+  local part = math.min(last.dt / memory.span, 1)
+  memory.mean = (1 - part) * (mean or 0) + part * last.wall_force
+  if self.dt < LONGER * last.dt then return last.force, last.wall_force end
+  return self.mapper:transpose(memory.mean):copy(), memory.mean
 end
 
 local function give(self, force)
@@ -72,11 +85,11 @@ return function(Link)
   ---@param memory lahar.YieldingMemory
   function Yielding:begin(dt, past, memory)
     Link.begin(self, dt, past)
-    local last = self.holds and past[1]
-    self.held = last and last.force or 0 * self.start.velocity
+    local held_on_wall
+    self.held, held_on_wall = find_held(self, memory)
     self.mobility, self.lag = find_mobility(self, memory), find_lag(self, memory)
     self.wall_mobility = without_negatives(self.mapper:apply(self.mobility):copy())
-    self.held_give = self.wall_mobility * (last and last.wall_force or 0)
+    self.held_give = self.wall_mobility * held_on_wall
     if self.inputs then self.inputs.mobility = self.inputs.mobility or 0 * self.wall_mobility end
   end
 

@@ -17,7 +17,8 @@ describe("a wall with a mobility", function()
   local function strike(mass_ratio, dt)
     local dem = lahar.dem.new { material = impacts.stone(1e9, 1, 0), substep = 1e-5 }
     dem:add { position = { 0, 0, 0.1 }, radius = 0.1, velocity = { 0, 0, -1 } }
-    dem:add_wall { name = "knob", mesh = lahar.mesh.new { points = { { 0, 0, 0 } }, cells = { { 1 } }, element = "point" } }
+    local point = lahar.mesh.new { points = { { 0, 0, 0 } }, cells = { { 1 } }, element = "point" }
+    dem:add_wall { name = "knob", mesh = point }
     local knob, mobility = dem:interface "knob", dt / (mass_ratio * dem:particle(1).mass)
     knob:set("mobility", lahar.array { { mobility, mobility, mobility } })
     dem:step(dt)
@@ -91,7 +92,9 @@ describe("a rock on a free net", function()
     end
   end
 
-  for name, options in pairs { ["steps of the flow's own"] = { flow_dt = 5e-4 }, ["a constant predictor"] = { predictor = "constant" } } do
+  for name, options in pairs {
+    ["steps of the flow's own"] = { flow_dt = 5e-4 }, ["a constant predictor"] = { predictor = "constant" },
+  } do
     it("is caught with " .. name, function()
       local dem, net = impacts.rock_on_net { analysis = "explicit" }
       assert.is_true(catch(couple("staggered", dem, net, options), dem, net, 2e-3, 0.25) < 9.5)
@@ -104,7 +107,8 @@ describe("a rock on a free net", function()
   end)
 
   it("is caught as a cluster, and goes on with the same bits after restore", function()
-    local cluster = lahar.dem.cluster { mesh = lahar.mesh.ellipsoid { size = { 0.7, 0.5, 0.4 }, refinement = 2 }, spheres = 3 }
+    local shape = lahar.mesh.ellipsoid { size = { 0.7, 0.5, 0.4 }, refinement = 2 }
+    local cluster = lahar.dem.cluster { mesh = shape, spheres = 3 }
     local dem, net = impacts.rock_on_net { analysis = "explicit", cluster = cluster }
     local scheme = couple("dirichlet_neumann", dem, net, { retries = 0 })
     catch(scheme, dem, net, 1e-3, 0.2)
@@ -157,7 +161,8 @@ end)
 describe("discs on a plane solid", function()
   local function shelf(analysis, left)
     local mesh = lahar.mesh.box { min = { left, -0.1 }, max = { left + 1, 0 }, cells = { 5, 1 }, element = "quad9" }
-    local solid = lahar.fem.new { mesh = mesh, analysis = analysis, damping = analysis ~= "static" and { mass = 200 } or nil,
+    local solid = lahar.fem.new { mesh = mesh, analysis = analysis,
+      damping = analysis ~= "static" and { mass = 200 } or nil,
       material = lahar.material.neo_hookean { density = 1000, young = 1e8, poisson = 0.3 } }
     solid:fix { on = "xmin" }
     solid:fix { on = "xmax" }
@@ -170,7 +175,9 @@ describe("discs on a plane solid", function()
 
   local function support_force(solid) return solid:reaction "xmin"[2] + solid:reaction "xmax"[2] end
 
-  for _, case in ipairs { { "implicit", "staggered" }, { "explicit", "dirichlet_neumann" }, { "static", "dirichlet_neumann" } } do
+  for _, case in ipairs {
+    { "implicit", "staggered" }, { "explicit", "dirichlet_neumann" }, { "static", "dirichlet_neumann" },
+  } do
     it(("come to rest, with their weight on the supports: %s, %s"):format(case[1], case[2]), function()
       local dem, solid, mesh = discs(), shelf(case[1], 0)
       dem:add { position = { 0.5, 0.1 }, radius = 0.1 }
@@ -178,10 +185,21 @@ describe("discs on a plane solid", function()
       local scheme = lahar.coupling[case[2]] { flow = dem:interface "shelf", structure = solid:interface "boundary" }
       scheme:step(2e-3, 200)
       support.close(9.81 * dem:stats().mass, support_force(solid), case[1] == "static" and 0.1 or 0.01)
-      local wall = dem:interface "shelf":get "displacement"
-      assert.near(0, (wall - solid:interface "boundary":get "displacement"):norm() / wall:norm(), 0.01)
+      local apart = dem:interface "shelf":get "displacement" - solid:interface "boundary":get "displacement"
+      assert.near(0, apart:magnitudes():max(), 9.81 * 2e-3 ^ 2) -- the disc's fall in a step is the scheme's resolution
     end)
   end
+
+  it("keep their heap still in one pass a step, however stiff the solid", function()
+    local dem, solid, mesh = discs(), shelf("implicit", 0)
+    for i = 1, 9 do dem:add { position = { 0.1 * i, 0.05 }, radius = 0.05, velocity = { 0, -1 } } end
+    dem:add_wall { name = "shelf", mesh = mesh:group "ymax" }
+    dem:add_wall { mesh = lahar.mesh.polyline { points = { { 0, 1 }, { 0, -1 }, { 1, -1 }, { 1, 1 } } } }
+    local start = dem:stats().kinetic_energy
+    lahar.coupling.staggered { flow = dem:interface "shelf", structure = solid:interface "ymax", retries = 0 }
+      :step(4e-3, 250)
+    assert.is_true(dem:stats().kinetic_energy < 1e-2 * start)
+  end)
 
   it("load two structures through nested schemes", function()
     local dem, solids, scheme = discs(), {}, nil
@@ -190,7 +208,8 @@ describe("discs on a plane solid", function()
       dem:add { position = { 2 * i + 0.5, 0.05 * i }, radius = 0.05 * i }
       dem:add_wall { name = "shelf" .. i, mesh = mesh:group "ymax" }
       solids[i] = solid
-      scheme = lahar.coupling.staggered { flow = (scheme or dem):interface("shelf" .. i), structure = solid:interface "ymax" }
+      local flow = (scheme or dem):interface("shelf" .. i)
+      scheme = lahar.coupling.staggered { flow = flow, structure = solid:interface "ymax" }
     end
     scheme:step(2e-3, 200)
     for i = 1, 2 do support.close(9.81 * dem:particle(i).mass, support_force(solids[i]), 0.05) end -- they still ring

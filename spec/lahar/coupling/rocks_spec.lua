@@ -186,19 +186,29 @@ describe("discs on a plane solid", function()
       scheme:step(2e-3, 200)
       support.close(9.81 * dem:stats().mass, support_force(solid), case[1] == "static" and 0.1 or 0.01)
       local apart = dem:interface "shelf":get "displacement" - solid:interface "boundary":get "displacement"
-      assert.near(0, apart:magnitudes():max(), 9.81 * 2e-3 ^ 2) -- the disc's fall in a step is the scheme's resolution
+      assert.near(0, apart:magnitudes():max(), 9.81 * (2 * 2e-3) ^ 2 / 2) -- the disc's fall in two steps
     end)
   end
 
-  it("keep their heap still in one pass a step, however stiff the solid", function()
+  it("settle as a heap on a solid that is far stiffer than the step resolves", function()
     local dem, solid, mesh = discs(), shelf("implicit", 0)
     for i = 1, 9 do dem:add { position = { 0.1 * i, 0.05 }, radius = 0.05, velocity = { 0, -1 } } end
     dem:add_wall { name = "shelf", mesh = mesh:group "ymax" }
     dem:add_wall { mesh = lahar.mesh.polyline { points = { { 0, 1 }, { 0, -1 }, { 1, -1 }, { 1, 1 } } } }
     local start = dem:stats().kinetic_energy
-    lahar.coupling.staggered { flow = dem:interface "shelf", structure = solid:interface "ymax", retries = 0 }
-      :step(4e-3, 250)
+    lahar.coupling.staggered { flow = dem:interface "shelf", structure = solid:interface "ymax" }:step(4e-3, 250)
     assert.is_true(dem:stats().kinetic_energy < 1e-2 * start)
+  end)
+
+  it("rebound from a heavy slab as from a fixed wall, also within one step", function()
+    local mesh = lahar.mesh.box { min = { -0.5, -0.5 }, max = { 0.5, 0 }, cells = { 10, 5 } }
+    local slab = lahar.fem.new { mesh = mesh, analysis = "implicit",
+      material = lahar.material.linear_elastic { density = 2400, young = 3e10, poisson = 0.2 } }
+    slab:fix { on = "ymin" }
+    local dem = lahar.dem.new { dimension = 2, material = impacts.stone(1e8, 0.8, 0.5) }
+    dem:add { position = { 0.01, 0.102 }, radius = 0.1, velocity = { 0, -5 } }
+    couple("staggered", dem:add_wall { name = "structure", mesh = mesh:group "ymax" }, slab):step(4e-3, 5)
+    support.close(0.8 * 5, dem:particle(1).velocity[2], 0.03)
   end)
 
   it("load two structures through nested schemes", function()

@@ -102,6 +102,40 @@ describe("a solid in pfem", function()
     assert.near(0, layers.drift(first, last), 0.01)
   end)
 
+  it("flows as far when it is a hundred times as stiff #slow", function()
+    local function reach(young)
+      local clay = material.von_mises { density = 2000, young = young, poisson = 0.3, yield_stress = 700 }
+      local model = layers.new { spacing = 0.035, { box(-0.2, 0, 0.2, 0.25), clay }, walls = { floor() } }
+      model:step(0.01, 40)
+      return model:stats().bounds.max[1]
+    end
+    close(reach(1e6), reach(1e8), 0.05)
+  end)
+
+  for _, slip in ipairs { true, false } do
+    it(("of steel lands on a corner, whole and without gaining energy, with slip %s"):format(slip), function()
+      local steel = material.von_mises { density = 7800, young = 2e11, poisson = 0.3, yield_stress = 1e9 }
+      local tilted = lahar.shape.polygon { points = { { 0, 0.1 }, { 0.15, 0.15 }, { 0.12, 0.24 }, { -0.03, 0.19 } } }
+      local model = layers.new { spacing = 0.02, { tilted, steel }, walls = { floor(slip) } }
+      local energy = water.energy(model)
+      for _ = 1, 120 do
+        model:step(0.005)
+        assert.is_true(water.energy(model) < 1.001 * energy)
+      end
+      local a, b = model:follow { 0, 0.1 }, model:follow { 0.12, 0.24 }
+      close(0.12 ^ 2 + 0.14 ^ 2, (a[1] - b[1]) ^ 2 + (a[2] - b[2]) ^ 2, 0.02)
+    end)
+  end
+
+  it("slides off a ledge, and keeps its cells", function()
+    local ledge = water.wall({ { -1, 0 }, { 0.3, 0 }, { 0.3, -2 } }, { slip = true })
+    local model = layers.new {
+      spacing = 0.02, { box(0, 0, 0.2, 0.1), rubber(1000), velocity = { 1, 0 } }, walls = { ledge },
+    }
+    model:step(0.005, 100)
+    assert.is_true(model:stats().bounds.max[2] < 0 and model:stats().remeshes == 0)
+  end)
+
   it("takes a law written in Lua", function()
     local function tip(law)
       local model = layers.new { spacing = 0.025, { box(0, 0, 0.3, 0.1), law }, walls = { { { 0, -1 }, { 0, 1 } } } }

@@ -3,6 +3,8 @@
 /* In spacings: how far a solid goes in a step. A wall stops only the nodes that reach it, so this
  * must be well below the height of a cell. */
 static const double longest_solid_travel = 0.25;
+/* In spacings: how far a shear wave goes in a step, in a solid that is yielding. */
+static const double longest_shear_travel = 5;
 
 void lh_materials_release(lh_materials *materials) {
   LH_FREE(materials->piece_of.at, materials->filled.at, materials->pieces.at);
@@ -22,12 +24,16 @@ double lh_materials_checksum(const lh_materials *materials) {
 static lh_status lengthen(lh_store *store, const lh_field *fields, lh_error *err) {
   const lh_location emptied[] = {LH_AT_NODE, LH_AT_CELL, LH_AT_FACET, LH_AT_POINT};
   store->fields = fields;
-  *((lh_pfem_state *)store)->meshed_nodes = 0;
+  lh_pfem_state *state = (lh_pfem_state *)store;
+  *state->meshed_nodes = 0;
   for (int k = 0; k < 4; k++) store->count[emptied[k]] = store->capacity[emptied[k]] = 0;
   for (int k = 0; k < 4; k++) {
     LH_TRY(lh_store_resize(store, emptied[k], 1, err));
     store->count[emptied[k]] = 0;
   }
+  store->capacity[LH_AT_MODEL] = 0;
+  LH_TRY(lh_store_resize(store, LH_AT_MODEL, 1, err));
+  if (lh_has_solids(state)) *state->yielding = 0, *state->recent_dt = 0;
   return LH_OK;
 }
 
@@ -90,6 +96,8 @@ void lh_mark_nodes(const lh_materials *materials, lh_pfem_state *state) {
     if (lh_node_is_solid(materials, state, i)) continue;
     lh_set_row(state, state->displacement, i, (lh_vec3){0});
     lh_set_row(state, state->lead, i, (lh_vec3){0});
+    lh_set_row(state, state->sunk, i, (lh_vec3){0});
+    state->rising[i] = 0;
   }
 }
 
@@ -109,8 +117,9 @@ void lh_node_follow(const lh_materials *materials, lh_pfem_state *state, int to,
                     double weight) {
   if (!materials->solids || !(state->touches[from] & materials->solids)) return;
   if (!(state->touches[to] & materials->solids)) weight = 1;
-  double *fields[] = {state->displacement, state->lead};
-  for (int k = 0; k < 2; k++) {
+  state->rising[to] += weight * (state->rising[from] - state->rising[to]);
+  double *fields[] = {state->displacement, state->lead, state->sunk};
+  for (int k = 0; k < 3; k++) {
     lh_vec3 own = lh_row(state, fields[k], to);
     lh_set_row(state, fields[k], to,
                lh_along3(own, weight, lh_sub3(lh_row(state, fields[k], from), own)));
@@ -140,7 +149,15 @@ double lh_solids_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
   for (int i = 0; i < *state->meshed_nodes && pfem->materials.solids; i++)
     if (lh_node_is_solid(&pfem->materials, state, i))
       square = lh_max(square, lh_square3(lh_row(state, state->velocity, i)));
-  return square > 0 ? longest_solid_travel * pfem->options.spacing / sqrt(square) : INFINITY;
+  double h = pfem->options.spacing,
+         limit = square > 0 ? longest_solid_travel * h / sqrt(square) : INFINITY;
+  for (int m = 0; m < pfem->materials.count; m++) {
+    const lh_pfem_material *material = &pfem->materials.at[m];
+    if (material->is_solid && *state->yielding >> m & 1)
+      limit = lh_min(limit,
+                     longest_shear_travel * h * sqrt(material->fluid.density / material->solid.mu));
+  }
+  return limit;
 }
 
 lh_material_totals lh_pfem_material_totals(const lh_pfem *pfem, int material) {

@@ -56,7 +56,8 @@ void lh_materials_release(lh_materials *materials);
 double lh_materials_checksum(const lh_materials *materials);
 /* Makes a cell one of new material, in its present shape. */
 void lh_cell_renew(const lh_materials *materials, lh_pfem_state *state, int cell, int material);
-/* Gives a cell the material and the past of one in another state. With `same`, it is that cell. */
+/* Gives a cell the material and the past of one in another state. With `same`, also its
+ * undeformed volume. */
 void lh_cell_inherit(const lh_materials *materials, lh_pfem_state *state, int cell,
                      const lh_pfem_state *old, int donor, bool same);
 /* Sets which materials touch each meshed node. */

@@ -65,12 +65,16 @@ enum { LH_MOST_MATERIALS = 8 };
   X(double, room, LH_AT_NODE, LH_MOST_MATERIALS, "1", LH_STATE)    /* `volume`, likewise */
 
 /* Of a model with a solid. */
-#define LH_SOLID_FIELDS(X)                                                       \
-  X(double, displacement, LH_AT_NODE, LH_VECTOR, "m", LH_STATE | LH_PUBLIC)      \
-  X(double, stress, LH_AT_CELL, 6, "Pa", LH_STATE | LH_PUBLIC)                   \
-  X(double, lead, LH_AT_NODE, LH_VECTOR, "m", LH_STATE) /* see plane/solids.h */ \
-  X(double, strain, LH_AT_CELL, 9, "1", LH_STATE)       /* F - I */              \
-  X(double, rest_volume, LH_AT_CELL, 1, "1", LH_STATE)                           \
+#define LH_SOLID_FIELDS(X)                                                                      \
+  X(double, displacement, LH_AT_NODE, LH_VECTOR, "m", LH_STATE | LH_PUBLIC)                     \
+  X(double, stress, LH_AT_CELL, 6, "Pa", LH_STATE | LH_PUBLIC)                                  \
+  X(double, lead, LH_AT_NODE, LH_VECTOR, "m", LH_STATE) /* see plane/solids.h */                \
+  X(double, sunk, LH_AT_NODE, LH_VECTOR, "m", LH_STATE) /* into a wall; likewise */             \
+  X(double, rising, LH_AT_NODE, 1, "m s-1", LH_STATE)   /* out of it */                         \
+  X(double, recent_dt, LH_AT_MODEL, 1, "s", LH_STATE)                                           \
+  X(double, strain, LH_AT_CELL, 9, "1", LH_STATE) /* F - I */                                   \
+  X(double, rest_volume, LH_AT_CELL, 1, "1", LH_STATE)                                          \
+  X(int, yielding, LH_AT_MODEL, 1, "1", LH_STATE)   /* a bit for each that needs short steps */ \
   X(double, history, LH_AT_POINT, 1, "1", LH_STATE) /* as many rows for each cell */
 
 /* The sets that are not in a model's table stay NULL. */

@@ -119,6 +119,7 @@ static void merge_into_frozen(lh_upkeep *u, lh_pfem_state *state, int kept, int 
   if (rank_of(u, gone) == IN_CORNER || (!collides && (lh_is_frozen(u, gone) || leaves_wall)))
     return;
   if (lh_is_frozen(u, gone) && lh_are_knit(u, state, kept, gone)) return;
+  if (is_on_rim(u, state, gone) && !is_on_rim(u, state, kept)) return; /* it would leave a notch */
   u->frozen.at[gone] = false;
   lh_node_absorb(state, kept, gone, collides ? lh_mass_weight(state, kept, gone) : 0);
   bequeath(u, state, kept, gone, 0);

@@ -2,6 +2,9 @@
  * holds its centre. Histories are never mixed, so that of any law stays one that the law made. */
 #include "pfem/plane/upkeep.h"
 
+/* In spacings: how far within a cell a point is clearly so. In their squares: the least area. */
+static const double least_depth = 0.01, least_area = 1e-3;
+
 typedef struct {
   lh_vec2 point;
   int cell;
@@ -53,6 +56,15 @@ static int same_cell(const lh_upkeep *u, const lh_pfem_state *state, const int n
   return apex >= 0 && state->corner[apex] == node[2] ? apex / 3 : -1;
 }
 
+/* The kept cell that a triangle is part of, because a node has strayed into that; or -1. */
+static int kept_cell_round(const lh_upkeep *u, const lh_pfem_state *state, const int node[3],
+                           lh_vec2 centre) {
+  finding best = {centre, -1, least_depth * u->options->spacing};
+  for (int k = 0; k < 3; k++)
+    if (lh_is_frozen(u, node[k])) try_ring(u, state, node[k], &best);
+  return best.cell >= 0 && lh_cell_is_kept(u, state, best.cell) ? best.cell : -1;
+}
+
 static bool is_elastic(const lh_upkeep *u, int material) {
   const lh_pfem_material *m = &u->pfem->materials.at[material];
   return m->is_solid && m->solid.history == 0;
@@ -68,10 +80,15 @@ static lh_descent trace(const lh_upkeep *u, const lh_pfem_state *state, const in
     if (lh_cell_is_kept(u, state, same)) *is_cell = 1; /* whatever the alpha test says */
     return (lh_descent){lh_cell_material(state, same), same, .same = true};
   }
-  if (!*is_cell || (all && !(all & (all - 1)) && !(all & solids)))
-    return (lh_descent){lh_first_material(all), .donor = -1};
   const lh_vec2 *x = lh_vectors(state->position);
   lh_vec2 centre = lh_mix(lh_mix(x[node[0]], x[node[1]], 0.5), x[node[2]], 1.0 / 3);
+  int kept = kept_cell_round(u, state, node, centre);
+  if (kept >= 0) {
+    *is_cell = 1;
+    return (lh_descent){lh_cell_material(state, kept), kept, false, {kept, kept, kept}};
+  }
+  if (!*is_cell || (all && !(all & (all - 1)) && !(all & solids)))
+    return (lh_descent){lh_first_material(all), .donor = -1};
   finding found = find(u, state, node, centre);
   if (found.cell < 0) return (lh_descent){lh_first_material(all ? all : any), .donor = -1};
   if (found.depth < 0 && lh_cell_is_solid(&u->pfem->materials, state, found.cell)) {
@@ -145,14 +162,22 @@ lh_status lh_inherit(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
   const lh_materials *materials = &u->pfem->materials;
   LH_TRY(lh_store_resize(&state->store, LH_AT_POINT,
                          (size_t)materials->history * (size_t)lh_cell_count(state), err));
+  /* The cells that go are the crushed ones. Were only they measured anew, the solid would swell. */
+  int recut = 0;
+  for (int c = 0; c < lh_cell_count(state); c++)
+    recut |= !u->descent.at[u->order.at[c]].same << u->descent.at[u->order.at[c]].material;
   for (int c = 0; c < lh_cell_count(state); c++) {
     lh_descent descent = u->descent.at[u->order.at[c]];
     if (descent.donor < 0)
       lh_cell_renew(materials, state, c, descent.material);
     else
-      lh_cell_inherit(materials, state, c, u->spare, descent.donor, descent.same);
+      lh_cell_inherit(materials, state, c, u->spare, descent.donor,
+                      !(recut >> descent.material & 1));
     if (descent.donor >= 0 && !descent.same && is_elastic(u, descent.material))
       blend_strain(u->spare, state, c, &descent);
+    if (materials->solids)
+      state->rest_volume[c] =
+          lh_max(state->rest_volume[c], least_area * u->options->spacing * u->options->spacing);
   }
   lh_mark_nodes(materials, state);
   return LH_OK;

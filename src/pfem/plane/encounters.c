@@ -149,6 +149,8 @@ static lh_status find_piercings(lh_upkeep *u, const lh_pfem_state *state, lh_err
     lh_vec2 a = x[facet->node[0]], b = x[facet->node[1]];
     lh_piercing piercing = {.facet = f};
     if (lh_facet_is_wet(facet) || !lh_walls_between(u->walls, a, b)) continue;
+    /* A node pinned in a solid would plough through it. Its nodes alone keep it off the walls. */
+    if (lh_cell_is_solid(&u->pfem->materials, state, state->facet[f] / 3)) continue;
     if (piercing_corner(u, a, b, &piercing.corner)) LH_TRY(LH_PUSH(u->piercings, piercing, err));
   }
   return LH_OK;

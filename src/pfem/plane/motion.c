@@ -67,7 +67,11 @@ lh_status lh_plane_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_er
     pfem->crushed.at[i] =
         !lh_contact_move(&plane->walls, &x[i], &lh_contacts(state)[i], targets[i]);
     if (!lh_node_is_solid(&pfem->materials, state, i)) continue;
-    lh_solid_node_moved(flow, state, i, lh_sub(x[i], from), flowing);
+    lh_vec2 wanted = {0, 0};
+    if (flowing)
+      wanted =
+          lh_scale(flow->dt / 2, lh_add(flow->solids.start.at[i], lh_vectors(state->velocity)[i]));
+    lh_solid_node_moved(flow->dt, state, i, lh_sub(x[i], from), wanted);
     round_corner(&plane->walls, before, &lh_contacts(state)[i], lh_sub(targets[i], from));
   }
   return LH_OK;

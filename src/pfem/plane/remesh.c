@@ -88,6 +88,8 @@ static lh_status constrain(lh_upkeep *u, lh_error *err) {
     int found = ON_OUTLINE | (done ? 0 : DOUBTFUL | TANGLED);
     flags[a] = (char)(flags[a] | found), flags[b] = (char)(flags[b] | found);
   }
+  for (int edge = 0; edge < 3 * d->triangles && u->inner.count > 0; edge++)
+    if (fixed[edge] == LH_INNER_MARK) fixed[edge] = 0;
   for (int edge = 0; edge < 3 * d->triangles; edge++) {
     if (!fixed[edge] || !fixed[d->twin.at[edge]]) continue;
     /* There and back: a crack that has closed, or a sheet that has been pinched away. */

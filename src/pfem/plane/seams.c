@@ -76,6 +76,7 @@ lh_status lh_seams_list(lh_upkeep *u, const lh_pfem_state *state, lh_error *err)
     lh_pair edge = {{state->corner[corner], state->corner[lh_next_edge(corner)]}};
     if (lh_cell_is_kept(u, state, corner / 3)) LH_TRY(LH_PUSH(u->inner, edge, err));
   }
+  u->kept_edges = u->inner.count;
   for (size_t k = 0; k < u->seams.count; k++) {
     int a = lh_survivor(u, state->corner[u->seams.at[k]]),
         b = lh_survivor(u, state->corner[lh_next_edge(u->seams.at[k])]);
@@ -105,16 +106,33 @@ lh_status lh_break_films(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
   return LH_OK;
 }
 
-/* The mark that a constraint leaves means the outline, so it is wiped: the outline is constrained
- * once more afterwards, which then changes no edge. */
+static lh_status constrain(lh_upkeep *u, const lh_pair *edges, size_t first, size_t end,
+                           lh_error *err) {
+  for (size_t e = first; e < end; e++) {
+    bool done;
+    LH_TRY(lh_delaunay_constrain(&u->delaunay, u->local.at[edges[e].node[0]],
+                                 u->local.at[edges[e].node[1]], &done, err));
+  }
+  return LH_OK;
+}
+
+/* Where edges cross, a solid's kept ones win, and then the outline. */
 lh_status lh_seams_constrain(lh_upkeep *u, lh_error *err) {
   if (u->inner.count == 0) return LH_OK;
-  for (size_t e = 0; e < u->outline.count + u->inner.count; e++) {
-    lh_pair edge = e < u->outline.count ? u->outline.at[e] : u->inner.at[e - u->outline.count];
-    bool done;
-    LH_TRY(lh_delaunay_constrain(&u->delaunay, u->local.at[edge.node[0]], u->local.at[edge.node[1]],
-                                 &done, err));
-  }
-  lh_fill(u->delaunay.fixed.at, 0, 3 * (size_t)u->delaunay.triangles);
+  LH_TRY(constrain(u, u->inner.at, 0, u->kept_edges, err));
+  LH_TRY(constrain(u, u->outline.at, 0, u->outline.count, err));
+  LH_TRY(constrain(u, u->inner.at, u->kept_edges, u->inner.count, err));
+  for (int edge = 0; edge < 3 * u->delaunay.triangles; edge++)
+    if (u->delaunay.fixed.at[edge]) u->delaunay.fixed.at[edge] = LH_INNER_MARK;
   return LH_OK;
+}
+
+/* A solid is held at a wall's corners by its other nodes, so it slides off those that are slip. */
+void lh_unpin_solids(const lh_upkeep *u, lh_pfem_state *state) {
+  for (int i = 0; i < *state->meshed_nodes && u->pfem->materials.solids; i++) {
+    lh_contact *contact = &lh_contacts(state)[i];
+    if (contact->pin && lh_node_is_solid(&u->pfem->materials, state, i) &&
+        lh_side_segment(u->walls, contact->side[0])->slip)
+      *contact = (lh_contact){{0, 0}, 0};
+  }
 }

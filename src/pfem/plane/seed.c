@@ -249,6 +249,7 @@ static lh_status trace_outline(seeder *s, lh_error *err) {
   for (int t = 0; t < triangles; t++)
     if (s->wet.at[t] == UNSEEN) flood(s, t);
   s->u->outline.count = s->u->inner.count = s->u->heir.count = s->u->frozen.count = 0;
+  s->u->kept_edges = 0;
   LH_TRY(LH_FILL(s->node_of, s->plan.points.count, 0xff, err));
   for (int edge = 0; edge < 3 * triangles; edge++)
     if (is_outline(s, edge)) LH_TRY(add_vertex(s, edge, err));
@@ -356,6 +357,7 @@ static lh_status give_materials(seeder *s, lh_error *err) {
                      "lies within a region that was added before it",
                      m + 1, s->h);
   lh_mark_nodes(materials, s->state);
+  lh_unpin_solids(s->u, s->state);
   lh_weigh_materials(materials, s->state);
   return LH_OK;
 }

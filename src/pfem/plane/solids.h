@@ -4,6 +4,9 @@
  * Newmark's rule with some damping, which takes out what is too fast for the step. Each cell keeps
  * its strain there, so the nodes keep their `lead`: how far that place is from their own.
  *
+ * What a wall keeps a node from travelling is `sunk`: it strains the solid only by degrees. All at
+ * once, it would throw a stiff one back faster than it came.
+ *
  * The step is linear in v, with a stiffness that is never less than the law's. What a law with a
  * history makes of the difference is found by further passes with the same factor.
  *
@@ -18,8 +21,6 @@
 typedef struct lh_flow lh_flow;
 typedef LH_LIST(lh_vec2) lh_vec2s;
 
-static const double LH_SOLID_AHEAD = 0.7, LH_SOLID_IMPLICIT = 0.5;
-
 typedef struct {
   int cell;
   lh_vec2 gradient[3];         /* of each shape function, times the area (m) */
@@ -33,6 +34,8 @@ typedef struct {
 /* Start it zeroed. */
 typedef struct {
   LH_LIST(lh_solid_cell) cells; /* by material */
+  double recent_dt; /* s: the step, or a longer one of late, so that no lead shrinks at a stroke */
+  double ahead, implicit; /* s: the factors of v0 and of v - v0 */
   int first[LH_MOST_MATERIALS + 1];
   lh_doubles history, old_history; /* of those cells, at the last velocity tried; of a batch */
   lh_vec2s start, first_force;     /* the velocities at which the nodes set out; the forces then */
@@ -51,8 +54,10 @@ static inline double lh_own_dilation(const lh_solid *law) {
  * velocities at the end of the step; with `moduli`, those too. */
 lh_status lh_solids_respond(lh_flow *flow, const lh_pfem_state *state, const lh_vec2 *v,
                             bool moduli, lh_vec2 *force, lh_error *err);
+/* The part of `sunk` that is left after the step. */
+double lh_stays_sunk(double dt, const lh_pfem_state *state, int node);
 /* How far from a node its force is taken (m). */
-lh_vec2 lh_solid_travel(const lh_flow *flow, int node, lh_vec2 v);
+lh_vec2 lh_solid_travel(const lh_flow *flow, const lh_pfem_state *state, int node, lh_vec2 v);
 
 /* solids.c */
 void lh_solids_release(lh_solids *solids);
@@ -60,9 +65,8 @@ lh_status lh_solids_prepare(lh_flow *flow, const lh_pfem_state *state, lh_error 
 /* As lh_flow_solve_stokes. It also takes the solids' cells to the end of the step. */
 lh_status lh_solids_solve(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall_velocity,
                           int *iterations, lh_error *err);
-/* Follows a node of a solid that has moved by `travel`, with the flow or else by a wall alone. */
-void lh_solid_node_moved(const lh_flow *flow, lh_pfem_state *state, int node, lh_vec2 travel,
-                         bool flowing);
+/* Follows a node of a solid that has moved by `travel`, and was bound to go by `wanted`. */
+void lh_solid_node_moved(double dt, lh_pfem_state *state, int node, lh_vec2 travel, lh_vec2 wanted);
 
 /* stiffness.c */
 /* Adds to the momentum system's cliques the nodes that the solids join. */

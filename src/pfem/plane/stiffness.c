@@ -30,7 +30,7 @@ static void add_outer(double *slot, int length, double scale, lh_vec2 a, lh_vec2
 
 static void add_cell(lh_flow *flow, const int *node, const lh_solid_cell *cell, double own) {
   const lh_sparse *matrix = &flow->momentum.matrix;
-  double scale = LH_SOLID_IMPLICIT * flow->dt / cell->area;
+  double scale = flow->solids.implicit / cell->area;
   for (int i = 0; i < 3; i++)
     for (int j = 0; j < 3; j++) {
       double *slot = flow->solids.stiffness.at + lh_sparse_slot(matrix, 2 * node[i], 2 * node[j]);
@@ -59,7 +59,7 @@ static void add_ring(lh_flow *flow, const lh_pfem_state *state, const int *place
     area += cell->area, stiffness += (1 - own * own) * cell->bulk * cell->area / 3;
     for (int j = 0; j < 3; j++) growth[node[j]] = lh_add(growth[node[j]], cell->gradient[j]);
   }
-  double scale = LH_SOLID_IMPLICIT * flow->dt * stiffness / (area * area);
+  double scale = flow->solids.implicit * stiffness / (area * area);
   const int *column = matrix->column.at + matrix->start.at[2 * (size_t)centre];
   int length = row_length(matrix, centre);
   for (int j = 0; j < length; j += 2) {

@@ -7,10 +7,16 @@ enum { BATCH = 64 };
 /* The most that a cell strains or turns in a step. It cannot then turn inside out. */
 static const double largest_increment = 0.5;
 
-lh_vec2 lh_solid_travel(const lh_flow *flow, int node, lh_vec2 v) {
-  lh_vec2 start = flow->solids.start.at[node];
-  return lh_scale(flow->dt,
-                  lh_along(lh_scale(LH_SOLID_AHEAD, start), LH_SOLID_IMPLICIT, lh_sub(v, start)));
+double lh_stays_sunk(double dt, const lh_pfem_state *state, int node) {
+  double depth = lh_length(lh_vectors(state->sunk)[node]);
+  return depth > 0 ? lh_max(0, 1 - dt * state->rising[node] / depth) : 0;
+}
+
+lh_vec2 lh_solid_travel(const lh_flow *flow, const lh_pfem_state *state, int node, lh_vec2 v) {
+  const lh_solids *s = &flow->solids;
+  lh_vec2 sunk = lh_scale(lh_stays_sunk(flow->dt, state, node), lh_vectors(state->sunk)[node]);
+  return lh_along(lh_along(sunk, s->ahead, s->start.at[node]), s->implicit,
+                  lh_sub(v, s->start.at[node]));
 }
 
 static double shape_of(const lh_vec2 corner[3], lh_vec2 gradient[3]) {
@@ -27,7 +33,7 @@ static void deform(const lh_flow *flow, const lh_pfem_state *state, const lh_vec
   lh_vec2 corner[3], move[3], gradient[3];
   for (int k = 0; k < 3; k++) {
     corner[k] = lh_add(lh_sub(x[node[k]], x[node[0]]), lead[node[k]]);
-    move[k] = lh_sub(lh_solid_travel(flow, node[k], v[node[k]]), lead[node[k]]);
+    move[k] = lh_sub(lh_solid_travel(flow, state, node[k], v[node[k]]), lead[node[k]]);
   }
   lh_matrix3 before = *lh_cell_strain(state, cell->cell), step = {0};
   double rest = state->rest_volume[cell->cell];

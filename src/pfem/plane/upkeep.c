@@ -75,6 +75,7 @@ lh_status lh_upkeep_run(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
     int first_new = lh_node_count(state);
     LH_TRY(lh_adapt(u, state, err));
     LH_TRY(lh_remesh(u, state, first_new, err));
+    lh_unpin_solids(u, state);
     LH_TRY(survey(u, state, err));
   }
   LH_TRY(forget_gone_drops(state, err));

@@ -49,6 +49,7 @@ typedef struct {
   lh_ints seams;          /* the corners whose edge has another material across it */
   LH_LIST(bool) frozen;   /* with solids: the meshed nodes of those that must stay as they are */
   LH_LIST(lh_pair) inner; /* the edges within the outline that the new mesh must have */
+  size_t kept_edges;      /* the first so many of those are of kept cells */
   LH_LIST(lh_descent) descent; /* of each triangle */
   /* The new mesh. */
   lh_delaunay delaunay;
@@ -123,7 +124,9 @@ lh_status lh_seams_list(lh_upkeep *upkeep, const lh_pfem_state *state, lh_error 
 /* Leads the outline, which still has an edge for each facet, through the frozen nodes that have all
  * but reached it. */
 lh_status lh_break_films(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
-/* Forces `inner` into the triangulation. */
+void lh_unpin_solids(const lh_upkeep *upkeep, lh_pfem_state *state);
+/* Forces `inner` and the outline into the triangulation, and gives them all this mark. */
+enum { LH_INNER_MARK = 2 };
 lh_status lh_seams_constrain(lh_upkeep *upkeep, lh_error *err);
 
 /* descent.c */

@@ -1,5 +1,6 @@
 /* What lahar/pfem.lua needs beyond the model protocol. Its options arrive checked. */
 #include "pfem/pfem.h"
+#include "base/vec2.h"
 #include "bind/bind.h"
 
 static lh_pfem *check_pfem(lua_State *L) { return (lh_pfem *)lh_check_model(L, 1, "pfem"); }
@@ -127,6 +128,20 @@ static int wall_mesh(lua_State *L) {
   return 1;
 }
 
+/* (handle, origin, step, counts, values) */
+static int set_sizes(lua_State *L) {
+  lh_sizes grid = {.step = lh_check_number(L, 3, "the step")};
+  double count[3];
+  lh_check_vector(L, 2, "the origin", 3, grid.origin);
+  lh_check_vector(L, 4, "the counts", 3, count);
+  for (int k = 0; k < 3; k++) grid.count[k] = (int)lh_clamp(count[k], 1, 1e6);
+  size_t all = (size_t)grid.count[0] * (size_t)grid.count[1] * (size_t)grid.count[2];
+  grid.value = (lh_doubles){lh_check_shaped(L, 5, "the spacings", all, 1)->values, all, all};
+  lh_error err;
+  lh_check(L, lh_pfem_set_sizes(check_pfem(L), grid, &err), &err);
+  return 0;
+}
+
 static int check_size(lua_State *L) {
   lh_error err;
   lh_check(L, lh_pfem_check_size(check_pfem(L), lh_check_shape(L, 2), &err), &err);
@@ -163,6 +178,7 @@ void lh_open_pfem(lua_State *L) {
                                        {"fill", fill},
                                        {"mesh", mesh},
                                        {"wall_mesh", wall_mesh},
+                                       {"set_sizes", set_sizes},
                                        {"check_size", check_size},
                                        {"surface_height", surface_height},
                                        {"count", count},

@@ -42,6 +42,7 @@ sources += files(
   'plane/walls.c',
   'priming.c',
   'robin.c',
+  'sizes.c',
   'space/adapt.c',
   'space/boundary.c',
   'space/buckets.c',

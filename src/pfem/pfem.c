@@ -21,8 +21,9 @@ static void release(lh_model *model) {
   lh_box_tree_release(&pfem->cell_tree);
   lh_store_destroy((lh_store *)pfem->spare);
   lh_store_destroy(pfem->approach.state);
-  LH_FREE(pfem->wall_end.at, pfem->wall_displacement.at, pfem->wall_velocity.at, pfem->crushed.at,
-          pfem->robin_work.at, pfem->robin_fit.at, pfem->lumped.at, pfem->body_sums.at);
+  LH_FREE(pfem->options.sizes.value.at, pfem->wall_end.at, pfem->wall_displacement.at,
+          pfem->wall_velocity.at, pfem->crushed.at, pfem->robin_work.at, pfem->robin_fit.at,
+          pfem->lumped.at, pfem->body_sums.at);
 }
 
 /* What a state only makes sense with. */
@@ -200,6 +201,16 @@ void lh_pfem_wall_prescribe(lh_pfem *pfem, size_t wall, const double *displaceme
   lh_copy(last, velocity, bytes);
   for (size_t i = first_node(pfem, wall); i < first_node(pfem, wall + 1); i++)
     state->targets_set[i] = LH_VELOCITY_SET | LH_DISPLACEMENT_SET | LH_PRESCRIBED;
+}
+
+lh_status lh_pfem_set_sizes(lh_pfem *pfem, lh_sizes grid, lh_error *err) {
+  lh_sizes *own = &pfem->options.sizes;
+  LH_TRY(LH_RESIZE(own->value, grid.value.count, err));
+  lh_copy(own->value.at, grid.value.at, grid.value.count * sizeof(double));
+  grid.value = own->value;
+  *own = grid;
+  lh_sizes_grade(own);
+  return LH_OK;
 }
 
 lh_status lh_pfem_check_size(const lh_pfem *pfem, const lh_shape *shape, lh_error *err) {

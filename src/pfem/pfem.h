@@ -7,6 +7,7 @@
 #include "geometry/mesh.h"
 #include "geometry/shape.h"
 #include "material/solid.h"
+#include "pfem/sizes.h"
 
 typedef struct lh_pfem lh_pfem;
 
@@ -16,7 +17,14 @@ typedef struct {
   int dimension;
   double gravity[3]; /* m/s^2 */
   bool volume_correction;
+  lh_sizes sizes; /* none at first; see lh_pfem_set_sizes */
 } lh_pfem_options;
+
+/* The spacing (m) that the mesh aims at around a point. Steps, contact and tolerances go by the
+ * finest. */
+static inline double lh_spacing_at(const lh_pfem_options *options, lh_vec3 point) {
+  return options->sizes.value.count ? lh_sizes_at(&options->sizes, point) : options->spacing;
+}
 
 typedef struct {
   double density, viscosity, bulk_modulus; /* kg/m^3, Pa s, Pa */
@@ -69,6 +77,8 @@ void lh_pfem_wall_set(lh_pfem *pfem, size_t wall, lh_wall_quantity quantity, con
 void lh_pfem_wall_prescribe(lh_pfem *pfem, size_t wall, const double *displacement,
                             const double *velocity);
 
+/* Copies a grid of spacings, none less than the model's, for the next fill. */
+lh_status lh_pfem_set_sizes(lh_pfem *pfem, lh_sizes grid, lh_error *err);
 /* Fails if the shape's bounding box, filled at the spacing, would not fit in memory. */
 lh_status lh_pfem_check_size(const lh_pfem *pfem, const lh_shape *shape, lh_error *err);
 /* Replaces the fluid with the union of the regions, at rest, under the pressure that gravity sets

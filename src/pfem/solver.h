@@ -103,6 +103,14 @@ static inline double lh_pfem_gravity(const lh_pfem *pfem) {
   return lh_length3(lh_load3(pfem->options.gravity, 3));
 }
 
+/* The spacing (m) halfway between two nodes, which may be the same. */
+static inline double lh_spacing_of(const lh_pfem_options *options, const lh_pfem_state *state,
+                                   int a, int b) {
+  if (options->sizes.value.count == 0) return options->spacing;
+  return lh_sizes_at(&options->sizes, lh_mix3(lh_row(state, state->position, a),
+                                              lh_row(state, state->position, b), 0.5));
+}
+
 /* pfem.c: a number that no mesh of any model has had, since states can pass between models. */
 double lh_pfem_new_mesh_id(void);
 

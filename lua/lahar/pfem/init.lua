@@ -8,6 +8,7 @@ local new_interface = require "lahar.interface"
 local new_wall = require "lahar.pfem.wall"
 local openings = require "lahar.pfem.openings"
 local schema = require "lahar.schema"
+local set_sizes = require "lahar.pfem.sizes"
 local shape = require "lahar.shape"
 
 -- s: the time over which a wall's motion is differenced before any step is known.
@@ -15,6 +16,8 @@ local FIRST_SPAN = 1e-3
 
 local creation = schema.extend(model.common, "pfem.new", "a fluid with a free surface", {
   spacing = { type = "number", unit = "m", min = 1e-9, max = 1e9, help = "distance between nodes" },
+  local_spacing = { type = "function", unit = "m", optional = true,
+    help = "a function(x) that makes the mesh coarser in places, up to 8 times" },
   alpha = { type = "number", min = 1, max = 3, default = 1.25,
     help = "a thin sheet breaks into drops where a cell's circumradius exceeds this many spacings" },
   volume_correction = { type = "boolean", default = true,
@@ -186,6 +189,7 @@ function Pfem:ready()
   local material = self.materials[1] and materials.prepare(self)
   if not material and #bodies.list(self.wall_list) == 0 then self:report "it has no fluid; call add first" end
   openings.check_materials(self)
+  if self.options.local_spacing then set_sizes(self.handle, self.options, self.regions, self.wall_list) end
   self:report(core.pfem_body.place(self.handle, material ~= nil))
   self:report(core.pfem.fill(self.handle, material, bodies.cut_from(self.handle, self.regions, self.wall_list)))
   set_velocities(self)
@@ -278,6 +282,7 @@ local pfem = {}
 
 ---@class lahar.PfemOptions
 ---@field spacing number
+---@field local_spacing? fun(x: lahar.Vector): number
 ---@field name? string
 ---@field gravity? lahar.Vector
 ---@field alpha? number

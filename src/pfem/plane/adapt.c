@@ -35,9 +35,15 @@ static double edge_square(const lh_pfem_state *state, int a, int b) {
   return lh_square(lh_sub(lh_vectors(state->position)[a], lh_vectors(state->position)[b]));
 }
 
+static bool is_longer(const lh_upkeep *u, const lh_pfem_state *state, int a, int b,
+                      double spacings) {
+  double limit = spacings * lh_spacing_of(u->options, state, a, b);
+  return edge_square(state, a, b) > limit * limit;
+}
+
 static bool cell_is_worn(const lh_upkeep *u, const lh_pfem_state *state, const int node[3]) {
   const bool *on_boundary = u->topology->on_boundary.at;
-  double h = u->options->spacing, longest = 0;
+  double h = lh_spacing_of(u->options, state, node[0], node[1]), longest = 0;
   for (int k = 0; k < 3; k++)
     longest = lh_max(longest, edge_square(state, node[k], node[(k + 1) % 3]));
   if (longest > worn_long * worn_long * h * h) return true;
@@ -66,9 +72,9 @@ static bool is_on_rim(const lh_upkeep *u, const lh_pfem_state *state, int node) 
 }
 
 bool lh_mesh_is_worn(const lh_upkeep *u, const lh_pfem_state *state) {
-  double h = u->options->spacing;
   for (int f = 0; f < lh_facet_count(state); f++) {
     int a = u->boundary.facets.at[f].node[0], b = u->boundary.facets.at[f].node[1];
+    double h = lh_spacing_of(u->options, state, a, b);
     if (edge_square(state, a, b) > worn_facet * worn_facet * h * h) return true;
     bool can_merge = rank_of(u, a) < IN_CORNER || rank_of(u, b) < IN_CORNER;
     if (can_merge && shortest_square(u, state, a, b) < worn_short * worn_short * h * h) return true;
@@ -92,7 +98,7 @@ static bool share_a_wall(const lh_walls *walls, lh_contact a, lh_contact b) {
 static bool meet_in_corner(const lh_upkeep *u, lh_pfem_state *state, int kept, int gone) {
   lh_vec2 *x = lh_vectors(state->position), position = x[kept];
   lh_contact contact = lh_contacts(state)[kept];
-  lh_vec2 beyond = lh_along(x[gone], -shortest * u->options->spacing,
+  lh_vec2 beyond = lh_along(x[gone], -shortest * lh_spacing_of(u->options, state, kept, gone),
                             lh_side_normal(u->walls, lh_contacts(state)[gone].side[0]));
   if (contact.side[1] || !lh_contact_move(u->walls, &position, &contact, beyond) ||
       !contact.side[1])
@@ -151,9 +157,9 @@ static void merge(lh_upkeep *u, lh_pfem_state *state, int a, int b, bool collide
 
 /* Merges the ends of the facet or seam that leaves a corner, or takes in the node behind it. */
 static void merge_on_rim(lh_upkeep *u, lh_pfem_state *state, int corner, bool is_seam) {
-  double h = u->options->spacing;
   int node[3] = {state->corner[corner], state->corner[lh_next_edge(corner)],
                  state->corner[lh_previous_edge(corner)]};
+  double h = lh_spacing_of(u->options, state, node[0], node[1]);
   if (shortest_square(u, state, node[0], node[1]) < shortest * shortest * h * h)
     merge(u, state, node[0], node[1], false);
   bool is_fixed = u->topology->on_boundary.at[node[2]] || lh_is_frozen(u, node[2]);
@@ -175,13 +181,13 @@ static void merge_on_rim(lh_upkeep *u, lh_pfem_state *state, int corner, bool is
 
 static void merge_inside(lh_upkeep *u, lh_pfem_state *state) {
   const bool *on_boundary = u->topology->on_boundary.at;
-  double limit = shortest * u->options->spacing;
   for (int c = 0; c < lh_cell_count(state); c++)
     for (int k = 0; k < 3; k++) {
       int a = lh_cell_nodes(state, c)[k], b = lh_cell_nodes(state, c)[(k + 1) % 3];
       lh_vec2 edge = lh_sub(lh_vectors(state->position)[b], lh_vectors(state->position)[a]);
       double least = lh_min(lh_square(edge),
                             lh_square(lh_add(edge, lh_sub(u->travel.at[b], u->travel.at[a]))));
+      double limit = shortest * lh_spacing_of(u->options, state, a, b);
       if (least >= limit * limit || a > b || (on_boundary[a] && on_boundary[b])) continue;
       double narrowest = narrowest_layer * u->options->spacing;
       if (least < narrowest * narrowest || !is_on_rim(u, state, a) || !is_on_rim(u, state, b))
@@ -238,16 +244,15 @@ static lh_status bisect(lh_upkeep *u, lh_pfem_state *state, int a, int b, lh_sid
 }
 
 static lh_status split_outline(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
-  double limit = longest_facet * u->options->spacing;
   for (size_t e = 0, count = u->outline.count; e < count; e++) {
     int a = u->outline.at[e].node[0], b = u->outline.at[e].node[1], node;
-    if (edge_square(state, a, b) <= limit * limit || lh_edge_is_kept(u, state, a, b)) continue;
+    if (!is_longer(u, state, a, b, longest_facet) || lh_edge_is_kept(u, state, a, b)) continue;
     LH_TRY(bisect(u, state, a, b, lh_wetting_of(u->walls, state, a, b).side[0], &node, err));
     LH_TRY(insert_in_outline(u, e, node, err));
   }
   for (size_t e = 0, count = u->inner.count; e < count; e++) {
     int a = u->inner.at[e].node[0], b = u->inner.at[e].node[1], node;
-    if (edge_square(state, a, b) <= limit * limit || lh_edge_is_kept(u, state, a, b)) continue;
+    if (!is_longer(u, state, a, b, longest_facet) || lh_edge_is_kept(u, state, a, b)) continue;
     LH_TRY(bisect(u, state, a, b, 0, &node, err));
     u->inner.at[e].node[1] = node;
     LH_TRY(LH_PUSH(u->inner, ((lh_pair){{node, b}}), err));
@@ -265,19 +270,20 @@ static lh_status split_edge(lh_upkeep *u, lh_pfem_state *state, int corner, lh_e
   const lh_vec2 *x = lh_vectors(state->position);
   for (int k = 0; k < 2; k++) {
     double room = lh_distance(lh_mix(x[a], x[b], 0.5), x[lh_survivor(u, state->corner[apex[k]])]);
-    if (u->cell_flags.at[apex[k] / 3] || room < 1.1 * shortest * u->options->spacing) return LH_OK;
+    if (u->cell_flags.at[apex[k] / 3] ||
+        room < 1.1 * shortest * lh_spacing_of(u->options, state, a, b))
+      return LH_OK;
   }
   u->cell_flags.at[apex[0] / 3] = u->cell_flags.at[apex[1] / 3] = 1;
   return bisect(u, state, a, b, 0, &node, err);
 }
 
 static lh_status split_inside(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
-  double limit = longest_edge * u->options->spacing;
   LH_TRY(LH_FILL(u->cell_flags, (size_t)lh_cell_count(state), 0, err));
   for (int c = 0; c < lh_cell_count(state); c++)
     for (int k = 0; k < 3; k++)
-      if (edge_square(state, lh_cell_nodes(state, c)[k], lh_cell_nodes(state, c)[(k + 1) % 3]) >
-          limit * limit)
+      if (is_longer(u, state, lh_cell_nodes(state, c)[k], lh_cell_nodes(state, c)[(k + 1) % 3],
+                    longest_edge))
         LH_TRY(split_edge(u, state, 3 * c + k, err));
   return LH_OK;
 }

@@ -44,7 +44,8 @@ lh_status lh_node_between(const lh_upkeep *u, lh_pfem_state *state, int a, int b
 }
 
 bool lh_drop_is_large(const lh_upkeep *u, const lh_pfem_state *state, int drop) {
-  return state->volume[drop] > large_drop * u->options->spacing * u->options->spacing;
+  double h = lh_spacing_of(u->options, state, drop, drop);
+  return state->volume[drop] > large_drop * h * h;
 }
 
 lh_status lh_drop_inflate(lh_upkeep *u, lh_pfem_state *state, int drop, lh_error *err) {

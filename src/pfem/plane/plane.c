@@ -44,6 +44,8 @@ static lh_status seed(lh_pfem *pfem, lh_pfem_state *state, size_t count, const l
                       lh_error *err) {
   LH_TRY(
       lh_seed(&lh_plane_at(pfem, state)->upkeep, state, pfem->fluid.density, count, regions, err));
+  if (pfem->options.sizes.value.count > 0)
+    LH_TRY(lh_upkeep_coarsen(&((lh_plane *)pfem)->upkeep, state, err));
   for (int round = 0; round < MOST_ROUNDS && *state->remeshes != 0; round++) {
     *state->remeshes = 0;
     LH_TRY(upkeep(pfem, state, err));

@@ -22,8 +22,9 @@ static bool is_compact(const lh_pfem_options *options, const lh_pfem_state *stat
     double edge = lh_distance(x[node[k]], x[node[(k + 1) % 3]]);
     product *= edge, longest = lh_max(longest, edge);
   }
-  *height = 2 * area / longest / options->spacing;
-  return product < 4 * area * options->alpha * options->spacing; /* the circumradius is abc / 4A */
+  double h = lh_spacing_of(options, state, node[0], node[1]);
+  *height = 2 * area / longest / h;
+  return product < 4 * area * options->alpha * h; /* the circumradius is abc / 4A */
 }
 
 /* The alpha test, for a cell with every node on the outline. */

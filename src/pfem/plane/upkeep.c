@@ -2,6 +2,8 @@
 
 #include "base/phase.h"
 
+#include <limits.h>
+
 void lh_upkeep_release(lh_upkeep *u) {
   lh_boundary_release(&u->boundary);
   lh_box_tree_release(&u->facet_tree);
@@ -64,6 +66,25 @@ static lh_status cut_out_gone(lh_upkeep *u, lh_pfem_state *state, lh_error *err)
   return lh_remesh(u, state, lh_node_count(state), err);
 }
 
+static lh_status renew(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
+  int first_new = lh_node_count(state);
+  LH_TRY(lh_adapt(u, state, err));
+  LH_TRY(lh_remesh(u, state, first_new, err));
+  lh_unpin_solids(u, state);
+  return survey(u, state, err);
+}
+
+lh_status lh_upkeep_coarsen(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
+  u->meetings.count = u->piercings.count = 0;
+  LH_TRY(survey(u, state, err));
+  for (int nodes = INT_MAX; lh_node_count(state) < nodes;) {
+    nodes = lh_node_count(state);
+    LH_TRY(foresee(u, state, err));
+    LH_TRY(renew(u, state, err));
+  }
+  return LH_OK;
+}
+
 lh_status lh_upkeep_run(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
   double clock = lh_clock();
   LH_TRY(cut_out_gone(u, state, err));
@@ -71,13 +92,7 @@ lh_status lh_upkeep_run(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
   LH_TRY(foresee(u, state, err));
   LH_TRY(lh_find_encounters(u, state, err));
   clock = lh_phase_end("pfem: contact", clock);
-  if (needs_remeshing(u, state)) {
-    int first_new = lh_node_count(state);
-    LH_TRY(lh_adapt(u, state, err));
-    LH_TRY(lh_remesh(u, state, first_new, err));
-    lh_unpin_solids(u, state);
-    LH_TRY(survey(u, state, err));
-  }
+  if (needs_remeshing(u, state)) LH_TRY(renew(u, state, err));
   LH_TRY(forget_gone_drops(state, err));
   clock = lh_phase_end("pfem: remesh", clock);
   LH_TRY(lh_is_mixed(state) ? lh_balance_materials(u, state, err)

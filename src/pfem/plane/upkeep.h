@@ -63,6 +63,9 @@ void lh_upkeep_release(lh_upkeep *upkeep);
  */
 lh_status lh_upkeep_run(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
 
+/* Merges the nodes of a first mesh, which has the finest spacing, until they suit the local one. */
+lh_status lh_upkeep_coarsen(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
+
 /* Moves a node as far towards the target as the walls allow. */
 static inline void lh_nudge(const lh_walls *walls, lh_pfem_state *state, int node, lh_vec2 target) {
   (void)lh_contact_move(walls, &lh_vectors(state->position)[node], &lh_contacts(state)[node],

@@ -15,7 +15,6 @@ enum { MOST_NEAR = 16 };
 static lh_vec3 *positions(const lh_pfem_state *state) { return lh_vectors3(state->position); }
 
 static lh_status give_roles(lh_space *space, lh_pfem_state *state, lh_error *err) {
-  double h = space->pfem.options.spacing;
   LH_TRY(LH_RESIZE(space->role, (size_t)lh_node_count(state), err));
 #pragma omp parallel for schedule(static, 256) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (int i = 0; i < lh_node_count(state); i++) {
@@ -28,7 +27,8 @@ static lh_status give_roles(lh_space *space, lh_pfem_state *state, lh_error *err
     space->surface.at[i] = lh_unit3(space->surface.at[i]);
     lh_vec3 x = positions(state)[i];
     if (*role != LH_INNER && *role != LH_ON_WALL) continue;
-    positions(state)[i] = lh_settle(&space->panels, x, INNER_SNAP * h, NULL);
+    positions(state)[i] =
+        lh_settle(&space->panels, x, INNER_SNAP * lh_spacing_at(&space->pfem.options, x), NULL);
     if (*role == LH_INNER && lh_distance3(x, positions(state)[i]) > 0) *role = LH_ON_WALL;
   }
   return LH_OK;
@@ -70,7 +70,7 @@ static void absorb(lh_space *space, lh_pfem_state *state, int keeper, int other,
 
 static void try_merge(lh_space *space, lh_pfem_state *state, int a, int b) {
   const lh_vec3 *x = positions(state);
-  double h = space->pfem.options.spacing;
+  double h = lh_spacing_of(&space->pfem.options, state, a, b);
   if (lh_panels_hit(&space->panels, x[a], x[b]).panel >= 0) return;
   if (space->role.at[a] == LH_DROP && space->role.at[b] == LH_DROP &&
       state->volume[a] + state->volume[b] > LARGEST_DROP * h * h * h)
@@ -88,7 +88,8 @@ static lh_status merge_nodes(lh_space *space, lh_pfem_state *state, lh_error *er
   LH_TRY(lh_buckets_reset(&space->buckets, 2 * INNER_ROOM * h, (size_t)lh_node_count(state), err));
   for (int i = 0; i < lh_node_count(state); i++) {
     int near[MOST_NEAR];
-    int count = lh_buckets_find(&space->buckets, positions(state), positions(state)[i], CLOSEST * h,
+    int count = lh_buckets_find(&space->buckets, positions(state), positions(state)[i],
+                                CLOSEST * lh_spacing_of(&space->pfem.options, state, i, i),
                                 MOST_NEAR, near);
     LH_TRY(lh_buckets_add(&space->buckets, positions(state)[i], err));
     for (int k = 0; k < count && space->role.at[i] != LH_GONE; k++)
@@ -112,7 +113,7 @@ static bool has_room(const lh_space *space, const lh_pfem_state *state, lh_vec3 
                      double room) {
   int near[MOST_NEAR];
   int count = lh_buckets_find(&space->buckets, positions(state), point,
-                              room * space->pfem.options.spacing, MOST_NEAR, near);
+                              room * lh_spacing_at(&space->pfem.options, point), MOST_NEAR, near);
   for (int k = 0; k < count; k++)
     if (space->role.at[near[k]] > LH_DROP &&
         lh_panels_hit(&space->panels, point, positions(state)[near[k]]).panel < 0)
@@ -141,7 +142,7 @@ static lh_status try_split(lh_space *space, lh_pfem_state *state, int a, int b, 
                            lh_error *err) {
   const lh_panels *panels = &space->panels;
   const lh_vec3 *x = positions(state);
-  double h = space->pfem.options.spacing,
+  double h = lh_spacing_of(&space->pfem.options, state, a, b),
          longest = (role == LH_INNER ? LONGEST_INNER : LONGEST_OUTER) * h;
   if (lh_square3(lh_sub3(x[a], x[b])) < longest * longest) return LH_OK;
   if (space->role.at[a] == LH_GONE || space->role.at[b] == LH_GONE) return LH_OK;

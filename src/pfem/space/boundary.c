@@ -59,7 +59,7 @@ void lh_space_measure_faces(lh_space *space, const lh_pfem_state *state, const l
 static lh_foot3 nearest_wall(const lh_space *space, lh_vec3 point, lh_vec3 normal, double cosine,
                              double spacings) {
   const lh_panels *panels = &space->panels;
-  lh_foot3 best = {.panel = -1, .distance = spacings * space->pfem.options.spacing};
+  lh_foot3 best = {.panel = -1, .distance = spacings * lh_spacing_at(&space->pfem.options, point)};
   lh_search search = lh_search_in(&panels->tree, lh_box_of3(point, point, best.distance));
   for (int p; (p = lh_search_next(&search)) >= 0;) {
     if (fabs(lh_inner3(panels->list.at[p].normal, normal)) < cosine ||
@@ -114,8 +114,8 @@ static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
   if (reached || state->wetness[f] != LH_NEW_FACET)
     return !reached && state->wetness[f] != LH_FREE_FACET;
   lh_foot3 wall = nearest_wall(space, centre, normal, FACING, WIDEST_FLAW);
-  return wall.panel >= 0 &&
-         (lh_inner3(wall.normal, normal) < 0 || wall.distance < 0.15 * space->pfem.options.spacing);
+  return wall.panel >= 0 && (lh_inner3(wall.normal, normal) < 0 ||
+                             wall.distance < 0.15 * lh_spacing_at(&space->pfem.options, centre));
 }
 
 void lh_space_judge_facets(lh_space *space, lh_pfem_state *state) {

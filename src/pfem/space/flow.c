@@ -43,7 +43,7 @@ static void measure_cell(lh_space *space, const lh_pfem_state *state, int c, boo
   const lh_pfem *pfem = &space->pfem;
   const int *node = lh_tet_nodes(state, c);
   const lh_vec3 *v = lh_vectors3(state->velocity);
-  double h = pfem->options.spacing, outflow = 0;
+  double h = lh_spacing_of(&pfem->options, state, node[0], node[1]), outflow = 0;
   lh_tet *cell = &space->cells.at[c];
   double volume = lh_tet_shape(space->middle.at, node, cell->gradient);
   double breadth = lh_max(lh_tet_breadth(cell->gradient), SMALLEST / FLATTEST * h * h);

@@ -5,6 +5,8 @@
 
 /* In spacings: the lattice keeps this far within the box, and nodes this far apart. */
 static const double INSET = 1e-6, CLEARANCE = 0.52;
+static const double COARSE_CLEARANCE =
+    1; /* added for each length by which the spacing is coarser */
 /* In spacings: a region that ends this near to a wall is taken to reach it. */
 static const double WALL_REACH = 0.05;
 enum { WAYS = 14, HALVINGS = 30 };
@@ -87,8 +89,10 @@ static lh_status try_node(lattice *l, lh_pfem_state *state, int candidate, lh_er
   double h = space->pfem.options.spacing;
   bool inner = l->rank.at[candidate] == WAYS + 2;
   lh_vec3 point = lh_settle(&space->panels, l->points.at[candidate], WALL_REACH * h, NULL);
+  double clearance =
+      CLEARANCE * h + COARSE_CLEARANCE * (lh_spacing_at(&space->pfem.options, point) - h);
   int near[8], count = lh_buckets_find(&space->buckets, lh_vectors3(state->position), point,
-                                       CLEARANCE * h, 8, near);
+                                       clearance, 8, near);
   for (int k = 0; k < count; k++)
     if (lh_panels_hit(&space->panels, point, lh_vectors3(state->position)[near[k]]).panel < 0)
       return LH_OK;

@@ -94,7 +94,7 @@ static int judge_walls(const candidate *c) {
 
 static bool is_within_surface(const candidate *c, int verdict) {
   const lh_space *space = c->space;
-  double h = space->pfem.options.spacing, outside = 0, held = 0;
+  double h = lh_spacing_at(&space->pfem.options, c->centre), outside = 0, held = 0;
   int highest = LH_GONE;
   for (int k = 0; k < 4; k++) {
     int node = verdict >> k & 1 ? space->twin.at[c->node[k]] : c->node[k];
@@ -131,7 +131,7 @@ static int judge(const lh_space *space, const lh_pfem_state *state, const lh_tet
     for (int b = 0; b < a; b++)
       c.longest = lh_max(c.longest, lh_square3(lh_sub3(x[c.node[a]], x[c.node[b]])));
   c.longest = sqrt(c.longest);
-  if (c.longest > LONGEST_INNER * space->pfem.options.spacing) return LH_OUTSIDE;
+  if (c.longest > LONGEST_INNER * lh_spacing_at(&space->pfem.options, c.centre)) return LH_OUTSIDE;
   int eye = lh_space_eye(space, c.node);
   c.eye = eye < 0 ? c.centre : x[c.node[eye]];
   int verdict = judge_walls(&c);

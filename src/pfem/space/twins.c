@@ -42,7 +42,9 @@ lh_status lh_space_pair_nodes(lh_space *space, lh_pfem_state *state, lh_error *e
   for (int i = 0; i < lh_node_count(state); i++) {
     if (!space->held.at[i] || space->role.at[i] == LH_GONE) continue;
     int near[MOST_NEAR], best = -1;
-    int count = lh_buckets_find(&space->buckets, space->points.at, x[i], reach, MOST_NEAR, near);
+    int count =
+        lh_buckets_find(&space->buckets, space->points.at, x[i],
+                        PAIRED * lh_spacing_at(&space->pfem.options, x[i]), MOST_NEAR, near);
     for (int k = 0; k < count; k++) {
       int other = space->listed.at[near[k]];
       if (space->twin.at[other] != LH_SINGLE || !are_back_to_back(&space->panels, x[i], x[other]))
@@ -76,7 +78,7 @@ static lh_status add_on_wall(lh_space *space, lh_pfem_state *state, int model, l
 static lh_status mend_edge(lh_space *space, lh_pfem_state *state, int a, int b, int first,
                            lh_error *err) {
   const lh_vec3 *x = lh_vectors3(state->position);
-  double h = space->pfem.options.spacing;
+  double h = lh_spacing_of(&space->pfem.options, state, a, b);
   lh_vec3 point = lh_panels_reach(&space->panels, x[a], x[b]);
   int near;
   if (lh_min(lh_distance3(point, x[a]), lh_distance3(point, x[b])) < 0.01 * h ||

@@ -12,7 +12,7 @@ static const double SURFACE_TRAVEL = 1.5, WALL_TRAVEL = 1;
 
 static bool cells_are_worn(const lh_space *space, const lh_pfem_state *state) {
   const lh_vec3 *x = lh_vectors3(state->position), *first = lh_vectors3(state->meshed_at);
-  double h = space->pfem.options.spacing, largest = 0;
+  double largest = 0;
   int worn = 0;
 #pragma omp parallel for reduction(+ : worn) reduction(max : largest) if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
   for (int c = 0; c < lh_cell_count(state); c++) {
@@ -24,10 +24,11 @@ static bool cells_are_worn(const lh_space *space, const lh_pfem_state *state) {
       for (int b = 0; b < a; b++)
         change = lh_max(change, lh_square3(lh_sub3(travel[a], travel[b])));
     }
-    worn += change > WORN_EDGE * WORN_EDGE * h * h;
+    change /= pow(lh_spacing_at(&space->pfem.options, x[node[0]]), 2);
+    worn += change > WORN_EDGE * WORN_EDGE;
     largest = lh_max(largest, change);
   }
-  return worn > WORN_SHARE * lh_cell_count(state) || sqrt(largest) > RUINED_EDGE * h;
+  return worn > WORN_SHARE * lh_cell_count(state) || sqrt(largest) > RUINED_EDGE;
 }
 
 static bool boundary_has_travelled(const lh_space *space, const lh_pfem_state *state) {

@@ -84,6 +84,43 @@ describe("a body in pfem's water", function()
   end)
 end)
 
+describe("a body in pfem's water, in 3D", function()
+  local function basin(density, bottom)
+    local function block(x, y, low, high) return lahar.shape.box { min = { -x, -y, low }, max = { x, y, high } } end
+    local model = lahar.pfem.new { spacing = 0.035, gravity = { 0, 0, -g } }
+    local fluid = lahar.material.newtonian { density = 1000, viscosity = 1e-3 }
+    model:add { shape = block(0.2, 0.2, 0, 0.2), material = fluid }
+    local tank = lahar.mesh.box {
+      min = { -0.2, -0.2, 0 }, max = { 0.2, 0.2, 1 }, cells = { 1, 1, 1 }, element = "hex8",
+    }
+    model:add_wall { name = "tank", mesh = tank:group "boundary" }
+    model:add_body { shape = block(0.1, 0.1, bottom, bottom + 0.1), density = density }
+    return model
+  end
+
+  it("floats where Archimedes puts it", function()
+    local model = basin(500, 0.15)
+    model:step(0.01, 30)
+    assert.near(0.2, model:body "body1".position[3], 0.035 / 4) -- its edges are cut at this spacing
+  end)
+
+  it("rests on the floor with its weight under water, and the tank bears both", function()
+    local model = basin(2500, 0)
+    model:step(0.01, 5)
+    local body = model:body "body1"
+    assert.near(0.6, body.contact_force[3] / (body.mass * g), 0.02)
+    assert.near(-1, model:interface "tank":get "force":column(3):sum() / ((body.mass + model:stats().mass) * g), 0.01)
+  end)
+
+  it("sinks to the floor, or leaves it for the surface #slow", function()
+    local heavy, light = basin(2500, 0.05), basin(300, 0)
+    heavy:step(0.01, 50)
+    light:step(0.01, 60)
+    assert.near(0.05, heavy:body "body1".position[3], 0.002)
+    assert.is_true(light:body "body1".position[3] > 0.15)
+  end)
+end)
+
 describe("pfem:add_body", function()
   local function measure(options)
     local model = lahar.pfem.new { spacing = 0.02 }

@@ -10,6 +10,7 @@ enum { PLACING_ROUNDS = 12, HALVINGS = 10 };
 
 void lh_bodies_release(lh_bodies *bodies) {
   lh_layer_release(&bodies->layer);
+  lh_seepage_release(&bodies->seepage);
   lh_store_destroy(bodies->probe);
   LH_FREE(bodies->list.at, bodies->body_of.at, bodies->inward.at, bodies->touches.at,
           bodies->velocity.at, bodies->placings.at, bodies->work.at, bodies->mobility.at);
@@ -166,7 +167,7 @@ lh_status lh_pfem_place_bodies(lh_pfem *pfem, bool has_fluid, lh_error *err) {
   lh_pfem_state *state = lh_pfem_committed(pfem);
   if (bodies->list.count == 0) return LH_OK;
   lh_model_touch(&pfem->model);
-  bool has_film = has_fluid && state->store.dimension == 2;
+  bool has_film = has_fluid && !pfem->method->list_wet;
   bodies->gap = (has_film ? WET_GAP : DRY_GAP) * pfem->options.spacing;
   bodies->seal = has_fluid && !has_film ? SEAL * pfem->options.spacing : 0;
   lh_store_destroy(bodies->probe); /* the fill may give the states other fields */

@@ -5,6 +5,7 @@
 #include "pfem/impulses.h"
 #include "pfem/layer.h"
 #include "pfem/pfem.h"
+#include "pfem/seepage.h"
 #include "pfem/state.h"
 
 /* In spacings: the overlap from which a contact recovers. */
@@ -49,6 +50,7 @@ typedef struct {
   LH_LIST(lh_touch) touches; /* one for each element */
   lh_twists velocity;        /* at its end */
   LH_LIST(lh_placing) placings;
+  lh_seepage seepage;
   lh_twists work;
   lh_doubles mobility;
   lh_store *probe; /* owned */

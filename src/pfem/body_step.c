@@ -53,7 +53,8 @@ static void aim_walls(lh_pfem *pfem, const lh_pfem_state *state) {
                   pfem->wall_displacement.at, pfem->wall_velocity.at);
 }
 
-static lh_status try_velocity(lh_pfem *pfem, const lh_pfem_state *state, search *s, lh_error *err) {
+static lh_status try_velocity(lh_pfem *pfem, const lh_pfem_state *state, search *s, bool is_first, lh_error *err) {
+  const lh_seepage *seepage = &pfem->bodies.seepage;
   lh_pfem_state *probe = (lh_pfem_state *)pfem->bodies.probe;
   aim_walls(pfem, state);
   LH_TRY(lh_store_copy(&probe->store, &state->store, err));
@@ -62,6 +63,9 @@ static lh_status try_velocity(lh_pfem *pfem, const lh_pfem_state *state, search 
   s->is_dry = true;
   for (size_t b = 0; b < s->count; b++) {
     lh_twist load = lh_body_load(pfem, probe, b, pose_ahead(state, b, pfem->dt / 2));
+    if (is_first) lh_seepage_limit(pfem, b, load.along);
+    load.along = lh_along3(load.along, seepage->scale.at[b], seepage->uplift.at[b].along);
+    load.about = lh_along3(load.about, seepage->scale.at[b], seepage->uplift.at[b].about);
     lh_twist needed = impulse_for(pfem, state, b, twists(s->velocity)[b]);
     twists(s->lack)[b] = (lh_twist){lh_sub3(lh_scale3(pfem->dt, load.along), needed.along),
                                     lh_sub3(lh_scale3(pfem->dt, load.about), needed.about)};
@@ -136,7 +140,7 @@ static lh_status balance(lh_pfem *pfem, const lh_pfem_state *state, search *s, l
   int patience = (int)lh_min(40, 4 + 3 * (state->store.dimension - 1) * (double)s->count);
   for (int count = 0; count < MOST_TRIES; count++, longest *= 2) {
     lh_copy(s->response, s->lack, s->n * sizeof(double));
-    LH_TRY(try_velocity(pfem, state, s, err));
+    LH_TRY(try_velocity(pfem, state, s, count == 0, err));
     double clock = lh_clock();
     for (size_t k = 0; k < s->n; k++) s->response[k] -= s->lack[k];
     if (count > 0) learn(bodies->mobility.at, s);
@@ -170,6 +174,7 @@ static lh_status solve(lh_pfem *pfem, const lh_pfem_state *state, search *s, dou
     pfem->bodies.velocity.at[b] = lh_body_states(state)[b].velocity;
   aim_walls(pfem, state);
   LH_TRY(lh_bodies_find_touches(pfem, state, pfem->dt, kick, err));
+  LH_TRY(lh_seepage_find(pfem, state, err));
   LH_TRY(lh_bodies_start_mobility(pfem, state, pfem->dt, err));
   lh_phase_end("pfem: bodies", clock);
   return balance(pfem, state, s, err);

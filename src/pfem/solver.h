@@ -43,6 +43,9 @@ typedef struct {
   /* The cell that holds a point, from `cell_tree`, and its nodes' weights there; or -1. */
   int (*locate)(lh_pfem *pfem, const lh_pfem_state *state, const double *point, double *weight);
   double (*surface_height)(const lh_pfem *pfem, const lh_pfem_state *state, const double *place);
+  /* Appends the wet facets of the prepared step. NULL if the cells reach into the contact layer. */
+  lh_status (*list_wet)(const lh_pfem *pfem, const lh_pfem_state *state, lh_wet_patches *patches,
+                        lh_error *err);
 } lh_pfem_method;
 
 extern const lh_pfem_method lh_plane_method, lh_space_method;

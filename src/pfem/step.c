@@ -58,6 +58,7 @@ static lh_status move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_erro
 lh_status lh_pfem_push_flow(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
   double clock = lh_clock();
   LH_TRY(pfem->method->push(pfem, state, share, err));
+  lh_seepage_buoy_corners(pfem, state, share);
   size_t components = (size_t)state->store.dimension * (size_t)lh_node_count(state);
   if (lh_first_not_finite(components, state->velocity) < components)
     return lh_store_check_finite(&state->store, err);
@@ -68,6 +69,7 @@ lh_status lh_pfem_push_flow(lh_pfem *pfem, lh_pfem_state *state, double share, l
 lh_status lh_pfem_push_walls(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
   LH_TRY(lh_bodies_aim(pfem, state, err));
   lh_bodies_load_walls(pfem, state, share);
+  lh_seepage_load_walls(pfem, state, share);
   return lh_pfem_push_flow(pfem, state, share, err);
 }
 

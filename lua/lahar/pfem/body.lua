@@ -153,7 +153,6 @@ function bodies.cut_from(handle, regions, walls)
     if solid then solids = solids and solids + solid or solid end
   end
   if not solids then return regions end
-  if #regions > 0 and solids:dimension() == 3 then errors.raise "pfem: in 3D a model with bodies cannot have fluid" end
   local rest = {}
   for i, region in ipairs(regions) do
     rest[i] = {}

@@ -55,9 +55,8 @@ void lh_space_measure_faces(lh_space *space, const lh_pfem_state *state, const l
   }
 }
 
-/* The nearest point of a wall that makes at least this cosine with the normal. */
-static lh_foot3 nearest_wall(const lh_space *space, lh_vec3 point, lh_vec3 normal, double cosine,
-                             double spacings) {
+lh_foot3 lh_space_nearest_wall(const lh_space *space, lh_vec3 point, lh_vec3 normal, double cosine,
+                               double spacings) {
   const lh_panels *panels = &space->panels;
   lh_foot3 best = {.panel = -1, .distance = spacings * lh_spacing_at(&space->pfem.options, point)};
   lh_search search = lh_search_in(&panels->tree, lh_box_of3(point, point, best.distance));
@@ -81,9 +80,9 @@ void lh_space_anchor_faces(lh_space *space, const lh_pfem_state *state) {
     face->anchor.panel = -1;
     if (state->wetness[f] == LH_FREE_FACET) continue;
     lh_vec3 centre = centre_of(face, x), normal = lh_unit3(outward_of(face, x));
-    face->anchor = nearest_wall(space, centre, normal, ASLANT, WIDEST_FLAW);
+    face->anchor = lh_space_nearest_wall(space, centre, normal, ASLANT, WIDEST_FLAW);
     if (face->anchor.panel < 0)
-      face->anchor = nearest_wall(space, centre, normal, 0, FARTHEST_ANCHOR);
+      face->anchor = lh_space_nearest_wall(space, centre, normal, 0, FARTHEST_ANCHOR);
   }
 }
 
@@ -108,12 +107,12 @@ static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
     reached |= state->on_surface[face->node[k]] && own < FACING;
   }
   if (held && total > 3 * FACING)
-    return nearest_wall(space, centre, normal, 0, WIDEST_CHAMFER).panel >= 0;
+    return lh_space_nearest_wall(space, centre, normal, 0, WIDEST_CHAMFER).panel >= 0;
   if (held && total < -3 * FACING && state->wetness[f] != LH_SEALED_FACET)
     return false; /* it tops a film */
   if (reached || state->wetness[f] != LH_NEW_FACET)
     return !reached && state->wetness[f] != LH_FREE_FACET;
-  lh_foot3 wall = nearest_wall(space, centre, normal, FACING, WIDEST_FLAW);
+  lh_foot3 wall = lh_space_nearest_wall(space, centre, normal, FACING, WIDEST_FLAW);
   return wall.panel >= 0 && (lh_inner3(wall.normal, normal) < 0 ||
                              wall.distance < 0.15 * lh_spacing_at(&space->pfem.options, centre));
 }

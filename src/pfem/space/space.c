@@ -22,7 +22,7 @@ static void release(lh_pfem *pfem) {
           s->old_pressure.at, s->scalar_work[0].at, s->scalar_work[1].at, s->released.at,
           s->krylov.work.at, s->buckets.first.at, s->buckets.next.at, s->role.at, s->listed.at,
           s->listed_cells.at, s->number.at, s->twin.at, s->order.at, s->order_start.at,
-          s->verdict.at, s->held.at, s->points.at);
+          s->verdict.at, s->held.at, s->points.at, s->bubbles.at);
 }
 
 static lh_status add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip, lh_error *err) {
@@ -36,6 +36,25 @@ static bool touches_wall(const lh_pfem_state *state) {
 }
 
 static double stand_off(const lh_pfem *pfem) { return ((const lh_space *)pfem)->panels.stand_off; }
+
+static lh_status list_wet(const lh_pfem *pfem, const lh_pfem_state *state, lh_wet_patches *patches,
+                          lh_error *err) {
+  const lh_space *space = (const lh_space *)pfem;
+  for (int f = 0; f < lh_facet_count(state); f++) {
+    const lh_face *face = &space->faces.at[f];
+    if (face->anchor.panel < 0) continue;
+    lh_wet_patch patch = {.area = face->outward};
+    patch.overlap = copysign(face->anchor.height * lh_length3(face->outward),
+                             lh_inner3(face->anchor.normal, face->outward));
+    for (int k = 0; k < 3; k++) {
+      patch.node[k] = space->panels.list.at[face->anchor.panel].vertex[k];
+      patch.weight[k] = face->anchor.weight[k];
+      patch.pressure += state->pressure[face->node[k]] / 3;
+    }
+    LH_TRY(LH_PUSH(*patches, patch, err));
+  }
+  return LH_OK;
+}
 
 const lh_pfem_method lh_space_method = {
     .bytes = sizeof(lh_space),
@@ -54,6 +73,7 @@ const lh_pfem_method lh_space_method = {
     .largest_on_walls = lh_space_fastest_wall,
     .stand_off = stand_off,
     .touches_wall = touches_wall,
+    .list_wet = list_wet,
     .locate = lh_space_locate,
     .surface_height = lh_space_surface_height,
 };

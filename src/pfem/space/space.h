@@ -30,6 +30,13 @@ typedef struct {
   lh_ints first, next;
 } lh_buckets;
 
+/* A node in a connected piece of the free surface. The piece's root has its sums. */
+typedef struct {
+  int parent;
+  bool is_open;
+  double facing;
+} lh_bubble;
+
 /* What a node is to the next mesh. */
 typedef enum { LH_GONE, LH_DROP, LH_INNER, LH_ON_WALL, LH_ON_SURFACE } lh_role;
 
@@ -63,6 +70,7 @@ typedef struct {
   LH_LIST(unsigned char) verdict;
   LH_LIST(bool) held;
   lh_vec3s points;
+  LH_LIST(lh_bubble) bubbles;
 } lh_space;
 
 static inline lh_vec3 *lh_vectors3(double *field) { return (lh_vec3 *)field; }
@@ -113,6 +121,13 @@ void lh_space_judge_facets(lh_space *space, lh_pfem_state *state);
 /* Sets the faces' `outward`, and `surface`, for these positions. */
 void lh_space_measure_faces(lh_space *space, const lh_pfem_state *state, const lh_vec3 *x);
 void lh_space_anchor_faces(lh_space *space, const lh_pfem_state *state);
+/* The nearest point, within some spacings, of a wall that makes at least this cosine with a normal.
+ */
+lh_foot3 lh_space_nearest_wall(const lh_space *space, lh_vec3 point, lh_vec3 normal, double cosine,
+                               double spacings);
+
+/* bubbles.c: follows lh_space_judge_facets, in a model with bodies. */
+lh_status lh_space_close_bubbles(lh_space *space, lh_pfem_state *state, lh_error *err);
 
 /* flow.c, as in lh_pfem_method. */
 lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err);

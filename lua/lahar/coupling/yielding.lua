@@ -23,6 +23,7 @@ local learn_mobility = require "lahar.coupling.mobility"
 ---@field span? number s: the step that the wall's distance from the structure stems from
 ---@field mean? lahar.Array the wall's force over about that span
 ---@field made? number J: the energy that the interface has made
+---@field was_off? boolean whether the last step made or lost much
 ---@field energy? number J: the largest of motion or work, to compare that with
 
 -- The wall ends a step off the structure, as that takes evenly what came as a blow. It makes up this part of the
@@ -30,6 +31,7 @@ local learn_mobility = require "lahar.coupling.mobility"
 local CATCHING_UP = 0.2
 local LONGER = 1.5 -- a step this many times the last one is long
 local MADE_IN_ALL, MADE_IN_A_STEP = 1e-2, 2e-4 -- of the energy; a step that makes more than both is too long
+local OFF = 2e-3 -- after a step that makes or loses more, the mobility is found anew: a net may have gone taut
 
 -- Mappers of higher order have negative weights.
 local function without_negatives(values)
@@ -75,7 +77,9 @@ return function(Link)
   local function find_mobility(self, memory)
     if self.given_mobility then return 0 * self.held + self.given_mobility end
     local function answer(force) return self:velocity(Link.solve_structure(self, force)) end
-    local learnt = learn_mobility(answer, self.held, self.dt, memory.learnt_give, true)
+    local known = memory.learnt_give
+    if memory.was_off and known.age > 1 then known = { age = math.huge, push = known.push } end
+    local learnt = learn_mobility(answer, self.held, self.dt, known, true)
     memory.learnt_give, self.reached = learnt, nil
     return self.dt / learnt.dt * learnt.values
   end
@@ -126,8 +130,10 @@ return function(Link)
   function Yielding:audit(memory, scheme)
     local taken, given = self:work()
     memory.made = (memory.made or 0) + taken - given
-    if taken <= given and memory.energy then return false end
-    memory.energy = math.max(memory.energy or 0, math.abs(taken), scheme:stats().kinetic_energy)
+    if taken ~= given or not memory.energy then
+      memory.energy = math.max(memory.energy or 0, math.abs(taken), scheme:stats().kinetic_energy)
+    end
+    memory.was_off = math.abs(taken - given) > OFF * memory.energy
     return taken - given > MADE_IN_A_STEP * memory.energy and memory.made > MADE_IN_ALL * memory.energy
   end
 

@@ -185,3 +185,14 @@ describe("a beam that yields", function()
     support.close(0.6 * plastic_moment / (E * strong), math.rad(beam:sample("rotation", { 1, 0 })), 1e-6)
   end)
 end)
+
+describe("a stocky beam", function()
+  for law, band in pairs { linear_elastic = 1e-9, saint_venant = 1e-9, neo_hookean = 5e-3 } do
+    it("closes under the moment 2 pi EI / L, if it is of " .. law, function()
+      local beam = cantilever({ 2, 0 }, 20, { material = members.steel(law) })
+      beam:load { on = "last", moment = 2 * math.pi * E * strong / 2 }
+      beam:step(1)
+      assert.near(0, lahar.array { beam:sample("position", { 2, 0 }) }:norm() / 2, band)
+    end)
+  end
+end)

@@ -151,3 +151,21 @@ describe("a cable in motion", function()
     assert.is_true(rope:stats().kinetic_energy < 1.01 * before.kinetic_energy)
   end)
 end)
+
+describe("a cable that yields, unloads and yields again", function()
+  it("has the stress and the plastic strain of its law at one point", function()
+    local material = members.steel("von_mises",
+      { yield_stress = 400e6, hardening = 1e9, saturation_stress = 600e6, saturation_rate = 20 })
+    local strains, path = { 0.05, 0.049, 0.3 }, {}
+    local rope = members.model(members.line({ 0, 0 }, { 1, 0 }, 1), { kind = "cable", area = 1e-4 },
+      { material = material })
+    rope:fix { on = "all", value = function(x, t) return { x[1] * (math.exp(strains[math.ceil(t)]) - 1), 0 } end }
+    for i, strain in ipairs(strains) do path[i] = { strain = { xx = strain }, steps = 1 } end
+    local point = lahar.material.drive { material = material, path = path }
+    for i = 1, #strains do
+      rope:step(1)
+      support.close(point.stress:get(i + 1, 1), rope:sample("stress", { 0.5, 0 })[1], 1e-7)
+      support.close(point.plastic_strain:get(i + 1, 1), rope:sample("plastic_strain", { 0.5, 0 }), 1e-7)
+    end
+  end)
+end)

@@ -21,6 +21,18 @@ describe("a bar that softens", function()
     end)
   end
 
+  for _, case in ipairs { { "tri6", "plane_stress", 0.2 }, { "tri6", "plane_strain", 0.2 },
+    { "quad9", "plane_strain", 0.4 }, { "tet10", "solid", 0.2 } } do
+    it(("takes it in quadratic cells too: %s as a %s"):format(table.unpack(case)), function()
+      for _, cells in ipairs { 5, 11 } do
+        local result = cracks.pull { element = case[1], kind = case[2], poisson = case[3], cells = cells,
+          pull = 4e-4, steps = 20 }
+        support.close(fracture_energy, result.dissipated, 1e-3)
+        support.close(fracture_energy * cracks.side ^ (case[2] == "solid" and 2 or 1), result.bar:energies().work, 0.02)
+      end
+    end)
+  end
+
   it("breaks in one place, and counts its work, when one step takes it 1,000 times past its strength", function()
     local result = cracks.pull { element = "quad4", kind = "plane_stress", cells = 5, steps = 1, pull = 0.02 }
     assert_broken(result)

@@ -196,3 +196,23 @@ describe("a law written in Lua", function()
     end, nil, true), "explicit", "beyond the calibration")
   end)
 end)
+
+describe("an energy that is close to St Venant's", function()
+  local saint_venant = laws.energies.saint_venant
+  for name, case in pairs {
+    ["with a further power"] = { function(F) return laws.mu * (F[1][1] - 1) ^ 4 end, 4 * laws.mu * 2 ^ 3 },
+    ["with a distant branch"] = { function(F) return laws.mu * m.max(F[1][1] - 2.9, 0) ^ 2 end, 0.2 * laws.mu },
+  } do
+    it("keeps its own stress in a cable, " .. name, function()
+      -- With no lambda the section keeps its size, and the stress at a stretch of 3 is mu (3^3 - 3).
+      local material = laws.energy(function(F)
+        return saint_venant(F) - laws.lambda / 8 * (F:dot(F) - 3) ^ 2 + case[1](F)
+      end)
+      local rope = lahar.fem.new { mesh = lahar.mesh.polyline { points = { { 0, 0 }, { 1, 0 } } }, material = material,
+        section = { kind = "cable", area = 1 } }
+      rope:fix { on = "all", value = function(x) return { 2 * x[1], 0 } end }
+      rope:step(1)
+      support.close(24 * laws.mu + case[2], rope:reaction "last"[1], 1e-9)
+    end)
+  end
+end)

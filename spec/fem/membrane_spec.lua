@@ -114,3 +114,26 @@ describe("a wrinkling membrane", function()
     support.close(E * (math.log(1.009) - plastic), step(), 1e-3)
   end)
 end)
+
+describe("a pressure on members that face opposite ways", function()
+  it("is refused on a membrane, whose sides may then be loaded one by one", function()
+    local mesh = lahar.mesh.new {
+      points = { { 0, 0, 0 }, { 1, 0, 0 }, { 1, 1, 0 }, { 0, 1, 0 }, { 0.5, 0.5, 0 } }, element = "tri3",
+      cells = { { 1, 2, 5 }, { 3, 2, 5 }, { 3, 4, 5 }, { 1, 4, 5 } }, groups = { up = { 1, 3 }, down = { 2, 4 } },
+    }
+    local sheet = model(mesh, { kind = "membrane", thickness = 1e-3 })
+    sheet:fix { on = "boundary" }
+    support.fails(function() sheet:load { on = "all", pressure = 1e3 } end, "(0, 0, 0)", "face opposite ways")
+    sheet:load { on = "up", pressure = 1e3 }
+    sheet:load { on = "down", pressure = -1e3 }
+    sheet:step(1)
+    support.close(1e3, sheet:reaction "boundary"[3], 1e-8)
+  end)
+
+  it("is refused on lines in 2D", function()
+    local mesh = lahar.mesh.new { points = { { 0, 0 }, { 1, 0 }, { 2, 0 } }, element = "line2",
+      cells = { { 1, 2 }, { 3, 2 } } }
+    local strip = model(mesh, { kind = "cable", area = 1e-3 })
+    support.fails(function() strip:load { on = "all", pressure = 1e3 } end, "(1, 0)", "face opposite ways")
+  end)
+end)

@@ -22,7 +22,17 @@ typedef struct {
   double stress[2]; /* the greatest in size at each end, Pa */
 } lh_beam_resistance;
 
+/* Tension, unless compression is clearly greater: neighbours in pure bending then agree. */
+static inline double lh_beam_greater(double least, double most) {
+  return -least > 1.01 * most ? least : most;
+}
+
+/* beam_fibres.c. The resistance is per unit of volume and of the strains, without the twist's. */
 int lh_beam_points(const lh_cell *shape, int *memory);
+bool lh_beam_resist_by_fibres(const lh_member *member, double young, const double *strain,
+                              lh_beam_resistance *out);
+
+/* beam_section.c */
 /* The diagonal of the elastic tangent; it has nothing else. */
 void lh_beam_stiffness(const lh_member *member, double stiffness[LH_BEAM_MODES]);
 lh_status lh_beam_resist(const lh_member *member, const double mode[LH_BEAM_MODES],

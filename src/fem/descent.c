@@ -14,6 +14,9 @@ static const double LEAST_STEADYING = 1e-14, MOST_STEADYING = 10;
 /* Of the forces, and of the increment's displacement. */
 static const double TOLERANCE = 1e-10, NEARLY = 1e-6, ROUGHLY = 1e-3;
 static const double RUNAWAY = 100; /* times the size of the mesh */
+/* Broken material rattles between open and closed. Once it has done so for a while, this share of
+ * the force that cracks a point's worth of it is left unbalanced. */
+static const double RATTLE = 1e-4;
 /* The strain at which easing begins, and how much stiffer each stage is than the last. */
 static const double EASY_STRAIN = 0.01, STAGE = 10;
 enum { FEW_ITERATIONS = 40, MOST_ITERATIONS = 300, MOST_TRIES = 30, LONGEST = 16 };
@@ -25,6 +28,7 @@ typedef struct {
   double young;    /* the least of the members, Pa; 0 if none needs steadying */
   double reach;    /* m */
   double strength; /* the least force that would double a cable or a membrane in size, N */
+  double cracking; /* the least force that cracks a solid at one point, N; 0 if none can */
   bool softens;    /* some law does */
 } descent;
 
@@ -119,6 +123,7 @@ static bool has_converged(const descent *d, const progress *p, double misfit) {
   double forces = lh_norm(d->size, step->applied) + lh_norm(d->size, step->force);
   if (step->inertial) forces += p->first;
   if (step->eased > 0) return misfit <= ROUGHLY * forces;
+  if (p->iterations >= FEW_ITERATIONS / 2 && misfit <= RATTLE * d->cracking) return true;
   if (misfit <= TOLERANCE * forces &&
       (misfit <= TOLERANCE * p->first || (p->iterations > 2 && misfit > 0.9 * p->last)))
     return true;
@@ -177,6 +182,19 @@ static lh_status ease_in(descent *d, lh_error *err) {
   return status == LH_OK ? iterate(d, MOST_ITERATIONS, err) : status;
 }
 
+static double cracking_force(const lh_fem_body *body) {
+  double least = INFINITY, power = 1 - 1.0 / body->mesh->dimension;
+  for (size_t b = 0; b < body->batches.count; b++) {
+    const lh_fem_batch *batch = &body->batches.at[b];
+    const lh_fem_part *part = lh_batch_part(body, batch);
+    if (!part->law.softens || lh_part_is_member(part)) continue;
+    double volume = 0;
+    for (int q = 0; q < batch->points; q++) volume += lh_batch_volumes(body, batch)[q][0];
+    least = fmin(least, part->law.strength * pow(volume / batch->points, power));
+  }
+  return isfinite(least) ? least : 0;
+}
+
 static void survey(const lh_fem *fem, descent *d) {
   double min[3], max[3];
   lh_mesh_bounds(fem->body.mesh, min, max);
@@ -184,6 +202,7 @@ static void survey(const lh_fem *fem, descent *d) {
   d->reach = RUNAWAY * (size + lh_norm(fem->unknowns, d->step->aim));
   d->young = d->strength = INFINITY;
   d->softens = lh_fem_softens(fem);
+  d->cracking = cracking_force(&fem->body);
   for (size_t b = 0; b < fem->body.batches.count; b++) {
     const lh_fem_part *part = lh_batch_part(&fem->body, &fem->body.batches.at[b]);
     if (!lh_part_is_member(part)) continue;

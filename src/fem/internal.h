@@ -143,6 +143,9 @@ static inline int lh_fem_turn_of(const lh_fem *fem, int node) {
   if (joint < 0 || lh_matrix3_trace(fem->body.rotary.at[joint]) == 0) return -1;
   return fem->dimension * ((int)fem->nodes + joint);
 }
+static inline const lh_fem_part *lh_fem_owner_of(const lh_fem *fem, const lh_fem_patch *patch) {
+  return &fem->plan.parts.at[fem->plan.part_of.at[patch->owner]];
+}
 /* The number of components of a rotation. */
 static inline int lh_fem_axial(const lh_fem *fem) { return fem->dimension == 2 ? 1 : 3; }
 static inline lh_matrix3 *lh_fem_orientations(const lh_fem_state *state) {
@@ -181,6 +184,10 @@ void lh_fem_pressures(const lh_fem *fem, int instant, double *pressure);
 void lh_fem_apply_pressure(const lh_fem *fem, const double *pressure, const double *u,
                            double *force, lh_sparse *matrix);
 bool lh_fem_has_follower(const lh_fem *fem);
+
+/* facing.c: fails if neighbouring members under a pressure have their normals on opposite sides. */
+lh_status lh_fem_check_facing(const lh_fem *fem, const lh_fem_condition *load, const char *group,
+                              lh_error *err);
 
 /* inertia.c. The first two leave out the joints. */
 /* Adds M a to the forces, or factor times M to the matrix. */

@@ -106,7 +106,7 @@ static lh_status find_patches(const lh_fem *fem, const lh_group *group, lh_fem_c
     LH_TRY(make_patch(fem, group, load->kind, cell, &patch, err));
     LH_TRY(add_patch(fem, &patch, load, err));
   }
-  return LH_OK;
+  return load->kind == LH_FEM_PRESSURE ? lh_fem_check_facing(fem, load, group->name, err) : LH_OK;
 }
 
 static lh_status find_joints(const lh_fem *fem, const lh_group *group, lh_fem_condition *load,

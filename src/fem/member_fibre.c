@@ -47,8 +47,17 @@ static bool respond_by_law(const lh_member *member, double width, int first, int
   return true;
 }
 
+static bool respond_by_pull(const lh_member *member, int first, int count, lh_fibre *fibres) {
+  for (int f = 0; f < count; f++) {
+    lh_history history = lh_member_history_at(member, first + f, 0);
+    if (!member->law->pull(member->law, history.committed, history.trial, &fibres[f])) return false;
+  }
+  return true;
+}
+
 bool lh_fibres_respond(const lh_member *member, double width, int first, int count,
                        lh_fibre *fibres) {
+  if (member->law->pull) return respond_by_pull(member, first, count, fibres);
   if (!member->law->hookean) return respond_by_law(member, width, first, count, fibres);
   double young = lh_member_young(member->law);
   for (int f = 0; f < count; f++) respond_by_hooke(member->law, young, &fibres[f]);

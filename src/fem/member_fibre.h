@@ -3,13 +3,6 @@
 
 #include "fem/member_kinds.h"
 
-typedef struct {
-  double strain; /* the change of length over the undeformed length; all the rest is its result */
-  double stress, slope; /* force per undeformed area, and its derivative by the strain, Pa */
-  double area;          /* over the undeformed area */
-  lh_energy energy;
-} lh_fibre;
-
 enum { LH_MOST_FIBRES = 32 };
 
 /* The response of `count` fibres, which are the member's material points from `first` on. A crack

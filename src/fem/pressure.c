@@ -23,7 +23,7 @@ void lh_fem_pressures(const lh_fem *fem, int instant, double *pressure) {
 
 /* A small-strain solid balances forces on the undeformed shape, so its pressures stay there too. */
 static bool follows(const lh_fem *fem, const lh_fem_patch *patch) {
-  const lh_fem_part *part = &fem->plan.parts.at[fem->plan.part_of.at[patch->owner]];
+  const lh_fem_part *part = lh_fem_owner_of(fem, patch);
   return lh_part_is_member(part) || !part->law.small_strain;
 }
 

@@ -2,7 +2,7 @@
 #include "fem/assemble.h"
 
 #include "fem/crack_band.h"
-#include "fem/dilatation.h"
+#include "fem/crack_cells.h"
 #include "fem/lanes.h"
 
 /* Damping that resisted a change of volume in full would lock a cell that its law does not. */
@@ -16,6 +16,7 @@ typedef struct {
   lh_solid_points points;
   lh_matrix3 gradient[LH_BATCH_POINTS], stress[LH_BATCH_POINTS];
   lh_dilatation dilatation[LH_LANES];
+  lh_crack_cells cracks; /* if they apply */
 } response;
 
 static int cell_of(const response *r, size_t point) {
@@ -114,17 +115,25 @@ static void stiffen(response *r) {
   }
 }
 
-static bool respond(response *r, lh_fem_fault *fault) {
+static void ask_law(response *r) {
   const lh_solid *law = &r->part->law;
+  lh_crack_cells *c = &r->cracks;
+  c->ask = r->part->section.kind == LH_PLANE_STRESS ? lh_solid_plane_stress : law->respond;
+  if (lh_crack_cells_apply(r->body, r->batch)) {
+    c->body = r->body, c->batch = r->batch, c->points = r->points;
+    lh_crack_cells_respond(c);
+  } else {
+    c->ask(law, r->points);
+  }
+}
+
+static bool respond(response *r, lh_fem_fault *fault) {
   lh_fem_gradients(r->body, r->batch, r->motion->displacement, r->gradient);
   if (!is_upright(r, fault)) return false;
   if (r->batch->modes > 0) average_dilation(r);
-  if (r->part->section.kind == LH_PLANE_STRESS)
-    lh_solid_plane_stress(law, r->points);
-  else
-    law->respond(law, r->points);
+  ask_law(r);
   if (!is_finite(r, fault)) return false;
-  if (r->motion->stiffest && law->history > 0) stiffen(r);
+  if (r->motion->stiffest && r->part->law.history > 0) stiffen(r);
   if (r->batch->modes > 0) average_stress(r);
   return true;
 }
@@ -157,6 +166,8 @@ __attribute__((noinline)) static void hand_over(const lh_fem_job *job, response 
     if (batch->modes > 0)
       lh_dilatation_couple(&r->dilatation[lane], batch->blocks,
                            (const double *)lh_batch_slopes(r->body, batch) + lane, own, LH_LANES);
+    if (!job->motion.stiffest && lh_crack_cells_apply(r->body, batch))
+      lh_crack_cells_couple(&r->cracks, lane, batch->modes > 0 ? &r->dilatation[lane] : NULL, own);
     job->take(r->body, (lh_fem_stiffness){batch, lane, LH_LANES, own}, job->context);
   }
 }

@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* In law->constant. The driving energy is MODULUS opening^2 / 2, where the opening is a strain. */
-enum { STRENGTH, FRACTURE_ENERGY, MODULUS };
+enum { FRACTURE_ENERGY, MODULUS };
 /* What a point remembers. The width is that at which its crack began. */
 enum { DAMAGE, LARGEST_OPENING, WIDTH, HISTORY };
 
@@ -45,11 +45,9 @@ static split split_at(const lh_solid *law, const double *strain) {
 }
 
 /* The openings between which the stress falls linearly from the strength to zero. */
-static double first_opening(const lh_solid *law) {
-  return law->constant[STRENGTH] / law->constant[MODULUS];
-}
+static double first_opening(const lh_solid *law) { return law->strength / law->constant[MODULUS]; }
 static double last_opening(const lh_solid *law, double width) {
-  return 2 * law->constant[FRACTURE_ENERGY] / (law->constant[STRENGTH] * width);
+  return 2 * law->constant[FRACTURE_ENERGY] / (law->strength * width);
 }
 
 /* How much of the fracture energy has gone. */
@@ -61,16 +59,32 @@ static double spent(const lh_solid *law, const double *history) {
 
 /* The crack lies across the largest stretch. */
 static double band_width(const lh_principal *at, const lh_solid_points *points, size_t p) {
+  if (points->shared) return points->shared[p].width;
   if (points->width) return points->width[p];
   lh_vec3 n = lh_unit3(lh_load3(at->back[0], 3));
   return points->band.width(points->band.cells, points->band.first + p, (double[]){n.x, n.y, n.z});
 }
 
+/* A step begins at the largest opening to within rounding, and the crack is likely to go on. */
+static double threshold(const lh_solid *law, const double *history) {
+  return fmax(first_opening(law), (1 - 1e-9) * history[LARGEST_OPENING]);
+}
+
+/* Tells the cell of the point's part in its crack, and returns the cell's driving energy. */
+static double share(const lh_solid *law, const lh_principal *at, const double *history,
+                    double energy, lh_shared_crack *crack) {
+  lh_vec3 normal = lh_unit3(lh_load3(at->back[0], 3));
+  memcpy(crack->normal, &normal, sizeof crack->normal);
+  double opening = threshold(law, history);
+  crack->threshold = law->constant[MODULUS] * opening * opening / 2;
+  crack->own_drive = energy;
+  return crack->drive;
+}
+
 /* Brings the history up to an opening. Returns the slope of the damage by the driving energy. */
 static double grow(const lh_solid *law, double opening, double *history) {
   double first = first_opening(law);
-  /* A step begins at the largest opening to within rounding, and the crack is likely to go on. */
-  if (!(opening > first && opening > (1 - 1e-9) * history[LARGEST_OPENING])) return 0;
+  if (!(opening > threshold(law, history))) return 0;
   if (!(history[WIDTH] < law->widest)) return history[DAMAGE] = NAN;
   double last = last_opening(law, history[WIDTH]);
   history[LARGEST_OPENING] = fmax(opening, history[LARGEST_OPENING]);
@@ -83,10 +97,12 @@ static lh_principal_response at_point(const lh_solid *law, const lh_principal *a
                                       const lh_solid_points *points, size_t p) {
   lh_principal_response r = lh_principal_hooke(law->lambda, law->mu, at->strain);
   split s = split_at(law, at->strain);
-  double opening = sqrt(2 * s.energy / law->constant[MODULUS]);
+  double drive = points->shared ? share(law, at, history, s.energy, &points->shared[p]) : s.energy;
+  double opening = sqrt(2 * drive / law->constant[MODULUS]);
   if (history[WIDTH] == 0 && opening > first_opening(law))
     history[WIDTH] = band_width(at, points, p);
   double rate = grow(law, opening, history);
+  if (points->shared) points->shared[p].rate = rate, rate = 0;
   double intact = history[DAMAGE] > 1 - REMNANT ? REMNANT : 1 - history[DAMAGE];
   for (int a = 0; intact != 1 && a < 3; a++) {
     r.stress[a] = s.closed.stress[a] + intact * s.stress[a];
@@ -128,7 +144,7 @@ lh_status lh_solid_damage(lh_elasticity elasticity, double strength, double frac
   law->history = HISTORY;
   law->softens = true;
   law->widest = 2 * elasticity.young * fracture_energy / (strength * strength);
-  law->constant[STRENGTH] = strength;
+  law->strength = strength;
   law->constant[FRACTURE_ENERGY] = fracture_energy;
   /* So that a bar cracks at the strength. With a negative ratio all its three axes are open. */
   law->constant[MODULUS] = law->lambda > 0 ? law->lambda + 2 * law->mu : elasticity.young;

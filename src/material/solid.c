@@ -22,6 +22,7 @@ lh_solid_points lh_solid_slice(const lh_solid *law, lh_solid_points points, size
   if (points.committed) points.committed += first * law->history;
   if (points.trial) points.trial += first * law->history;
   if (points.width) points.width += first;
+  if (points.shared) points.shared += first;
   points.band.first += first;
   return points;
 }

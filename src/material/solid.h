@@ -26,6 +26,15 @@ typedef struct {
   size_t first;
 } lh_crack_band;
 
+/* For a point that does not crack by itself, but as its whole cell does. The law's tangent is then
+ * that at a constant damage. Drives are in J/m^3. */
+typedef struct {
+  double drive, width; /* given: the cell's drive, and the width (m) if its crack starts now */
+  double own_drive, normal[3]; /* the point's own, and the undeformed normal of its crack */
+  double threshold;            /* the drive beyond which the damage grows */
+  double rate;                 /* d(damage) / d(drive) */
+} lh_shared_crack;
+
 /* The caller owns the arrays, of `count` items each. Traced laws are fastest on 64 or more. */
 typedef struct {
   size_t count;
@@ -39,7 +48,16 @@ typedef struct {
   const double *width; /* m, over which a crack at each point is smeared; if the law `softens` */
   double dt;           /* s, since `committed`; it may be 0 */
   lh_crack_band band;  /* used if `width` is NULL */
+  lh_shared_crack *shared; /* NULL if each point cracks by itself */
 } lh_solid_points;
+
+/* Material under stress along one axis. */
+typedef struct {
+  double strain; /* the change of length over the undeformed length; all the rest is its result */
+  double stress, slope; /* force per undeformed area, and its derivative by the strain, Pa */
+  double area;          /* over the undeformed area */
+  lh_energy energy;
+} lh_fibre;
 
 typedef struct lh_solid lh_solid;
 struct lh_solid {
@@ -51,11 +69,15 @@ struct lh_solid {
   /* Optional. Writes the last `axes` (1 or 2) diagonal entries of each gradient, so that the stress
    * along those axes is about zero. Returns whether it is exactly so. */
   bool (*relax)(const lh_solid *law, lh_solid_points points, int axes);
+  /* Optional: a short cut for a point that is never anything but a fibre along x. Returns whether
+   * it has an answer. */
+  bool (*pull)(const lh_solid *law, const double *committed, double *trial, lh_fibre *fibre);
   const char *measure; /* the name of history[0] as a field for users, or NULL */
   void *data;          /* of a law written in Lua; borrowed from its material */
   double density;      /* undeformed, kg/m^3 */
   double lambda, mu;   /* Lame's moduli of the undeformed solid in a sudden strain, Pa */
   double constant[8];  /* a built-in law's further parameters */
+  double strength;     /* Pa; if it `softens`, the tension at which it starts to */
   double widest;       /* m; if it `softens`, a crack can start only in a smaller `width` */
   double noise;        /* the strain whose stress is its rounding error, if that is not relative */
   int history;         /* numbers that each point remembers */

@@ -3,10 +3,15 @@
 #include "material/principal.h"
 
 #include <math.h>
+#include <string.h>
 
 /* In law->constant. The yield stress is FIRST + GAIN (1 - exp(-RATE e)) + HARDENING e. */
 enum { FIRST, GAIN, RATE, HARDENING };
 enum { HISTORY = 1 + LH_PLASTIC_HISTORY };
+
+/* A step begins on the yield surface to within rounding, and must be free to unload. So a point
+ * that loses less than this share of its stress keeps the elastic tangent. */
+static const double UNLOADING = 1e-9;
 
 typedef struct {
   double stress, slope; /* Pa */
@@ -56,8 +61,7 @@ static double radial_return(const lh_solid *law, double accumulated, const doubl
     flow[a] = lost * deviator[a];
     r->stress[a] -= 2 * mu * flow[a];
   }
-  /* A step begins on the surface to within rounding, and must be free to unload. */
-  if (lost < 1e-9) return slip;
+  if (lost < UNLOADING) return slip;
   double along = (3 * mu / (3 * mu + yield.slope) - lost) / square;
   for (int a = 0; a < 3; a++)
     for (int b = 0; b < 3; b++)
@@ -85,12 +89,38 @@ static void respond(const lh_solid *law, lh_solid_points points) {
   lh_principal_respond(law, points, at_point);
 }
 
+static double young_of(const lh_solid *law) {
+  return 2 * law->mu * (1 - lh_solid_contraction(law, 2));
+}
+
 /* The plastic strain, with its sign, that a fibre gains at this elastic strain. */
 static double fibre_flow(const lh_solid *law, double accumulated, double strain) {
-  double young = 2 * law->mu * (1 - lh_solid_contraction(law, 2));
+  double young = young_of(law);
   strength yield = strength_at(law, accumulated);
   if (!(young * fabs(strain) > yield.stress)) return 0;
   return copysign(slip_to_yield(law, accumulated, young * fabs(strain), young, &yield), strain);
+}
+
+/* Cp^-1 has exp(-2 p) along a fibre whose plastic strain is p, and exp(p) across it. */
+static bool pull(const lh_solid *law, const double *committed, double *trial, lh_fibre *fibre) {
+  if (!(fibre->strain > -1)) return false;
+  double young = young_of(law), modulus = young, stretch = 1 + fibre->strain;
+  double elastic = log1p((fibre->strain - committed[2]) / (1 + committed[2]));
+  double flow = fibre_flow(law, committed[0], elastic);
+  memmove(trial, committed, HISTORY * sizeof *trial);
+  if (flow != 0) {
+    trial[0] += fabs(flow);
+    trial[2] = trial[3] = trial[2] + (1 + trial[2]) * expm1(flow);
+    trial[1] = -trial[2] * (2 + trial[2]) / ((1 + trial[2]) * (1 + trial[2]));
+    double slope = strength_at(law, trial[0]).slope;
+    if (fabs(flow) >= UNLOADING * fabs(elastic)) modulus = young * slope / (young + slope);
+    elastic -= flow;
+  }
+  fibre->stress = young * elastic / stretch;
+  fibre->slope = (modulus - young * elastic) / (stretch * stretch);
+  fibre->area = exp((1 + 2 * lh_solid_contraction(law, 2)) * elastic) / stretch;
+  fibre->energy = (lh_energy){young * elastic * elastic / 2, plastic_work(law, trial[0])};
+  return isfinite(fibre->stress);
 }
 
 /* Right for a sheet that stays elastic, and for a fibre that is not sheared. */
@@ -119,6 +149,7 @@ lh_status lh_solid_von_mises(lh_elasticity elasticity, lh_hardening yield, lh_so
     return lh_fail(err, LH_BAD_INPUT, "von_mises needs a yield stress > 0 that never falls");
   law->respond = respond;
   law->relax = relax;
+  law->pull = pull;
   law->measure = "plastic_strain";
   law->history = HISTORY;
   law->flows = true;

@@ -21,6 +21,7 @@ local traced = require "lahar.material.custom.traced"
 ---@field small_strain? boolean
 ---@field at_rest? fun(dt: number, swelling: number): number[], number[] the stress and tangent of new material, at
 ---a tiny strain that is the same along all axes
+---@field is_saint_venant? fun(): boolean once the moduli are known
 ---@field fault_line? string where the law is not finite in new material
 
 ---@class lahar.CustomOptions
@@ -50,8 +51,8 @@ local function make_law(options, given)
   if not tangent then return undefined(law.fault_line or given.where) end
   tangent = moduli.stiffer_side(law, instant, tangent)
   law.lambda, law.mu = moduli.lame(tangent, options.pointwise and 1e-6 or 1e-12, given.where)
-  law.hookean = law.small_strain and moduli.is_hookean(law)
-  law.instant, law.at_rest = instant, nil -- which holds the whole trace
+  law.hookean = law.small_strain and moduli.is_hookean(law) or not options.pointwise and law.is_saint_venant()
+  law.instant, law.at_rest, law.is_saint_venant = instant, nil, nil -- which hold the whole trace
   return law
 end
 

@@ -1,5 +1,6 @@
 -- A solid law as two programs: one for the stress, and one that adds the tangent. See src/material/traced.h.
 local graph = require "lahar.trace.graph"
+local is_saint_venant = require "lahar.material.custom.saint_venant"
 local trace = require "lahar.trace"
 
 local GRADIENT, HISTORY, STEP = 1, 2, 3
@@ -55,6 +56,8 @@ return function(form)
   law.tangent = t:program { outputs[1], outputs[2], outputs[3], tangent }
   law.small_strain = form.energy and is_small_strain(tangent)
   for i = 1, 9, 4 do law.fault_line = law.fault_line or t:blame(outputs[1][i]) end
+
+  function law.is_saint_venant() return form.energy ~= nil and is_saint_venant(outputs[3][1], H, law.lambda, law.mu) end
 
   function law.at_rest(step, swelling)
     local known, settled = { [dt] = step }, {}

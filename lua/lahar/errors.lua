@@ -34,15 +34,22 @@ end
 ---Makes a table with a `__name` the metatable of a class, whose methods refuse a call with a dot.
 ---@generic T: table
 ---@param class T methods may be added later, or inherited
+---@param hooks? table<string, true> methods that only the package calls, which are spared the check
 ---@return T
-function errors.class(class)
+function errors.class(class, hooks)
+  local checked = setmetatable({}, { __mode = "k" })
+  local function check(self, name)
+    if type(self) ~= "table" or self.__name ~= class.__name then
+      errors.raise("'%s' is a method of a %s; call it with a colon, as in x:%s(...)", name, class.__name, name)
+    end
+    checked[self] = true
+  end
   class.__index = setmetatable({}, { __index = function(guarded, name)
-    if type(class[name]) ~= "function" then return class[name] end
-    guarded[name] = function(self, ...)
-      if type(self) ~= "table" or self.__name ~= class.__name then
-        errors.raise("'%s' is a method of a %s; call it with a colon, as in x:%s(...)", name, class.__name, name)
-      end
-      return class[name](self, ...)
+    local member = class[name]
+    if member == nil or type(member) ~= "function" then return member end
+    guarded[name] = hooks and hooks[name] and member or function(self, ...)
+      if not checked[self] then check(self, name) end
+      return member(self, ...)
     end
     return guarded[name]
   end })

@@ -15,13 +15,9 @@ local errors = require "lahar.errors"
 ---@field private access lahar.InterfaceAccess
 local Interface = errors.class { __name = "lahar.Interface" }
 
-local function find(self, verb, quantity)
-  local calls = self.access[verb]
-  if not calls[quantity] then
-    errors.unknown(("the interface '%s'"):format(self.name), "quantity to " .. verb, quantity,
-      errors.sorted_keys(calls))
-  end
-  return calls[quantity]
+local function refuse(self, verb, quantity)
+  errors.unknown(("the interface '%s'"):format(self.name), "quantity to " .. verb, quantity,
+    errors.sorted_keys(self.access[verb]))
 end
 
 ---The undeformed mesh, whose nodes are the rows of every quantity.
@@ -33,7 +29,8 @@ end
 ---@param quantity lahar.Quantity
 ---@return lahar.Array
 function Interface:get(quantity)
-  return find(self, "get", quantity)()
+  local read = self.access.get[quantity] or refuse(self, "get", quantity)
+  return read()
 end
 
 ---Whether `get` reads a quantity on this side.
@@ -54,7 +51,8 @@ end
 ---@param quantity lahar.Quantity
 ---@param values lahar.Array
 function Interface:set(quantity, values)
-  find(self, "set", quantity)(values)
+  local write = self.access.set[quantity] or refuse(self, "set", quantity)
+  write(values)
 end
 
 ---@param model lahar.Model

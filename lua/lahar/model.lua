@@ -41,6 +41,7 @@ local schema = require "lahar.schema"
 ---@field kind string
 ---@field name string
 ---@field protected handle userdata
+---@field private sampled? table<string, true> names that have proved to be fields
 local Solver = {}
 
 local model = {}
@@ -57,6 +58,7 @@ model.step_length = { type = "number", unit = "s", above = 0, help = "length of 
 local step_count = { type = "integer", min = 0 }
 
 local made = {}
+local HOOKS = { ready = true, before_solve = true, report = true }
 
 ---The name given, or else the kind, numbered from its second use.
 ---@param kind string
@@ -73,7 +75,7 @@ end
 ---@param kind string
 ---@return table
 function model.class(kind)
-  return errors.class(setmetatable({ kind = kind, __name = "lahar." .. kind }, { __index = Solver }))
+  return errors.class(setmetatable({ kind = kind, __name = "lahar." .. kind }, { __index = Solver }), HOOKS)
 end
 
 ---Raises unless a table has all these methods.
@@ -220,7 +222,11 @@ end
 ---@param point lahar.Vector
 ---@return number|number[]|nil value nil outside the material
 function Solver:sample(name, point)
-  return self:ready():sample(self:field_info(name).name, point)
+  if not (self.sampled and self.sampled[name]) then -- probes ask in every step, and the list of fields is dear
+    self.sampled = self.sampled or {}
+    self.sampled[self:field_info(name).name] = true
+  end
+  return self:ready():sample(name, point)
 end
 
 ---@return lahar.Stats

@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+/* Its address is a second key to the metatable in the registry, which is quicker than the name. */
+static const char metatable_key = 0;
+
 lh_array *lh_push_array(lua_State *L, size_t rows, size_t columns) {
   lh_error err;
   lh_check(L, lh_check_memory((double)rows * (double)columns * sizeof(double), "an array", &err),
@@ -12,11 +15,24 @@ lh_array *lh_push_array(lua_State *L, size_t rows, size_t columns) {
   lh_array *a = lua_newuserdatauv(L, sizeof *a + bytes, 0);
   *a = (lh_array){rows, columns, (double *)(a + 1)};
   lh_fill(a->values, 0, bytes);
-  luaL_setmetatable(L, LH_ARRAY);
+  lua_rawgetp(L, LUA_REGISTRYINDEX, &metatable_key);
+  lua_setmetatable(L, -2);
   return a;
 }
 
-lh_array *lh_check_array(lua_State *L, int index) { return lh_check_userdata(L, index, LH_ARRAY); }
+static lh_array *array_or_null(lua_State *L, int index) {
+  lh_array *a = lua_touserdata(L, index);
+  if (!a || !lua_getmetatable(L, index)) return NULL;
+  lua_rawgetp(L, LUA_REGISTRYINDEX, &metatable_key);
+  bool is_array = lua_rawequal(L, -1, -2);
+  lua_pop(L, 2);
+  return is_array ? a : NULL;
+}
+
+lh_array *lh_check_array(lua_State *L, int index) {
+  lh_array *a = array_or_null(L, index);
+  return a ? a : lh_check_userdata(L, index, LH_ARRAY);
+}
 
 static size_t size_of(const lh_array *a) { return a->rows * a->columns; }
 
@@ -147,6 +163,16 @@ static int copy(lua_State *L) {
   return 1;
 }
 
+/* (value, like): a copy of a finite array that is shaped as `like`, if that is given; else nil. */
+static int sound_copy(lua_State *L) {
+  const lh_array *a = array_or_null(L, 1), *like = lua_isnoneornil(L, 2) ? a : lh_check_array(L, 2);
+  if (a && a->rows == like->rows && a->columns == like->columns &&
+      lh_first_not_finite(size_of(a), a->values) == size_of(a))
+    return copy(L);
+  lua_pushnil(L);
+  return 1;
+}
+
 static int totable(lua_State *L) {
   lh_array *a = lh_check_array(L, 1);
   lua_createtable(L, (int)a->rows, 0);
@@ -205,7 +231,7 @@ static int negate(lua_State *L) {
 }
 
 static int equal(lua_State *L) {
-  lh_array *a = luaL_testudata(L, 1, LH_ARRAY), *b = luaL_testudata(L, 2, LH_ARRAY);
+  lh_array *a = array_or_null(L, 1), *b = array_or_null(L, 2);
   bool same = a && b && a->rows == b->rows && a->columns == b->columns;
   for (size_t i = 0; same && i < size_of(a); i++) same = a->values[i] == b->values[i];
   lua_pushboolean(L, same);
@@ -319,11 +345,12 @@ void lh_open_array(lua_State *L) {
                                      {"mean", mean},
                                      {"is_finite", is_finite},
                                      {NULL, NULL}};
-  static const luaL_Reg functions[] = {{"array", from_rows}, {"zeros", zeros}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"array", from_rows}, {"zeros", zeros}, {"sound_copy", sound_copy}, {NULL, NULL}};
   luaL_newmetatable(L, LH_ARRAY);
   luaL_setfuncs(L, methods, 0);
   lua_pushvalue(L, -1);
   lua_setfield(L, -2, "__index");
-  lua_pop(L, 1);
+  lua_rawsetp(L, LUA_REGISTRYINDEX, &metatable_key);
   luaL_setfuncs(L, functions, 0);
 }

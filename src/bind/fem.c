@@ -1,6 +1,7 @@
 /* The set-up calls of lahar.fem; lua/lahar/fem checks options and group names first. A model's
  * handle keeps alive a list of what the model borrows: its mesh, and then its materials. */
 #include "bind/fem.h"
+#include "base/phase.h"
 
 #include "bind/material.h"
 
@@ -235,7 +236,9 @@ static int read_nodes(lua_State *L) {
   const lh_fem *fem = check_fem(L);
   lh_fem_interface at = check_nodes(L, fem);
   lh_fem_quantity quantity = luaL_checkoption(L, 3, NULL, quantities);
-  lh_fem_read(fem, at, quantity, lh_push_array(L, at.count, dimension_of(fem))->values);
+  double *values = lh_push_array(L, at.count, dimension_of(fem))->values, clock = lh_clock();
+  lh_fem_read(fem, at, quantity, values);
+  lh_phase_end("solvers: interfaces", clock);
   return 1;
 }
 
@@ -245,7 +248,9 @@ static int set_force(lua_State *L) {
   lh_fem_interface at = check_nodes(L, fem);
   const lh_array *force = lh_check_shaped(L, 3, "the force", at.count, dimension_of(fem));
   lh_error err;
+  double clock = lh_clock();
   lh_check(L, lh_fem_set_force(fem, at, force->values, lua_toboolean(L, 4), &err), &err);
+  lh_phase_end("solvers: interfaces", clock);
   return 0;
 }
 

@@ -1,5 +1,6 @@
 /* The program: a Lua state with the core built in. The command line itself is lahar/cli.lua. */
 #include "bind/bind.h"
+#include "bind/heap.h"
 
 #include <lualib.h>
 #include <stdio.h>
@@ -46,6 +47,7 @@ int main(int count, char **arguments) {
     (void)fputs("lahar: out of memory\n", stderr);
     return 1;
   }
+  lua_setallocf(L, lh_heap_allocate, NULL);
   lua_pushcfunction(L, run);
   lua_pushinteger(L, count);
   lua_pushlightuserdata(L, arguments);

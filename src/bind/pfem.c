@@ -1,5 +1,6 @@
 /* What lahar/pfem.lua needs beyond the model protocol. Its options arrive checked. */
 #include "pfem/pfem.h"
+#include "base/phase.h"
 #include "base/vec2.h"
 #include "bind/bind.h"
 
@@ -47,8 +48,10 @@ static int wall_get(lua_State *L) {
   lh_pfem *pfem = check_pfem(L);
   size_t wall = check_wall(L, pfem);
   lh_wall_quantity quantity = (lh_wall_quantity)luaL_checkoption(L, 3, NULL, quantities);
-  lh_pfem_wall_get(pfem, wall, quantity,
-                   lh_push_array(L, lh_pfem_wall_nodes(pfem, wall), dimension_of(pfem))->values);
+  double *values = lh_push_array(L, lh_pfem_wall_nodes(pfem, wall), dimension_of(pfem))->values;
+  double clock = lh_clock();
+  lh_pfem_wall_get(pfem, wall, quantity, values);
+  lh_phase_end("solvers: interfaces", clock);
   return 1;
 }
 
@@ -60,7 +63,9 @@ static int wall_set(lua_State *L) {
   const double *values = check_vectors(L, 4, quantities[quantity], nodes);
   for (size_t i = 0; i < nodes * dimension_of(pfem) && quantity == LH_WALL_MOBILITY; i++)
     if (values[i] < 0) lh_raise(L, "mobility is negative in row %zu", i / dimension_of(pfem) + 1);
+  double clock = lh_clock();
   lh_pfem_wall_set(pfem, wall, quantity, values);
+  lh_phase_end("solvers: interfaces", clock);
   return 0;
 }
 

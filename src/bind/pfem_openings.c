@@ -1,4 +1,5 @@
 /* What lahar/pfem/openings.lua needs. Its options arrive checked, and it keeps the shapes alive. */
+#include "base/phase.h"
 #include "bind/bind.h"
 #include "pfem/openings.h"
 
@@ -40,7 +41,10 @@ static int add_absorber(lua_State *L) {
 
 /* Returns the inflow, the outflow, the lost mass, and the coordinates of its place. */
 static int balance(lua_State *L) {
-  lh_balance b = lh_pfem_balance((lh_pfem *)check_model(L));
+  const lh_pfem *pfem = (lh_pfem *)check_model(L);
+  double clock = lh_clock();
+  lh_balance b = lh_pfem_balance(pfem);
+  lh_phase_end("pfem: volume", clock);
   const double values[] = {b.inflow, b.outflow, b.lost, b.place.x, b.place.y, b.place.z};
   int count = 3 + check_model(L)->committed->dimension;
   for (int k = 0; k < 6; k++) lua_pushnumber(L, values[k]);

@@ -17,10 +17,16 @@ local OWN_FILTER = 1e-3
 ---@class lahar.IqnIls: lahar.Accelerator
 ---@field private options { reuse: integer, filter: number, relaxation: number }
 ---@field private own { v: lahar.Array[], w: lahar.Array[] } changes of the residual and of the answer, the newest first
----@field private old { v: lahar.Array[], w: lahar.Array[], step: integer[] } those of earlier steps
+---@field private old { v: lahar.Array[], w: lahar.Array[], counts: integer[] } of earlier steps, and how many of each
 ---@field private last? { answer: lahar.Array, residual: lahar.Array }
 local Ils = { name = "iqn_ils" }
 Ils.__index = Ils
+
+-- The first items of one list followed by another.
+local function joined(first, second, most)
+  local list = table.move(first, 1, math.min(#first, most), 1, {})
+  return table.move(second, 1, math.min(#second, most - #list), #list + 1, list)
+end
 
 local function learn(self, x, residual)
   local last, answer = self.last, x + residual
@@ -48,14 +54,10 @@ end
 ---@param residual? lahar.Array
 function Ils:commit(x, residual)
   if x then learn(self, x, residual) end
-  local old, new = self.old, { v = {}, w = {}, step = {} }
-  local function keep(columns, i, step)
-    local k = #new.v + 1
-    if step <= self.options.reuse then new.v[k], new.w[k], new.step[k] = columns.v[i], columns.w[i], step end
-  end
-  for i = 1, #self.own.v do keep(self.own, i, 1) end
-  for i = 1, #old.v do keep(old, i, old.step[i] + math.min(1, #self.own.v)) end
-  self:restore(new)
+  local own, old = self.own, self.old
+  local counts, total = joined(#own.v > 0 and { #own.v } or {}, old.counts, self.options.reuse), 0
+  for _, count in ipairs(counts) do total = total + count end
+  self:restore { v = joined(own.v, old.v, total), w = joined(own.w, old.w, total), counts = counts }
 end
 
 function Ils:discard()
@@ -77,6 +79,6 @@ end
 ---@return lahar.Accelerator
 return function(options)
   local self = setmetatable({ options = accepted:check(options) }, Ils)
-  self:restore { v = {}, w = {}, step = {} }
+  self:restore { v = {}, w = {}, counts = {} }
   return self
 end

@@ -65,7 +65,7 @@ end
 function Fem:ready()
   if self.unbuilt then
     core.fem_build(self.handle)
-    self.unbuilt = nil
+    self.unbuilt = false
     for _, set in ipairs(self.initials) do set() end -- for the nodes of the new parts
   end
   return self.handle
@@ -249,7 +249,7 @@ function fem.new(options)
     section.complete(options.section, dimension, "fem.new"), settings)
   return setmetatable({
     name = model.name("fem", options.name), handle = handle, options = options, dimension = dimension,
-    analysis = options.analysis, varying = {}, initials = {}, node_lists = {},
+    analysis = options.analysis, varying = {}, initials = {}, node_lists = {}, unbuilt = false,
   }, Fem)
 end
 

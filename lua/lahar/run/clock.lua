@@ -26,6 +26,8 @@ end
 
 -- 3 * 0.1 is 0.30000000000000004, and should be reported as 0.3.
 local function tidy(time)
+  local nearest = (time * 1e9 + 0.5) // 1 / 1e9 -- in most steps this gives the same, and sooner
+  if time < 1e5 and math.abs(nearest - time) <= 3e-16 * time then return nearest end
   return rounded(time, "%.15g")
 end
 

@@ -1,0 +1,7 @@
+/* Memory for the program's one Lua state. */
+#pragma once
+
+#include <stddef.h>
+
+/* A lua_Alloc. It also takes over blocks that came from malloc. */
+void *lh_heap_allocate(void *unused, void *block, size_t old_bytes, size_t new_bytes);

@@ -61,7 +61,7 @@ local function prepare(options, name, given)
   local scheme = make_scheme(schema.value(given, { type = "table|function" }, what), problem, what)
   model.require_methods(what, scheme, "solve", "commit")
   return { name = name, scheme = scheme, flow = problem.flow.model, time = {}, passes = {}, seconds = {}, values = {},
-    probe = problem.probe or default_probe(problem.structure) }
+    probe = problem.probe or default_probe(problem.structure), start = model.call_if_present(scheme, "time") or 0 }
 end
 
 -- Counts the flow's solves, so that a scheme need not.
@@ -73,7 +73,7 @@ local function march(run, options)
     solves = solves + 1
     return solve(...)
   end
-  for step in steps { start = model.call_if_present(run.scheme, "time") or 0, stop = options.stop, dt = options.dt } do
+  for step in steps { start = run.start, stop = options.stop, dt = options.dt } do
     local began = core.clock()
     local ok, failure = pcall(model.advance, run.scheme, step.dt, run.scheme.retries)
     if core.interrupted() then errors.raise "interrupted" end
@@ -83,6 +83,17 @@ local function march(run, options)
     local i = step.index
     run.time[i], run.passes[i], run.seconds[i], run.values[i], solves = step.time, solves, seconds, value, 0
   end
+end
+
+-- Schemes may share an accelerator, here or in a later comparison. None may gain by what another has taught it.
+local function march_afresh(run, options)
+  local accelerator = run.scheme.accelerator
+  local fresh = model.call_if_present(accelerator, "save")
+  if (model.call_if_present(run.scheme, "time") or 0) ~= run.start then
+    errors.raise "coupling.compare: the problem must make new models each time that it is called"
+  end
+  run.failure = march(run, options)
+  if fresh ~= nil then model.call_if_present(accelerator, "restore", fresh) end
 end
 
 local function tight_run(options, runs)
@@ -142,7 +153,7 @@ return function(options)
   if type(options.reference) == "string" and not options.schemes[options.reference] then
     errors.unknown("coupling.compare", "scheme", options.reference, names)
   end
-  for _, run in ipairs(runs) do run.failure = march(run, options) end
+  for _, run in ipairs(runs) do march_afresh(run, options) end
   local reference = reference_values(options, runs)
   for _, run in ipairs(runs) do rows[run.name] = summarise(run, reference) end
   if not options.quiet then report.print(runs, rows) end

@@ -6,6 +6,7 @@ local model = require "lahar.model"
 local new_link = require "lahar.coupling.link"
 local own_step = require "lahar.coupling.own_step"
 local records = require "lahar.coupling.records"
+local scene = require "lahar.scene"
 local schema = require "lahar.schema"
 
 local YIELDING_RETRIES = 6 -- nobody knows beforehand which step a blow will need
@@ -60,6 +61,18 @@ end
 ---@field max_iterations? integer
 ---@field accept_unconverged? boolean
 
+-- A solver on both sides would be committed twice.
+local function check_apart(self, call)
+  for _, one in ipairs(scene.leaves(self.flow.model)) do
+    for _, other in ipairs(scene.leaves(self.structure.model)) do
+      if one == other and one.handle then
+        errors.raise("%s: '%s' is on both sides. Couple two models once, through one wall and one group that cover "
+          .. "all of their contact", call, one.name)
+      end
+    end
+  end
+end
+
 local function check_sides(self, call)
   for _, side in ipairs { "flow", "structure" } do
     local what = ("%s: the %s"):format(call, side)
@@ -88,6 +101,7 @@ return function(definition)
   return function(options)
     local self = own:check(options)
     check_sides(self, own.name)
+    check_apart(self, own.name)
     if not is_weak then
       self.accelerator = self.accelerator or definition.accelerator {}
       model.require_methods(own.name .. ": the accelerator", self.accelerator, "update", "commit")
@@ -99,7 +113,7 @@ return function(definition)
     end
     self.retries = self.retries or self.link.yields and YIELDING_RETRIES or 0
     self.predictor = self.predictor or is_weak and not self.link.yields and "constant" or "structure"
-    self.mapper = self.link.mapper
+    self.mapper, self.wall_yields = self.link.mapper, self.link.yields or false
     self.name, self.members = model.name(kind, self.name), { self.flow.model, self.structure.model }
     self.past, self.kept = {}, { memory = {}, records = records.copy(), elapsed = 0 }
     setmetatable(self, class)

@@ -9,6 +9,7 @@ iteration.UNITS = { displacement = "m", velocity = "m/s", force = "N" }
 
 local DIVERGED = 1e4 -- a residual this many times the step's first ones will not come back
 local MOST_RETREATS = 3 -- from a proposal that one side cannot solve for
+local ROUNDING = 1e-14 -- of the iterate
 local MOST_IDLE = 3 -- passes in a row on the very same iterate
 
 iteration.options = {
@@ -31,7 +32,7 @@ local function convert(loop, size, other)
   local moved = before and (loop.x - before.x):rms() or 0
   if moved > 0 then loop.gain = math.max(loop.gain or 0, (other - before.other):rms() / moved) end
   loop.before = { x = loop.x, other = other }
-  if size == 0 then return 0 end
+  if size <= ROUNDING * loop.x:rms() then return (loop.gain or 0) * size end -- no update could move the iterate
   return loop.gain and loop.gain * size
 end
 
@@ -52,17 +53,27 @@ local function allowed(scheme)
   return math.max(scheme.tolerance or 0, scheme.relative_tolerance * values:rms())
 end
 
+local function name_of(accelerator)
+  local source = debug.getinfo(accelerator.update, "S")
+  return accelerator.name or ("%s:%d"):format(source.short_src, source.linedefined)
+end
+
+-- Arrays refuse a number that is NaN, so that an accelerator which makes one may fail before it returns.
 local function accelerate(scheme, x, residual)
   local accelerator = scheme.accelerator
-  local proposal = accelerator:update(x:copy(), residual)
-  local fits = schema.class_of(proposal) == "lahar.Array" and #proposal == #x and proposal:columns() == x:columns()
-  if fits and proposal:is_finite() then return proposal:copy() end
-  local source = debug.getinfo(accelerator.update, "S")
-  local given = schema.class_of(proposal) == "lahar.Array" and "an " .. tostring(proposal) or "a " .. type(proposal)
+  local ok, proposal = xpcall(accelerator.update, errors.locate, accelerator, x:copy(), residual)
+  local copy = ok and core.sound_copy(proposal, x)
+  if copy then return copy end
+  if not ok and (type(proposal) ~= "string" or core.interrupted()) then error(proposal, 0) end
+  if not ok then
+    error(("%s; in the update of the accelerator '%s' of %s '%s', in the step from t = %.9g s"):format(proposal,
+      name_of(accelerator), scheme.kind, scheme.name, scheme:time()), 0)
+  end
+  local is_array = schema.class_of(proposal) == "lahar.Array"
+  local fits = is_array and #proposal == #x and proposal:columns() == x:columns()
   errors.raise("%s '%s': the accelerator's update must return a finite array of %d by %d, and '%s' returned %s "
-    .. "in the step from t = %.9g s", scheme.kind, scheme.name, #x, x:columns(),
-    accelerator.name or ("%s:%d"):format(source.short_src, source.linedefined),
-    fits and "NaN or infinity" or given, scheme:time())
+    .. "in the step from t = %.9g s", scheme.kind, scheme.name, #x, x:columns(), name_of(accelerator),
+    fits and "NaN or infinity" or is_array and "an " .. tostring(proposal) or "a " .. type(proposal), scheme:time())
 end
 
 -- Whether the last third of the passes was much like the third before, at its best or at its worst. The worst shows a

@@ -9,7 +9,7 @@ local IS_QUASI_NEWTON = { iqn_ils = true, iqn_mvj = true }
 local function find_scale(self, force)
   local function answer(pushed)
     self:solve_structure(pushed)
-    return self:velocity(self.link.reached)
+    return self.structure:get("velocity"):copy()
   end
   local mobility = self:find_mobility(answer, force):max()
   return mobility > 0 and mobility or 1

@@ -4,6 +4,7 @@
 -- takes steps of its own does not follow that rule. Its motion has a second block of rows: the end velocity with
 -- which the rule would give its displacement.
 local choose_mapper = require "lahar.mapping.choose"
+local core = require "lahar.core"
 local errors = require "lahar.errors"
 local mapping = require "lahar.mapping"
 local model = require "lahar.model"
@@ -47,15 +48,14 @@ end
 
 local function read(self, side, quantity, like)
   local values = self[side]:get(quantity)
+  local copy = core.sound_copy(values, like) -- a model in Lua may hand out an array that it goes on to change
+  if copy then return copy end
   local is_array = schema.class_of(values) == "lahar.Array"
   if not is_array then errors.raise("the %s's get(\"%s\") must return a lahar.Array", side, quantity) end
   if like and not is_like(values, like) then
     errors.raise("the %s's %s is an %s, must be an %s", side, quantity, tostring(values), tostring(like))
   end
-  if not values:is_finite() then
-    errors.raise("the %s's %s is not finite; try a strong scheme, or a shorter step", side, quantity)
-  end
-  return values:copy() -- a model in Lua may hand out an array that it goes on to change
+  errors.raise("the %s's %s is not finite; try a strong scheme, or a shorter step", side, quantity)
 end
 
 ---Starts a step. Both sides must have dropped their trial states, if they can.
@@ -135,6 +135,14 @@ function Link:solve_flow(motion)
   return self.exerted
 end
 
+-- A table that knows only velocity and force may take a mobility for either, and the scheme would converge on nonsense.
+local function check_yield(self, velocity, yield)
+  local wall = core.sound_copy(self.flow:get "velocity", velocity)
+  if wall and (wall - velocity - yield):rms() <= 0.1 * yield:rms() + 1e-9 * wall:rms() then return end
+  errors.raise('the flow must take a "mobility", and have no flow_dt: after a solve, its get("velocity") must give '
+    .. "the velocity that was set plus the mobility times the force")
+end
+
 ---@param velocity lahar.Array on the wall's nodes, as are the other two
 ---@param mobility lahar.Array
 ---@return lahar.Array force
@@ -143,7 +151,9 @@ function Link:solve_robin(velocity, mobility)
   self.flow:set("velocity", velocity:copy())
   self.flow:set("mobility", mobility:copy())
   self.led = nil
-  return self:solve_wall()
+  local force = self:solve_wall()
+  if not self.flow.takes then check_yield(self, velocity, mobility * force) end
+  return force
 end
 
 -- The slope spans two steps, so that a force that alternates is not amplified.
@@ -159,7 +169,7 @@ end
 function Link:solve_structure(force)
   local start = self.start
   self.taken = self.transfer == "end" and at_end(self, force) or force
-  self.structure:set(self.force_name, self.taken + (self.other_force or 0))
+  self.structure:set(self.force_name, self.other_force and self.taken + self.other_force or self.taken:copy())
   self.structure.model:solve(self.dt)
   local motion = read(self, "structure", "velocity", start.velocity)
   if self.rule == "own" then

@@ -20,6 +20,7 @@ local schema = require "lahar.schema"
 
 ---@class lahar.Scheme: lahar.Group, lahar.SchemeOptions
 ---@field link lahar.Link
+---@field wall_yields boolean whether solve_flow already lets the wall yield, as with dem
 ---@field memory table what the scheme's own step keeps for later ones; replace its members, never change them
 ---@field residuals number[] of the pending step
 ---@field last_pass? { x: lahar.Array, residual: lahar.Array }

@@ -139,3 +139,35 @@ describe("a step that does not converge", function()
     assert.equal(plain:field "displacement", retried:field "displacement")
   end)
 end)
+
+describe("a careless partner", function()
+  it("is named if it is an accelerator that fails on its own NaN", function()
+    local wild = { name = "wild", update = function(_, x) return 0 / 0 * x end, commit = function() end }
+    local scheme = linear(2, { accelerator = wild })
+    assert.matches("NaN.*accelerator 'wild'", fails(function() scheme:step(1) end))
+  end)
+
+  it("is refused if it is on both sides", function()
+    local pad = coupled.pad {}
+    local first = coupling.staggered(coupled.with(pad))
+    assert.matches("is on both sides", fails(function()
+      coupling.staggered { flow = first:interface(pad.flow.name), structure = pad.structure }
+    end))
+  end)
+
+  it("is told if it is a flow that ignores the Robin condition", function()
+    local flow = { commit = function() end }
+    function flow:solve() self.force = 1 - self.velocity end
+    local scheme = coupling.robin_neumann { flow = coupled.plain(flow), structure = coupling.piston {}.structure }
+    assert.matches('must take a "mobility"', fails(function() scheme:step(0.01) end))
+  end)
+end)
+
+describe("a first guess that is right but for rounding", function()
+  it("has converged, on force too", function()
+    local scheme = linear(3, { accelerator = coupling.iqn_ils {}, converge_on = "force", predictor = "constant",
+      tolerance = 1e-12, load = function() return 1 end })
+    scheme:step(1, 6)
+    assert.equal(1, scheme:stats().iterations)
+  end)
+end)

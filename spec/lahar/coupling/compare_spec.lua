@@ -25,6 +25,22 @@ describe("compare", function()
     return coupling.compare(options)
   end
 
+  it("lets no scheme gain by what another has taught their accelerator", function()
+    local shared = coupling.iqn_ils {}
+    local rows = compare { schemes = { a = { accelerator = shared }, b = { accelerator = shared },
+      c = { accelerator = shared, scheme = coupling.jacobi }, own = { accelerator = coupling.iqn_ils {} } } }
+    assert.same({ rows.own.iterations, rows.own.iterations }, { rows.a.iterations, rows.b.iterations })
+    assert.equal("finished", rows.c.status)
+  end)
+
+  it("refuses a problem that is not made afresh", function()
+    local piston = coupling.piston {}
+    assert.matches("must make new models", fails(function()
+      coupling.compare { problem = function() return piston end, schemes = { a = {}, b = {} }, stop = 0.02, dt = 0.01,
+        out = false, quiet = true }
+    end))
+  end)
+
   it("counts the flow's solves, measures the error, and outlives a scheme that fails", function()
     local function twice(problem)
       local inner = coupling.dirichlet_neumann(coupled.with(problem))

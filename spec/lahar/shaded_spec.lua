@@ -111,7 +111,8 @@ assert abs(extent(orange)[0] - (left - (right - left) / 2)) < 8
     finally(function() lahar.threads(threads) end)
     local function last_frame(count)
       lahar.threads(count)
-      lahar.run { model = model, stop = 1, dt = 0.5, frames = { every = 0.5 }, out = scratch.path, quiet = true }
+      lahar.run { model = model, stop = 1, dt = 0.5, frames = { every = 0.5 }, out = scratch.path, quiet = true,
+        picture = { view = { min = { -1, -1, -1 }, max = { 10, 2, 2 } } } }
       return results.read(scratch.path .. "/last_frame.png") .. results.read(scratch.path .. "/overview.png")
     end
     assert.is_true(last_frame(1) == last_frame(3))

@@ -9,9 +9,10 @@ return {
   run = function(validation)
     local run = validation.example "dam_break_box"
     local first = 1
-    while first < #run.time and run.probes.p1[first] < 1000 do first = first + 1 end
+    while first < #run.time and run.probes.p1:get(first) < 1000 do first = first + 1 end
     validation.check {
-      name = "water reaches P1", value = run.time[first], min = MEASURED.arrival - 0.05, max = MEASURED.arrival + 0.05,
+      name = "water reaches P1", value = run.time:get(first), min = MEASURED.arrival - 0.05,
+      max = MEASURED.arrival + 0.05,
       unit = "s",
     }
     local series, overlays = {}, {}

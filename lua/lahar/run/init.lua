@@ -156,7 +156,7 @@ end
 ---@param options lahar.RunOptions
 ---@return lahar.Result
 return function(options)
-  options = accepted:check(options, 2)
+  options = accepted:check(options)
   check_options(options)
   case.check_given()
   local model = options.model

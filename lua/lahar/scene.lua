@@ -41,13 +41,16 @@ function scene.leaves(model)
   return leaves
 end
 
----The leaves that have a mesh to show. On a plain table, `mesh` may be the user's data rather than a method.
+---The leaves that have a mesh to show, and what a solver shows beside itself.
+---On a plain table, `mesh` may be the user's data rather than a method.
 ---@param model lahar.Model
 ---@return lahar.Model[]
 function scene.visible(model)
   local visible = {}
   for _, leaf in ipairs(scene.leaves(model)) do
     if type(leaf.mesh) == "function" then visible[#visible + 1] = leaf end
+    local companions = leaf.kind and type(leaf.companions) == "function" and leaf:companions() or {}
+    table.move(companions, 1, #companions, #visible + 1, visible)
   end
   return visible
 end
@@ -98,7 +101,7 @@ local function capture_part(leaf, before)
     local is_radius = field == "radius" and part.fields[i].location == "node" and part.fields[i].values:columns() == 1
     if is_radius and mesh:stats().measure == 0 then part.radii = part.fields[i].values end
   end
-  part.is_solid = part.is_solid and not part.radii
+  part.is_solid = leaf.is_solid == true or part.is_solid and not part.radii
   return part
 end
 

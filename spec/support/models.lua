@@ -81,6 +81,21 @@ local function flotsam()
   return model, switch
 end
 
+local function scour()
+  local model, jump = water.new { spacing = 0.008, shape = water.box(0, 0, 0.4, 0.22) }, 0
+  model:add_wall {
+    mesh = lahar.mesh.polyline { points = water.tank(0.4, 0.22) }, motion = function() return { jump, 0 } end,
+  }
+  model:add_inlet {
+    mesh = lahar.mesh.polyline { points = { { 0.1, 0.1 }, { 0.14, 0.1 } } }, velocity = { 0, -1.5 },
+    material = lahar.material.newtonian { density = water.density, viscosity = 1e-3 },
+  }
+  model:add_outlet { plane = { point = { 0, 0.225 }, normal = { 0, 1 } } }
+  local function criterion(stress, speed) return stress * speed / 50 end
+  model:add_bed { shape = water.box(0, 0, 0.4, 0.05), criterion = criterion }
+  return model, function(on) jump = on and 1e9 or 0 end
+end
+
 local function shaken_heap(with_clusters)
   local jump = 0
   local model = grains.new({ young = 1e6, rolling_friction = with_clusters and 0.1 or 0 }, {
@@ -142,6 +157,7 @@ return {
   { name = "pfem of several materials", dt = 0.003, warm_up = 8, make = slide_into_layers },
   { name = "pfem with bodies", dt = 0.004, warm_up = 5, make = flotsam },
   { name = "pfem in 3D", dt = 0.008, warm_up = 4, make = splash_in_space },
+  { name = "pfem with an inlet, an outlet and a bed", dt = 0.004, warm_up = 30, make = scour },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

@@ -98,6 +98,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_newton(L);
   lh_open_dem(L);
   lh_open_pfem(L);
+  lh_open_pfem_bed(L);
   lh_open_pfem_body(L);
   lh_open_pfem_openings(L);
   lh_open_process(L);

@@ -20,6 +20,7 @@ sources += files(
   'model.c',
   'newton.c',
   'pfem.c',
+  'pfem_bed.c',
   'pfem_body.c',
   'pfem_materials.c',
   'pfem_openings.c',

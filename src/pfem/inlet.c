@@ -7,8 +7,8 @@
 /* In spacings: how near a node must be to stand on an inlet, and a facet to lie on a wall. */
 static const double TOUCHING = 0.01, FACET_REACH = 0.6;
 /* An inlet stands this many stand-offs before its mesh. Where it lies on another wall, nodes then
- * meet it first, but cannot get behind it. */
-static const double LEAD = 0.6;
+ * meet it first, but can neither get nor be seeded behind it. */
+static const double PLANE_LEAD = 0.6, SPACE_LEAD = 0.05;
 /* The most that fluid which has waited adds to the flow, as a part of that. */
 static const double CATCHING_UP = 0.1;
 /* A body with fewer facets than this, or twice as many in 3D, is a scrap and fills no vessel. */
@@ -16,7 +16,8 @@ enum { FEWEST_FACETS = 10 };
 
 lh_status lh_pfem_add_inlet(lh_pfem *pfem, lh_inlet inlet, lh_error *err) {
   lh_pfem_state *state = lh_pfem_committed(pfem);
-  lh_vec3 lead = lh_scale3(LEAD * pfem->method->stand_off(pfem), inlet.normal);
+  double stand_offs = pfem->options.dimension == 2 ? PLANE_LEAD : SPACE_LEAD;
+  lh_vec3 lead = lh_scale3(stand_offs * pfem->method->stand_off(pfem), inlet.normal);
   for (int i = lh_wall_first(pfem, inlet.wall); i < pfem->wall_end.at[inlet.wall]; i++) {
     lh_set_row(state, state->wall_displacement, i, lead);
     lh_set_row(state, state->wall_velocity, i, lh_row(state, state->target_velocity, i));
@@ -83,6 +84,12 @@ bool lh_inlets_hold(const lh_pfem *pfem, const lh_pfem_state *state, int node) {
   for (size_t k = 0; k < pfem->openings.inlets.count; k++)
     if (is_fed(pfem, state, &pfem->openings.inlets.at[k], node, state->wall_velocity, &velocity))
       return true;
+  return false;
+}
+
+bool lh_inlets_adjoin(const lh_pfem *pfem, lh_vec3 point) {
+  for (size_t k = 0; k < pfem->openings.inlets.count; k++)
+    if (behind(pfem, &pfem->openings.inlets.at[k], point, 1).facet) return true;
   return false;
 }
 

@@ -75,6 +75,14 @@ static lh_status index_cells(lh_pfem *pfem, const lh_pfem_state *state, lh_error
   return LH_OK;
 }
 
+lh_status lh_pfem_index_cells(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
+  unsigned long never = pfem->model.view - 1;
+  pfem->indexed_view = never;
+  lh_status status = index_cells(pfem, state, err);
+  pfem->indexed_view = never;
+  return status;
+}
+
 lh_status lh_pfem_sample(lh_model *model, const lh_store *store, const lh_field *field,
                          const double *point, double *value, bool *found, lh_error *err) {
   lh_pfem *pfem = (lh_pfem *)model;

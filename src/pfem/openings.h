@@ -69,6 +69,8 @@ lh_status lh_inlets_note(lh_pfem *pfem, const lh_pfem_state *state, lh_error *er
 lh_status lh_inlets_feed(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 /* Whether a node stands on a running inlet. The fence must be up to date. */
 bool lh_inlets_hold(const lh_pfem *pfem, const lh_pfem_state *state, int node);
+/* Whether a point is at most a spacing in front of an inlet. */
+bool lh_inlets_adjoin(const lh_pfem *pfem, lh_vec3 point);
 /* The area of an inlet (m^2), and its mean velocity for those of the walls' nodes. */
 double lh_inlet_measure(const lh_pfem *pfem, const lh_inlet *inlet, const double *velocity,
                         lh_vec3 *mean);

@@ -104,10 +104,13 @@ static double outlet_depth(const lh_outlet *outlet, lh_vec3 down) {
 static double lowest_hold(const lh_pfem *pfem, const lh_pfem_state *state, lh_vec3 down) {
   const lh_openings *o = &pfem->openings;
   double lowest = -INFINITY;
-  if (pfem->wall_end.count == o->inlets.count) return INFINITY;
-  for (int i = 0; i < lh_wall_node_count(state); i++) {
-    lh_vec3 x = lh_add3(pfem->fence.reference.at[i], lh_row(state, state->wall_displacement, i));
-    lowest = lh_max(lowest, lh_inner3(x, down));
+  if (pfem->wall_end.count == o->inlets.count + pfem->bodies.list.count) return INFINITY;
+  for (int wall = 0; wall < (int)pfem->wall_end.count; wall++) {
+    if (pfem->bodies.body_of.at[wall] >= 0) continue;
+    for (int i = lh_wall_first(pfem, wall); i < pfem->wall_end.at[wall]; i++) {
+      lh_vec3 x = lh_add3(pfem->fence.reference.at[i], lh_row(state, state->wall_displacement, i));
+      lowest = lh_max(lowest, lh_inner3(x, down));
+    }
   }
   for (size_t k = 0; k < o->outlets.count; k++)
     lowest = lh_max(lowest, outlet_depth(&o->outlets.at[k], down));

@@ -14,6 +14,7 @@ static void release(lh_model *model) {
   if (pfem->method) pfem->method->release(pfem);
   lh_materials_release(&pfem->materials);
   lh_bodies_release(&pfem->bodies);
+  lh_beds_release(&pfem->beds);
   lh_fence_release(&pfem->fence);
   lh_openings *o = &pfem->openings;
   LH_FREE(o->inlets.at, o->outlets.at, o->absorbers.at, o->fed.at);

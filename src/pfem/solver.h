@@ -4,6 +4,7 @@
 #pragma once
 
 #include "geometry/box_tree.h"
+#include "pfem/bed.h"
 #include "pfem/bodies.h"
 #include "pfem/materials.h"
 #include "pfem/openings.h"
@@ -70,6 +71,7 @@ struct lh_pfem {
   lh_bodies bodies;
   lh_fence fence;
   lh_openings openings;
+  lh_beds beds;
   lh_topology topology;
   lh_pfem_state *spare; /* owned; holds nothing between calls */
   lh_approach approach;
@@ -155,6 +157,8 @@ void lh_wall_arrive(const lh_pfem_state *start, double dt, lh_pfem_state *end);
 void lh_pfem_stats(lh_model *model, const lh_store *store, lh_stats *stats);
 lh_status lh_pfem_sample(lh_model *model, const lh_store *store, const lh_field *field,
                          const double *point, double *value, bool *found, lh_error *err);
+/* Readies `cell_tree` for a state within a step. */
+lh_status lh_pfem_index_cells(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err);
 /* "(x, y)" of a node, for messages. */
 lh_error lh_pfem_place(const lh_pfem_state *state, int node);
 /* The box round the meshed nodes. */

@@ -16,6 +16,8 @@ enum { LH_HELD = 8 };
 #define LH_AT_BODY (LH_AT_OWN + 3)
 enum { LH_BODY_NUMBERS = 24 };
 
+#define LH_AT_PARCEL (LH_AT_OWN + 2) /* of sediment */
+
 /* The units are those that differ between 2D and 3D. */
 #define LH_PFEM_FIELDS(X, MASS, VOLUME, FORCE,                                                  \
                        MOBILITY) /* type, name, location, components, unit, uses */             \
@@ -38,6 +40,15 @@ enum { LH_BODY_NUMBERS = 24 };
   X(int, targets_set, LH_AT_WALL_NODE, 1, "1", LH_STATE)                                        \
   X(double, bodies, LH_AT_BODY, LH_BODY_NUMBERS, "1", LH_STATE) /* see bodies.h */              \
   X(double, pending, LH_AT_WALL_NODE, 1, MASS, LH_STATE)        /* that it has yet to let go */ \
+  X(double, soil, LH_AT_WALL_NODE, 1, "m", LH_STATE)            /* these five on beds only */   \
+  X(double, intact_soil, LH_AT_WALL_NODE, 1, "m", LH_STATE)                                     \
+  X(double, bed_stress, LH_AT_WALL_NODE, 1, "Pa", LH_STATE)                                     \
+  X(double, bed_speed, LH_AT_WALL_NODE, 1, "m s-1", LH_STATE)                                   \
+  X(double, soil_outflow, LH_AT_WALL_NODE, 1, MASS, LH_STATE) /* at the first node */           \
+  X(double, parcel_position, LH_AT_PARCEL, LH_VECTOR, "m", LH_STATE)                            \
+  X(double, parcel_velocity, LH_AT_PARCEL, LH_VECTOR, "m s-1", LH_STATE)                        \
+  X(double, parcel_mass, LH_AT_PARCEL, 1, MASS, LH_STATE)                                       \
+  X(int, parcel_bed, LH_AT_PARCEL, 1, "1", LH_STATE)                                            \
   X(double, inflow, LH_AT_MODEL, 1, MASS, LH_STATE)                                             \
   X(double, outflow, LH_AT_MODEL, 1, MASS, LH_STATE)                                            \
   X(double, set_up, LH_AT_MODEL, 3, "1", LH_STATE) /* see describe_set_up in pfem.c */          \

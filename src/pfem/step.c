@@ -85,7 +85,7 @@ static lh_status advance(lh_pfem *pfem, lh_pfem_state *state, double share, lh_e
   lh_copy(state->wall_velocity, pfem->wall_velocity.at, lh_wall_numbers(state) * sizeof(double));
   *state->last_dt = pfem->dt;
   lh_phase_end("pfem: contact", clock);
-  return LH_OK;
+  return lh_beds_advance(pfem, state, err);
 }
 
 static lh_status upkeep(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
@@ -99,6 +99,7 @@ static void aim_walls(lh_pfem *pfem, double dt, double part, bool forecast) {
   lh_wall_path(lh_pfem_committed(pfem), dt, part, forecast, pfem->wall_displacement.at,
                pfem->wall_velocity.at);
   lh_inlets_aim(pfem, part);
+  lh_beds_aim(pfem, lh_pfem_trial(pfem));
 }
 
 static void clear_forces(const lh_pfem *pfem, lh_pfem_state *state) {

@@ -1,4 +1,5 @@
 -- lahar.pfem: free-surface flow by the particle finite element method.
+local beds = require "lahar.pfem.beds"
 local bodies = require "lahar.pfem.body"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
@@ -109,6 +110,7 @@ function Pfem:set_up(call, what, dimension, name)
 end
 
 for name, method in pairs(openings.methods) do Pfem[name] = method end
+for name, method in pairs(beds.methods) do Pfem[name] = method end
 
 ---Adds a wall.
 ---@param options lahar.WallOptions
@@ -190,8 +192,9 @@ function Pfem:ready()
   if not material and #bodies.list(self.wall_list) == 0 then self:report "it has no fluid; call add first" end
   openings.check_materials(self)
   if self.options.local_spacing then set_sizes(self.handle, self.options, self.regions, self.wall_list) end
+  local regions = beds.lay(self, material)
   self:report(core.pfem_body.place(self.handle, material ~= nil))
-  self:report(core.pfem.fill(self.handle, material, bodies.cut_from(self.handle, self.regions, self.wall_list)))
+  self:report(core.pfem.fill(self.handle, material, bodies.cut_from(self.handle, regions, self.wall_list)))
   set_velocities(self)
   self.filled = true
   return self.handle
@@ -200,6 +203,7 @@ end
 ---@protected
 ---@param dt number
 function Pfem:before_solve(dt)
+  beds.apply_criteria(self)
   for _, wall in ipairs(self.wall_list) do
     if type(wall.motion) == "function" then
       core.pfem.wall_prescribe(self.handle, wall.index, wall:state(self.handle:time() + dt, -dt))
@@ -219,6 +223,7 @@ end
 ---@param name string
 ---@return lahar.Interface
 function Pfem:interface(name)
+  if self.beds and not find_wall(self, name) then self:ready() end
   local wall, names = find_wall(self, name)
   if not wall then errors.unknown(("pfem '%s'"):format(self.name), "wall", name, names) end
   local access = { mesh = wall.mesh, get = {}, set = {} }
@@ -269,7 +274,7 @@ end
 ---@return lahar.Mesh[]
 function Pfem:walls()
   local meshes = {}
-  if #bodies.list(self.wall_list) > 0 then self:ready() end
+  if self.beds or #bodies.list(self.wall_list) > 0 then self:ready() end
   for i, wall in ipairs(self.wall_list) do
     meshes[i] = core.pfem.wall_mesh(self.handle, wall.index, wall.mesh)
   end

@@ -130,8 +130,10 @@ static void flood(seeder *s, int first) {
 /* The side of the wall that a half-edge runs along, facing its triangle; else 0. */
 static lh_side wall_along(const seeder *s, int edge) {
   lh_vec2 a = plan_point(s, edge), b = plan_point(s, lh_next_edge(edge));
-  return lh_walls_facing(s->u->walls, lh_mix(a, b, 0.5), lh_unit(lh_left(lh_sub(b, a))),
-                         2 * touching * s->h);
+  lh_vec2 inward = lh_unit(lh_left(lh_sub(b, a)));
+  /* Of walls that overlap, the one in front. */
+  lh_vec2 node = lh_along(lh_mix(a, b, 0.5), s->u->walls->stand_off, inward);
+  return lh_walls_facing(s->u->walls, node, inward, 2 * touching * s->h);
 }
 
 static bool is_outline(const seeder *s, int edge) {

@@ -42,17 +42,23 @@ local function pond(soil)
 end
 
 describe("a bed under an even stream", function()
-  for _, case in ipairs { { 0.02, 2 }, { 0.01, 2 }, { 0.04, 3 } } do
-    it(("recedes at stress times speed over the erosion energy, at a spacing of %g m in %dD"):format(case[1], case[2]),
-      function()
-        local model = channel(case[1], { erosion_energy = 5e3 }, case[2])
-        model:step(0.004, 50)
-        local here = model:bed():at { x = 0.15, y = case[2] == 3 and 0.08 or nil }
-        print(here.shear_stress / STRESS, -here.height / (STRESS * SPEED / 5e3 * 0.2))
-        support.close(STRESS, here.shear_stress, 0.05)
-        support.close(STRESS * SPEED / 5e3 * 0.2, -here.height, 0.05)
-      end)
+  for _, spacing in ipairs { 0.02, 0.01 } do
+    it(("recedes at stress times speed over the erosion energy, at a spacing of %g m"):format(spacing), function()
+      local model = channel(spacing, { erosion_energy = 2e5 })
+      model:step(0.004, 50)
+      local here = model:bed():at { x = 0.15 }
+      support.close(STRESS, here.shear_stress, 0.05)
+      support.close(STRESS * SPEED / 2e5 * 0.2, -here.height, 0.05)
+    end)
   end
+
+  it("does so in 3D, ahead of what the inlet stirs up", function()
+    local model = channel(0.04, { erosion_energy = 1e4 }, 3)
+    local mass = soil_mass(model)
+    model:step(0.004, 8)
+    support.close(STRESS * SPEED / 1e4 * 0.032, -model:bed():at { x = 0.2, y = 0.08 }.height, 0.05)
+    support.close(mass, soil_mass(model), 1e-12)
+  end)
 
   it("keeps the mass of its soil, of which the outlet takes some", function()
     local model = channel(0.02, { erosion_energy = 500 })

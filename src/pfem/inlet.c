@@ -88,7 +88,7 @@ bool lh_inlets_hold(const lh_pfem *pfem, const lh_pfem_state *state, int node) {
 }
 
 bool lh_inlets_adjoin(const lh_pfem *pfem, lh_vec3 point) {
-  for (size_t k = 0; k < pfem->openings.inlets.count; k++)
+  for (size_t k = 0; k < pfem->openings.inlets.count && pfem->fence.now.count > 0; k++)
     if (behind(pfem, &pfem->openings.inlets.at[k], point, 1).facet) return true;
   return false;
 }

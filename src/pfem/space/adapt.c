@@ -150,10 +150,12 @@ static lh_status try_split(lh_space *space, lh_pfem_state *state, int a, int b, 
   lh_vec3 middle = lh_mix3(x[a], x[b], 0.5);
   if (role == LH_INNER && !has_room(space, state, middle, INNER_ROOM)) return LH_OK;
   middle = lh_slide(panels, x[a], middle);
-  if (role == LH_ON_SURFACE) {
+  /* A node that was drawn on to an inlet would stay there, and the edge as long as before. */
+  if (role == LH_ON_SURFACE || lh_inlets_adjoin(&space->pfem, middle)) {
     lh_grip first = lh_grip_at(panels, x[a]), second = lh_grip_at(panels, x[b]);
     lh_grip both = lh_grip_common(&first, &second);
     middle = lh_settle(panels, middle, INNER_SNAP * h, &both);
+    if (role != LH_ON_SURFACE) role = both.count > 0 ? LH_ON_WALL : LH_INNER;
   } else {
     middle = lh_settle(panels, middle, (role == LH_INNER ? 1 : 2) * INNER_SNAP * h, NULL);
     if (lh_grip_at(panels, middle).count > 0) role = LH_ON_WALL;

@@ -106,6 +106,8 @@ static bool is_within_surface(const candidate *c, int verdict) {
     if (role > highest) highest = role;
     held += c->state->volume[node] / 4;
   }
+  if (highest == LH_ON_WALL && space->pfem.openings.inlets.count > 0)
+    return true; /* cells stretch along an inlet's rim, and no surface is near this one */
   if (highest <= LH_DROP || (outside >= FLAT * h && c->longest > SMALLEST_BUBBLE * h) ||
       c->longest >= LONGEST_OUTER * space->pfem.options.alpha * h)
     return false;

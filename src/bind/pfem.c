@@ -97,7 +97,10 @@ static int fill(lua_State *L) {
     lua_pop(L, 4);
   }
   lh_error err;
-  if (lh_pfem_fill(pfem, fluid, count, regions, &err) == LH_OK) return 0;
+  double clock = lh_unbooked_clock();
+  lh_status status = lh_pfem_fill(pfem, fluid, count, regions, &err);
+  lh_phase_end_rest("pfem: fill", clock);
+  if (status == LH_OK) return 0;
   lua_pushstring(L, err.message);
   return 1;
 }

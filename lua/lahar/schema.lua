@@ -67,16 +67,18 @@ function schema.range(option)
   return table.concat(parts, " and ")
 end
 
+local function is_in_range(value, option)
+  for k = 1, #limits do
+    local limit = option[limits[k][1]]
+    if limit and not limits[k][3](value, limit) then return false end
+  end
+  return value - value == 0
+end
+
 local function check_number(value, option, what)
-  if value ~= value or math.abs(value) == math.huge then
-    errors.raise("%s is %s, must be a finite number", what, show(value))
-  end
-  for _, limit in ipairs(limits) do
-    if option[limit[1]] and not limit[3](value, option[limit[1]]) then
-      errors.raise("%s is %s, must be %s", what, with_unit(show(value), option), schema.range(option))
-    end
-  end
-  return value
+  if is_in_range(value, option) then return value end
+  if value - value ~= 0 then errors.raise("%s is %s, must be a finite number", what, show(value)) end
+  errors.raise("%s is %s, must be %s", what, with_unit(show(value), option), schema.range(option))
 end
 
 local function is_list(value)
@@ -122,9 +124,12 @@ function types.vector.check(value, option, what, dimension)
   end
   local vector = {}
   for k, component in ipairs(value) do
-    local name = ("%s[%d]"):format(what, k)
-    if not math.type(component) then errors.raise("%s must be a number, not %s", name, show(component)) end
-    vector[k] = check_number(component, option, name)
+    if not (math.type(component) and is_in_range(component, option)) then
+      local name = ("%s[%d]"):format(what, k)
+      if not math.type(component) then errors.raise("%s must be a number, not %s", name, show(component)) end
+      check_number(component, option, name)
+    end
+    vector[k] = component
   end
   return vector
 end
@@ -161,15 +166,22 @@ function schema.value(value, option, what, dimension)
   errors.raise("%s must be %s, not %s", what, table.concat(wanted, " or "), show(value))
 end
 
+-- Names the same key at every run, whatever the order of `pairs`.
+local function refuse_unknown(given, options, owner, names)
+  for _, key in ipairs(errors.sorted_keys(given)) do
+    if math.type(key) then errors.raise("%s takes options by name, and item %s has none", owner, key) end
+    if not options[key] then errors.unknown(owner, "option", key, names) end
+  end
+end
+
 -- Sorting them takes longer than the rest of a check, and a case may add particles one by one.
 local sorted_names = setmetatable({}, { __mode = "k" })
 
 function check_options(given, options, owner, dimension)
   local names = sorted_names[options] or errors.sorted_keys(options)
   sorted_names[options] = names
-  for _, key in ipairs(errors.sorted_keys(given)) do
-    if math.type(key) then errors.raise("%s takes options by name, and item %s has none", owner, key) end
-    if not options[key] then errors.unknown(owner, "option", key, names) end
+  for key in pairs(given) do
+    if not options[key] then refuse_unknown(given, options, owner, names) end
   end
   local checked = {}
   for _, name in ipairs(names) do

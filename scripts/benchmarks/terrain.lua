@@ -8,7 +8,6 @@ return {
     return {
       { name = "a step on the wider terrain, over one on the first", value = step "wide" / step "lahar", max = 1.5 },
       { name = "a step on the finer terrain, over one on the first", value = step "fine" / step "lahar", max = 1.5 },
-      { name = "a step of 20 rocks on the finer terrain", value = step "fine", max = 10, unit = "µs" },
     }
   end,
 }

@@ -89,12 +89,30 @@ describe("substeps", function()
     assert.equal(0, dem:time())
   end)
 
-  it("that speed outgrows are an error too, and the steps before it are kept", function()
-    local dem = grains.new({}, { gravity = gravity, substep = 1e-4, walls = { grains.floor() } })
-    dem:add { position = { 0, 0, 1000 }, radius = 0.01 }
-    support.fails(function() dem:step(0.1, 100) end, "beyond the stable one")
-    assert.is_true(dem:time() > 0.1)
-    support.close(-grains.g * dem:time(), dem:particle(1).velocity[3], 1e-10)
+  it("may be the very one that the error gave", function()
+    heap(tonumber(("%.6g"):format(heap():stable_dt() * (1 + 1e-6)))):step(1e-3)
+  end)
+
+  it("that speed outgrows give way to the stable one", function()
+    local function dropped(substep)
+      local dem = grains.new({ young = 1e9, restitution = 0.5 },
+        { gravity = gravity, substep = substep, walls = { grains.floor() } })
+      dem:add { position = { 0, 0, 5.1 }, radius = 0.1 }
+      return dem
+    end
+    local substep, fall = dropped():stable_dt(), math.sqrt(10 / grains.g)
+    local dem = dropped(substep)
+    dem:step(1.5 * fall)
+    assert.is_true(dem:stats().substeps > 2 * fall / substep)
+    support.close(5 * 0.5 ^ 2, dem:particle(1).position[3] - 0.1, 0.05) -- few substeps span the impact
+  end)
+
+  it("that a later particle cannot bear are an error", function()
+    local dem = grains.new({}, { substep = 1e-4 })
+    dem:add { position = { 0, 0, 0 }, radius = 0.01 }
+    dem:step(0.01)
+    dem:add { position = { 1, 0, 0 }, radius = 1e-4 }
+    support.fails(function() dem:step(0.01) end, "beyond the stable one")
   end)
 end)
 

@@ -255,6 +255,18 @@ describe("a wall with a motion", function()
   end)
 end)
 
+describe("a wall's own friction", function()
+  it("holds above that of the particles, and below it", function()
+    for _, friction in ipairs { 0.1, 0.6 } do
+      local floor = { plane = grains.floor().plane, friction = friction }
+      local dem = grains.new({ young = 1e9, friction = 0.3 }, { gravity = { 0, 0, -g }, walls = { floor } })
+      dem:add { position = { 0, 0, R }, radius = R, velocity = { 5, 0, 0 } }
+      dem:step(0.1)
+      support.close(friction * g * 0.1, 5 - dem:particle(1).velocity[1], 1e-3)
+    end
+  end)
+end)
+
 describe("the picture of planes", function()
   it("is cut to the particles and to each other", function()
     local side = { plane = { point = { 0, 0, 0 }, normal = { 1, 0, 0 } } }

@@ -45,14 +45,15 @@ static int create(lua_State *L) {
   return 1;
 }
 
-/* (handle, material, rigid): its index. */
+/* (handle, material, rigid, whether its friction is imposed): its index. */
 static int add_material(lua_State *L) {
   lh_dem_material material = {lh_number_field(L, 2, "density"),
                               lua_toboolean(L, 3) ? INFINITY : lh_number_field(L, 2, "young"),
                               lh_number_field(L, 2, "poisson"),
                               lh_number_field(L, 2, "restitution"),
                               lh_number_field(L, 2, "friction"),
-                              lh_number_field(L, 2, "rolling_friction")};
+                              lh_number_field(L, 2, "rolling_friction"),
+                              lua_toboolean(L, 4)};
   int index;
   lh_error err;
   lh_check(L, lh_dem_add_material(check_dem(L), material, &index, &err), &err);

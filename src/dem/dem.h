@@ -22,6 +22,7 @@ lh_status lh_dem_create(lh_dem_options options, lh_model **out, lh_error *err);
 typedef struct {
   double density, young; /* kg/m^3, Pa; a rigid wall's modulus is infinite */
   double poisson, restitution, friction, rolling_friction;
+  bool imposes_friction; /* a wall's own friction holds whatever touches it */
 } lh_dem_material;
 
 lh_status lh_dem_add_material(lh_dem *dem, lh_dem_material material, int *index, lh_error *err);

@@ -59,10 +59,15 @@ static double shear_compliance(const lh_dem_material *m) {
   return 2 * (2 - m->poisson) * (1 + m->poisson) / m->young;
 }
 
+static double mixed_friction(const lh_dem_material *a, const lh_dem_material *b) {
+  if (a->imposes_friction) return a->friction;
+  return b->imposes_friction ? b->friction : lh_min(a->friction, b->friction);
+}
+
 lh_contact_law lh_dem_mix(const lh_dem_material *a, const lh_dem_material *b, double damping) {
   return (lh_contact_law){1 / (compliance(a) + compliance(b)),
                           1 / (shear_compliance(a) + shear_compliance(b)), damping,
-                          lh_min(a->friction, b->friction)};
+                          mixed_friction(a, b)};
 }
 
 /* Member by member, as the vectoriser cannot see through the copy of a struct. */
@@ -81,7 +86,7 @@ typedef struct {
 } column3;
 
 typedef struct {
-  _Alignas(64) column3 normal, slip, spring;
+  _Alignas(64) column3 normal, slip, spring, force, moment;
   double overlap[LH_BATCH], lever[LH_BATCH], per_reach[LH_BATCH], radius[LH_BATCH];
   double approach[LH_BATCH], rate[LH_BATCH], mass[LH_BATCH], twist[LH_BATCH];
   double age[LH_BATCH], a[LH_BATCH], damped_a[LH_BATCH];
@@ -153,14 +158,30 @@ LH_INLINE lh_vec3 trial_friction(const stages *s, int k) {
   return lh_along3(at(&s->spring, k), s->drag[k], at(&s->slip, k));
 }
 
-LH_INLINE void conclude(lh_batch *b, const stages *s, int k) {
+LH_INLINE void conclude(stages *s, int k) {
   lh_vec3 n = at(&s->normal, k), friction = lh_scale3(s->grip[k], trial_friction(s, k));
-  put(&b->sliding[k].spring, lh_scale3(s->grip[k], at(&s->spring, k)));
-  b->sliding[k].approach = s->approach[k];
-  put(&b->force[k].v, lh_along3(friction, s->push[k], n));
-  b->force[k].w = s->push[k];
-  put(&b->moment[k].v, lh_scale3(s->lever[k], lh_cross3(friction, n)));
-  b->moment[k].w = s->stiffness[k];
+  set(&s->spring, k, lh_scale3(s->grip[k], at(&s->spring, k)));
+  set(&s->force, k, lh_along3(friction, s->push[k], n));
+  set(&s->moment, k, lh_scale3(s->lever[k], lh_cross3(friction, n)));
+}
+
+/* Turns columns into rows of four, by whole vectors: the compiler would store number by number. */
+LH_INLINE void to_rows(const column3 *v, const double *w, int count, void *to) {
+  lh_lanes *row = to;
+  int k = 0;
+  for (; k + 4 <= count; k += 4) {
+    lh_lanes x = LH_LANES(v->x[k]), y = LH_LANES(v->y[k]), z = LH_LANES(v->z[k]),
+             last = LH_LANES(w[k]);
+    lh_lanes even_xy = __builtin_shufflevector(x, y, 0, 4, 2, 6),
+             odd_xy = __builtin_shufflevector(x, y, 1, 5, 3, 7);
+    lh_lanes even_zw = __builtin_shufflevector(z, last, 0, 4, 2, 6),
+             odd_zw = __builtin_shufflevector(z, last, 1, 5, 3, 7);
+    row[k] = __builtin_shufflevector(even_xy, even_zw, 0, 1, 4, 5);
+    row[k + 1] = __builtin_shufflevector(odd_xy, odd_zw, 0, 1, 4, 5);
+    row[k + 2] = __builtin_shufflevector(even_xy, even_zw, 2, 3, 6, 7);
+    row[k + 3] = __builtin_shufflevector(odd_xy, odd_zw, 2, 3, 6, 7);
+  }
+  for (; k < count; k++) row[k] = (lh_lanes){v->x[k], v->y[k], v->z[k], w[k]};
 }
 
 LH_INLINE void slide(lh_batch *b, int count, lh_substep substep, bool planar) {
@@ -171,7 +192,10 @@ LH_INLINE void slide(lh_batch *b, int count, lh_substep substep, bool planar) {
   for (int k = 0; k < count; k++) carry(b, &s, k, substep, planar);
   for (int k = 0; k < count; k++) load(b, &s, k, substep.length, planar);
   for (int k = 0; k < count; k++) s.grip[k] = within(trial_friction(&s, k), s.limit[k]);
-  for (int k = 0; k < count; k++) conclude(b, &s, k);
+  for (int k = 0; k < count; k++) conclude(&s, k);
+  to_rows(&s.spring, s.approach, count, b->sliding);
+  to_rows(&s.force, s.push, count, b->force);
+  to_rows(&s.moment, s.stiffness, count, b->moment);
 }
 
 /* A spring and a dashpot against relative spin, up to a torque of rolling friction times R* times

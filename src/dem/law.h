@@ -31,11 +31,12 @@ typedef struct {
   double is_new[LH_BATCH];
   lh_slot rolling_spin[LH_BATCH]; /* the owner's spin less the other's; the rolling friction */
   /* Given, and updated */
-  lh_memory sliding[LH_BATCH], rolling[LH_BATCH];
+  lh_memory rolling[LH_BATCH];
   /* Found */
   lh_slot force[LH_BATCH];  /* on the owner; its normal part */
   lh_slot moment[LH_BATCH]; /* times its radius, the torque on either; the normal stiffness */
   lh_slot couple[LH_BATCH]; /* the rolling resistance, on the owner */
+  lh_memory *sliding;       /* given and updated too, in rows of the caller's */
 } lh_batch;
 
 typedef struct {

@@ -124,7 +124,7 @@ LH_VECTORISED static lh_status list_neighbours(lh_dem *dem, lh_chunk *chunk, lh_
   }
   lh_pair padding = {chunk->first, chunk->first}; /* the list is read four at a time */
   while (chunk->neighbours.count % 4) LH_TRY(LH_PUSH(chunk->neighbours, padding, err));
-  chunk->strayed = false;
+  chunk->strayed = false, chunk->leeway = 0;
   return LH_OK;
 }
 

@@ -16,15 +16,24 @@ static int chunk_size(int spheres) {
   return LH_LEAF * (spheres / (LH_LEAF * chunks) + 1);
 }
 
+static void work_through(lh_dem *dem, lh_chunk_task *task, int thread, int threads) {
+  int count = (int)dem->chunks.count, first = count * thread / threads;
+  int end = count * (thread + 1) / threads;
+  for (int k = first; k < end; k++) {
+    lh_chunk *chunk = &dem->chunks.at[dem->backwards ? first + end - 1 - k : k];
+    chunk->status = task(dem, chunk, &dem->desks.at[thread]);
+  }
+}
+
 lh_status lh_dem_each_chunk(lh_dem *dem, lh_chunk_task *task, lh_error *err) {
-  lh_chunk *chunks = dem->chunks.at;
+  const lh_chunk *chunks = dem->chunks.at;
   int count = (int)dem->chunks.count, threads = (int)dem->desks.count;
+  dem->backwards = !dem->backwards; /* so a pass starts with what the last one left in the cache */
   if (count > 1 && threads > 1) {
-#pragma omp parallel for schedule(static) num_threads(threads)
-    for (int c = 0; c < count; c++)
-      chunks[c].status = task(dem, &chunks[c], &dem->desks.at[omp_get_thread_num()]);
+#pragma omp parallel num_threads(threads)
+    work_through(dem, task, omp_get_thread_num(), omp_get_num_threads());
   } else {
-    for (int c = 0; c < count; c++) chunks[c].status = task(dem, &chunks[c], dem->desks.at);
+    work_through(dem, task, 0, 1);
   }
   for (int c = 0; c < count; c++)
     if (chunks[c].status != LH_OK)
@@ -76,6 +85,7 @@ lh_status lh_dem_deal(lh_dem *dem, lh_error *err) {
       touch++;
     LH_TRY(ASSIGN(chunk->touches, state->touch + start, (size_t)(touch - start), err));
     chunk->loads.count = 0;
+    chunk->leeway = 0;
   }
   return LH_OK;
 }

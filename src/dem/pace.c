@@ -18,10 +18,7 @@ static double frequency(const lh_pace *pace, double closing, double squeeze, int
   return sqrt(lh_max(pace->stiffness * sqrt(squeeze), struck));
 }
 
-lh_step_limits lh_dem_limits(const lh_dem *dem, const lh_dem_state *state, double wall_speed) {
-  const lh_pace *pace = state->pace;
-  if (lh_dem_rows(state, LH_AT_SPHERE) == 0) return (lh_step_limits){INFINITY, INFINITY};
-  int dimension = dem->options.dimension;
+static lh_step_limits limits_of(const lh_pace *pace, double wall_speed, int dimension) {
   double closing = pace->closing + wall_speed;
   double omega = frequency(pace, closing, lh_max(pace->squeeze, least_squeeze), dimension);
   /* Verlet with an extrapolated dashpot is stable while (w h)^2 + 4 h c / m < 4. */
@@ -35,6 +32,17 @@ lh_step_limits lh_dem_limits(const lh_dem *dem, const lh_dem_state *state, doubl
   double accurate =
       lh_min(0.1 / omega / (1 + 0.5 * pace->damping), lh_min(0.1 * passage, 0.02 * turn));
   return (lh_step_limits){stable, lh_min(stable, accurate)};
+}
+
+lh_step_limits lh_dem_limits(const lh_dem *dem, const lh_dem_state *state, double wall_speed) {
+  if (lh_dem_rows(state, LH_AT_SPHERE) == 0) return (lh_step_limits){INFINITY, INFINITY};
+  return limits_of(state->pace, wall_speed, dem->options.dimension);
+}
+
+double lh_dem_stable_at_rest(const lh_dem *dem, const lh_dem_state *state) {
+  lh_pace still = *state->pace;
+  still.closing = still.spin = still.squeeze = 0;
+  return limits_of(&still, 0, dem->options.dimension).stable;
 }
 
 /* 1 / kg: the most that a body yields to a push at its surface. Many of its spheres touch at once.

@@ -4,8 +4,7 @@
 
 #include <limits.h>
 
-enum { LINE = 64 };                                        /* bytes of a cache line */
-typedef int64_t lh_flags __attribute__((vector_size(32))); /* -1 for true */
+enum { LINE = 64 }; /* bytes of a cache line */
 
 /* Asks the cache for the line at an offset into a block, if the block reaches that far. */
 LH_INLINE void fetch(const void *block, size_t bytes, size_t offset) {
@@ -64,18 +63,19 @@ LH_INLINE void recall(const lh_chunk *chunk, const lh_pair *pairs, int count, si
                       bool rolls, lh_batch *b) {
   const lh_pair *old = chunk->pairs.at;
   const lh_memory *sliding = chunk->sliding.at, *rolling = chunk->rolling.at;
+  lh_memory *recalled = b->sliding;
   size_t at = *cursor;
   for (int k = 0; k < count; k++) {
     uint64_t wanted = key(pairs[k]);
     while (key(old[at]) < wanted) at++;
     if (key(old[at]) == wanted) {
       b->is_new[k] = 0;
-      LH_LANES(b->sliding[k]) = LH_LANES(sliding[at]);
+      LH_LANES(recalled[k]) = LH_LANES(sliding[at]);
       if (rolls) LH_LANES(b->rolling[k]) = LH_LANES(rolling[at]);
       at++;
     } else {
       b->is_new[k] = 1;
-      b->sliding[k] = b->rolling[k] = (lh_memory){0};
+      recalled[k] = b->rolling[k] = (lh_memory){0};
     }
   }
   *cursor = at;
@@ -138,15 +138,15 @@ LH_INLINE void press(const lh_dem *dem, const lh_chunk *chunk, lh_desk *desk, bo
   for (size_t start = 0; start < total; start += LH_BATCH) {
     int count = total - start < LH_BATCH ? (int)(total - start) : LH_BATCH;
     const lh_pair *pairs = chunk->found.at + start;
-    for (size_t at = 0; at < sizeof batch.sliding; at += LINE)
+    for (size_t at = 0; at < LH_BATCH * sizeof(lh_memory); at += LINE)
       fetch(chunk->sliding.at, chunk->sliding.count * sizeof(lh_memory),
             (cursor + 2 * (size_t)LH_BATCH) * sizeof(lh_memory) + at);
+    batch.sliding = desk->sliding.at + start;
     recall(chunk, pairs, count, &cursor, rolls, &batch);
     gather(dem->now, pairs, count, &batch);
     if (!uniform) gather_laws(dem, pairs, count, &batch);
     lh_dem_respond(&batch, count, dem->substep);
     scatter(dem->now, chunk, pairs, count, rolls, &batch);
-    lh_copy(desk->sliding.at + start, batch.sliding, (size_t)count * sizeof(lh_memory));
     if (rolls) lh_copy(desk->rolling.at + start, batch.rolling, (size_t)count * sizeof(lh_memory));
   }
 }

@@ -11,6 +11,9 @@
 #include "dem/law.h"
 #include "geometry/box_tree.h"
 
+/* What comparing two lh_lanes gives: -1 for true. */
+typedef int64_t lh_flags __attribute__((vector_size(32)));
+
 /* Spheres that follow each other are searched for together, this many at a time. */
 enum { LH_LEAF = 8 };
 
@@ -34,20 +37,22 @@ typedef struct {
   LH_LIST(lh_vec3) seen; /* the displacements at the last search for contacts */
 } lh_wall;
 
-/* A facet near a sphere. It need not be looked at before the two have travelled `due` (m). */
+/* A facet near a sphere. */
 typedef struct {
   int wall, facet;
-  double due;
+  int next_close; /* the sphere's next close candidate, or -1 */
+  bool moves;
   lh_vec3 normal; /* of a plane that the facet lay behind when it was last measured */
-  double offset; /* m: that plane's distance from the sphere's start, plus the walls' travel then */
+  double offset;  /* m: the gap to that plane at the sphere's start, plus the walls' travel then */
 } lh_candidate;
 
-/* A sphere near a wall. */
+/* A sphere near a wall. Only its close candidates are tried at every substep. */
 typedef struct {
   int sphere;
   lh_span candidates;
-  lh_vec3 start, seen;   /* where it was when listed, and at the last look */
-  double travelled, due; /* m */
+  int first_close;     /* or -1 */
+  lh_vec3 start, seen; /* where it was when listed, and when all candidates were last tried */
+  double room;         /* m: the least gap of the others then, plus the walls' travel */
 } lh_watch;
 
 typedef LH_LIST(lh_pair) lh_pairs;
@@ -71,7 +76,8 @@ typedef struct {
   LH_LIST(lh_candidate) candidates;
   lh_box velocities; /* at the last survey */
   double squeeze;
-  bool strayed; /* a sphere has left its margin */
+  double leeway; /* m: no sphere is nearer than this to the end of its margin */
+  bool strayed;  /* a sphere has left its margin */
   lh_status status;
   lh_error err;
 } lh_chunk;
@@ -105,6 +111,7 @@ struct lh_dem {
   double owed;  /* s: the half kick that the last substep has yet to get */
   double clock; /* when the present phase began */
   bool books_loads, walls_yield;
+  bool backwards;         /* the order in which the chunks were last taken */
   unsigned long leg_view; /* the model's view after the last leg of an unfinished solve */
   LH_LIST(lh_chunk) chunks;
   size_t chunks_made; /* those beyond `count` keep their memory */
@@ -245,6 +252,8 @@ typedef struct {
   double stable, accurate; /* s */
 } lh_step_limits;
 lh_step_limits lh_dem_limits(const lh_dem *dem, const lh_dem_state *state, double wall_speed);
+/* The stable substep (s) of the set-up itself, without any motion or overlap. */
+double lh_dem_stable_at_rest(const lh_dem *dem, const lh_dem_state *state);
 /* Measures what depends only on the set-up, and what changes with the motion. */
 lh_status lh_dem_gauge(lh_dem *dem, lh_error *err);
 lh_status lh_dem_survey(lh_dem *dem, lh_error *err);

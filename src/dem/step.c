@@ -7,21 +7,28 @@ enum { SURVEY_INTERVAL = 32 }; /* substeps */
 /* In mean radii: how far the spheres may mingle before they are sorted again. */
 static const double sorting_travel = 12;
 /* The stable step is that of the densest packing at the worst speed, so a substep that was within
- * it at the start may exceed it by this factor later. */
+ * it at the start is kept until it exceeds it by this factor. */
 static const double grace = 2;
 static const double most_substeps = 1e11;
 
-LH_INLINE bool has_strayed(const lh_dem *dem, const lh_chunk *chunk) {
+/* Measures the spheres against their margins, once they may have used up the chunk's leeway. */
+LH_INLINE void check_margins(const lh_dem *dem, lh_chunk *chunk, double farthest_move) {
+  chunk->leeway -= farthest_move;
+  if (chunk->leeway > 0) return;
   const lh_ball *position = dem->now->position, *anchor = dem->anchors.at;
-  int64_t held = true;
-  for (int i = chunk->first, end = chunk->end; i < end; i++) {
+  double least = INFINITY;
+  int first = chunk->first, end = chunk->end;
+#pragma omp simd reduction(min : least)
+  for (int i = first; i < end; i++) {
     double x = position[i].centre.x - anchor[i].centre.x,
            y = position[i].centre.y - anchor[i].centre.y;
     double z = position[i].centre.z - anchor[i].centre.z,
            margin = anchor[i].radius - position[i].radius;
-    held &= x * x + y * y + z * z <= margin * margin;
+    double left = margin - sqrt(x * x + y * y + z * z);
+    least = left < least ? left : least;
   }
-  return !held;
+  chunk->strayed = least < 0;
+  chunk->leeway = 0.9 * least; /* against rounding */
 }
 
 /* Further forces on free spheres, such as a fluid's, belong beside gravity here. */
@@ -36,6 +43,7 @@ LH_VECTORISED static lh_status move_spheres(lh_dem *dem, lh_chunk *chunk, lh_des
   lh_vec3 g = dem->options.gravity;
   const lh_lanes gravity = {g.x, g.y, g.z, 0}, closing = {owed, owed, owed, 0};
   const lh_lanes drift = {h, h, h, 0}, opening = drift / 2;
+  lh_lanes fastest = {0}; /* the largest square of each component of a velocity */
   for (int i = chunk->first, end = chunk->end; i < end; i++) {
     if (label && label[i].body >= 0) continue;
     lh_lanes push = LH_LANES(force[i]) * velocity[i].mobility + gravity;
@@ -44,8 +52,12 @@ LH_VECTORISED static lh_status move_spheres(lh_dem *dem, lh_chunk *chunk, lh_des
     LH_LANES(spin[i]) = LH_LANES(spin[i]) + closing * twist + opening * twist;
     LH_LANES(velocity[i]) = v;
     LH_LANES(position[i]) += drift * v;
+    lh_lanes square = v * v;
+    lh_flags faster = square > fastest;
+    fastest = (lh_lanes)(((lh_flags)square & faster) | ((lh_flags)fastest & ~faster));
   }
-  if (h > 0 && dem->listed_layout == state->tally->layout) chunk->strayed = has_strayed(dem, chunk);
+  if (h > 0 && dem->listed_layout == state->tally->layout)
+    check_margins(dem, chunk, label ? INFINITY : h * sqrt(fastest[0] + fastest[1] + fastest[2]));
   return dem->books_loads ? lh_dem_book_loads(chunk, owed + h / 2) : LH_OK;
 }
 
@@ -128,18 +140,22 @@ static lh_status survey(lh_dem *dem, lh_error *err) {
   return LH_OK;
 }
 
+/* A given substep must suit the start, and whatever is added later. One that only the motion has
+ * outgrown gives way, as the user cannot foresee the speeds and a run should not be lost to them.
+ */
 static lh_status longest_substep(const lh_dem *dem, double wall_speed, double *longest,
                                  lh_error *err) {
   lh_step_limits limits = lh_dem_limits(dem, dem->now, wall_speed);
   double given = dem->options.substep;
-  *longest = given > 0 ? given : limits.accurate;
-  if (!(given > grace * limits.stable) &&
-      !(dem->now->pace->substeps == 0 && given > lh_dem_limits(dem, dem->now, 0).stable))
-    return LH_OK;
+  *longest = given == 0 ? limits.accurate : given > grace * limits.stable ? limits.stable : given;
+  if (given <= limits.stable) return LH_OK;
+  double stable = lh_dem_limits(dem, dem->now, 0).stable;
+  double allowed = dem->now->pace->substeps == 0 ? stable : lh_dem_stable_at_rest(dem, dem->now);
+  if (given <= (1 + 1e-5) * allowed) return LH_OK; /* the message rounds */
   return lh_fail(err, LH_BAD_INPUT,
                  "substep is %.6g s, beyond the stable one of %.6g s (at closing speeds of up to "
                  "%.3g m/s); try a shorter one, or leave it out",
-                 given, limits.stable, dem->now->pace->closing + wall_speed);
+                 given, stable, dem->now->pace->closing);
 }
 
 /* Equal substeps up to the end of a leg. */

@@ -1,12 +1,14 @@
-/* Finding the contacts between spheres and walls. A facet that was a gap away is left alone until
- * the sphere and the walls have travelled that far, and is then first tried by a plane in front of
- * it. So a fine terrain costs little more than a coarse one. */
+/* Finding the contacts between spheres and walls. Facets that are some way off are left alone until
+ * the sphere and the walls have moved that far, and each is first tried by a plane in front of it.
+ * So a fine terrain costs little more than a coarse one. */
 #include "dem/solver.h"
 
 #include <float.h>
 
-/* Of a gap, against rounding. */
-static const double caution = 0.99;
+/* Of a gap and of a radius, against rounding. */
+static const double caution = 0.99, slack = 1 + 1e-6;
+/* A facet is close if the sphere could reach it within so many substeps. */
+static const double close_substeps = 12;
 /* Of a radius: from a smaller overlap, no substep can take a centre through a wall. */
 static const double sunken = 0.4;
 
@@ -22,10 +24,12 @@ LH_INLINE lh_vec3 off_box(const lh_box *box, lh_vec3 x) {
                    x.z - lh_clamp(x.z, box->min[2], box->max[2])};
 }
 
-/* Adds the facets whose boxes come within `reach` (m) of x. A box around the sphere would meet ten
- * times as many on a fine slope. */
-LH_VECTORISED static lh_status list_in_tree(const lh_box_tree *tree, lh_chunk *chunk, int w,
-                                            lh_vec3 x, double reach) {
+/* Adds the facets whose boxes come within `reach` (m) of a centre. A box around the sphere would
+ * meet ten times as many on a fine slope. */
+LH_VECTORISED static lh_status list_in_tree(const lh_wall *wall, lh_chunk *chunk, int w,
+                                            lh_ball ball, double reach) {
+  const lh_box_tree *tree = &wall->tree;
+  lh_vec3 x = ball.centre;
   for (int b = 0; (size_t)b < tree->branches.count;) {
     const lh_branch *branch = &tree->branches.at[b];
     bool near = lh_square3(off_box(&branch->box, x)) <= reach * reach;
@@ -34,20 +38,25 @@ LH_VECTORISED static lh_status list_in_tree(const lh_box_tree *tree, lh_chunk *c
       int facet = tree->order.at[branch->first + k];
       lh_vec3 way = off_box(&tree->boxes.at[facet], x);
       if (lh_square3(way) > reach * reach) continue;
-      lh_candidate candidate = {w, facet, 0, lh_unit3(way), lh_length3(way)};
+      lh_candidate candidate = {w,
+                                facet,
+                                -1,
+                                wall->seen.count > 0,
+                                lh_unit3(way),
+                                lh_length3(way) - slack * (ball.radius + wall->radius)};
       LH_TRY(LH_PUSH(chunk->candidates, candidate, &chunk->err));
     }
   }
   return LH_OK;
 }
 
-static lh_status list_near(const lh_dem *dem, lh_chunk *chunk, int w, lh_vec3 x, double reach) {
+static lh_status list_near(const lh_dem *dem, lh_chunk *chunk, int w, lh_ball ball, double reach) {
   const lh_wall *wall = &dem->walls.at[w];
   bool moves = wall->seen.count > 0;
   reach += wall->radius;
   if (!wall->is_plane)
-    return list_in_tree(&wall->tree, chunk, w, x, (1 + 1e-9) * reach + moves * dem->wall_margin);
-  if (!moves && above_plane(wall, x) > reach) return LH_OK;
+    return list_in_tree(wall, chunk, w, ball, (1 + 1e-9) * reach + moves * dem->wall_margin);
+  if (!moves && above_plane(wall, ball.centre) > reach) return LH_OK;
   return LH_PUSH(chunk->candidates, (lh_candidate){.wall = w}, &chunk->err);
 }
 
@@ -58,8 +67,9 @@ lh_status lh_dem_list_facets(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
     if (dem->now->label[i].gone) continue;
     lh_vec3 x = dem->now->position[i].centre;
     double reach = dem->anchors.at[i].radius + lh_length3(lh_sub3(x, dem->anchors.at[i].centre));
-    lh_watch watch = {i, {(int)chunk->candidates.count, 0}, x, x, 0, 0};
-    for (int w = 0; w < (int)dem->walls.count; w++) LH_TRY(list_near(dem, chunk, w, x, reach));
+    lh_watch watch = {i, {(int)chunk->candidates.count, 0}, -1, x, x, 0};
+    for (int w = 0; w < (int)dem->walls.count; w++)
+      LH_TRY(list_near(dem, chunk, w, dem->now->position[i], reach));
     watch.candidates.count = (int)chunk->candidates.count - watch.candidates.first;
     if (watch.candidates.count > 0) LH_TRY(LH_PUSH(chunk->watches, watch, &chunk->err));
   }
@@ -131,45 +141,64 @@ LH_INLINE double clearance(const lh_dem *dem, const lh_hit *hit, lh_vec3 x) {
 }
 
 /* The gap (m) between a sphere and a facet, or a bound below it; the hit holds if it is negative.
- */
-LH_INLINE double gap_to(const lh_dem *dem, const lh_watch *watch, lh_ball ball, lh_candidate *near,
+ * The sphere has come `way` since it was listed. */
+LH_INLINE double gap_to(const lh_dem *dem, lh_vec3 way, lh_ball ball, lh_candidate *near,
                         lh_hit *hit) {
+  double drift = near->moves ? dem->wall_travel : 0;
+  double bound = near->offset + lh_inner3(near->normal, way) - drift;
+  if (bound > 0) return bound;
   const lh_wall *wall = &dem->walls.at[near->wall];
   double reach = ball.radius + wall->radius;
   if (wall->is_plane && wall->seen.count == 0)
     return measure_fixed_plane(wall, near->wall, ball.centre, reach, hit) - reach;
   if (wall->is_plane) /* far from its nodes it may move more than they do, so no gap is safe */
     return lh_min(measure_moved_plane(dem, near->wall, ball.centre, reach, hit) - reach, 0);
-  lh_vec3 way = lh_sub3(ball.centre, watch->start);
-  double drift = wall->seen.count > 0 ? dem->wall_travel : 0;
-  double bound = near->offset + lh_inner3(near->normal, way) - drift - (1 + 1e-6) * reach;
-  if (bound > 0) return bound;
   measure_facet(dem, near->wall, near->facet, ball.centre, hit);
   if (hit->distance < reach * reach) return -reach;
   lh_hit_finish(hit);
   near->normal = hit->normal;
-  near->offset = clearance(dem, hit, ball.centre) - lh_inner3(hit->normal, way) + drift;
+  near->offset =
+      clearance(dem, hit, ball.centre) - slack * reach - lh_inner3(hit->normal, way) + drift;
   return lh_max(hit->distance - reach, 0);
 }
 
-LH_INLINE lh_status look(const lh_dem *dem, lh_chunk *chunk, lh_watch *watch, lh_desk *desk) {
-  lh_ball ball = dem->now->position[watch->sphere];
-  watch->travelled += lh_length3(lh_sub3(ball.centre, watch->seen));
+/* Tries every candidate, and chains the close ones. Returns the number of hits. */
+LH_INLINE size_t try_all(const lh_dem *dem, lh_candidate *candidates, lh_watch *watch, lh_ball ball,
+                         lh_hit *hits) {
+  double speed = lh_length3(dem->now->velocity[watch->sphere].rate);
+  double close = close_substeps * dem->substep.length * speed, room = INFINITY;
+  lh_vec3 way = lh_sub3(ball.centre, watch->start);
+  int *link = &watch->first_close;
+  size_t count = 0;
+  for (int k = watch->candidates.first, end = k + watch->candidates.count; k < end; k++) {
+    double gap = gap_to(dem, way, ball, &candidates[k], &hits[count]);
+    count += gap < 0;
+    if (gap <= close)
+      *link = k, link = &candidates[k].next_close;
+    else
+      room = lh_min(room, gap);
+  }
+  *link = -1;
   watch->seen = ball.centre;
-  double travelled = watch->travelled + dem->wall_travel;
-  if (travelled < watch->due) return LH_OK;
+  watch->room = caution * room + dem->wall_travel;
+  return count;
+}
+
+LH_INLINE lh_status look(const lh_dem *dem, lh_chunk *chunk, lh_watch *watch, lh_desk *desk) {
   if ((size_t)watch->candidates.count > desk->hits.capacity)
     LH_TRY(LH_RESERVE(desk->hits, (size_t)watch->candidates.count, &chunk->err));
-  watch->due = INFINITY;
-  lh_candidate *near = chunk->candidates.at + watch->candidates.first;
-  for (const lh_candidate *end = near + watch->candidates.count; near < end; near++) {
-    if (travelled >= near->due) {
-      double gap = gap_to(dem, watch, ball, near, &desk->hits.at[desk->hits.count]);
-      desk->hits.count += gap < 0;
-      near->due = travelled + caution * gap;
-    }
-    watch->due = lh_min(watch->due, near->due);
-  }
+  lh_ball ball = dem->now->position[watch->sphere];
+  lh_candidate *candidates = chunk->candidates.at;
+  lh_hit *hits = desk->hits.at;
+  lh_vec3 way = lh_sub3(ball.centre, watch->start);
+  double room = watch->room - dem->wall_travel;
+  size_t count = 0;
+  if (room > 0 && lh_square3(lh_sub3(ball.centre, watch->seen)) < room * room)
+    for (int k = watch->first_close; k >= 0; k = candidates[k].next_close)
+      count += gap_to(dem, way, ball, &candidates[k], &hits[count]) < 0;
+  else
+    count = try_all(dem, candidates, watch, ball, hits);
+  desk->hits.count = count;
   return LH_OK;
 }
 

@@ -57,6 +57,8 @@ LH_INLINE void apply(const lh_dem *dem, lh_touch *touch, const lh_batch *b, int 
 LH_VECTORISED void lh_dem_press_touches(const lh_dem *dem, lh_chunk *chunk) {
   LH_SWAP(lh_touches, chunk->touches, chunk->found_touches);
   lh_batch batch;
+  lh_memory sliding[LH_BATCH];
+  batch.sliding = sliding;
   for (size_t start = 0, total = chunk->touches.count; start < total; start += LH_BATCH) {
     int count = total - start < LH_BATCH ? (int)(total - start) : LH_BATCH;
     lh_touch *touches = chunk->touches.at + start;

@@ -31,13 +31,14 @@ local function material_index(self, call, material, wall)
   if material.law ~= "hertz_mindlin" then
     errors.raise("%s: the material must be hertz_mindlin, not %s", call, material.law)
   end
-  local values, key = {}, { tostring(wall and wall.rigid or false) }
+  local rigid, imposes_friction = wall ~= nil and wall.rigid, wall ~= nil and wall.friction ~= nil
+  local values, key = {}, { tostring(rigid), tostring(imposes_friction) }
   for _, name in ipairs(PROPERTIES) do
     values[name] = wall and wall[name] or material[name]
     key[#key + 1] = ("%a"):format(values[name])
   end
   key = table.concat(key, " ")
-  self.materials[key] = self.materials[key] or core.dem.add_material(self.handle, values, wall and wall.rigid)
+  self.materials[key] = self.materials[key] or core.dem.add_material(self.handle, values, rigid, imposes_friction)
   return self.materials[key]
 end
 

@@ -30,7 +30,7 @@ local accepted = schema.define("dem:add_wall", "adds a wall", {
   } },
   material = { type = "lahar.Material", optional = true, help = "hertz_mindlin; by default the model's" },
   rigid = { type = "boolean", default = false, help = "whether its modulus is infinite" },
-  friction = { type = "number", min = 0, optional = true, help = "in place of its material's" },
+  friction = { type = "number", min = 0, optional = true, help = "of its contacts, whatever the materials" },
   radius = { type = "number", unit = "m", min = 0, default = 0, help = "of a cable; half the thickness of a sheet" },
   motion = { type = "vector|function", unit = "m", optional = true, help = "its displacement, as function(x, t)" },
 })

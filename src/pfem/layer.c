@@ -227,7 +227,8 @@ static lh_status try_ridges(lh_layer *layer, const ridge *a, const ridge *b, lh_
   return within ? add_element(layer, e, err) : LH_OK;
 }
 
-/* Each node and edge is tried with the first facet that has it. */
+/* Each node and edge is tried with the first facet that has it. The ridges are the first facet's,
+ * and the second is a solid's. */
 static lh_status try_facets(lh_layer *layer, const int facet[2], const ridge *ridges, int count,
                             lh_layer_sizes sizes, lh_error *err) {
   for (int side = 0; side < 2; side++)
@@ -239,26 +240,40 @@ static lh_status try_facets(lh_layer *layer, const int facet[2], const ridge *ri
   for (int k = 0; k < 3 && count > 0; k++) {
     ridge other;
     if (!find_ridge(layer, facet[1], k, &other)) continue;
-    for (int j = 0; j < count; j++) LH_TRY(try_ridges(layer, &ridges[j], &other, sizes, err));
+    for (int j = 0; j < count; j++) LH_TRY(try_ridges(layer, &other, &ridges[j], sizes, err));
   }
   return LH_OK;
 }
 
-static lh_status search_from(lh_layer *layer, int facet, lh_layer_sizes sizes, lh_error *err) {
+/* Tries a facet against those of a solid. */
+static lh_status search_from(lh_layer *layer, int facet, int solid, lh_layer_sizes sizes,
+                             lh_error *err) {
   ridge ridges[3];
-  int count = -1, part = layer->part_of.at[facet];
+  int count = 0;
+  for (int k = 0; k < 3 && layer->dimension == 3; k++)
+    count += find_ridge(layer, facet, k, &ridges[count]);
   lh_box box = layer->tree.boxes.at[facet];
   lh_box_widen(&box, layer->dimension, sizes.reach);
   lh_search search = lh_search_in(&layer->tree, box);
-  for (int other; (other = lh_search_next(&search)) >= 0;) {
-    if (is_closed(layer, other) && layer->part_of.at[other] <= part) continue;
-    if (count < 0) {
-      count = 0;
-      for (int k = 0; k < 3 && layer->dimension == 3; k++)
-        count += find_ridge(layer, facet, k, &ridges[count]);
-    }
-    LH_TRY(try_facets(layer, (int[]){facet, other}, ridges, count, sizes, err));
-  }
+  for (int other; (other = lh_search_next(&search)) >= 0;)
+    if (layer->part_of.at[other] == solid)
+      LH_TRY(try_facets(layer, (int[]){facet, other}, ridges, count, sizes, err));
+  return LH_OK;
+}
+
+lh_search lh_layer_search_round(const lh_layer *layer, int part, double reach) {
+  lh_box box = lh_box_empty(3);
+  for (int f = layer->parts.at[part].first_facet; f < lh_part_facet_end(layer, part); f++)
+    lh_box_add_box(&box, &layer->tree.boxes.at[f]);
+  lh_box_widen(&box, layer->dimension, reach);
+  return lh_search_in(&layer->tree, box);
+}
+
+static lh_status search_round(lh_layer *layer, int solid, lh_layer_sizes sizes, lh_error *err) {
+  lh_search search = lh_layer_search_round(layer, solid, sizes.reach);
+  for (int f; (f = lh_search_next(&search)) >= 0;)
+    if (!is_closed(layer, f) || layer->part_of.at[f] > solid)
+      LH_TRY(search_from(layer, f, solid, sizes, err));
   return LH_OK;
 }
 
@@ -266,7 +281,7 @@ lh_status lh_layer_find(lh_layer *layer, lh_layer_sizes sizes, lh_error *err) {
   fit_boxes(layer);
   lh_box_tree_refit(&layer->tree);
   layer->elements.count = 0;
-  for (int facet = 0; facet < (int)layer->part_of.count; facet++)
-    if (is_closed(layer, facet)) LH_TRY(search_from(layer, facet, sizes, err));
+  for (int part = 0; part < (int)layer->parts.count; part++)
+    if (layer->parts.at[part].closed) LH_TRY(search_round(layer, part, sizes, err));
   return LH_OK;
 }

@@ -52,6 +52,8 @@ void lh_layer_add(lh_layer *layer, const lh_mesh *mesh);
 lh_status lh_layer_index(lh_layer *layer, lh_error *err);
 /* Sets the elements. */
 lh_status lh_layer_find(lh_layer *layer, lh_layer_sizes sizes, lh_error *err);
+/* Among the facets of that last search, those within `reach` (m) of the box round a part. */
+lh_search lh_layer_search_round(const lh_layer *layer, int part, double reach);
 
 /* A part's nodes, and its facets, end before these. */
 static inline int lh_part_node_end(const lh_layer *layer, int part) {

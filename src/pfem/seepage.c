@@ -9,7 +9,7 @@ static const double BEHIND = 0.05; /* a body may overlap what it faces */
 static const double WET_REACH = 1.5, HEAD_REACH = 3;
 
 void lh_seepage_release(lh_seepage *s) {
-  LH_FREE(s->patches.at, s->wet.at, s->rim.at, s->loaded.at, s->uplift.at, s->scale.at);
+  LH_FREE(s->patches.at, s->near.at, s->wet.at, s->rim.at, s->loaded.at, s->uplift.at, s->scale.at);
 }
 
 /* The distance along a unit vector to a facet, and the weights there; infinite if it misses. */
@@ -30,14 +30,15 @@ static double distance_to(const lh_layer *layer, int facet, lh_vec3 from, lh_vec
 }
 
 /* Sets a tile's share by the gap ahead of it, and its weight in the rim by the nearest thing. */
-static void look_round(const lh_layer *layer, int part, double h, lh_vec3 outward, lh_tile *tile) {
+static void look_round(const lh_bodies *bodies, double h, lh_vec3 outward, lh_tile *tile) {
+  const lh_layer *layer = &bodies->layer;
   double gap = WIDE * h, nearest = WIDE * h, weight[3];
   lh_box box = lh_box_empty(3);
   lh_box_add_point(&box, 3, (double[]){tile->place.x, tile->place.y, tile->place.z});
   lh_box_widen(&box, 3, WIDE * h);
-  lh_search search = lh_search_in(&layer->tree, box);
-  for (int f; (f = lh_search_next(&search)) >= 0;) {
-    if (layer->part_of.at[f] == part) continue;
+  for (size_t k = 0; k < bodies->seepage.near.count; k++) {
+    int f = bodies->seepage.near.at[k];
+    if (!lh_boxes_meet(&box, &layer->tree.boxes.at[f])) continue;
     lh_vec3 normal = lh_unit3(lh_layer_area(layer, layer->now.at, f));
     nearest = lh_min(nearest, fabs(distance_to(layer, f, tile->place, normal, weight)));
     double ahead = distance_to(layer, f, tile->place, outward, weight);
@@ -50,13 +51,21 @@ static void look_round(const lh_layer *layer, int part, double h, lh_vec3 outwar
   tile->rim = lh_length3(tile->area) * (1 - tile->share) * (1.01 - nearest / (WIDE * h));
 }
 
-static bool has_neighbour(const lh_layer *layer, int facet, double reach) {
-  lh_box box = layer->tree.boxes.at[facet];
+static bool has_neighbour(const lh_bodies *bodies, int facet, double reach) {
+  const lh_box *boxes = bodies->layer.tree.boxes.at;
+  lh_box box = boxes[facet];
   lh_box_widen(&box, 3, reach);
-  lh_search search = lh_search_in(&layer->tree, box);
-  for (int f; (f = lh_search_next(&search)) >= 0;)
-    if (layer->part_of.at[f] != layer->part_of.at[facet]) return true;
+  for (size_t k = 0; k < bodies->seepage.near.count; k++)
+    if (lh_boxes_meet(&box, &boxes[bodies->seepage.near.at[k]])) return true;
   return false;
+}
+
+static lh_status list_near(lh_bodies *bodies, int part, double reach, lh_error *err) {
+  lh_search search = lh_layer_search_round(&bodies->layer, part, reach);
+  bodies->seepage.near.count = 0;
+  for (int f; (f = lh_search_next(&search)) >= 0;)
+    if (bodies->layer.part_of.at[f] != part) LH_TRY(LH_PUSH(bodies->seepage.near, f, err));
+  return LH_OK;
 }
 
 /* Cuts a facet into n^2 like triangles, with sides below a spacing. */
@@ -64,7 +73,7 @@ static lh_status cut_facet(lh_pfem *pfem, int body, int facet, lh_error *err) {
   const lh_layer *layer = &pfem->bodies.layer;
   lh_seepage *s = &pfem->bodies.seepage;
   double h = pfem->options.spacing;
-  if (!has_neighbour(layer, facet, WIDE * h)) return LH_OK;
+  if (!has_neighbour(&pfem->bodies, facet, WIDE * h)) return LH_OK;
   const int *node = lh_layer_corners(layer, facet);
   lh_vec3 origin = layer->now.at[node[0]], area = lh_layer_area(layer, layer->now.at, facet);
   lh_vec3 u = lh_sub3(layer->now.at[node[1]], origin), v = lh_sub3(layer->now.at[node[2]], origin);
@@ -77,7 +86,7 @@ static lh_status cut_facet(lh_pfem *pfem, int body, int facet, lh_error *err) {
                       .place =
                           lh_along3(lh_along3(origin, (i + third) / n, u), (column + third) / n, v),
                       .area = lh_scale3(-0.5 / n / n, area)};
-      look_round(layer, layer->part_of.at[facet], h, lh_unit3(area), &tile);
+      look_round(&pfem->bodies, h, lh_unit3(area), &tile);
       if (tile.share > 0) LH_TRY(LH_PUSH(s->loaded, tile, err));
       if (tile.rim > 0) LH_TRY(LH_PUSH(s->rim, tile, err));
     }
@@ -102,7 +111,7 @@ static lh_status list_wet(lh_pfem *pfem, int body, lh_error *err) {
                         lh_along3(lh_along3(x[node[0]], patch->weight[1], u), patch->weight[2], v),
                     .area = patch->area,
                     .pressure = patch->pressure};
-    look_round(layer, part, pfem->options.spacing,
+    look_round(&pfem->bodies, pfem->options.spacing,
                lh_scale3(lh_inner3(normal, patch->area) > 0 ? -1 : 1, normal), &tile);
     tile.share = -tile.share;
     LH_TRY(LH_PUSH(s->wet, tile, err));
@@ -156,6 +165,7 @@ static lh_status find_uplift(lh_pfem *pfem, const lh_pfem_state *state, int b, l
   const lh_body *body = &pfem->bodies.list.at[b];
   size_t first = s->loaded.count;
   s->rim.count = 0;
+  LH_TRY(list_near(&pfem->bodies, body->wall, WIDE * pfem->options.spacing, err));
   LH_TRY(list_wet(pfem, b, err));
   if (s->wet.count == 0) return LH_OK;
   for (int f = layer->parts.at[body->wall].first_facet; f < lh_part_facet_end(layer, body->wall);

@@ -32,6 +32,7 @@ typedef LH_LIST(lh_tile) lh_tiles;
 /* Start it zeroed. */
 typedef struct {
   lh_wet_patches patches;
+  lh_ints near;      /* the facets of other things round one body */
   lh_tiles wet, rim; /* of one body */
   lh_tiles loaded;
   LH_LIST(lh_twist) uplift; /* on each body: N, N m */

@@ -107,7 +107,7 @@ static lh_vec3 point_of_cell(const tracer *t, site first) {
 
 static lh_status add_corner(tracer *t, lh_vec3 point, lh_error *err) {
   const double x[] = {point.x, point.y, point.z};
-  for (int k = 0; k < t->dimension; k++) LH_TRY(LH_PUSH(t->corners, x[k], err));
+  for (int k = 0; k < (t->dimension == 2 ? 2 : 3); k++) LH_TRY(LH_PUSH(t->corners, x[k], err));
   return LH_OK;
 }
 

@@ -138,7 +138,7 @@ static lh_status balance(lh_pfem *pfem, const lh_pfem_state *state, search *s, l
   double tolerance = is_coupled(lh_pfem_committed(pfem)) ? COUPLED_TOLERANCE : TOLERANCE;
   double longest = FIRST_CHANGE * pfem->options.spacing / pfem->dt;
   int patience = (int)lh_min(40, 4 + 3 * (state->store.dimension - 1) * (double)s->count);
-  for (int count = 0; count < MOST_TRIES; count++, longest *= 2) {
+  for (int count = 0; count < MOST_TRIES; count++) {
     lh_copy(s->response, s->lack, s->n * sizeof(double));
     LH_TRY(try_velocity(pfem, state, s, count == 0, err));
     double clock = lh_clock();
@@ -153,6 +153,7 @@ static lh_status balance(lh_pfem *pfem, const lh_pfem_state *state, search *s, l
       s->change[k] *= part, s->cause[k] *= part, s->velocity[k] += s->change[k];
     lh_phase_end("pfem: bodies", clock);
     if (done) return LH_OK;
+    longest *= 2;
     if (count >= patience) tolerance *= 2;
   }
   return lh_fail(err, LH_NOT_CONVERGED, "no velocity balances the bodies; try a shorter step");

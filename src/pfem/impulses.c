@@ -48,8 +48,9 @@ static double mobility_along(const lh_contact_problem *p, const lh_touch *touch,
   double sum = 0;
   for (int side = 0; side < 2; side++) {
     if (touch->body[side] < 0) continue;
-    lh_twist velocity = {0};
-    strike(p, touch, direction, (size_t)touch->body[side], 1, &velocity);
+    double v[LH_TWIST_NUMBERS] = {0};
+    strike(p, touch, direction, (size_t)touch->body[side], 1, (lh_twist *)v);
+    lh_twist velocity = {lh_load3(v, 3), lh_load3(v + 3, 3)};
     sum += (1 - 2 * side) * lh_inner3(direction, lh_twist_at(velocity, touch->arm[side]));
   }
   return sum;

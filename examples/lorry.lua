@@ -1,7 +1,7 @@
 -- Waves wear away a bank until the lorry that is parked on it falls in (after Oñate and others 2012). The soil is
 -- very soft, so that it takes a few waves.
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 0.25, stop = 60, dt = 0.04, erosion_energy = 4e3 } -- m, s, s, J/m^3
+local p = lahar.parameters { spacing = 0.25, stop = 45, dt = 0.04, erosion_energy = 4e3 } -- m, s, s, J/m^3
 local depth, crest, period, stroke = 4, 5, 5, 1.6 -- m, m, s, m
 local function box(x0, y0, x1, y1) return lahar.shape.box { min = { x0, y0 }, max = { x1, y1 } } end
 

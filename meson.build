@@ -20,11 +20,15 @@ foreach folder : ['base', 'geometry', 'linalg', 'material', 'fem', 'dem', 'pfem'
   subdir('src' / folder)
 endforeach
 
+# In a header, so that a compiler cache can share every other file between checkouts.
+facts = configuration_data()
+facts.set_quoted('LH_VERSION', meson.project_version())
+facts.set_quoted('LH_LUA_DIR', meson.project_source_root() / 'lua')
+configure_file(output: 'build_facts.h', configuration: facts)
+
 include = include_directories('src')
 core = static_library('core', sources, include_directories: include, pic: true,
-  gnu_symbol_visibility: 'hidden', dependencies: [libraries, lua_headers],
-  c_args: ['-DLH_VERSION="@0@"'.format(meson.project_version()),
-           '-DLH_LUA_DIR="@0@"'.format(meson.project_source_root() / 'lua')])
+  gnu_symbol_visibility: 'hidden', dependencies: [libraries, lua_headers])
 
 # Closing a Lua state must not unload OpenMP under its waiting threads.
 shared_module('lahar', name_prefix: '', link_whole: core, dependencies: libraries,

@@ -3,6 +3,7 @@
 #include "base/phase.h"
 #include "base/vectorise.h"
 #include "bind/bind.h"
+#include "build_facts.h"
 
 #include <omp.h>
 

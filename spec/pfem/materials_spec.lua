@@ -108,6 +108,33 @@ describe("two fluids", function()
   end)
 end)
 
+describe("two fluids in 3D", function()
+  for seam, upper in pairs { [0.15] = fluid(800), [0.13] = fluid(1), [0.171] = fluid(900, 5) } do
+    it(("stay still, with a density of %g above %g m"):format(upper.density, seam), function()
+      local model = layers.in_space(upper, { seam = seam })
+      close(0.045 * seam, model:stats().materials[1].volume, 1e-4)
+      model:step(0.005, 30)
+      close(g * (1000 * seam + upper.density * (0.3 - seam)), model:sample("pressure", { 0.1, 0.1, 0 }), 1e-3)
+      close(0.1 * g * upper.density, model:sample("pressure", { 0.1, 0.1, 0.2 }), 1e-2)
+      assert.near(0, water.top_speed(model), 1e-3)
+      assert.equal(2, model:sample("material", { 0.1, 0.1, seam + 0.002 }))
+    end)
+  end
+
+  it("keep their volumes, and their order, while they slosh #slow", function()
+    local function shaking(_, t) return { 0.02 * (1 - math.cos(9 * t)), 0, 0 } end
+    local model = layers.in_space(fluid(800), { seam = 0.15, motion = shaking })
+    local first = model:stats()
+    repeat
+      model:step(0.01)
+      local volume, mass = layers.drift(first, model:stats())
+      assert.near(0, volume, 0.01)
+      assert.near(0, mass, 1e-11)
+    until model:stats().remeshes >= 30
+    assert.near(0.075, model:stats().materials[1].centre[3], 0.015)
+  end)
+end)
+
 describe("a pfem model of several materials refuses", function()
   it("a material that an earlier region hides", function()
     local model = layers.new { spacing = 0.05, { box(0, 0, 1, 1), fluid(1000) }, { box(0.2, 0.2, 0.6, 0.6), fluid(1) } }
@@ -120,10 +147,11 @@ describe("a pfem model of several materials refuses", function()
     assert.error_matches(function() layers.new(regions) end, "at most 8 materials")
   end)
 
-  it("a second material in 3D", function()
+  it("a solid in 3D", function()
     local cube = lahar.shape.box { min = { 0, 0, 0 }, max = { 1, 1, 1 } }
-    local regions = { spacing = 0.2, gravity = { 0, 0, -g }, { cube, fluid(1000) }, { cube, fluid(800) } }
-    assert.error_matches(function() layers.new(regions) end, "in 3D a model holds one fluid")
+    local solid = lahar.material.linear_elastic { density = 1000, young = 1e6, poisson = 0.3 }
+    local regions = { spacing = 0.2, gravity = { 0, 0, -g }, { cube, solid } }
+    assert.error_matches(function() layers.new(regions) end, "in 3D a model holds only fluids")
   end)
 
   it("the state of a model with other materials", function()

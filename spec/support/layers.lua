@@ -1,4 +1,5 @@
 -- Small set-ups of pfem with several materials.
+local basin = require "spec.support.basin"
 local lahar = require "lahar"
 local water = require "spec.support.water"
 
@@ -18,6 +19,14 @@ function layers.new(o)
     }
   end
   return model
+end
+
+-- Water to the height `o.seam`, and `upper` from there to 0.3 m, in a tank of 0.3 by 0.15 m.
+function layers.in_space(upper, o)
+  local model = lahar.pfem.new { spacing = o.spacing or 0.035, gravity = o.gravity or { 0, 0, -water.g } }
+  model:add { shape = basin.box({ 0, 0, 0 }, { 0.3, 0.15, o.seam }), material = layers.fluid(1000) }
+  model:add { shape = basin.box({ 0, 0, 0 }, { 0.3, 0.15, 0.3 }), material = upper }
+  return model:add_wall { mesh = basin.shell({ 0, 0, 0 }, { 0.3, 0.15, 2 }), motion = o.motion }
 end
 
 -- The largest relative change of any material's volume, and of its mass.

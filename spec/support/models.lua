@@ -96,6 +96,14 @@ local function scour()
   return model, function(on) jump = on and 1e9 or 0 end
 end
 
+local function layers_in_space()
+  local jump = 0
+  local model = layers.in_space(layers.fluid(800), {
+    seam = 0.13, gravity = { 6, 0, -9.81 }, motion = function() return { jump, 0, 0 } end,
+  })
+  return model, function(on) jump = on and 1e9 or 0 end
+end
+
 local function shaken_heap(with_clusters)
   local jump = 0
   local model = grains.new({ young = 1e6, rolling_friction = with_clusters and 0.1 or 0 }, {
@@ -158,6 +166,7 @@ return {
   { name = "pfem with bodies", dt = 0.004, warm_up = 5, make = flotsam },
   { name = "pfem in 3D", dt = 0.008, warm_up = 4, make = splash_in_space },
   { name = "pfem with an inlet, an outlet and a bed", dt = 0.004, warm_up = 30, make = scour },
+  { name = "pfem of several fluids in 3D", dt = 0.02, warm_up = 5, make = layers_in_space },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

@@ -58,7 +58,7 @@ double lh_pfem_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
   if (pfem->fluid.viscosity > 0)
     limit = lh_min(limit, pfem->method->most_diffusion * pfem->fluid.density * h * h /
                               pfem->fluid.viscosity);
-  limit = lh_min(limit, lh_solids_step_limit(pfem, state));
+  limit = lh_min(limit, lh_materials_step_limit(pfem, state));
   limit = lh_min(limit, gravity_limit(pfem, state));
   lh_phase_end("pfem: assemble", clock);
   return limit;

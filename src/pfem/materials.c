@@ -10,6 +10,13 @@ void lh_materials_release(lh_materials *materials) {
   LH_FREE(materials->piece_of.at, materials->filled.at, materials->pieces.at);
 }
 
+lh_fluid lh_material_fluid(const lh_pfem *pfem, int material) {
+  lh_fluid fluid = pfem->materials.at[material].fluid;
+  if (!pfem->settling) return fluid;
+  return (lh_fluid){fluid.density, 0,
+                    pfem->fluid.bulk_modulus * fluid.density / pfem->fluid.density};
+}
+
 double lh_materials_checksum(const lh_materials *materials) {
   double sum = 0;
   for (int m = 0; m < materials->count; m++) {
@@ -40,8 +47,9 @@ static lh_status lengthen(lh_store *store, const lh_field *fields, lh_error *err
 lh_status lh_pfem_set_materials(lh_pfem *pfem, int count, const lh_pfem_material *list,
                                 lh_error *err) {
   lh_materials *materials = &pfem->materials;
-  if (!pfem->method->mixed_fields[0])
-    return lh_fail(err, LH_BAD_INPUT, "in 3D a model holds one fluid, and no solid");
+  for (int m = 0; m < count; m++)
+    if (!pfem->method->mixed_fields[list[m].is_solid])
+      return lh_fail(err, LH_BAD_INPUT, "in 3D a model holds only fluids");
   lh_model_touch(&pfem->model);
   materials->count = count;
   materials->solids = materials->history = 0;
@@ -101,16 +109,31 @@ void lh_mark_nodes(const lh_materials *materials, lh_pfem_state *state) {
   }
 }
 
-void lh_weigh_materials(const lh_materials *materials, lh_pfem_state *state) {
+static lh_status check_room(const lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
+  double volume[LH_MOST_MATERIALS] = {0}, h = pfem->options.spacing;
+  for (int c = 0; c < lh_cell_count(state); c++)
+    volume[lh_cell_material(state, c)] += lh_pfem_cell_volume(state, c);
+  for (int m = 0; m < pfem->materials.count; m++)
+    if (volume[m] < pow(h, state->store.dimension) / 2)
+      return lh_fail(err, LH_BAD_INPUT,
+                     "material %d has no room: its shape is too small for a spacing of %g m, or "
+                     "lies within a region that was added before it",
+                     m + 1, h);
+  return LH_OK;
+}
+
+lh_status lh_weigh_materials(const lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
+  const lh_materials *materials = &pfem->materials;
   int corners = lh_corner_count(state);
   for (int i = 0; i < lh_node_count(state); i++) lh_pfem_empty(state, i);
   for (int k = 0; k < corners * lh_cell_count(state); k++) {
     int node = state->corner[k], m = lh_cell_material(state, k / corners);
-    double volume = lh_pfem_cell_volume(state, k / corners) / corners;
+    double volume = lh_max(lh_pfem_cell_volume(state, k / corners), 0) / corners;
     double mass = materials->at[m].fluid.density * volume;
     state->room[lh_portion(node, m)] += volume, state->volume[node] += volume;
     state->content[lh_portion(node, m)] += mass, state->mass[node] += mass;
   }
+  return check_room(pfem, state, err);
 }
 
 void lh_node_follow(const lh_materials *materials, lh_pfem_state *state, int to, int from,
@@ -144,7 +167,7 @@ void lh_compress_materials(const lh_materials *materials, lh_pfem_state *state,
   }
 }
 
-double lh_solids_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
+double lh_materials_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
   double square = 0;
   for (int i = 0; i < *state->meshed_nodes && pfem->materials.solids; i++)
     if (lh_node_is_solid(&pfem->materials, state, i))
@@ -153,6 +176,9 @@ double lh_solids_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
          limit = square > 0 ? longest_solid_travel * h / sqrt(square) : INFINITY;
   for (int m = 0; m < pfem->materials.count; m++) {
     const lh_pfem_material *material = &pfem->materials.at[m];
+    if (material->fluid.viscosity > 0)
+      limit = lh_min(limit, pfem->method->most_diffusion * material->fluid.density * h * h /
+                                material->fluid.viscosity);
     if (material->is_solid && *state->yielding >> m & 1)
       limit = lh_min(limit,
                      longest_shear_travel * h * sqrt(material->fluid.density / material->solid.mu));

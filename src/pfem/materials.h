@@ -8,6 +8,7 @@
 
 /* A connected set of cells of one material. A solid's volumes are undeformed. */
 typedef struct {
+  int material;
   double mass, volume, filled; /* that it has, should fill, and fills */
   double reach;                /* the volume that a unit shift adds (m^2) */
   double shift;                /* m */
@@ -23,6 +24,7 @@ typedef struct {
   lh_ints piece_of;
   lh_doubles filled;
   LH_LIST(lh_piece) pieces;
+  double excess[LH_MOST_MATERIALS]; /* of what its pieces fill, relative to what they should */
 } lh_materials;
 
 static inline bool lh_is_mixed(const lh_pfem_state *s) { return s->material != NULL; }
@@ -52,6 +54,8 @@ static inline int lh_first_material(int set) { return set ? __builtin_ctz((unsig
 
 /* materials.c */
 void lh_materials_release(lh_materials *materials);
+/* A material as the prepared step has it. A solid's has its density. */
+lh_fluid lh_material_fluid(const lh_pfem *pfem, int material);
 /* Tells one list of materials from another. */
 double lh_materials_checksum(const lh_materials *materials);
 /* Makes a cell one of new material, in its present shape. */
@@ -62,8 +66,8 @@ void lh_cell_inherit(const lh_materials *materials, lh_pfem_state *state, int ce
                      const lh_pfem_state *old, int donor, bool same);
 /* Sets which materials touch each meshed node. */
 void lh_mark_nodes(const lh_materials *materials, lh_pfem_state *state);
-/* Gives the nodes of a first mesh the mass of their cells. */
-void lh_weigh_materials(const lh_materials *materials, lh_pfem_state *state);
+/* Gives the nodes of a first mesh the mass of their cells. Fails if a material has none. */
+lh_status lh_weigh_materials(const lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 /* Takes the displacement of node `to` the fraction `weight` of the way to that of `from`, as far as
  * each is in a solid. */
 void lh_node_follow(const lh_materials *materials, lh_pfem_state *state, int to, int from,
@@ -71,13 +75,17 @@ void lh_node_follow(const lh_materials *materials, lh_pfem_state *state, int to,
 /* As lh_pfem_compress. It also gives the fluids' cells the stress of their pressure. */
 void lh_compress_materials(const lh_materials *materials, lh_pfem_state *state,
                            const double *old_pressure);
-/* The longest step (s) for the solids. */
-double lh_solids_step_limit(const lh_pfem *pfem, const lh_pfem_state *state);
+/* The longest step (s) for the materials, apart from what the least viscous fluid asks. */
+double lh_materials_step_limit(const lh_pfem *pfem, const lh_pfem_state *state);
 
 /* pieces.c: finds the pieces, and shares the mass of each among its nodes. */
 lh_status lh_find_pieces(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 static inline lh_piece *lh_piece_at(const lh_materials *materials, int node, int material) {
   return &materials->pieces.at[materials->piece_of.at[node * materials->count + material]];
 }
+/* Whether any material was so far from its volume, as after a splash, that the shifts should be
+ * repeated. */
+bool lh_pieces_are_amiss(const lh_materials *materials);
+enum { LH_MOST_SHIFTS = 8 };
 /* Sets the pieces' shifts from their reach. */
 void lh_shift_pieces(lh_pfem *pfem, lh_pfem_state *state);

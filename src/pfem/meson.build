@@ -59,6 +59,7 @@ sources += files(
   'space/pressure.c',
   'space/probes.c',
   'space/remesh.c',
+  'space/seams.c',
   'space/seed.c',
   'space/selection.c',
   'space/space.c',

@@ -42,8 +42,8 @@ function materials.add(pfem, region)
     errors.raise("pfem:add: the material must be a fluid or a solid, not %s", material.law)
   end
   while pfem.materials[index] and not alike(pfem.materials[index], material) do index = index + 1 end
-  if pfem.dimension == 3 and (index > 1 or is_solid(material)) then
-    errors.raise("pfem:add: in 3D a model holds one fluid; several materials, and solids, work in 2D")
+  if pfem.dimension == 3 and is_solid(material) then
+    errors.raise("pfem:add: in 3D a model holds only fluids; couple it to fem for a solid, or use add_body")
   end
   if index > MOST then errors.raise("pfem:add: a model holds at most %d materials", MOST) end
   pfem.materials[index], region.index = pfem.materials[index] or material, index

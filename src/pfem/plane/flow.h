@@ -148,7 +148,7 @@ lh_status lh_flow_solve_stokes(lh_flow *flow, lh_pfem_state *state, const lh_vec
 
 /* mixture.c */
 void lh_mixture_release(lh_mixture *mixture);
-/* Sets the step's fluids, and whether any is too viscous to lag. */
+/* Notes whether any of the fluids is too viscous to lag. */
 void lh_mixture_begin(lh_flow *flow);
 /* With solids: adds their sides to the facets, and clamps them to no-slip walls. */
 lh_status lh_mixture_bound(lh_flow *flow, const lh_pfem_state *state, lh_error *err);

@@ -14,11 +14,7 @@ void lh_mixture_begin(lh_flow *flow) {
   const lh_materials *materials = flow->materials;
   double h = flow->options->spacing;
   for (int m = 0; m < materials->count; m++) {
-    lh_fluid *fluid = &flow->mixture.fluid[m];
-    *fluid = materials->at[m].fluid;
-    if (flow->settling)
-      *fluid = (lh_fluid){fluid->density, 0,
-                          flow->fluid.bulk_modulus * fluid->density / flow->fluid.density};
+    const lh_fluid *fluid = &flow->mixture.fluid[m];
     flow->implicit |= fluid->viscosity * flow->dt > LH_MOST_LAGGED * fluid->density * h * h;
   }
 }

@@ -56,6 +56,8 @@ static lh_status seed(lh_pfem *pfem, lh_pfem_state *state, size_t count, const l
 static lh_status prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
   lh_flow *flow = &lh_plane_at(pfem, state)->flow;
   flow->fluid = pfem->fluid, flow->settling = pfem->settling;
+  for (int m = 0; m < pfem->materials.count; m++)
+    flow->mixture.fluid[m] = lh_material_fluid(pfem, m);
   return lh_flow_prepare(flow, state, pfem->dt, err);
 }
 

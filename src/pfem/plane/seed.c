@@ -347,21 +347,11 @@ static int material_of(const seeder *s, int cell) {
 
 static lh_status give_materials(seeder *s, lh_error *err) {
   const lh_materials *materials = &s->u->pfem->materials;
-  double area[LH_MOST_MATERIALS] = {0};
-  for (int c = 0; c < lh_cell_count(s->state); c++) {
+  for (int c = 0; c < lh_cell_count(s->state); c++)
     lh_cell_renew(materials, s->state, c, material_of(s, c));
-    area[lh_cell_material(s->state, c)] += lh_cell_area(s->state, c);
-  }
-  for (int m = 0; m < materials->count; m++)
-    if (area[m] < s->h * s->h / 2)
-      return lh_fail(err, LH_BAD_INPUT,
-                     "material %d has no room: its shape is too small for a spacing of %g m, or "
-                     "lies within a region that was added before it",
-                     m + 1, s->h);
   lh_mark_nodes(materials, s->state);
   lh_unpin_solids(s->u, s->state);
-  lh_weigh_materials(materials, s->state);
-  return LH_OK;
+  return lh_weigh_materials(s->u->pfem, s->state, err);
 }
 
 static lh_status seed(seeder *s, double density, lh_error *err) {

@@ -1,9 +1,7 @@
 /* The 2D part of the volume correction among several materials. */
 #include "pfem/plane/upkeep.h"
 
-/* After a splash the shifts are repeated, until this part of the whole volume is amiss. */
-static const double tolerance = 2e-3;
-enum { MOST_ROUNDS = 8 };
+/* The least part of its area that a shift leaves a cell. */
 static const double least_growth = 0.6;
 
 /* A free facet, or one side of a seam. */
@@ -89,24 +87,13 @@ static void shift(lh_upkeep *u, lh_pfem_state *state) {
       lh_nudge(u->walls, state, i, lh_add(lh_vectors(state->position)[i], u->points.at[i]));
 }
 
-/* Whether the pieces that can shift were far from their volumes. */
-static bool were_amiss(const lh_materials *materials) {
-  double lack = 0, volume = 0;
-  for (size_t k = 0; k < materials->pieces.count; k++) {
-    const lh_piece *piece = &materials->pieces.at[k];
-    volume += piece->volume;
-    if (piece->reach > 0) lack += fabs(piece->volume - piece->filled);
-  }
-  return lack > tolerance * volume;
-}
-
 lh_status lh_balance_materials(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
-  for (int round = 0; round < MOST_ROUNDS; round++) {
+  for (int round = 0; round < LH_MOST_SHIFTS; round++) {
     LH_TRY(lh_find_pieces(u->pfem, state, err));
     if (!u->options->volume_correction) break;
     LH_TRY(find_shifts(u, state, err));
     shift(u, state);
-    if (!were_amiss(&u->pfem->materials)) break;
+    if (!lh_pieces_are_amiss(&u->pfem->materials)) break;
   }
   return LH_OK;
 }

@@ -37,6 +37,7 @@ static lh_status give_roles(lh_space *space, lh_pfem_state *state, lh_error *err
 /* Whether node a can stand for node b, and leave the boundary where it is. */
 static bool stands_for(const lh_space *space, const lh_pfem_state *state, int a, int b) {
   int own = space->role.at[a], other = space->role.at[b];
+  if (lh_node_is_shared(state, b) && state->touches[b] & ~state->touches[a]) return false;
   if (other < LH_ON_WALL || own < other) return own >= other;
   const lh_vec3 *normal = space->surface.at,
                 across = lh_sub3(positions(state)[b], positions(state)[a]);
@@ -64,6 +65,7 @@ static void absorb(lh_space *space, lh_pfem_state *state, int keeper, int other,
   }
   lh_vec3 *v = lh_vectors3(state->velocity);
   v[keeper] = lh_mix3(v[keeper], v[other], part);
+  if (lh_node_is_shared(state, other)) state->touches[keeper] |= state->touches[other];
   lh_pfem_hand_over(state, keeper, other, 1);
   space->role.at[other] = LH_GONE;
 }
@@ -104,7 +106,7 @@ lh_status lh_space_copy_node(lh_space *space, lh_pfem_state *state, int node, lh
   lh_vec3 normal = space->surface.at[node];
   LH_TRY(lh_store_resize(&state->store, LH_AT_NODE, added + 1, err));
   lh_store_copy_row(&state->store, added, &state->store, (size_t)node, LH_AT_NODE);
-  state->mass[added] = state->volume[added] = 0;
+  lh_pfem_empty(state, (int)added);
   LH_TRY(LH_PUSH(space->role, role, err));
   return LH_PUSH(space->surface, normal, err);
 }
@@ -122,15 +124,17 @@ static bool has_room(const lh_space *space, const lh_pfem_state *state, lh_vec3 
 }
 
 /* The new node takes a share of its ends' mass, so that no node is without. */
-static lh_status add_between(lh_space *space, lh_pfem_state *state, int a, int b, lh_vec3 point,
-                             lh_role role, lh_error *err) {
+lh_status lh_space_add_between(lh_space *space, lh_pfem_state *state, int a, int b, double part,
+                               lh_vec3 point, lh_role role, lh_error *err) {
   int added = lh_node_count(state);
   LH_TRY(lh_space_copy_node(space, state, a, err));
   lh_vec3 *v = lh_vectors3(state->velocity), *acceleration = lh_vectors3(state->acceleration);
   positions(state)[added] = point;
-  v[added] = lh_mix3(v[a], v[b], 0.5);
-  acceleration[added] = lh_mix3(acceleration[a], acceleration[b], 0.5);
-  state->pressure[added] = (state->pressure[a] + state->pressure[b]) / 2;
+  v[added] = lh_mix3(v[a], v[b], part);
+  acceleration[added] = lh_mix3(acceleration[a], acceleration[b], part);
+  state->pressure[added] = (1 - part) * state->pressure[a] + part * state->pressure[b];
+  if (lh_is_mixed(state) && state->touches[a] & state->touches[b])
+    state->touches[added] &= state->touches[b];
   lh_pfem_hand_over(state, added, a, 0.15);
   lh_pfem_hand_over(state, added, b, 0.15);
   space->role.at[added] = (int)role;
@@ -161,7 +165,7 @@ static lh_status try_split(lh_space *space, lh_pfem_state *state, int a, int b, 
     if (lh_grip_at(panels, middle).count > 0) role = LH_ON_WALL;
   }
   if (!has_room(space, state, middle, OUTER_ROOM)) return LH_OK;
-  return add_between(space, state, a, b, middle, role, err);
+  return lh_space_add_between(space, state, a, b, 0.5, middle, role, err);
 }
 
 /* The free surface comes first, so that an edge on its shore gets a node of both. */

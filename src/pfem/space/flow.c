@@ -18,10 +18,10 @@ static lh_status reserve(lh_space *space, const lh_pfem_state *state, lh_error *
   size_t nodes = (size_t)lh_node_count(state), cells = (size_t)lh_cell_count(state);
   lh_vec3s *vectors[] = {&space->drift,        &space->middle,       &space->predicted,
                          &space->node_work[0], &space->node_work[1], &space->node_work[2]};
-  lh_doubles *scalars[] = {&space->volume, &space->known, &space->old_pressure,
-                           &space->scalar_work[0], &space->scalar_work[1]};
+  lh_doubles *scalars[] = {&space->volume,       &space->storage,        &space->known,
+                           &space->old_pressure, &space->scalar_work[0], &space->scalar_work[1]};
   for (int k = 0; k < 6; k++) LH_TRY(LH_RESERVE(*vectors[k], nodes, err));
-  for (int k = 0; k < 5; k++) LH_TRY(LH_RESERVE(*scalars[k], nodes, err));
+  for (int k = 0; k < 6; k++) LH_TRY(LH_RESERVE(*scalars[k], nodes, err));
   LH_TRY(LH_RESERVE(space->cells, cells, err));
   return LH_RESERVE(space->cell_work, 4 * cells, err);
 }
@@ -44,7 +44,9 @@ static void measure_cell(lh_space *space, const lh_pfem_state *state, int c, boo
   const int *node = lh_tet_nodes(state, c);
   const lh_vec3 *v = lh_vectors3(state->velocity);
   double h = lh_spacing_of(&pfem->options, state, node[0], node[1]), outflow = 0;
+  const lh_fluid *fluid = lh_tet_fluid(space, state, c);
   lh_tet *cell = &space->cells.at[c];
+  cell->lightness = pfem->fluid.density / fluid->density;
   double volume = lh_tet_shape(space->middle.at, node, cell->gradient);
   double breadth = lh_max(lh_tet_breadth(cell->gradient), SMALLEST / FLATTEST * h * h);
   cell->volume = lh_max(fabs(volume), FLATTEST * h * breadth);
@@ -58,14 +60,29 @@ static void measure_cell(lh_space *space, const lh_pfem_state *state, int c, boo
   for (int k = 1; k < 4; k++)
     outflow += lh_inner3(cell->gradient[k], lh_sub3(v[node[k]], v[node[0]]));
   double height = cell->volume / breadth;
-  double stable = STABLE_DIFFUSION * pfem->fluid.density / pfem->dt * height * height;
-  cell->viscosity = (viscous ? pfem->fluid.viscosity : lh_min(pfem->fluid.viscosity, stable)) +
-                    lh_min(SMOOTHING * pfem->fluid.density * fabs(outflow) / h, 2 * stable);
+  double stable = STABLE_DIFFUSION * fluid->density / pfem->dt * height * height;
+  cell->viscosity = (viscous ? fluid->viscosity : lh_min(fluid->viscosity, stable)) +
+                    lh_min(SMOOTHING * fluid->density * fabs(outflow) / h, 2 * stable);
+}
+
+/* Among several fluids, puts right a node's mass and what it stores. */
+static void weigh_node(lh_space *space, const lh_pfem_state *state, int i) {
+  const lh_pfem *pfem = &space->pfem;
+  double mass = 0, storage = 0;
+  for (int k = pfem->topology.start.at[i]; k < pfem->topology.start.at[i + 1]; k++) {
+    int c = pfem->topology.corners.at[k] / 4;
+    const lh_fluid *fluid = lh_tet_fluid(space, state, c);
+    mass += space->cells.at[c].volume / 4 * fluid->density;
+    storage += space->cells.at[c].volume / 4 / fluid->bulk_modulus;
+  }
+  space->volume.at[i] = mass / pfem->fluid.density;
+  space->storage.at[i] = storage * pfem->fluid.bulk_modulus;
+  space->known.at[i] += storage * state->pressure[i] / pfem->dt;
 }
 
 static void measure(lh_space *space, const lh_pfem_state *state) {
   const int *start = space->pfem.topology.start.at, *corners = space->pfem.topology.corners.at;
-  double storage = 1 / (space->pfem.fluid.bulk_modulus * space->pfem.dt);
+  double storage = lh_is_mixed(state) ? 0 : 1 / (space->pfem.fluid.bulk_modulus * space->pfem.dt);
   bool viscous = lh_space_is_viscous(space);
   lh_vec2 *share = (lh_vec2 *)space->cell_work.at; /* volume and source */
 #pragma omp parallel if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
@@ -79,9 +96,10 @@ static void measure(lh_space *space, const lh_pfem_state *state) {
     for (int i = 0; i < *state->meshed_nodes; i++) {
       lh_vec2 sum = {0, 0};
       for (int k = start[i]; k < start[i + 1]; k++) sum = lh_add(sum, share[corners[k] / 4]);
-      space->volume.at[i] = sum.x / 4;
+      space->volume.at[i] = space->storage.at[i] = sum.x / 4;
       space->old_pressure.at[i] = state->pressure[i];
       space->known.at[i] = (sum.y + sum.x * storage * state->pressure[i]) / 4;
+      if (lh_is_mixed(state)) weigh_node(space, state, i);
     }
   }
 }
@@ -120,7 +138,7 @@ static void add_inflow(lh_space *space, const lh_pfem_state *state) {
       lh_vec3 lag = {0};
       for (int k = start[i]; k < start[i + 1]; k++) space->known.at[i] += share[corners[k]];
       for (int k = start[i]; state->on_surface[i] && k < start[i + 1]; k++)
-        lag = lh_add3(lag, space->cells.at[corners[k] / 4].lag);
+        lag = lh_add3(lag, lh_tet_weighed_lag(&space->cells.at[corners[k] / 4]));
       space->node_work[2].at[i] = lh_scale3(-0.25 / space->volume.at[i], lag);
     }
   }
@@ -130,6 +148,8 @@ lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *
   double clock = lh_clock();
   lh_space *space = lh_space_at(pfem, state);
   const lh_vec3 *v = lh_vectors3(state->velocity);
+  space->fluid[0] = pfem->fluid;
+  for (int m = 0; m < pfem->materials.count; m++) space->fluid[m] = lh_material_fluid(pfem, m);
   LH_TRY(reserve(space, state, err));
   LH_TRY(lh_space_find_boundary(space, state, err));
   lh_space_anchor_faces(space, state);
@@ -182,13 +202,14 @@ static void load_faces(const lh_space *space, lh_pfem_state *state, double share
 }
 
 /* A drop on a no-slip wall slows as a laminar film as thick as the drop: at the rate 3 nu / d^2. */
-static lh_vec3 drop_drag(const lh_space *space, const lh_grip *grip, double volume, lh_vec3 v) {
+static lh_vec3 drop_drag(const lh_space *space, const lh_fluid *fluid, const lh_grip *grip,
+                         double volume, lh_vec3 v) {
   const lh_pfem *pfem = &space->pfem;
-  double resistance = 3 * pfem->fluid.viscosity * pfem->dt;
+  double resistance = 3 * fluid->viscosity * pfem->dt;
   if (resistance == 0 || space->panels.list.at[grip->foot[0].panel].slip) return (lh_vec3){0};
   lh_vec3 slip =
       lh_sub3(v, lh_foot_value(&space->panels, grip->foot, lh_vectors3(pfem->wall_velocity.at)));
-  return lh_scale3(resistance / (resistance + pfem->fluid.density * cbrt(volume * volume)),
+  return lh_scale3(resistance / (resistance + fluid->density * cbrt(volume * volume)),
                    lh_grip_free(grip, slip));
 }
 
@@ -212,7 +233,7 @@ static void hold_node(lh_space *space, lh_pfem_state *state, int i, double share
   double rate =
       share / pfem->dt * (is_drop ? state->mass[i] : pfem->fluid.density * space->volume.at[i]);
   if (is_drop) {
-    lh_vec3 lost = drop_drag(space, grip, state->volume[i], *v);
+    lh_vec3 lost = drop_drag(space, lh_node_fluid(space, state, i), grip, state->volume[i], *v);
     lh_foot_load(&space->panels, grip->foot, lh_scale3(rate, lost), force);
     *v = lh_sub3(*v, lost);
   }
@@ -235,7 +256,10 @@ lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_er
     LH_TRY(find_pressure(space, state, lh_vectors3(pfem->wall_velocity.at), err));
     lh_space_pressure_kick(space, state, state->pressure, kick);
     load_faces(space, state, share);
-    lh_pfem_compress(pfem->fluid, state, space->old_pressure.at);
+    if (lh_is_mixed(state))
+      lh_compress_materials(&pfem->materials, state, space->old_pressure.at);
+    else
+      lh_pfem_compress(pfem->fluid, state, space->old_pressure.at);
   }
   for (int i = 0; i < lh_node_count(state); i++)
     v[i] = i < *state->meshed_nodes ? lh_add3(space->predicted.at[i], kick[i])

@@ -36,7 +36,7 @@ static void assemble_row(lh_space *space, const lh_pfem_state *state, int i, con
     int c = topology->corners.at[k] / 4, own = topology->corners.at[k] % 4;
     const lh_tet *cell = &space->cells.at[c];
     const int *node = lh_tet_nodes(state, c);
-    lh_vec3 left = lh_sub3(lh_scale3(1 / cell->volume, cell->gradient[own]), pull[i]);
+    lh_vec3 left = lh_sub3(lh_scale3(cell->lightness / cell->volume, cell->gradient[own]), pull[i]);
     diagonal += lh_inner3(lh_sub3(left, pull[i]), cell->gradient[own]);
     for (int step = 1; step < 4; step++) {
       int j = (own + step) % 4;
@@ -48,7 +48,8 @@ static void assemble_row(lh_space *space, const lh_pfem_state *state, int i, con
    * though they cannot move across it. */
   diagonal += lh_square3(space->surface.at[i]) / volume;
   /* Only storage fixes the level of pressure in a full vessel, so it must not round away. */
-  value[lh_sparse_slot(matrix, i, i)] = diagonal + lh_max(storage * volume, 1e-10 * diagonal);
+  value[lh_sparse_slot(matrix, i, i)] =
+      diagonal + lh_max(storage * space->storage.at[i], 1e-10 * diagonal);
 }
 
 lh_status lh_space_factor(lh_space *space, const lh_pfem_state *state, lh_error *err) {
@@ -107,7 +108,7 @@ void lh_space_pressure_kick(lh_space *space, const lh_pfem_state *state, const d
 #pragma omp for
     for (int c = 0; c < lh_cell_count(state); c++) {
       const int *node = lh_tet_nodes(state, c);
-      share[c] = space->cells.at[c].lag;
+      share[c] = lh_tet_weighed_lag(&space->cells.at[c]);
       for (int k = 1; k < 4; k++)
         share[c] = lh_along3(share[c], mobility * (p[node[k]] - p[node[0]]),
                              space->cells.at[c].gradient[k]);

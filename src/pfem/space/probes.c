@@ -5,8 +5,7 @@
  * and this far from a wet facet, since the mesh may cut off the corner between two walls. */
 static const double REACH = 1e-3, WET_REACH = 0.5;
 
-/* How far the point is inside the cell (m), and its weights there. */
-static double depth_in(const lh_pfem_state *state, int cell, lh_vec3 point, double weight[4]) {
+double lh_depth_in_tet(const lh_pfem_state *state, int cell, lh_vec3 point, double weight[4]) {
   const lh_vec3 *x = lh_vectors3(state->position);
   const int *node = lh_tet_nodes(state, cell);
   lh_vec3 gradient[4];
@@ -54,11 +53,11 @@ int lh_space_locate(lh_pfem *pfem, const lh_pfem_state *state, const double *pla
   int best = -1;
   lh_search search = lh_search_in(&pfem->cell_tree, lh_box_of3(point, point, reach));
   for (int c; (c = lh_search_next(&search)) >= 0;) {
-    double depth = depth_in(state, c, point, weight);
+    double depth = lh_depth_in_tet(state, c, point, weight);
     if (depth > deepest || (depth == deepest && c < best)) best = c, deepest = depth;
   }
   if (best < 0) return beside_wall(lh_space_at(pfem, state), state, point, weight);
-  (void)depth_in(state, best, point, weight);
+  (void)lh_depth_in_tet(state, best, point, weight);
   return best;
 }
 

@@ -3,7 +3,7 @@
 
 /* Drops take part only within this many spacings of the box round the fluid. */
 static const double DROP_REACH = 2;
-enum { MOST_ROUNDS = 4 };
+enum { MOST_ROUNDS = 4, SEAM_ROUNDS = 3, FIRST_SEAM_ROUNDS = 12 };
 
 static lh_status triangulate(lh_space *space, const lh_pfem_state *state, lh_error *err) {
   const lh_vec3 *x = lh_vectors3(state->position);
@@ -106,6 +106,7 @@ static lh_status write_cells(lh_space *space, lh_pfem_state *state, lh_error *er
     int from = space->order.at[c];
     for (int k = 0; k < 4; k++)
       state->corner[4 * c + k] = number[space->delaunay.cells.at[from].vertex[k]];
+    if (lh_is_mixed(state)) lh_cell_renew(&space->pfem.materials, state, c, space->label.at[from]);
     LH_TRY(add_facets(space, state, from, c, err));
   }
   return LH_OK;
@@ -114,15 +115,20 @@ static lh_status write_cells(lh_space *space, lh_pfem_state *state, lh_error *er
 lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regions,
                           lh_error *err) {
   LH_TRY(lh_space_pair_nodes(space, state, err));
+  if (lh_is_mixed(state) && regions.count == 0) LH_TRY(lh_space_index_seams(space, state, err));
   for (int round = 1, nodes = -1; nodes != lh_node_count(state); round++) {
     nodes = lh_node_count(state);
     LH_TRY(triangulate(space, state, err));
     lh_space_select(space, state, regions);
     if (round < MOST_ROUNDS) LH_TRY(lh_space_mend_piercings(space, state, err));
+    if (lh_is_mixed(state) && round < (regions.count > 0 ? FIRST_SEAM_ROUNDS : SEAM_ROUNDS))
+      LH_TRY(lh_space_mend_seams(space, state, regions, err));
   }
   LH_TRY(lh_space_use_twins(space, state, err));
+  if (lh_is_mixed(state)) LH_TRY(lh_space_label_cells(space, state, regions, err));
   LH_TRY(renumber(space, state, err));
   LH_TRY(write_cells(space, state, err));
+  if (lh_is_mixed(state)) lh_mark_nodes(&space->pfem.materials, state);
   lh_copy(state->wall_at_meshing, state->wall_displacement,
           (size_t)lh_wall_node_count(state) * sizeof(lh_vec3));
   *state->mesh_id = lh_pfem_new_mesh_id();

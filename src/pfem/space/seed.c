@@ -46,11 +46,12 @@ static void fit_box(lattice *l) {
  * neighbour. */
 static bool find_end(const lattice *l, lh_vec3 from, lh_vec3 to, lh_vec3 *end) {
   *end = lh_panels_reach(&l->space->panels, from, to);
-  if (lh_regions_contain(l->regions, *end)) return lh_distance3(*end, to) > 0;
+  int material = lh_regions_material(l->regions, from);
+  if (lh_regions_material(l->regions, *end) == material) return lh_distance3(*end, to) > 0;
   to = *end;
   for (int k = 0; k < HALVINGS; k++) {
     lh_vec3 middle = lh_mix3(from, to, 0.5);
-    *(lh_regions_contain(l->regions, middle) ? &from : &to) = middle;
+    *(lh_regions_material(l->regions, middle) == material ? &from : &to) = middle;
   }
   *end = from;
   return true;
@@ -99,6 +100,11 @@ static lh_status try_node(lattice *l, lh_pfem_state *state, int candidate, lh_er
   size_t node = (size_t)lh_node_count(state);
   LH_TRY(lh_store_resize(&state->store, LH_AT_NODE, node + 1, err));
   lh_vectors3(state->position)[node] = point;
+  if (lh_is_mixed(state)) {
+    int own = lh_regions_material(l->regions, l->points.at[candidate]);
+    state->touches[node] =
+        lh_regions_round(l->regions, l->points.at[candidate], h, &inner) | 1 << own;
+  }
   bool held = lh_grip_at(&space->panels, point).count > 0;
   LH_TRY(LH_PUSH(space->role, held ? LH_ON_WALL : inner ? LH_INNER : LH_ON_SURFACE, err));
   LH_TRY(LH_PUSH(space->surface, (lh_vec3){0}, err));
@@ -139,6 +145,7 @@ static lh_status weigh(lh_space *space, lh_pfem_state *state, lh_regions regions
                      "region %zu is too thin or too small for a spacing of %g m; try a finer one",
                      r + 1, space->pfem.options.spacing);
   }
+  if (lh_is_mixed(state)) return lh_weigh_materials(&space->pfem, state, err);
   lh_pfem_lump(&space->pfem, state, state->volume);
   for (int i = 0; i < lh_node_count(state); i++)
     state->mass[i] = space->pfem.fluid.density * state->volume[i];

@@ -3,6 +3,8 @@
 #define ROW(...) LH_ROW(lh_pfem_state, __VA_ARGS__)
 static const lh_field fields[] = {LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1")
                                       LH_SPACE_FIELDS(ROW){0}};
+static const lh_field mixed_fields[] = {LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1")
+                                            LH_SPACE_FIELDS(ROW) LH_MIXED_FIELDS(ROW){0}};
 
 static const double STAND_OFF = 1e-5; /* spacings */
 
@@ -15,6 +17,7 @@ static void release(lh_pfem *pfem) {
   lh_panels_release(&s->panels);
   lh_linear_destroy(s->solver);
   lh_sparse_release(&s->matrix);
+  lh_box_tree_release(&s->band_tree);
   lh_tetrahedra_release(&s->delaunay);
   LH_FREE(s->clique_start.at, s->faces.at, s->rim.at, s->place.at, s->grips.at, s->surface.at,
           s->cells.at, s->drift.at, s->middle.at, s->predicted.at, s->cell_work.at,
@@ -22,7 +25,8 @@ static void release(lh_pfem *pfem) {
           s->old_pressure.at, s->scalar_work[0].at, s->scalar_work[1].at, s->released.at,
           s->krylov.work.at, s->buckets.first.at, s->buckets.next.at, s->role.at, s->listed.at,
           s->listed_cells.at, s->number.at, s->twin.at, s->order.at, s->order_start.at,
-          s->verdict.at, s->held.at, s->points.at, s->bubbles.at);
+          s->verdict.at, s->held.at, s->points.at, s->bubbles.at, s->band.at, s->label.at,
+          s->storage.at);
 }
 
 static lh_status add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip, lh_error *err) {
@@ -59,6 +63,7 @@ static lh_status list_wet(const lh_pfem *pfem, const lh_pfem_state *state, lh_we
 const lh_pfem_method lh_space_method = {
     .bytes = sizeof(lh_space),
     .fields = fields,
+    .mixed_fields = {mixed_fields, NULL},
     .bytes_a_node = 6000,
     .most_diffusion = 1,
     .start = start,

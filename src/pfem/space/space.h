@@ -21,6 +21,7 @@ typedef struct {
   lh_vec3 gradient[4]; /* of each shape function, times the true volume (m^2) */
   double volume;       /* m^3; a flat or inverted cell is padded to a small positive one */
   double viscosity;    /* Pa s */
+  double lightness;    /* the model's density over its own */
   lh_vec3 lag;         /* m^4/s: the padding times what pressure took from its velocity last */
 } lh_tet;
 
@@ -59,7 +60,9 @@ typedef struct {
   /* Of the prepared step. */
   LH_LIST(lh_tet) cells;
   lh_vec3s drift, middle, predicted, cell_work, node_work[3];
-  lh_doubles volume, known, old_pressure, scalar_work[2];
+  lh_fluid fluid[LH_MOST_MATERIALS];
+  lh_doubles volume, storage; /* m^3: of the model's fluid, with each node's mass and compliance */
+  lh_doubles known, old_pressure, scalar_work[2];
   lh_ints released; /* a bit for each of a node's faces that it has let go of */
   lh_krylov krylov;
 
@@ -71,6 +74,8 @@ typedef struct {
   LH_LIST(bool) held;
   lh_vec3s points;
   LH_LIST(lh_bubble) bubbles;
+  lh_ints band, label; /* the old cells beside seams; the material of each of Delaunay's */
+  lh_box_tree band_tree;
 } lh_space;
 
 static inline lh_vec3 *lh_vectors3(double *field) { return (lh_vec3 *)field; }
@@ -79,6 +84,18 @@ static inline const int *lh_tet_nodes(const lh_pfem_state *state, int cell) {
 }
 static inline lh_vec3 lh_space_gravity(const lh_space *space) {
   return lh_load3(space->pfem.options.gravity, 3);
+}
+static inline lh_vec3 lh_tet_weighed_lag(const lh_tet *cell) {
+  return lh_scale3(1 / cell->lightness, cell->lag);
+}
+/* These two are of the prepared step. A node has the first of its fluids. */
+static inline const lh_fluid *lh_tet_fluid(const lh_space *space, const lh_pfem_state *state,
+                                           int cell) {
+  return &space->fluid[lh_is_mixed(state) ? lh_cell_material(state, cell) : 0];
+}
+static inline const lh_fluid *lh_node_fluid(const lh_space *space, const lh_pfem_state *state,
+                                            int node) {
+  return &space->fluid[lh_is_mixed(state) ? lh_first_material(state->touches[node]) : 0];
 }
 static inline lh_vec3 lh_tet_mean(const lh_vec3 *x, const int *node) {
   return lh_mix3(lh_mix3(x[node[0]], x[node[1]], 0.5), lh_mix3(x[node[2]], x[node[3]], 0.5), 0.5);
@@ -163,6 +180,11 @@ int lh_buckets_find(const lh_buckets *buckets, const lh_vec3 *x, lh_vec3 point, 
 
 /* adapt.c: sets the roles, and merges and adds nodes. The boundary must be found and measured. */
 lh_status lh_space_adapt(lh_space *space, lh_pfem_state *state, lh_error *err);
+/* Appends a node, with the motion that is `part` of the way from a to b, and adds it to the
+ * buckets.
+ */
+lh_status lh_space_add_between(lh_space *space, lh_pfem_state *state, int a, int b, double part,
+                               lh_vec3 point, lh_role role, lh_error *err);
 /* Appends a copy of a node, without mass, and with the direction of its free surface. */
 lh_status lh_space_copy_node(lh_space *space, lh_pfem_state *state, int node, lh_error *err);
 
@@ -193,6 +215,21 @@ lh_status lh_space_mend_piercings(lh_space *space, lh_pfem_state *state, lh_erro
 /* Gives each kept cell the nodes on its own side, and makes those that are missing. */
 lh_status lh_space_use_twins(lh_space *space, lh_pfem_state *state, lh_error *err);
 
+/* seams.c, for several fluids. */
+/* The material at a point, or -1; and a bit for each that is there or next to it. */
+int lh_regions_material(lh_regions regions, lh_vec3 point);
+int lh_regions_round(lh_regions regions, lh_vec3 point, double spacing, bool *enclosed);
+/* Notes where the state's cells have seams, for the next two. With regions, they go by those. */
+lh_status lh_space_index_seams(lh_space *space, const lh_pfem_state *state, lh_error *err);
+/* Adds nodes where the edges of kept cells cross a seam. */
+lh_status lh_space_mend_seams(lh_space *space, lh_pfem_state *state, lh_regions regions,
+                              lh_error *err);
+lh_status lh_space_label_cells(lh_space *space, const lh_pfem_state *state, lh_regions regions,
+                               lh_error *err);
+/* As lh_pfem_balance_volume, for each piece of each fluid. Sets the meshed nodes' shifts (m). */
+lh_status lh_space_balance_materials(lh_space *space, lh_pfem_state *state, lh_vec3 *shift,
+                                     lh_error *err);
+
 /* remesh.c: meshes the nodes by their roles, and renumbers them. */
 lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regions, lh_error *err);
 
@@ -201,7 +238,9 @@ lh_status lh_space_seed(lh_pfem *pfem, lh_pfem_state *state, size_t count, const
                         lh_error *err);
 lh_status lh_space_upkeep(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 
-/* probes.c, as in lh_pfem_method. */
+/* probes.c: how far a point is inside a cell (m), and its weights there. */
+double lh_depth_in_tet(const lh_pfem_state *state, int cell, lh_vec3 point, double weight[4]);
+/* As in lh_pfem_method. */
 int lh_space_locate(lh_pfem *pfem, const lh_pfem_state *state, const double *place, double *weight);
 double lh_space_surface_height(const lh_pfem *pfem, const lh_pfem_state *state,
                                const double *place);

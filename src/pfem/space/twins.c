@@ -66,8 +66,12 @@ static lh_status add_on_wall(lh_space *space, lh_pfem_state *state, int model, l
   LH_TRY(lh_space_copy_node(space, state, model, err));
   lh_vec3 *x = lh_vectors3(state->position);
   lh_vec3 slope = lh_sub3(lh_space_gravity(space), lh_vectors3(state->acceleration)[model]);
+  const lh_pfem *pfem = &space->pfem;
+  double density = lh_is_mixed(state)
+                       ? pfem->materials.at[lh_first_material(state->touches[model])].fluid.density
+                       : pfem->fluid.density;
   x[added] = point;
-  state->pressure[added] += space->pfem.fluid.density * lh_inner3(slope, lh_sub3(point, x[model]));
+  state->pressure[added] += density * lh_inner3(slope, lh_sub3(point, x[model]));
   lh_pfem_hand_over(state, added, model, 0.125);
   space->role.at[added] = LH_ON_WALL;
   LH_TRY(LH_PUSH(space->held, true, err));

@@ -44,6 +44,16 @@ static bool boundary_has_travelled(const lh_space *space, const lh_pfem_state *s
                                state->wall_at_meshing) > WALL_TRAVEL * h;
 }
 
+/* Pools a part of what each of a cell's nodes has, and shares it out equally. */
+static void even_out(double *field, size_t stride, const int *node, const double part[4]) {
+  double sum = 0;
+  for (int a = 0; a < 4; a++) {
+    sum += part[a] * field[stride * (size_t)node[a]];
+    field[stride * (size_t)node[a]] *= 1 - part[a];
+  }
+  for (int a = 0; a < 4; a++) field[stride * (size_t)node[a]] += sum / 4;
+}
+
 /* A sheet keeps its own mass: were it part of the pool that it hangs from, what remeshing adds to
  * it would be lifted from there. Its nodes only even their mass out with their neighbours'. */
 static lh_status even_out_sheets(lh_space *space, lh_pfem_state *state, lh_error *err) {
@@ -54,19 +64,27 @@ static lh_status even_out_sheets(lh_space *space, lh_pfem_state *state, lh_error
     if (lh_is_thin_cell(&space->pfem.topology, state, c))
       LH_TRY(LH_PUSH(space->listed_cells, c, err));
   LH_TRY(LH_RESERVE(space->scalar_work[0], nodes, err));
-  double *lumped = space->scalar_work[0].at;
-  lh_pfem_lump(&space->pfem, state, lumped);
+  const lh_materials *materials = &space->pfem.materials;
+  bool is_mixed = lh_is_mixed(state);
+  if (is_mixed)
+    LH_TRY(lh_find_pieces(&space->pfem, state, err));
+  else
+    lh_pfem_lump(&space->pfem, state, space->scalar_work[0].at);
+  const double *lumped = is_mixed ? materials->filled.at : space->scalar_work[0].at;
   for (size_t k = 0; k < SWEEPS * space->listed_cells.count; k++) {
     int cell = space->listed_cells.at[k % space->listed_cells.count];
     const int *node = lh_tet_nodes(state, cell);
-    double share = lh_max(lh_pfem_cell_volume(state, cell), 0) / 4, mass = 0, volume = 0;
-    for (int a = 0; a < 4; a++) {
-      double part = 0.9 * share / lumped[node[a]];
-      mass += part * state->mass[node[a]], volume += part * state->volume[node[a]];
-      state->mass[node[a]] *= 1 - part, state->volume[node[a]] *= 1 - part;
-    }
+    double share = lh_max(lh_pfem_cell_volume(state, cell), 0) / 4, part[4];
+    int m = is_mixed ? lh_cell_material(state, cell) : 0;
     for (int a = 0; a < 4; a++)
-      state->mass[node[a]] += mass / 4, state->volume[node[a]] += volume / 4;
+      part[a] = 0.9 * share / lumped[is_mixed ? node[a] * materials->count + m : node[a]];
+    if (is_mixed) {
+      even_out(state->content + m, LH_MOST_MATERIALS, node, part);
+      even_out(state->room + m, LH_MOST_MATERIALS, node, part);
+    } else {
+      even_out(state->mass, 1, node, part);
+      even_out(state->volume, 1, node, part);
+    }
   }
   return LH_OK;
 }
@@ -77,7 +95,8 @@ static lh_status correct_volume(lh_space *space, lh_pfem_state *state, lh_error 
   lh_space_measure_faces(space, state, x);
   for (int i = 0; i < *state->meshed_nodes; i++)
     normal[i] = lh_grip_free(lh_space_grip(space, i), normal[i]);
-  LH_TRY(lh_pfem_balance_volume(&space->pfem, state, (double *)normal, err));
+  LH_TRY(lh_is_mixed(state) ? lh_space_balance_materials(space, state, normal, err)
+                            : lh_pfem_balance_volume(&space->pfem, state, (double *)normal, err));
   for (int i = 0; i < *state->meshed_nodes; i++)
     if (lh_square3(normal[i]) > 0)
       x[i] = lh_settle(&space->panels, lh_slide(&space->panels, x[i], lh_add3(x[i], normal[i])),
@@ -100,7 +119,10 @@ lh_status lh_space_upkeep(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
   clock = lh_phase_end("pfem: remesh", clock);
   LH_TRY(lh_topology_follow(&pfem->topology, state, err));
   clock = lh_phase_end("pfem: analyse", clock);
-  LH_TRY(correct_volume(space, state, err));
+  int shifts = 0;
+  do LH_TRY(correct_volume(space, state, err));
+  while (++shifts < LH_MOST_SHIFTS && pfem->options.volume_correction &&
+         lh_pieces_are_amiss(&pfem->materials));
   lh_phase_end("pfem: volume", clock);
   return LH_OK;
 }

@@ -11,7 +11,11 @@ static const double STICKING = 1000, SLIDING = 10;
 bool lh_space_is_viscous(const lh_space *space) {
   const lh_pfem *pfem = &space->pfem;
   double h = pfem->options.spacing;
-  return pfem->fluid.viscosity * pfem->dt > MOST_LAGGED_DIFFUSION * pfem->fluid.density * h * h;
+  bool viscous = false;
+  for (int m = 0; m == 0 || m < pfem->materials.count; m++)
+    viscous |= space->fluid[m].viscosity * pfem->dt >
+               MOST_LAGGED_DIFFUSION * space->fluid[m].density * h * h;
+  return viscous;
 }
 
 static void cell_forces(const lh_tet *cell, const int *node, const lh_vec3 *v, lh_vec3 force[4]) {
@@ -76,15 +80,26 @@ static double inertia_of(const lh_space *space, int node) {
   return space->pfem.fluid.density * space->volume.at[node] / space->pfem.dt;
 }
 
+/* A no-slip wall's shear on a facet, over the speed (Pa s/m). */
+static double friction_of(const lh_space *space, const lh_pfem_state *state, int f) {
+  const lh_pfem *pfem = &space->pfem;
+  const lh_fluid *fluid = lh_tet_fluid(space, state, state->facet[f] / 4);
+  double h = pfem->options.spacing;
+  bool sticks = pfem->sticks;
+  if (lh_is_mixed(state) && !sticks) {
+    lh_vec3 v = lh_tet_mean(space->drift.at, lh_tet_nodes(state, state->facet[f] / 4));
+    sticks = fluid->density * h * lh_max(lh_length3(v), sqrt(lh_pfem_gravity(pfem) * h)) <
+             LH_PEELING_REYNOLDS * fluid->viscosity;
+  }
+  return (sticks ? STICKING : SLIDING) * fluid->viscosity / h;
+}
+
 static void set_drag(const equation *e) {
-  const lh_pfem *pfem = &e->space->pfem;
-  double stress =
-      (pfem->sticks ? STICKING : SLIDING) * pfem->fluid.viscosity / pfem->options.spacing;
   for (int i = 0; i < *e->state->meshed_nodes; i++) e->resistance[i] = inertia_of(e->space, i);
   for (int f = 0; f < lh_facet_count(e->state); f++) {
     lh_face *face = &e->space->faces.at[f];
     bool sticks = face->anchor.panel >= 0 && !e->space->panels.list.at[face->anchor.panel].slip;
-    face->drag = sticks ? stress * lh_length3(face->outward) / 3 : 0;
+    face->drag = sticks ? friction_of(e->space, e->state, f) * lh_length3(face->outward) / 3 : 0;
     for (int k = 0; k < 3; k++) e->resistance[face->node[k]] += face->drag;
   }
 }

@@ -17,8 +17,8 @@ int lh_across_seam(const lh_topology *topology, const lh_pfem_state *state, int 
 static bool is_fair(const lh_upkeep *u, const lh_pfem_state *state, int cell) {
   const lh_vec2 *x = lh_vectors(state->position);
   const int *node = lh_cell_nodes(state, cell);
-  double h = u->options->spacing;
   for (int k = 0; k < 3; k++) {
+    double h = lh_spacing_of(u->options, state, node[k], node[(k + 1) % 3]);
     double length = lh_distance(x[node[k]], x[node[(k + 1) % 3]]);
     if (length < shortest_kept * h || length > longest_kept * h || state->mass[node[k]] == 0 ||
         2 * lh_cell_area(state, cell) < lowest_kept * h * length)
@@ -52,7 +52,8 @@ bool lh_cell_is_kept(const lh_upkeep *u, const lh_pfem_state *state, int cell) {
 bool lh_edge_is_kept(const lh_upkeep *u, const lh_pfem_state *state, int a, int b) {
   const lh_vec2 *x = lh_vectors(state->position);
   return lh_is_frozen(u, a) && lh_is_frozen(u, b) &&
-         lh_distance(x[a], x[b]) <= longest_kept * u->options->spacing;
+         (lh_distance(x[a], x[b]) <= longest_kept * lh_spacing_of(u->options, state, a, b) ||
+          lh_are_knit(u, state, a, b));
 }
 
 bool lh_are_knit(const lh_upkeep *u, const lh_pfem_state *state, int a, int b) {

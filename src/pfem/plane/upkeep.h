@@ -117,7 +117,8 @@ lh_status lh_remesh(lh_upkeep *upkeep, lh_pfem_state *state, int first_new, lh_e
 /* seams.c */
 /* Sets `seams` and `frozen`. */
 lh_status lh_seams_begin(lh_upkeep *upkeep, const lh_pfem_state *state, lh_error *err);
-/* Whether a cell is a solid's that the new mesh will have, and whether an edge may be of one. */
+/* Whether a cell is a solid's that the new mesh will have, and whether an edge may be of one,
+ * or runs along two of their edges, so that its middle would fall on a node. */
 bool lh_cell_is_kept(const lh_upkeep *upkeep, const lh_pfem_state *state, int cell);
 bool lh_edge_is_kept(const lh_upkeep *upkeep, const lh_pfem_state *state, int a, int b);
 /* Whether two edges of solids, or one, lead from a to b. */

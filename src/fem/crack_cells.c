@@ -23,14 +23,15 @@ static double volume_at(const lh_crack_cells *c, int point) {
 static int list_cells(const lh_crack_cells *c, int lane, cracking_cell *cells) {
   const lh_fem_body *body = c->body;
   const int *start = body->cell_start.at + c->batch->first_element + lane;
-  for (int k = start[0]; k < start[1]; k++) {
+  int count = 0;
+  for (int k = start[0]; k < start[1]; k++, count++) {
     int cell = body->cell.at[k], first = lane * c->batch->points + body->cells.at[cell].first_point;
     int points = body->rule[body->mesh->type.at[cell]][LH_STIFFNESS_RULE].gauss.count;
-    *cells = (cracking_cell){.cell = cell, .lane = lane, .first = first, .end = first + points};
-    for (int p = first; p < first + points; p++) cells->volume += volume_at(c, p);
-    cells++;
+    cells[count] =
+        (cracking_cell){.cell = cell, .lane = lane, .first = first, .end = first + points};
+    for (int p = first; p < first + points; p++) cells[count].volume += volume_at(c, p);
   }
-  return start[1] - start[0];
+  return count;
 }
 
 static double mean_drive(const lh_crack_cells *c, const cracking_cell *cell) {

@@ -52,11 +52,11 @@ describe("a bed under an even stream", function()
     end)
   end
 
-  it("does so in 3D, ahead of what the inlet stirs up", function()
-    local model = channel(0.04, { erosion_energy = 1e4 }, 3)
+  it("does so in 3D", function()
+    local model = channel(0.04, { erosion_energy = 2e5 }, 3)
     local mass = soil_mass(model)
-    model:step(0.004, 8)
-    support.close(STRESS * SPEED / 1e4 * 0.032, -model:bed():at { x = 0.2, y = 0.08 }.height, 0.05)
+    model:step(0.004, 50)
+    support.close(STRESS * SPEED / 2e5 * 0.2, -model:bed():at { x = 0.15, y = 0.08 }.height, 0.05)
     support.close(mass, soil_mass(model), 1e-12)
   end)
 

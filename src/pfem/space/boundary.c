@@ -5,6 +5,7 @@
 
 /* The cosine at which a facet faces a wall, and that at which it can be anchored to one. */
 static const double FACING = 0.5, ASLANT = 0.3;
+static const double NO_AREA = 1e-4; /* square spacings */
 /* In spacings: how far a wall may be from a facet whose nodes are all on walls, so that a wider
  * opening stays open; from any other that is to be wet; and from an anchor. */
 static const double WIDEST_CHAMFER = 0.7, WIDEST_FLAW = 1, FARTHEST_ANCHOR = 2;
@@ -106,6 +107,9 @@ static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
     total += own, held &= grip->count > 0;
     reached |= state->on_surface[face->node[k]] && own < FACING;
   }
+  /* Three nodes in line on a wall have no normal to judge by, and expose nothing. */
+  if (held && lh_length3(outward_of(face, x)) < NO_AREA * pow(space->pfem.options.spacing, 2))
+    return true;
   if (held && total > 3 * FACING)
     return lh_space_nearest_wall(space, centre, normal, 0, WIDEST_CHAMFER).panel >= 0;
   if (held && total < -3 * FACING && state->wetness[f] != LH_SEALED_FACET)

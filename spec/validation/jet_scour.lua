@@ -1,6 +1,7 @@
 return {
   title = "Scour under a jet",
-  setup = "`examples/jet_scour.lua`: a plane jet on 0.14 m² of sand for 4 s, at spacings of 20 and 10 mm.",
+  setup = "`examples/jet_scour.lua`: a plane jet, 0.12 m wide, on 0.14 m² of sand for 2 s, at spacings of 20 and "
+    .. "10 mm. A jet half as wide, run for 4 s, is not resolved at 20 mm and misses the band.",
   source = "The conservation of mass, and the finer run.",
   run = function(validation)
     local coarse = validation.example("jet_scour", { spacing = 0.02, dt = 5e-3 })

@@ -135,12 +135,13 @@ static int soil(lua_State *L) {
   double *stress = lh_push_array(L, 2 * (size_t)n, 1)->values;
   lh_error err;
   for (int i = 0; i < 2 * n; i++) {
-    const lh_soil_column *column = &bed->columns.at[i % n];
-    lh_vec3 x = lh_bed_point(bed, state, i % n), up = lh_upward(state);
+    int own = i < n ? i : i - n;
+    const lh_soil_column *column = &bed->columns.at[own];
+    lh_vec3 x = lh_bed_point(bed, state, own), up = lh_upward(state);
     double thickness = lh_height_of(state, x) - column->base;
     rise[i] = thickness - column->first;
     if (i >= n) x = lh_along3(x, -thickness, up);
-    stress[i] = state->bed_stress[bed->first + i % n];
+    stress[i] = state->bed_stress[bed->first + own];
     lh_check(L, lh_mesh_add_points(mesh, 1, (double[]){x.x, x.y, x.z}, &err), &err);
   }
   for (int i = 0; i < n; i++) lh_check(L, add_block(bed, mesh, i, &err), &err);

@@ -71,6 +71,21 @@ describe("a body in pfem's water", function()
     assert.near(level, model:body "body1".position[2], 0.02)
   end)
 
+  it("is thrown against a coupled post, which stops it #slow", function()
+    local post = lahar.mesh.box { min = { 0.4, 0 }, max = { 0.43, 0.2 }, cells = { 2, 8 }, element = "quad9" }
+    local rubber = lahar.material.neo_hookean { density = 2500, young = 1e7, poisson = 0.3 }
+    local solid = lahar.fem.new { mesh = post, analysis = "implicit", material = rubber }
+    solid:fix { on = "ymin" }
+    local flow = water.new { spacing = 0.015, shape = box(0, 0, 0.2, 0.3), walls = { water.tank(1, 1) } }
+    flow:add_wall { name = "post", mesh = post:group "boundary" }
+    flow:add_body { shape = box(0.25, 0, 0.33, 0.08), density = 500 }
+    local coupled = lahar.coupling.dirichlet_neumann {
+      flow = flow:interface "post", structure = solid:interface "boundary",
+    }
+    coupled:step(0.004, 60)
+    assert.near(0.36, flow:body "body1".position[1], 0.005)
+  end)
+
   it("lies between walls that yield to it and the fluid", function()
     local model = pool(0.03, 0.2)
     model:add_wall { name = "shelf", mesh = lahar.mesh.polyline { points = { { -0.2, 0.1 }, { 0.2, 0.1 } } } }

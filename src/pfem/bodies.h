@@ -60,6 +60,12 @@ static inline lh_body_state *lh_body_states(const lh_pfem_state *state) {
   return (lh_body_state *)state->bodies;
 }
 
+/* Whether a node of the committed state is led by a coupling loop. */
+static inline bool lh_wall_node_is_coupled(const lh_pfem_state *start, int node) {
+  int set = start->targets_set[node];
+  return (set & LH_VELOCITY_SET && !(set & LH_PRESCRIBED)) || lh_wall_node_yields(start, node);
+}
+
 /* The pose after a time (s) at a velocity. */
 lh_pose lh_pose_after(lh_pose pose, double time, lh_twist velocity, int dimension);
 lh_matrix3 lh_body_inertia(const lh_body *body, lh_pose pose);

@@ -6,7 +6,20 @@
 /* In spacings: how far the search looks beyond the travel that it foresees, the longest move out of
  * the layer in one substep, and the overlap left after that which means a body has no room. */
 static const double SPARE_REACH = 0.5, LONGEST_PARTING = 0.3, JAMMED = 0.15;
-static const double SOFTNESS = 0.1;
+/* Rigid contacts may contradict each other, as for a body that fits between two walls. Among those
+ * on a structure the force would jump with its velocity, and no coupling loop could converge. */
+static const double PARTING_SOFTNESS = 0.2, COUPLED_SOFTNESS = 1;
+
+/* The sum of 1 / mass over a touch's bodies, each with its volume of a fluid added. */
+static double lightness(const lh_bodies *bodies, const lh_touch *touch, double density) {
+  double sum = 0;
+  for (int side = 0; side < 2; side++) {
+    if (touch->body[side] < 0) continue;
+    const lh_body *body = &bodies->list.at[touch->body[side]];
+    sum += 1 / (body->mass + density * body->volume);
+  }
+  return sum;
+}
 
 static void follow_walls(lh_pfem *pfem, const lh_pfem_state *state) {
   lh_bodies *bodies = &pfem->bodies;
@@ -63,6 +76,7 @@ static lh_touch touch_of(const lh_pfem *pfem, const lh_pfem_state *state, lh_con
     point[side] = lh_along3(point[side], (1 - 2 * side) * e->weight[k],
                             lh_sub3(layer->now.at[node], origin));
     if (touch.body[side] >= 0) continue;
+    if (lh_wall_node_is_coupled(lh_pfem_committed(pfem), node)) touch.compliance = COUPLED_SOFTNESS * lightness(bodies, &touch, pfem->fluid.density);
     touch.walls = lh_along3(touch.walls, e->weight[k], lh_row(state, pfem->wall_velocity.at, node));
     e->gap += e->weight[k] * lh_inner3(layer->travel.at[node], e->normal);
   }
@@ -172,13 +186,14 @@ lh_status lh_bodies_part(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
     *gap += place_arms(bodies, touch);
     touch->least = lh_min(bodies->gap - *gap, LONGEST_PARTING * h);
     touch->walls = touch->impulse = (lh_vec3){0}, touch->friction = 0;
+    touch->compliance = PARTING_SOFTNESS * lightness(bodies, touch, 0);
     worst = lh_max(worst, touch->least);
   }
   if (worst <= 1e-6 * bodies->gap) return LH_OK;
   LH_TRY(LH_FILL(bodies->work, bodies->list.count, 0, err));
   LH_TRY(lh_bodies_start_mobility(pfem, state, 0, err));
   lh_find_impulses((lh_contact_problem){bodies->list.count, bodies->touches.count,
-                                        bodies->touches.at, bodies->mobility.at, SOFTNESS,
+                                        bodies->touches.at, bodies->mobility.at,
                                         1e-6 * worst},
                    bodies->work.at);
   for (size_t b = 0; b < bodies->list.count; b++) {

@@ -115,7 +115,7 @@ static void propose(lh_bodies *bodies, search *s, double tolerance) {
   multiply(bodies->mobility.at, s->n, s->lack, s->change);
   for (size_t k = 0; k < s->n; k++) s->change[k] += s->velocity[k];
   lh_find_impulses((lh_contact_problem){s->count, bodies->touches.count, bodies->touches.at,
-                                        bodies->mobility.at, 0, tolerance},
+                                        bodies->mobility.at, tolerance},
                    twists(s->change));
   for (size_t k = 0; k < s->n; k++) s->change[k] -= s->velocity[k], s->cause[k] = s->lack[k];
   for (size_t k = 0; k < bodies->touches.count; k++)
@@ -123,11 +123,8 @@ static void propose(lh_bodies *bodies, search *s, double tolerance) {
 }
 
 static bool is_coupled(const lh_pfem_state *start) {
-  for (int i = 0; i < lh_wall_node_count(start); i++) {
-    int set = start->targets_set[i];
-    if ((set & LH_VELOCITY_SET && !(set & LH_PRESCRIBED)) || lh_wall_node_yields(start, i))
-      return true;
-  }
+  for (int i = 0; i < lh_wall_node_count(start); i++)
+    if (lh_wall_node_is_coupled(start, i)) return true;
   return false;
 }
 
@@ -138,6 +135,7 @@ static lh_status balance(lh_pfem *pfem, const lh_pfem_state *state, search *s, l
   double tolerance = is_coupled(lh_pfem_committed(pfem)) ? COUPLED_TOLERANCE : TOLERANCE;
   double longest = FIRST_CHANGE * pfem->options.spacing / pfem->dt;
   int patience = (int)lh_min(40, 4 + 3 * (state->store.dimension - 1) * (double)s->count);
+  if (tolerance < TOLERANCE) patience *= 3;
   for (int count = 0; count < MOST_TRIES; count++) {
     lh_copy(s->response, s->lack, s->n * sizeof(double));
     LH_TRY(try_velocity(pfem, state, s, count == 0, err));

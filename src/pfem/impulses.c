@@ -69,11 +69,12 @@ static double relax(const lh_contact_problem *p, lh_touch *touch, lh_twist *velo
   lh_vec3 n = touch->normal;
   double before = lh_inner3(touch->impulse, n);
   double lack = touch->least - lh_inner3(lh_touch_velocity(touch, velocity), n);
-  double push = lh_max(0, (before + lack / touch->mobility[0]) / (1 + p->softness));
+  double push = lh_max(0, (before * touch->mobility[0] + lack) / (touch->mobility[0] + touch->compliance));
   if (push == 0 && before == 0) return 0;
   strike(p, touch, lh_scale3(push - before, n), 0, p->bodies, velocity);
   lh_vec3 old = lh_along3(touch->impulse, -before, n), slip = lh_touch_velocity(touch, velocity);
   lh_vec3 drag = lh_along3(old, -1 / touch->mobility[1], lh_along3(slip, -lh_inner3(slip, n), n));
+  drag = lh_scale3(touch->mobility[1] / (touch->mobility[1] + touch->compliance), drag);
   if (lh_length3(drag) > touch->friction * push)
     drag = lh_scale3(touch->friction * push, lh_unit3(drag));
   strike(p, touch, lh_sub3(drag, old), 0, p->bodies, velocity);

@@ -20,6 +20,7 @@ typedef struct {
   lh_vec3 walls;  /* m/s: a wall's part in the first's velocity against the second */
   double least;   /* m/s: the least speed at which they part */
   double friction;
+  double compliance; /* m/s per N s: how it gives way */
   lh_vec3 impulse;     /* N s, on the first; the search starts from it */
   double mobility[2];  /* work: along the normal, and across it */
 } lh_touch;
@@ -28,7 +29,6 @@ typedef struct {
   size_t bodies, count;
   lh_touch *touches;
   const double *mobility; /* symmetric; gives the bodies' velocities from their impulses */
-  double softness;        /* above 0, demands that contradict each other are met halfway */
   double tolerance;       /* m/s */
 } lh_contact_problem;
 

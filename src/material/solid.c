@@ -23,6 +23,8 @@ lh_solid_points lh_solid_slice(const lh_solid *law, lh_solid_points points, size
   if (points.trial) points.trial += first * law->history;
   if (points.width) points.width += first;
   if (points.shared) points.shared += first;
+  if (points.suction) points.suction += first;
+  if (points.by_suction) points.by_suction += first;
   points.band.first += first;
   return points;
 }

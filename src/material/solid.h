@@ -49,6 +49,9 @@ typedef struct {
   double dt;           /* s, since `committed`; it may be 0 */
   lh_crack_band band;  /* used if `width` is NULL */
   lh_shared_crack *shared; /* NULL if each point cracks by itself */
+  /* Only for a law that `feels_suction`. It is the degree of saturation times the suction, Pa. */
+  const double *suction;  /* NULL in saturated soil */
+  lh_matrix3 *by_suction; /* dP / d(suction); NULL if not wanted */
 } lh_solid_points;
 
 /* Material under stress along one axis. */
@@ -60,6 +63,7 @@ typedef struct {
 } lh_fibre;
 
 typedef struct lh_solid lh_solid;
+typedef struct lh_moving_points lh_moving_points;
 struct lh_solid {
   /* Reads the gradients and writes the rest. Any number of threads may call it at once, unless the
    * law is `serial`. */
@@ -72,11 +76,17 @@ struct lh_solid {
   /* Optional: a short cut for a point that is never anything but a fibre along x. Returns whether
    * it has an answer. */
   bool (*pull)(const lh_solid *law, const double *committed, double *trial, lh_fibre *fibre);
+  /* Optional. Fits new material to the Cauchy's stress (Pa) that it starts with, and writes the
+   * logarithms of the principal stretches that give it. Fails if the law cannot carry it. */
+  lh_status (*preload)(const lh_solid *law, const double *principal_stress, double suction,
+                       double *history, double *strain, lh_error *err);
+  /* Optional: the law's own way to do lh_moving_advance; see moving.h. */
+  void (*advance)(const lh_solid *law, const lh_moving_points *points);
   const char *measure; /* the name of history[0] as a field for users, or NULL */
   void *data;          /* of a law written in Lua; borrowed from its material */
   double density;      /* undeformed, kg/m^3 */
   double lambda, mu;   /* Lame's moduli of the undeformed solid in a sudden strain, Pa */
-  double constant[8];  /* a built-in law's further parameters */
+  double constant[12]; /* a built-in law's further parameters */
   double strength;     /* Pa; if it `softens`, the tension at which it starts to */
   double widest;       /* m; if it `softens`, a crack can start only in a smaller `width` */
   double noise;        /* the strain whose stress is its rounding error, if that is not relative */
@@ -86,6 +96,9 @@ struct lh_solid {
   bool hookean;          /* it is Hooke's law, in small strain or in Green's */
   bool unsymmetric;      /* its tangent may lack major symmetry */
   bool flows;            /* it may deform without change of volume and at little cost in stress */
+  bool principal;        /* its history ends with the plastic deformation of principal.h */
+  bool true_stress;      /* if `principal`, elastic strain sets Cauchy's stress, not Kirchhoff's */
+  bool feels_suction;    /* it reads `suction` and writes `by_suction` */
   bool softens;          /* it reads `width` or `band` */
   bool lacks_energy;     /* it does not write `energy` */
   bool serial;           /* only the thread that runs Lua may call it, outside parallel regions */

@@ -1,0 +1,34 @@
+/* Any solid law, for explicit solvers whose points follow the material through strains without
+ * bound. A point has a `state` of a few numbers, which each step updates in place. */
+#pragma once
+
+#include "material/solid.h"
+
+enum { LH_MOVING_LANES = 8 };
+
+/* Number k of point p is at [k * stride + p] in every array. Points are worked on in groups of
+ * LH_MOVING_LANES, and each array must have room for whole groups: the spare lanes of the last one
+ * may be read and overwritten, and are fastest if they are finite. No point affects another. */
+struct lh_moving_points {
+  size_t count, stride;
+  int dimension;      /* 2 is plane strain */
+  const double *step; /* dt dv_i/dx_j, as number i * dimension + j: F becomes (I + step) F */
+  double *state;      /* lh_moving_size numbers; the first is the law's `measure`, if it has one */
+  /* Cauchy's, Pa: xx yy zz xy, and in 3D yz xz. Not finite where the law has no answer. */
+  double *stress;
+  double *modulus;       /* Pa: the elastic stiffness in one axis now; NULL if not wanted */
+  const double *suction; /* as in lh_solid_points; NULL for none */
+  double dt, width;      /* s; and m, over which a law that softens smears a crack */
+};
+
+/* The numbers in a point's state. */
+int lh_moving_size(const lh_solid *law, int dimension);
+
+/* Writes the state of one point of new material, with `stride` between its numbers. `cauchy` is its
+ * stress (Pa, all six), or NULL for the law's own undeformed state. Fails as lh_solid_prestress
+ * does. A step of zero then gives that stress. */
+lh_status lh_moving_start(const lh_solid *law, int dimension, const double *cauchy, double suction,
+                          double *state, size_t stride, lh_error *err);
+
+/* It allocates nothing. Any number of threads may call it at once, unless the law is `serial`. */
+void lh_moving_advance(const lh_solid *law, const lh_moving_points *points);

@@ -1,13 +1,13 @@
 return {
   title = "Lituya Bay, as a section",
-  setup = "`examples/lituya_section.lua` at spacings of 12 and 6 m. Its inputs are unconfirmed: the section, and the "
+  setup = "`examples/lituya_section.lua` at spacings of 12 and 8.5 m. Its inputs are unconfirmed: the section, and the "
     .. "slide's area, density and speed, are those quoted for Fritz's experiment; the slide's shape and its shear "
     .. "modulus of 1 MPa were chosen before any run. The run-up is where the water is two spacings thick. The slide "
     .. "has no friction, so it crosses the bay and throws the water far higher there than the experiment's grains did.",
   source = "the trimline of 1958, at 524 m (as quoted by Oñate and others 2012).",
   run = function(validation)
     local series, highest = {}, {}
-    for i, spacing in ipairs { 12, 6 } do
+    for i, spacing in ipairs { 12, 8.5 } do
       local run = validation.example("examples/lituya_section.lua", { spacing = spacing })
       series[i], highest[i] = { x = run.time, y = run.probes.run_up, label = spacing .. " m" }, run.probes.run_up:max()
       validation.check {

@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "base/model.h"
+#include "geometry/grid.h"
 #include "geometry/mesh.h"
 #include "geometry/shape.h"
 
@@ -63,6 +64,7 @@ lh_mesh **lh_push_mesh(lua_State *L);
 lh_mesh *lh_check_mesh(lua_State *L, int index);
 lh_cell_type lh_check_element(lua_State *L, int index); /* by its name */
 lh_shape *lh_check_shape(lua_State *L, int index);
+lh_grid lh_check_grid(lua_State *L, int index);
 
 /* Models: every solver's handle has the protocol's methods. */
 lh_model **lh_push_model(lua_State *L);
@@ -74,6 +76,7 @@ void lh_open_array(lua_State *L);
 void lh_open_delaunay(lua_State *L);
 void lh_open_dem(lua_State *L);
 void lh_open_fem(lua_State *L);
+void lh_open_grid(lua_State *L);
 void lh_open_linalg(lua_State *L);
 void lh_open_mapping(lua_State *L);
 void lh_open_material(lua_State *L);

@@ -9,6 +9,7 @@ sources += files(
   'dem.c',
   'element.c',
   'fem.c',
+  'grid.c',
   'heap.c',
   'io.c',
   'linalg.c',

@@ -1,7 +1,7 @@
 /* Which of the facets that a sphere overlaps are contacts. */
 #pragma once
 
-#include "dem/facet.h"
+#include "geometry/facet.h"
 
 #include <float.h>
 

@@ -1,7 +1,6 @@
 sources += files(
   'bodies.c',
   'dem.c',
-  'facet.c',
   'hierarchy.c',
   'law.c',
   'loads.c',

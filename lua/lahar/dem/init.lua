@@ -8,7 +8,7 @@ local model = require "lahar.model"
 local new_interface = require "lahar.interface"
 local new_wall = require "lahar.dem.wall"
 local orientation = require "lahar.dem.orientation"
-local plane = require "lahar.dem.plane"
+local plane = require "lahar.plane"
 local schema = require "lahar.schema"
 
 -- s: the time over which a wall's motion is differenced before any step is known.

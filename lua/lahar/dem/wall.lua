@@ -1,7 +1,7 @@
 -- The options of a wall, and its prescribed motion.
 local core = require "lahar.core"
 local errors = require "lahar.errors"
-local plane = require "lahar.dem.plane"
+local plane = require "lahar.plane"
 local schema = require "lahar.schema"
 
 -- The part of a leg over which a motion is differenced for its velocity.
@@ -105,7 +105,7 @@ end
 ---@return lahar.DemWall
 return function(options, index, dimension)
   local wall = accepted:check(options, dimension)
-  if accepted:one_of(wall, "mesh", "plane") == "plane" then wall.mesh = plane.mesh(wall.plane) end
+  if accepted:one_of(wall, "mesh", "plane") == "plane" then wall.mesh = plane.mesh(wall.plane, accepted.name) end
   if wall.mesh:dimension() ~= dimension then
     errors.raise("dem:add_wall: the mesh is in %dD, and the model in %dD", wall.mesh:dimension(), dimension)
   end

@@ -35,10 +35,11 @@ end
 
 ---A segment or a triangle with sides of 1 m, whose first node is the plane's point.
 ---@param given { point: lahar.Vector, normal: lahar.Vector }
+---@param call string names the caller in an error
 ---@return lahar.Mesh
-function plane.mesh(given)
+function plane.mesh(given, call)
   local point, normal = core.array(given.point), core.array(given.normal)
-  if normal:norm() == 0 then errors.raise "dem:add_wall: the plane's normal may not be zero" end
+  if normal:norm() == 0 then errors.raise("%s: the plane's normal may not be zero", call) end
   local first, second = tangents(unit(normal))
   return cell { point, point + first, second and point + second }
 end

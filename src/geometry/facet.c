@@ -1,4 +1,4 @@
-#include "dem/facet.h"
+#include "geometry/facet.h"
 
 #include "base/vec2.h"
 

@@ -20,12 +20,12 @@ static lh_mesh *push_mesh(lua_State *L) {
 
 /* (handle, options, shape). Returns the wall's mesh, and the plan. */
 static int plan(lua_State *L) {
-  lh_soil soil = {lh_number_field(L, 2, "density"),
-                  lh_number_field(L, 2, "grain_density"),
-                  lh_number_field(L, 2, "grain_size"),
-                  lh_number_field(L, 2, "roughness"),
-                  lh_number_field(L, 2, "erosion_energy"),
-                  tan(lh_number_field(L, 2, "angle_of_repose") * M_PI / 180)};
+  lh_bed_soil soil = {lh_number_field(L, 2, "density"),
+                      lh_number_field(L, 2, "grain_density"),
+                      lh_number_field(L, 2, "grain_size"),
+                      lh_number_field(L, 2, "roughness"),
+                      lh_number_field(L, 2, "erosion_energy"),
+                      tan(lh_number_field(L, 2, "angle_of_repose") * M_PI / 180)};
   lh_mesh *mesh = push_mesh(L);
   lh_bed *bed = lua_newuserdatauv(L, sizeof *bed, 0);
   *bed = (lh_bed){.soil = soil, .shape = lh_check_shape(L, 3)};

@@ -10,7 +10,7 @@ typedef struct {
   double grain_size, roughness;  /* m */
   double erosion_energy;         /* J/m^3; unused while the bed has rates */
   double steepest;               /* the tangent of the angle of repose */
-} lh_soil;
+} lh_bed_soil;
 static const double LH_LOOSE_SLOPE = 0.65; /* that of loose sand: 33 degrees */
 
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
 } lh_soil_column;
 
 typedef struct {
-  lh_soil soil;
+  lh_bed_soil soil;
   const lh_shape *shape;            /* borrowed */
   int wall, first;                  /* the wall, and its first node */
   int count[2];                     /* columns along x and y; the second is 1 in 2D */

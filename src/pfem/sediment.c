@@ -55,8 +55,8 @@ lh_status lh_sediment_release(lh_pfem *pfem, lh_pfem_state *state, int bed, lh_e
 }
 
 /* Weight, buoyancy, and drag with a coefficient of 24 / Re + 1, taken at the end of the step. */
-static lh_vec3 accelerate(lh_pfem *pfem, const lh_pfem_state *state, const lh_soil *soil, lh_vec3 x,
-                          lh_vec3 v) {
+static lh_vec3 accelerate(lh_pfem *pfem, const lh_pfem_state *state, const lh_bed_soil *soil,
+                          lh_vec3 x, lh_vec3 v) {
   lh_vec3 gravity = lh_load3(pfem->options.gravity, 3), flow;
   if (!lh_flow_near(pfem, state, x, lh_upward(state), &flow))
     return lh_along3(v, pfem->dt, gravity);

@@ -1,6 +1,15 @@
 -- Kleefsman and others (2005): the mean pressures from 0.6 to 1.5 s (Pa), and when P1 first passes 1 kPa (s).
 local MEASURED = { p1 = 3221, p2 = 2781, arrival = 0.394 }
 
+-- A pressure is the mean over the step that it ends.
+local function mean(time, values, from, to)
+  local sum = 0
+  for i = 2, #time do
+    sum = sum + values:get(i) * math.max(0, math.min(time:get(i), to) - math.max(time:get(i - 1), from))
+  end
+  return sum / (to - from)
+end
+
 return {
   title = "A dam break against a box, in 3D",
   setup = "`examples/dam_break_box.lua`: a spacing of 4 cm, the solver's own steps, no-slip walls.",
@@ -17,11 +26,9 @@ return {
     }
     local series, overlays = {}, {}
     for column, gauge in ipairs { "p1", "p2" } do
-      local sum, SAMPLES = 0, 900
-      for k = 1, SAMPLES do sum = sum + run.at(gauge, 0.6 + 0.9 * (k - 0.5) / SAMPLES) end
       validation.check {
-        name = ("mean of %s from 0.6 to 1.5 s"):format(gauge:upper()), value = sum / SAMPLES,
-        reference = MEASURED[gauge], within = 0.2, unit = "Pa",
+        name = ("mean of %s from 0.6 to 1.5 s"):format(gauge:upper()),
+        value = mean(run.time, run.probes[gauge], 0.6, 1.5), reference = MEASURED[gauge], within = 0.2, unit = "Pa",
       }
       series[column] = { x = run.time, y = run.probes[gauge], label = gauge:upper() }
       overlays[column] = {

@@ -1,9 +1,12 @@
+#define _DEFAULT_SOURCE /* for madvise */
 #include "base/memory.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -39,10 +42,22 @@ static lh_status out_of_memory(size_t count, size_t size, lh_error *err) {
                  (double)count * (double)size / 1e6);
 }
 
+/* A fresh page costs microseconds at its first touch, and a huge one far less for each byte. */
+void lh_prefer_huge_pages(void *block, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (!block || bytes < (size_t)4 << 20) return;
+  size_t lead = (uintptr_t)block % (uintptr_t)sysconf(_SC_PAGESIZE);
+  (void)madvise((char *)block - lead, lead + bytes, MADV_HUGEPAGE); /* only a hint */
+#else
+  (void)block, (void)bytes;
+#endif
+}
+
 lh_status lh_allocate(void *address, size_t count, size_t size, lh_error *err) {
   void *block = NULL;
   lh_status status = lh_check_memory((double)count * (double)size, "an array", err);
   if (status == LH_OK) block = calloc(count ? count : 1, size);
+  lh_prefer_huge_pages(block, count * size);
   memcpy(address, &block, sizeof block);
   return status == LH_OK && !block ? out_of_memory(count, size, err) : status;
 }
@@ -55,6 +70,7 @@ lh_status lh_reserve(void *address, size_t *capacity, size_t count, size_t size,
   memcpy(&block, address, sizeof block);
   block = realloc(block, room * size + 1);
   if (!block) return out_of_memory(room, size, err);
+  lh_prefer_huge_pages(block, room * size);
   memcpy(address, &block, sizeof block);
   *capacity = room;
   return LH_OK;

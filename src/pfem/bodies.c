@@ -3,8 +3,8 @@
 #include "pfem/body.h"
 #include "pfem/solver.h"
 
-/* In spacings: the contact layer where a film of fluid flows in it, and where none does; and how far
- * a body overlaps what it touches, where that must keep the fluid out. */
+/* In spacings: the contact layer where a film of fluid flows in it, and where none does; and how
+ * far a body overlaps what it touches, where that must keep the fluid out. */
 static const double WET_GAP = 0.1, DRY_GAP = 1e-3, SEAL = 0.01;
 enum { PLACING_ROUNDS = 12, HALVINGS = 10 };
 
@@ -107,7 +107,8 @@ static void close_wall(lh_pfem *pfem, const lh_solid_body *solid) {
     for (int k = 0; k < layer->dimension; k++) { /* weighted by the facet's angle there */
       const lh_vec3 *x = layer->reference.at;
       lh_vec3 a = lh_unit3(lh_sub3(x[node[(k + 1) % layer->dimension]], x[node[k]]));
-      lh_vec3 b = layer->dimension == 2 ? normal : lh_unit3(lh_sub3(x[node[(k + 2) % 3]], x[node[k]]));
+      lh_vec3 b =
+          layer->dimension == 2 ? normal : lh_unit3(lh_sub3(x[node[(k + 2) % 3]], x[node[k]]));
       inward[node[k]] = lh_along3(inward[node[k]], acos(lh_clamp(lh_inner3(a, b), -1, 1)), normal);
     }
   }
@@ -120,11 +121,14 @@ static void close_wall(lh_pfem *pfem, const lh_solid_body *solid) {
 }
 
 static lh_body measure_body(const lh_solid_body *solid, const lh_mesh *surface, double density) {
-  lh_body body = {.mass = density * solid->volume, .volume = solid->volume, .centre = solid->centre};
+  lh_body body = {
+      .mass = density * solid->volume, .volume = solid->volume, .centre = solid->centre};
   lh_copy(&body.inertia, solid->inertia, sizeof body.inertia);
   body.inertia = lh_matrix3_scale(body.inertia, density);
   for (size_t i = 0; i < surface->nodes; i++)
-    body.radius = lh_max(body.radius, lh_distance3(lh_load3(lh_mesh_point(surface, i), surface->dimension), body.centre));
+    body.radius =
+        lh_max(body.radius,
+               lh_distance3(lh_load3(lh_mesh_point(surface, i), surface->dimension), body.centre));
   return body;
 }
 
@@ -146,7 +150,8 @@ static lh_status add_body(lh_pfem *pfem, const lh_mesh *surface, const lh_solid_
   close_wall(pfem, solid);
   pfem->wall_checksum += pfem->options.spacing * log(2 + options.density);
   lh_body_state *s = &lh_body_states(state)[index];
-  *s = (lh_body_state){.pose = {.turn = options.turn}, .velocity = {options.velocity, options.spin}};
+  *s =
+      (lh_body_state){.pose = {.turn = options.turn}, .velocity = {options.velocity, options.spin}};
   s->angular_momentum = lh_matrix3_times(lh_body_inertia(&body, s->pose), options.spin);
   lh_body_drive(pfem, index, s->pose, s->velocity, state->wall_displacement, state->wall_velocity);
   lh_bodies_coast(pfem, state);
@@ -195,17 +200,18 @@ bool lh_pfem_read_body(const lh_pfem *pfem, size_t wall, lh_body_reading *readin
   if (index < 0) return false;
   const lh_body *body = &pfem->bodies.list.at[index];
   const lh_body_state *s = &lh_body_states(lh_pfem_visible(pfem))[index];
-  *reading = (lh_body_reading){
-      .mass = body->mass,
-      .volume = body->volume,
-      .position = lh_add3(body->centre, s->pose.shift),
-      .turn = s->pose.turn,
-      .velocity = s->velocity.along,
-      .spin = s->velocity.about,
-      .force = s->force,
-      .torque = s->torque,
-      .contact_force = s->contact_force,
-      .kinetic_energy = (body->mass * lh_square3(s->velocity.along) +
-                         lh_inner3(s->velocity.about, s->angular_momentum)) / 2};
+  *reading =
+      (lh_body_reading){.mass = body->mass,
+                        .volume = body->volume,
+                        .position = lh_add3(body->centre, s->pose.shift),
+                        .turn = s->pose.turn,
+                        .velocity = s->velocity.along,
+                        .spin = s->velocity.about,
+                        .force = s->force,
+                        .torque = s->torque,
+                        .contact_force = s->contact_force,
+                        .kinetic_energy = (body->mass * lh_square3(s->velocity.along) +
+                                           lh_inner3(s->velocity.about, s->angular_momentum)) /
+                                          2};
   return true;
 }

@@ -1,6 +1,6 @@
-/* A body that lands traps voids under its edges. They are finer than the mesh, so the flow cannot
- * fill them, and as free surfaces they would draw on the fluid's weight for ever. A separate piece
- * of the surface that lies close over walls, and faces them, is therefore made wet. */
+/* A wave that strikes a corner, or a body that lands, traps voids. They are finer than the mesh, so
+ * the flow cannot fill them, and as free surfaces they would draw on the fluid's weight for ever. A
+ * separate piece of the surface that lies close over walls, and faces them, is made wet. */
 #include "pfem/space/space.h"
 
 static const double DEEPEST = 1;  /* spacings from a wall */

@@ -135,5 +135,5 @@ lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regi
   ++*state->remeshes;
   LH_TRY(lh_space_find_boundary(space, state, err));
   lh_space_judge_facets(space, state);
-  return space->pfem.bodies.list.count > 0 ? lh_space_close_bubbles(space, state, err) : LH_OK;
+  return lh_space_close_bubbles(space, state, err);
 }

@@ -143,7 +143,7 @@ void lh_space_anchor_faces(lh_space *space, const lh_pfem_state *state);
 lh_foot3 lh_space_nearest_wall(const lh_space *space, lh_vec3 point, lh_vec3 normal, double cosine,
                                double spacings);
 
-/* bubbles.c: follows lh_space_judge_facets, in a model with bodies. */
+/* bubbles.c: follows lh_space_judge_facets. */
 lh_status lh_space_close_bubbles(lh_space *space, lh_pfem_state *state, lh_error *err);
 
 /* flow.c, as in lh_pfem_method. */

@@ -109,7 +109,7 @@ lh_status lh_space_upkeep(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
   lh_space *space = lh_space_at(pfem, state);
   LH_TRY(lh_space_find_boundary(space, state, err));
   lh_space_judge_facets(space, state);
-  if (pfem->bodies.list.count > 0) LH_TRY(lh_space_close_bubbles(space, state, err));
+  LH_TRY(lh_space_close_bubbles(space, state, err));
   clock = lh_phase_end("pfem: contact", clock);
   if (boundary_has_travelled(space, state) || cells_are_worn(space, state)) {
     lh_space_measure_faces(space, state, lh_vectors3(state->position));

@@ -80,6 +80,21 @@ static double inertia_of(const lh_space *space, int node) {
   return space->pfem.fluid.density * space->volume.at[node] / space->pfem.dt;
 }
 
+/* The shear of a turbulent layer on a smooth wall, over the speed (Pa s/m), by the one-seventh
+ * power law u+ = 8.3 y+^(1/7). A node on the wall moves as the middle of its half spacing does. */
+static double turbulent_friction(const lh_fluid *fluid, double speed, double spacing) {
+  double reynolds = fluid->density * speed * (spacing / 4) / fluid->viscosity;
+  return reynolds > 0 ? fluid->density * speed * pow(8.3, -1.75) / sqrt(sqrt(reynolds)) : 0;
+}
+
+static double sliding_speed(const lh_space *space, const lh_pfem_state *state,
+                            const lh_face *face) {
+  lh_vec3 v = lh_scale3(
+      -1, lh_foot_value(&space->panels, &face->anchor, lh_vectors3(state->wall_velocity)));
+  for (int k = 0; k < 3; k++) v = lh_along3(v, 1.0 / 3, space->drift.at[face->node[k]]);
+  return lh_length3(lh_along3(v, -lh_inner3(v, face->anchor.normal), face->anchor.normal));
+}
+
 /* A no-slip wall's shear on a facet, over the speed (Pa s/m). */
 static double friction_of(const lh_space *space, const lh_pfem_state *state, int f) {
   const lh_pfem *pfem = &space->pfem;
@@ -91,7 +106,9 @@ static double friction_of(const lh_space *space, const lh_pfem_state *state, int
     sticks = fluid->density * h * lh_max(lh_length3(v), sqrt(lh_pfem_gravity(pfem) * h)) <
              LH_PEELING_REYNOLDS * fluid->viscosity;
   }
-  return (sticks ? STICKING : SLIDING) * fluid->viscosity / h;
+  if (sticks || fluid->viscosity == 0) return STICKING * fluid->viscosity / h;
+  return lh_max(SLIDING * fluid->viscosity / h,
+                turbulent_friction(fluid, sliding_speed(space, state, &space->faces.at[f]), h));
 }
 
 static void set_drag(const equation *e) {

@@ -13,6 +13,21 @@ function errors.raise(format, ...)
   error(core.where() .. format:format(...), 0)
 end
 
+---The first warnings of this process, for its record and its report.
+---@type string[]
+errors.warnings = {}
+
+local MOST_WARNINGS = 100
+
+---Tells of something that does not stop the case.
+---@param format string as for string.format
+---@param ... any
+function errors.warn(format, ...)
+  local message = format:format(...)
+  io.stderr:write(message, "\n")
+  if #errors.warnings < MOST_WARNINGS then table.insert(errors.warnings, message) end
+end
+
 -- Lua's own messages shorten a long path to "..." and its end.
 local function is_inside_package(file)
   local head = file:match "^%.%.%.(.*lahar/)[%w_/]+%.lua$"

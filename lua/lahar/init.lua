@@ -25,6 +25,7 @@ local lahar = {
   shape = require "lahar.shape",
   parameters = require "lahar.parameters",
   plot = require "lahar.plot",
+  results = require "lahar.results",
   run = require "lahar.run",
   steps = require "lahar.steps",
   material = require "lahar.material",

@@ -99,4 +99,5 @@ void lh_open_pfem_body(lua_State *L);
 void lh_open_pfem_openings(lua_State *L);
 void lh_open_process(lua_State *L);
 void lh_open_io(lua_State *L);
+void lh_open_results(lua_State *L);
 void lh_open_canvas(lua_State *L);

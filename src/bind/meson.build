@@ -28,6 +28,7 @@ sources += files(
   'process.c',
   'program.c',
   'render.c',
+  'results.c',
   'rocks.c',
   'secant.c',
   'shape.c',

@@ -3,6 +3,7 @@
 #include "linalg/sparse.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static lh_status list_shown(const lh_mesh *mesh, bool has_markers, lh_ints *start,
                             lh_ints *touching, lh_ints *shown, lh_error *err) {
@@ -129,4 +130,48 @@ void lh_xdmf_free(lh_xdmf_cells *cells) {
   free(cells->points.at);
   free(cells->nodes.at);
   free(cells->source.at);
+}
+
+/* By XDMF's name, or else by its code; LH_CELL_TYPES if there is none. */
+static lh_cell_type find_type(const char *name, double code) {
+  int type = 0;
+  while (type < LH_CELL_TYPES &&
+         (name ? strcmp(xdmf[type].name, name) != 0 : xdmf[type].code != code))
+    type++;
+  return (lh_cell_type)type;
+}
+
+static lh_status take_cell(lh_mesh *mesh, lh_cell_type type, const double *listed, size_t first,
+                           lh_error *err) {
+  int node[LH_MAX_NODES] = {0};
+  for (int a = 0; a < lh_element_of(type)->nodes; a++) {
+    double index = listed[a] - (double)first;
+    if (!(index >= 0 && index < (double)mesh->nodes))
+      return lh_fail(err, LH_BAD_INPUT, "a cell has the node %g, which does not exist", listed[a]);
+    node[xdmf[type].order ? xdmf[type].order[a] : a] = (int)index;
+  }
+  if (lh_element_of(type)->dimension > mesh->dimension)
+    return lh_fail(err, LH_BAD_INPUT, "a plane mesh has a cell with volume");
+  return lh_mesh_add_cells(mesh, type == LH_LINE2 && node[0] == node[1] ? LH_POINT : type, 1, node,
+                           err);
+}
+
+lh_status lh_xdmf_fill_mesh(lh_mesh *mesh, const char *type, const lh_array *points,
+                            const lh_array *nodes, size_t first, size_t count, lh_error *err) {
+  for (size_t n = first; n < first + count; n++)
+    LH_TRY(lh_mesh_add_points(mesh, 1, points->values + 3 * n, err));
+  bool is_mixed = strcmp(type, "Mixed") == 0, is_whole = count == points->rows;
+  lh_cell_type next = find_type(type, 0);
+  for (size_t at = 0, size = nodes->rows * nodes->columns; at < size;) {
+    if (is_mixed) next = find_type(NULL, nodes->values[at++]);
+    if (next == LH_CELL_TYPES) return lh_fail(err, LH_BAD_INPUT, "a cell is of an unknown type");
+    size_t width = (size_t)lh_element_of(next)->nodes;
+    at += is_mixed && width <= 2;
+    if (at + width > size) return lh_fail(err, LH_BAD_INPUT, "the last cell is cut short");
+    double start = nodes->values[at];
+    if (is_whole || (start >= (double)first && start < (double)(first + count)))
+      LH_TRY(take_cell(mesh, next, nodes->values + at, first, err));
+    at += width;
+  }
+  return LH_OK;
 }

@@ -1,6 +1,7 @@
 /* A mesh's cells as output shows them. */
 #pragma once
 
+#include "base/array.h"
 #include "geometry/mesh.h"
 
 /* Sets `shown` to the cells that do not just mark a boundary. In a wall, or a mesh with groups,
@@ -26,3 +27,8 @@ lh_status lh_xdmf_list(size_t count, const lh_mesh *const *meshes, lh_cell_form 
                        lh_xdmf_cells *out, lh_error *err);
 /* Frees the lists, not the struct. */
 void lh_xdmf_free(lh_xdmf_cells *cells);
+
+/* The way back. Gives an empty mesh the `count` points from `first`, and the cells that start on
+ * them. `points` has three columns. */
+lh_status lh_xdmf_fill_mesh(lh_mesh *mesh, const char *type, const lh_array *points,
+                            const lh_array *nodes, size_t first, size_t count, lh_error *err);

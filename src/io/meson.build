@@ -7,6 +7,7 @@ sources += files(
   'gmsh.c',
   'gmsh_parse.c',
   'hdf5_file.c',
+  'hdf5_read.c',
   'input.c',
   'mdpa.c',
   'mesh_file.c',

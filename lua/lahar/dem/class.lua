@@ -66,9 +66,9 @@ local function report_lost(self)
   local ids = core.dem.lost(self.handle)
   if #ids == 0 then return end
   self.reported = #ids
-  io.stderr:write(("dem '%s': by t = %.6g s, %d particle%s fallen off the walls (id %s%s); see stats().lost\n"):format(
+  errors.warn("dem '%s': by t = %.6g s, %d particle%s fallen off the walls (id %s%s); see stats().lost",
     self.name, self.handle:time(), #ids, #ids == 1 and " has" or "s have",
-    table.concat(ids, ", ", 1, math.min(#ids, 5)), #ids > 5 and ", ..." or ""))
+    table.concat(ids, ", ", 1, math.min(#ids, 5)), #ids > 5 and ", ..." or "")
 end
 
 -- The longest leg, up to `length`, over which cubics follow the walls' motions.

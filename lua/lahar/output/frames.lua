@@ -1,5 +1,6 @@
 -- Frames: one HDF5 file each, and the XDMF files that describe them to ParaView and meshio.
 local core = require "lahar.core"
+local formats = require "lahar.output.formats"
 local scene = require "lahar.scene"
 local text = require "lahar.output.text"
 
@@ -14,7 +15,7 @@ Frames.__index = Frames
 
 Frames.FOLDER = "frames"
 
-local VERSION = 1
+local VERSION = formats.VERSIONS["lahar.frames"]
 local LARGE_WALLS = 10000 -- nodes
 
 -- The format's version is the domain's name: meshio refuses any further element.
@@ -73,11 +74,15 @@ local function make_grid(datasets, stem, name, meshes, fields, form)
   if simple then grid.corners = add(topology(stem .. "/" .. name_of "corners", simple)) end
   for i, field in ipairs(fields) do
     local values, is_cell = field.values, field.location == "cell"
+    local attributes = { units = field.unit, location = field.location }
+    local dataset_name = name_of(field.name)
+    if values:columns() == 2 then attributes.components = 2 end
+    if dataset_name ~= field.name then attributes.long_name = text.line(field.name) end
     if is_cell or values:columns() == 2 then -- ParaView's vectors have three components
       values = core.gather(values, is_cell and cells.rows or nil, values:columns() == 2 and 3 or values:columns())
     end
-    grid.fields[i] = add { name = stem .. "/" .. name_of(field.name), values = values, label = field.name,
-      centre = is_cell and "Cell" or "Node", attributes = { units = field.unit, location = field.location } }
+    grid.fields[i] = add { name = stem .. "/" .. dataset_name, values = values, label = field.name,
+      centre = is_cell and "Cell" or "Node", attributes = attributes }
   end
   return grid
 end
@@ -98,9 +103,18 @@ local function wall_grid(self, datasets, stem, part, file)
     return stored.grid
   end
   local grid = make_grid(datasets, stem, part.name .. " walls", part.walls, {}, "wall")
+  local counts = {}
+  for i, wall in ipairs(part.walls) do counts[i] = core.mesh_counts(wall) end
+  grid.points.attributes.walls = #counts > 1 and table.concat(counts, " ") or nil
   local is_large = part.mesh:dimension() == 3 and #grid.points.values >= LARGE_WALLS
   self.stored[stem] = is_large and { walls = part.walls, grid = grid, file = file } or nil
   return grid
+end
+
+-- What it takes to draw the part again.
+local function describe(attributes, part, order, stems)
+  attributes.model, attributes.order, attributes.dimension = text.line(part.name), order, part.mesh:dimension()
+  attributes.solid, attributes.wall_group = part.is_solid and 1 or 0, #part.walls > 0 and stems.walls or nil
 end
 
 ---Whether a frame's files could have this name.
@@ -117,6 +131,7 @@ function Frames:add(folder, frame)
   local datasets, grids, file = {}, {}, ("%05d.h5"):format(self.count)
   for i, part in ipairs(frame.parts) do
     grids[#grids + 1] = make_grid(datasets, self.stems[i].material, part.name, { part.mesh }, part.fields, "whole")
+    describe(grids[#grids].points.attributes, part, i, self.stems[i])
     if #part.walls > 0 then grids[#grids + 1] = wall_grid(self, datasets, self.stems[i].walls, part, file) end
   end
   local inner = folder:inner(self.FOLDER)

@@ -89,7 +89,7 @@ end
 
 local function write_pictures(self)
   local began = core.clock()
-  self.pictures:write(self.folder, self.run.probes)
+  for name, bytes in pairs(self.pictures:draw(self.run.probes)) do self.folder:write(name, bytes) end
   core.phase_end("output: pictures", began)
 end
 

@@ -79,17 +79,19 @@ local function probe_charts(probes)
   return charts
 end
 
----@param folder lahar.Folder
 ---@param probes lahar.Probes
-function Pictures:write(folder, probes)
+---@return table<string, string> files the bytes of each, by its name
+function Pictures:draw(probes)
+  local files = {}
   if #probes.list > 0 then
     local note = #probes.list > MOST_PROBES and ("The first %d of %d probes."):format(MOST_PROBES, #probes.list) or nil
-    folder:write(self.FILES.probes, lines.draw(probe_charts(probes), { note = note }))
+    files[self.FILES.probes] = lines.draw(probe_charts(probes), { note = note })
   end
-  if not self.last then return end
-  folder:write(self.FILES.last, picture.draw({ self.last }, self.options))
+  if not self.last then return files end
+  files[self.FILES.last] = picture.draw({ self.last }, self.options)
   local panels = self:panels()
-  if #panels > 2 then folder:write(self.FILES.overview, picture.draw(panels, self.options)) end
+  if #panels > 2 then files[self.FILES.overview] = picture.draw(panels, self.options) end
+  return files
 end
 
 ---@param clock lahar.Clock

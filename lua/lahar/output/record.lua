@@ -2,6 +2,7 @@
 local case = require "lahar.case"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
+local formats = require "lahar.output.formats"
 local profile = require "lahar.run.profile"
 local schema = require "lahar.schema"
 local text = require "lahar.output.text"
@@ -68,7 +69,7 @@ function record.encode(outcome, run, timing)
   timing = timing or record.stopwatch()
   return text.json({
     format = "lahar.run",
-    format_version = 1,
+    format_version = formats.VERSIONS["lahar.run"],
     status = outcome.status,
     error = outcome.error,
     summary = outcome.summary,

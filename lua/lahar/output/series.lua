@@ -1,5 +1,6 @@
 -- The probes' histories as CSV and as NetCDF.
 local core = require "lahar.core"
+local formats = require "lahar.output.formats"
 local text = require "lahar.output.text"
 
 local series = {}
@@ -51,7 +52,7 @@ function series.netcdf(probes, title)
   end
   add_dates(variables, name_of "date", time)
   return core.netcdf({ Conventions = "CF-1.8", title = text.line(title), source = "Lahar " .. core.version,
-    format = "lahar.probes", format_version = 1 }, variables)
+    format = "lahar.probes", format_version = formats.VERSIONS["lahar.probes"] }, variables)
 end
 
 return series

@@ -100,9 +100,9 @@ function openings.report_loss(self)
   local _, _, lost, x, y, z = core.openings.balance(self.handle)
   if lost <= 10 * (self.reported_loss or 0) then return end
   self.reported_loss = lost
-  io.stderr:write(("pfem '%s': by t = %.6g s, %.3g %s of fluid has left the walls, near (%s) m; see stats().lost\n")
-    :format(self.name, self.handle:time(), lost, z and "kg" or "kg/m",
-      (z and "%.6g, %.6g, %.6g" or "%.6g, %.6g"):format(x, y, z)))
+  errors.warn("pfem '%s': by t = %.6g s, %.3g %s of fluid has left the walls, near (%s) m; see stats().lost",
+    self.name, self.handle:time(), lost, z and "kg" or "kg/m",
+    (z and "%.6g, %.6g, %.6g" or "%.6g, %.6g"):format(x, y, z))
 end
 
 return openings

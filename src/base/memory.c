@@ -43,7 +43,7 @@ static lh_status out_of_memory(size_t count, size_t size, lh_error *err) {
 }
 
 /* A fresh page costs microseconds at its first touch, and a huge one far less for each byte. */
-void lh_prefer_huge_pages(void *block, size_t bytes) {
+static void prefer_huge_pages(void *block, size_t bytes) {
 #ifdef MADV_HUGEPAGE
   if (!block || bytes < (size_t)4 << 20) return;
   size_t lead = (uintptr_t)block % (uintptr_t)sysconf(_SC_PAGESIZE);
@@ -57,9 +57,19 @@ lh_status lh_allocate(void *address, size_t count, size_t size, lh_error *err) {
   void *block = NULL;
   lh_status status = lh_check_memory((double)count * (double)size, "an array", err);
   if (status == LH_OK) block = calloc(count ? count : 1, size);
-  lh_prefer_huge_pages(block, count * size);
+  prefer_huge_pages(block, count * size);
   memcpy(address, &block, sizeof block);
   return status == LH_OK && !block ? out_of_memory(count, size, err) : status;
+}
+
+/* Rows of four doubles are read as one vector, which is slower across two cache lines. */
+enum { VECTOR_ROW = 32 };
+static void *move_aligned(void *block, size_t old_bytes, size_t bytes) {
+  void *moved = aligned_alloc(VECTOR_ROW, bytes);
+  if (!moved) return NULL;
+  lh_copy(moved, block, old_bytes);
+  free(block);
+  return moved;
 }
 
 lh_status lh_reserve(void *address, size_t *capacity, size_t count, size_t size, lh_error *err) {
@@ -68,9 +78,10 @@ lh_status lh_reserve(void *address, size_t *capacity, size_t count, size_t size,
   size_t room = count + count / 4 + 16;
   void *block;
   memcpy(&block, address, sizeof block);
-  block = realloc(block, room * size + 1);
+  block = size == VECTOR_ROW ? move_aligned(block, *capacity * size, room * size)
+                             : realloc(block, room * size + 1);
   if (!block) return out_of_memory(room, size, err);
-  lh_prefer_huge_pages(block, room * size);
+  if (*capacity == 0) prefer_huge_pages(block, count * size);
   memcpy(address, &block, sizeof block);
   *capacity = room;
   return LH_OK;

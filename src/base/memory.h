@@ -14,9 +14,6 @@ lh_status lh_check_memory(double bytes, const char *what, lh_error *err);
 lh_status lh_allocate(void *address, size_t count, size_t size, lh_error *err);
 #define LH_NEW(pointer, count, err) lh_allocate(&(pointer), count, sizeof *(pointer), err)
 
-/* For a block that came from elsewhere. It does nothing to a small one, or to NULL. */
-void lh_prefer_huge_pages(void *block, size_t bytes);
-
 /* Grows the block at `address` to hold `count` items and keeps its contents; never shrinks it.
  * New items are undefined. A failure changes nothing. */
 lh_status lh_reserve(void *address, size_t *capacity, size_t count, size_t size, lh_error *err);

@@ -1,5 +1,6 @@
 sources += files(
   'bodies.c',
+  'chunks.c',
   'dem.c',
   'hierarchy.c',
   'law.c',

@@ -144,7 +144,7 @@ static lh_status list_spheres(lh_dem *dem, bool strayed, lh_error *err) {
     LH_TRY(lh_box_tree_build(&dem->leaves, err));
   else
     lh_box_tree_refit(&dem->leaves);
-  return lh_dem_each_chunk(dem, list_neighbours, err);
+  return lh_dem_race_chunks(dem, list_neighbours, err);
 }
 
 static lh_status list_walls(lh_dem *dem, lh_error *err) {

@@ -1,120 +1,10 @@
-/* The order of the spheres, and the chunks that it is cut into. */
+/* The order of the spheres, and of their contacts. */
 #include "dem/solver.h"
 
-#include <omp.h>
 #include <stdlib.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
-
-/* Spheres: a chunk fits the second cache, and has about a tenth of its contacts on its border. */
-enum { LARGEST_CHUNK = 1280, WORTH_THREADS = 400 };
-
-/* Chunks are equal, even in number, and made of whole leaves. */
-static int chunk_size(int spheres) {
-  int chunks = spheres < WORTH_THREADS ? 1 : 2 * ((spheres - 1) / (2 * LARGEST_CHUNK) + 1);
-  return LH_LEAF * (spheres / (LH_LEAF * chunks) + 1);
-}
-
-static void work_through(lh_dem *dem, lh_chunk_task *task, int thread, int threads) {
-  int count = (int)dem->chunks.count, first = count * thread / threads;
-  int end = count * (thread + 1) / threads;
-  for (int k = first; k < end; k++) {
-    lh_chunk *chunk = &dem->chunks.at[dem->backwards ? first + end - 1 - k : k];
-    chunk->status = task(dem, chunk, &dem->desks.at[thread]);
-  }
-}
-
-lh_status lh_dem_each_chunk(lh_dem *dem, lh_chunk_task *task, lh_error *err) {
-  const lh_chunk *chunks = dem->chunks.at;
-  int count = (int)dem->chunks.count, threads = (int)dem->desks.count;
-  dem->backwards = !dem->backwards; /* so a pass starts with what the last one left in the cache */
-  if (count > 1 && threads > 1) {
-#pragma omp parallel num_threads(threads)
-    work_through(dem, task, omp_get_thread_num(), omp_get_num_threads());
-  } else {
-    work_through(dem, task, 0, 1);
-  }
-  for (int c = 0; c < count; c++)
-    if (chunks[c].status != LH_OK)
-      return lh_fail(err, chunks[c].status, "%s", chunks[c].err.message);
-  return LH_OK;
-}
-
-static lh_status make_room(lh_dem *dem, size_t chunks, lh_error *err) {
-  LH_TRY(LH_RESIZE(dem->chunks, chunks, err));
-  while (dem->chunks_made < chunks) dem->chunks.at[dem->chunks_made++] = (lh_chunk){0};
-  size_t threads = (size_t)omp_get_max_threads();
-  while (dem->desks.count < threads) LH_TRY(LH_PUSH(dem->desks, (lh_desk){0}, err));
-  while (dem->desks.count > threads) lh_desk_release(&dem->desks.at[--dem->desks.count]);
-  return LH_OK;
-}
-
-#define ASSIGN(list, from, n, err)                                                               \
-  (LH_RESIZE(list, n, err) == LH_OK ? (lh_copy((list).at, from, (n) * sizeof *(list).at), LH_OK) \
-                                    : LH_NO_MEMORY)
-
-/* The first pair whose owner is at least `sphere`. */
-static size_t pairs_before(const lh_dem_state *state, int sphere) {
-  size_t low = 0, high = state->store.count[LH_AT_PAIR];
-  while (low < high) {
-    size_t middle = (low + high) / 2;
-    if (state->pair[middle].owner < sphere)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return low;
-}
-
-lh_status lh_dem_deal(lh_dem *dem, lh_error *err) {
-  const lh_dem_state *state = dem->now;
-  int spheres = lh_dem_rows(state, LH_AT_SPHERE), size = chunk_size(spheres), touch = 0;
-  LH_TRY(make_room(dem, (size_t)((spheres + size - 1) / size), err));
-  for (size_t c = 0; c < dem->chunks.count; c++) {
-    lh_chunk *chunk = &dem->chunks.at[c];
-    chunk->first = (int)c * size;
-    chunk->end = chunk->first + size < spheres ? chunk->first + size : spheres;
-    size_t first = pairs_before(state, chunk->first),
-           count = pairs_before(state, chunk->end) - first;
-    LH_TRY(ASSIGN(chunk->pairs, state->pair + first, count, err));
-    LH_TRY(ASSIGN(chunk->sliding, state->sliding + first, count, err));
-    if (state->tally->rolls) LH_TRY(ASSIGN(chunk->rolling, state->rolling + first, count, err));
-    int start = touch;
-    while (touch < lh_dem_rows(state, LH_AT_TOUCH) && state->touch[touch].sphere < chunk->end)
-      touch++;
-    LH_TRY(ASSIGN(chunk->touches, state->touch + start, (size_t)(touch - start), err));
-    chunk->loads.count = 0;
-    chunk->leeway = 0;
-  }
-  return LH_OK;
-}
-
-static lh_status resize_pairs(lh_dem_state *state, size_t count, lh_error *err) {
-  LH_TRY(lh_store_resize(&state->store, LH_AT_PAIR, count, err));
-  return lh_store_resize(&state->store, LH_AT_ROLLING_PAIR, state->tally->rolls ? count : 0, err);
-}
-
-lh_status lh_dem_collect(lh_dem *dem, lh_error *err) {
-  lh_dem_state *state = dem->now;
-  size_t pairs = 0, touches = 0;
-  for (size_t c = 0; c < dem->chunks.count; c++)
-    pairs += dem->chunks.at[c].pairs.count, touches += dem->chunks.at[c].touches.count;
-  LH_TRY(resize_pairs(state, pairs, err));
-  LH_TRY(lh_store_resize(&state->store, LH_AT_TOUCH, touches, err));
-  pairs = touches = 0;
-  for (size_t c = 0; c < dem->chunks.count; c++) {
-    const lh_chunk *chunk = &dem->chunks.at[c];
-    size_t count = chunk->pairs.count;
-    lh_copy(state->pair + pairs, chunk->pairs.at, count * sizeof(lh_pair));
-    lh_copy(state->sliding + pairs, chunk->sliding.at, count * sizeof(lh_memory));
-    if (state->tally->rolls)
-      lh_copy(state->rolling + pairs, chunk->rolling.at, count * sizeof(lh_memory));
-    lh_copy(state->touch + touches, chunk->touches.at, chunk->touches.count * sizeof(lh_touch));
-    pairs += count, touches += chunk->touches.count;
-  }
-  return LH_OK;
-}
 
 typedef struct {
   lh_ints place;  /* each old sphere's new row, or -1 */
@@ -148,7 +38,7 @@ typedef int holders_of(const lh_dem_state *state, const int *place, int contact,
 static int pair_holders(const lh_dem_state *state, const int *place, int contact, int holder[2]) {
   lh_pair pair = state->pair[contact];
   int a = place[pair.owner], b = place[pair.other],
-      size = chunk_size(lh_dem_rows(state, LH_AT_SPHERE));
+      size = lh_dem_chunk_size(lh_dem_rows(state, LH_AT_SPHERE));
   if (pair.other < pair.owner || a < 0 || b < 0) return 0;
   holder[0] = a < b ? a : b, holder[1] = a < b ? b : a;
   return a / size == b / size ? 1 : 2;
@@ -182,7 +72,7 @@ static int row_sum(const lh_dem_state *state, const scratch *work, int pair) {
 }
 
 static lh_status move_pairs(lh_dem_state *state, scratch *work, lh_error *err) {
-  LH_TRY(resize_pairs(state, state->store.count[LH_AT_PAIR], err));
+  LH_TRY(lh_dem_resize_pairs(state, state->store.count[LH_AT_PAIR], err));
   LH_TRY(group_by_sphere(state, LH_AT_PAIR, pair_holders, work, err));
   int spheres = lh_dem_rows(state, LH_AT_SPHERE), *source = work->source.at;
   for (int i = 0, first = 0; i < spheres; first = work->end.at[i++])
@@ -295,7 +185,7 @@ lh_status lh_dem_sort(lh_dem *dem, lh_error *err) {
   int count = lh_dem_rows(dem->now, LH_AT_SPHERE), *order;
   LH_TRY(LH_NEW(order, (size_t)count, err));
   lh_copy(order, dem->now->by_id, (size_t)count * sizeof *order);
-  bisect(dem->now->position, order, count, chunk_size(count));
+  bisect(dem->now->position, order, count, lh_dem_chunk_size(count));
   return_free_memory(dem);
   lh_status status = lh_dem_rearrange(dem, count, order, err);
   free(order);

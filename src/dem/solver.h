@@ -91,6 +91,8 @@ typedef struct {
   lh_ints leaves, spheres;
   lh_doubles columns;
   char gap[64]; /* keeps threads off each other's cache lines */
+  int claimed;  /* chunks, by it and its partner in a race */
+  char last_gap[64];
 } lh_desk;
 
 typedef struct {
@@ -111,10 +113,10 @@ struct lh_dem {
   double owed;  /* s: the half kick that the last substep has yet to get */
   double clock; /* when the present phase began */
   bool books_loads, walls_yield;
-  bool backwards;         /* the order in which the chunks were last taken */
   unsigned long leg_view; /* the model's view after the last leg of an unfinished solve */
   LH_LIST(lh_chunk) chunks;
   size_t chunks_made; /* those beyond `count` keep their memory */
+  lh_ints runner;     /* the thread that last took each */
   LH_LIST(lh_desk) desks;
   lh_facet_loads loads;
 
@@ -168,13 +170,19 @@ static inline void lh_desk_release(lh_desk *d) {
 /* Call after a change to the committed particles or walls. */
 void lh_dem_changed(lh_dem *dem);
 
-/* order.c */
+/* chunks.c */
+int lh_dem_chunk_size(int spheres);
 typedef lh_status lh_chunk_task(lh_dem *dem, lh_chunk *chunk, lh_desk *desk);
 /* Runs a task on every chunk, on all threads. It describes a failure in the chunk's `err`. */
 lh_status lh_dem_each_chunk(lh_dem *dem, lh_chunk_task *task, lh_error *err);
+/* The same for a long task, with the work balanced as it goes. */
+lh_status lh_dem_race_chunks(lh_dem *dem, lh_chunk_task *task, lh_error *err);
 /* Cuts the chunks and hands them the state's contacts; takes these back. */
 lh_status lh_dem_deal(lh_dem *dem, lh_error *err);
 lh_status lh_dem_collect(lh_dem *dem, lh_error *err);
+lh_status lh_dem_resize_pairs(lh_dem_state *state, size_t count, lh_error *err);
+
+/* order.c */
 /* Both need the contacts in the state. `order` lists the spheres to keep. */
 lh_status lh_dem_rearrange(lh_dem *dem, int count, const int *order, lh_error *err);
 lh_status lh_dem_sort(lh_dem *dem, lh_error *err);

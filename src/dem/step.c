@@ -106,8 +106,8 @@ static lh_status compute_forces(lh_dem *dem, double h, lh_error *err) {
   state->pace->last_substep = h;
   LH_TRY(lh_dem_update_lists(dem, err));
   if (lh_dem_rows(state, LH_AT_BODY) == 0 && !dem->walls_yield)
-    return lh_dem_each_chunk(dem, find_and_press, err);
-  LH_TRY(lh_dem_each_chunk(dem, find, err));
+    return lh_dem_race_chunks(dem, find_and_press, err);
+  LH_TRY(lh_dem_race_chunks(dem, find, err));
   lh_dem_share_masses(dem);
   if (dem->walls_yield) lh_dem_share_walls(dem);
   LH_TRY(lh_dem_each_chunk(dem, press, err));

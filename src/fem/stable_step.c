@@ -12,7 +12,7 @@
 /* The margin covers what a cell can stiffen before its change of length is noticed. */
 static const double SAFETY = 0.9, NOTICEABLE_STRAIN = 0.02;
 enum { STEPS_BETWEEN_LOOKS = 8, OLDEST_ESTIMATE = 1024, MOST_PASSES = 30 };
-enum { MOST = 3 * LH_MAX_NODES };
+enum { MOST = 3 * LH_MAX_NODES, TILE = 4 };
 
 typedef struct {
   const lh_matrix3 *orientation;
@@ -37,16 +37,26 @@ static void scale_joint(lh_matrix3 inertia, int dim, int n, int first, double *k
   }
 }
 
+/* Of a symmetric matrix, in tiles that fit registers. They overhang its end by up to TILE. */
 LH_VECTORISED static void square(int n, const double *restrict a, double *restrict product) {
-  for (int i = 0; i < n * n; i++) product[i] = 0;
-  for (int i = 0; i < n; i++)
-    for (int k = 0; k < n; k++)
-      for (int j = 0; j < n; j++) product[i * n + j] += a[i * n + k] * a[k * n + j];
+  typedef double strip __attribute__((vector_size(TILE * sizeof(double)), aligned(8), may_alias));
+  for (int i = 0; i < n; i += TILE)
+    for (int j = i; j < n; j += TILE) {
+      strip sum[TILE] = {0};
+      for (int k = 0; k < n; k++) {
+        strip row = *(const strip *)&a[k * n + j];
+        for (int r = 0; r < TILE; r++) sum[r] += a[k * n + i + r] * row;
+      }
+      for (int r = 0; r < TILE && i + r < n; r++)
+        for (int c = 0; c < TILE && j + c < n; c++)
+          product[(i + r) * n + j + c] = product[(j + c) * n + i + r] = sum[r][c];
+    }
 }
 
 /* The eighth root of the trace of the eighth power: never too low, and seldom much too high. */
 static double largest_eigenvalue(int n, double *symmetric) {
-  double squared[MOST * MOST], sum = 0;
+  double squared[MOST * MOST + TILE], sum = 0;
+  for (int i = n * n; i < n * n + TILE; i++) symmetric[i] = squared[i] = 0;
   square(n, symmetric, squared);
   square(n, squared, symmetric);
   for (int i = 0; i < n * n; i++) sum += symmetric[i] * symmetric[i];
@@ -57,7 +67,7 @@ static void add_element(const lh_fem_body *body, lh_fem_stiffness given, void *c
   const bound *b = context;
   const int *block = lh_batch_blocks(body, given.batch, given.lane), nodes = (int)body->mesh->nodes;
   int dim = body->mesh->dimension, blocks = given.batch->blocks, n = dim * blocks;
-  double k[MOST * MOST], size[LH_MAX_NODES] = {0}, scale[MOST];
+  double k[MOST * MOST + TILE], size[LH_MAX_NODES] = {0}, scale[MOST];
   if (n < 1) return;
   for (int u = 0; u < n; u++)
     for (int v = 0; v < n; v++)

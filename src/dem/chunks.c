@@ -1,0 +1,155 @@
+/* The chunks that the spheres are cut into, and the threads that work through them. */
+#include "dem/solver.h"
+
+#include <omp.h>
+
+/* Spheres: a chunk fits the second cache, and has about a tenth of its contacts on its border. */
+enum { LARGEST_CHUNK = 1280, WORTH_THREADS = 400 };
+
+/* Chunks are equal, even in number, and made of whole leaves. */
+int lh_dem_chunk_size(int spheres) {
+  int chunks = spheres < WORTH_THREADS ? 1 : 2 * ((spheres - 1) / (2 * LARGEST_CHUNK) + 1);
+  return LH_LEAF * (spheres / (LH_LEAF * chunks) + 1);
+}
+
+/* Threads come in twos, and each two share a run of chunks, one from either end. */
+typedef struct {
+  lh_chunk *first;
+  int step, count; /* count is of the whole run */
+  lh_desk *own, *partner;
+} run;
+
+static run run_of(lh_dem *dem, int thread, int threads) {
+  int all = (int)dem->chunks.count, low = thread & ~1, high = low + 2 < threads ? low + 2 : threads;
+  int first = all * low / threads, count = all * high / threads - first;
+  bool is_low = thread == low;
+  return (run){dem->chunks.at + (is_low || count == 0 ? first : first + count - 1), is_low ? 1 : -1,
+               count, &dem->desks.at[thread], &dem->desks.at[low]};
+}
+
+/* Cores differ in speed, and chunks in work, so the two meet wherever they do. */
+static void race(lh_dem *dem, lh_chunk_task *task, int thread, int threads) {
+  run r = run_of(dem, thread, threads);
+  for (lh_chunk *chunk = r.first;; chunk += r.step) {
+    int claimed;
+#pragma omp atomic capture
+    claimed = r.partner->claimed++;
+    if (claimed >= r.count) return;
+    int *runner = &dem->runner.at[chunk - dem->chunks.at];
+    if (*runner != thread) *runner = thread; /* a write takes the line from the other cores */
+    chunk->status = task(dem, chunk, r.own);
+    if (claimed + 1 == r.count) return;
+  }
+}
+
+/* Back over the chunks of the last race, starting with what that left in the cache. */
+static void retrace(lh_dem *dem, lh_chunk_task *task, int thread, int threads) {
+  for (size_t k = 0, count = dem->chunks.count; k < count; k++) {
+    size_t c = thread % 2 ? k : count - 1 - k;
+    if (dem->runner.at[c] % threads == thread)
+      dem->chunks.at[c].status = task(dem, &dem->chunks.at[c], &dem->desks.at[thread]);
+  }
+}
+
+typedef void share_out(lh_dem *dem, lh_chunk_task *task, int thread, int threads);
+
+static lh_status on_threads(lh_dem *dem, share_out *share, lh_chunk_task *task, lh_error *err) {
+  const lh_chunk *chunks = dem->chunks.at;
+  int count = (int)dem->chunks.count, threads = (int)dem->desks.count;
+  if (count > 1 && threads > 1) {
+#pragma omp parallel num_threads(threads)
+    share(dem, task, omp_get_thread_num(), omp_get_num_threads());
+  } else {
+    share(dem, task, 0, 1);
+  }
+  for (int c = 0; c < count; c++)
+    if (chunks[c].status != LH_OK)
+      return lh_fail(err, chunks[c].status, "%s", chunks[c].err.message);
+  return LH_OK;
+}
+
+lh_status lh_dem_each_chunk(lh_dem *dem, lh_chunk_task *task, lh_error *err) {
+  return on_threads(dem, retrace, task, err);
+}
+
+lh_status lh_dem_race_chunks(lh_dem *dem, lh_chunk_task *task, lh_error *err) {
+  for (size_t t = 0; t < dem->desks.count; t += 2) dem->desks.at[t].claimed = 0;
+  return on_threads(dem, race, task, err);
+}
+
+static lh_status make_room(lh_dem *dem, size_t chunks, lh_error *err) {
+  LH_TRY(LH_RESIZE(dem->chunks, chunks, err));
+  while (dem->chunks_made < chunks) dem->chunks.at[dem->chunks_made++] = (lh_chunk){0};
+  size_t threads = (size_t)omp_get_max_threads();
+  LH_TRY(LH_RESIZE(dem->runner, chunks, err));
+  for (size_t c = 0; c < chunks; c++) dem->runner.at[c] = (int)(c * threads / chunks);
+  while (dem->desks.count < threads) LH_TRY(LH_PUSH(dem->desks, (lh_desk){0}, err));
+  while (dem->desks.count > threads) lh_desk_release(&dem->desks.at[--dem->desks.count]);
+  return LH_OK;
+}
+
+#define ASSIGN(list, from, n, err)                                                               \
+  (LH_RESIZE(list, n, err) == LH_OK ? (lh_copy((list).at, from, (n) * sizeof *(list).at), LH_OK) \
+                                    : LH_NO_MEMORY)
+
+/* The first pair whose owner is at least `sphere`. */
+static size_t pairs_before(const lh_dem_state *state, int sphere) {
+  size_t low = 0, high = state->store.count[LH_AT_PAIR];
+  while (low < high) {
+    size_t middle = (low + high) / 2;
+    if (state->pair[middle].owner < sphere)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
+lh_status lh_dem_deal(lh_dem *dem, lh_error *err) {
+  const lh_dem_state *state = dem->now;
+  int spheres = lh_dem_rows(state, LH_AT_SPHERE), size = lh_dem_chunk_size(spheres), touch = 0;
+  LH_TRY(make_room(dem, (size_t)((spheres + size - 1) / size), err));
+  for (size_t c = 0; c < dem->chunks.count; c++) {
+    lh_chunk *chunk = &dem->chunks.at[c];
+    chunk->first = (int)c * size;
+    chunk->end = chunk->first + size < spheres ? chunk->first + size : spheres;
+    size_t first = pairs_before(state, chunk->first),
+           count = pairs_before(state, chunk->end) - first;
+    LH_TRY(ASSIGN(chunk->pairs, state->pair + first, count, err));
+    LH_TRY(ASSIGN(chunk->sliding, state->sliding + first, count, err));
+    if (state->tally->rolls) LH_TRY(ASSIGN(chunk->rolling, state->rolling + first, count, err));
+    int start = touch;
+    while (touch < lh_dem_rows(state, LH_AT_TOUCH) && state->touch[touch].sphere < chunk->end)
+      touch++;
+    LH_TRY(ASSIGN(chunk->touches, state->touch + start, (size_t)(touch - start), err));
+    chunk->loads.count = 0;
+    chunk->leeway = 0;
+  }
+  return LH_OK;
+}
+
+lh_status lh_dem_resize_pairs(lh_dem_state *state, size_t count, lh_error *err) {
+  LH_TRY(lh_store_resize(&state->store, LH_AT_PAIR, count, err));
+  return lh_store_resize(&state->store, LH_AT_ROLLING_PAIR, state->tally->rolls ? count : 0, err);
+}
+
+lh_status lh_dem_collect(lh_dem *dem, lh_error *err) {
+  lh_dem_state *state = dem->now;
+  size_t pairs = 0, touches = 0;
+  for (size_t c = 0; c < dem->chunks.count; c++)
+    pairs += dem->chunks.at[c].pairs.count, touches += dem->chunks.at[c].touches.count;
+  LH_TRY(lh_dem_resize_pairs(state, pairs, err));
+  LH_TRY(lh_store_resize(&state->store, LH_AT_TOUCH, touches, err));
+  pairs = touches = 0;
+  for (size_t c = 0; c < dem->chunks.count; c++) {
+    const lh_chunk *chunk = &dem->chunks.at[c];
+    size_t count = chunk->pairs.count;
+    lh_copy(state->pair + pairs, chunk->pairs.at, count * sizeof(lh_pair));
+    lh_copy(state->sliding + pairs, chunk->sliding.at, count * sizeof(lh_memory));
+    if (state->tally->rolls)
+      lh_copy(state->rolling + pairs, chunk->rolling.at, count * sizeof(lh_memory));
+    lh_copy(state->touch + touches, chunk->touches.at, chunk->touches.count * sizeof(lh_touch));
+    pairs += count, touches += chunk->touches.count;
+  }
+  return LH_OK;
+}

@@ -89,6 +89,8 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_program(L);
   lh_open_branches(L);
   lh_open_custom(L);
+  lh_open_formula(L);
+  lh_open_soil(L);
   lh_open_element(L);
   lh_open_member(L);
   lh_open_mesh(L);

@@ -43,9 +43,9 @@ static int choice_field(lua_State *L, int index, const char *key, const char *co
   return choice;
 }
 
-lh_fem_part lh_check_part(lua_State *L, int index) {
+lh_fem_part lh_check_part(lua_State *L, int index, int dimension) {
   static const char *const kinds[] = {"solid", "plane_stress", "membrane", "cable", "beam", NULL};
-  lh_fem_part part = {.law = lh_check_solid(L, index++)};
+  lh_fem_part part = {.law = lh_check_solid(L, index++, dimension)};
   luaL_checktype(L, index, LUA_TTABLE);
   part.section.kind = choice_field(L, index, "kind", kinds);
   part.section.thickness = lh_number_field(L, index, "thickness");
@@ -63,7 +63,7 @@ static int create(lua_State *L) {
   static const char *const analyses[] = {"static", "implicit", "explicit", NULL};
   const lh_mesh *mesh = lh_check_mesh(L, 1);
   luaL_checktype(L, 4, LUA_TTABLE);
-  lh_fem_options options = {.part = lh_check_part(L, 2)};
+  lh_fem_options options = {.part = lh_check_part(L, 2, mesh->dimension)};
   options.analysis = choice_field(L, 4, "analysis", analyses);
   options.solver = choice_field(L, 4, "solver", lh_linear_method_names);
   options.integrator.gamma = lh_number_field(L, 4, "gamma");
@@ -92,7 +92,7 @@ static int finish_call(lua_State *L, const char *call, lh_status status, const l
 /* (handle, group, material, section) */
 static int add_part(lua_State *L) {
   lh_fem *fem = check_fem(L);
-  lh_fem_part part = lh_check_part(L, 3);
+  lh_fem_part part = lh_check_part(L, 3, mesh_of(L)->dimension);
   keep_alive(L, 1, 3);
   lh_error err;
   return finish_call(L, "fem:add", lh_fem_add_part(fem, check_group(L), part, &err), &err);

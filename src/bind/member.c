@@ -21,7 +21,7 @@ static double *set_array(lua_State *L, const char *key, size_t rows, size_t colu
  * damping, rate_factor }), where `first` and `last` are the rotations of a beam's ends. Gives
  * { force, tangent, stress, history, stored, dissipated }. */
 static int member_response(lua_State *L) {
-  lh_fem_part part = lh_check_part(L, 1);
+  lh_fem_part part = lh_check_part(L, 1, 3);
   lh_solid law = part.law;
   lh_section section = part.section;
   lh_cell shape = {lh_check_element(L, 3), (int)lh_check_integer(L, 4, "the space", 2, 3), {{0}}};

@@ -9,6 +9,7 @@ sources += files(
   'dem.c',
   'element.c',
   'fem.c',
+  'formula.c',
   'grid.c',
   'heap.c',
   'io.c',
@@ -32,4 +33,5 @@ sources += files(
   'rocks.c',
   'secant.c',
   'shape.c',
+  'soil.c',
 )

@@ -19,7 +19,7 @@ static lh_pfem_material check_material(lua_State *L, int index) {
   material.is_solid = strcmp(lh_check_string(L, -1, "the material's family"), "solid") == 0;
   lua_pop(L, 1);
   if (material.is_solid) {
-    material.solid = lh_check_solid(L, index);
+    material.solid = lh_check_solid(L, index, 2); /* 3D has no solids */
   } else {
     material.fluid.viscosity = lh_number_field(L, index, "viscosity");
     material.fluid.bulk_modulus = lh_number_field(L, index, "bulk_modulus");

@@ -93,12 +93,22 @@ static double plane_lambda(const lh_fem_part *part) {
   return part->section.kind == LH_PLANE_STRESS ? lambda * 2 * mu / (lambda + 2 * mu) : lambda;
 }
 
+/* How many times stiffer than at first pressure has made a soil. */
+static double stiffening(const response *r, size_t p) {
+  const lh_solid *law = &r->part->law;
+  if (!law->stiffness) return 1;
+  double cauchy[6];
+  lh_solid_cauchy(law, r->gradient[p], r->stress[p], cauchy);
+  return fmax(law->stiffness(law, cauchy) / (law->lambda + 2 * law->mu), 1);
+}
+
 /* What a solid that has yielded or cracked still offers to a sudden strain: its first moduli, on
  * its present shape. This replaces each tangent that is softer. */
 static void stiffen(response *r) {
-  double lambda = plane_lambda(r->part), mu = r->part->law.mu;
   int dim = r->body->mesh->dimension;
   for (size_t p = 0; p < r->points.count; p++) {
+    double factor = stiffening(r, p);
+    double lambda = factor * plane_lambda(r->part), mu = factor * r->part->law.mu;
     lh_matrix3 f = lh_matrix3_shift(r->gradient[p], 1);
     lh_matrix3 g = lh_matrix3_scale(lh_matrix3_cofactor(f), 1 / lh_matrix3_determinant(f));
     lh_matrix3 metric = lh_matrix3_product(lh_matrix3_transpose(g), g);

@@ -10,7 +10,7 @@
 #include "fem/joints.h"
 
 /* The margin covers what a cell can stiffen before its change of length is noticed. */
-static const double SAFETY = 0.9, NOTICEABLE_STRAIN = 0.02;
+static const double SAFETY = 0.9, NOTICEABLE_STRAIN = 0.02, NOTICEABLE_IN_CLAY = 0.002;
 enum { STEPS_BETWEEN_LOOKS = 8, OLDEST_ESTIMATE = 1024, MOST_PASSES = 30 };
 enum { MOST = 3 * LH_MAX_NODES, TILE = 4 };
 
@@ -118,7 +118,13 @@ static lh_status estimate(const lh_fem *fem, const lh_fem_state *state, double d
   return LH_OK;
 }
 
-static bool has_strained(const lh_fem *fem, const lh_fem_state *state, size_t cell) {
+static bool stiffens_with_pressure(const lh_fem_plan *plan) {
+  for (size_t p = 0; p < plan->parts.count; p++)
+    if (plan->parts.at[p].law.stiffness) return true;
+  return false;
+}
+
+static bool has_strained(const lh_fem *fem, const lh_fem_state *state, size_t cell, double strain) {
   const lh_mesh *mesh = fem->body.mesh;
   const int *node = lh_mesh_cell_nodes(mesh, cell), dim = fem->dimension;
   int corners = lh_mesh_element(mesh, cell)->corners;
@@ -131,7 +137,7 @@ static bool has_strained(const lh_fem *fem, const lh_fem_state *state, size_t ce
         double old_span = span + (state->u_at_estimate[i] - state->u_at_estimate[j]);
         now += new_span * new_span, then += old_span * old_span;
       }
-      if (fabs(now - then) > 2 * NOTICEABLE_STRAIN * then) return true;
+      if (fabs(now - then) > 2 * strain * then) return true;
     }
   return false;
 }
@@ -142,8 +148,9 @@ static bool is_outdated(const lh_fem *fem, lh_fem_state *state) {
   if (fem->linear) *state->steps_since_estimate = 0;
   if (fem->linear || age == 0 || age % STEPS_BETWEEN_LOOKS != 0) return false;
   if (age >= OLDEST_ESTIMATE) return true;
+  double strain = stiffens_with_pressure(&fem->plan) ? NOTICEABLE_IN_CLAY : NOTICEABLE_STRAIN;
   for (size_t c = 0; c < fem->body.cells.count; c++)
-    if (has_strained(fem, state, c)) return true;
+    if (has_strained(fem, state, c, strain)) return true;
   return false;
 }
 
@@ -163,6 +170,9 @@ lh_status lh_fem_update_stable_dt(const lh_fem *fem, lh_fem_state *state, lh_err
     if (stable > 0.98 * expected || !may_be_viscous(&fem->plan)) break;
   }
   if (outdated) {
+    /* Unloaded clay regains its stiffness within a small strain. */
+    if (*state->stable_dt > 0 && stiffens_with_pressure(&fem->plan))
+      stable = fmin(stable, *state->stable_dt);
     *state->stable_dt = stable;
     if (*state->first_stable_dt == 0) *state->first_stable_dt = stable;
     *state->steps_since_estimate = 0;

@@ -6,6 +6,10 @@
 
 enum { LH_MOVING_LANES = 8 };
 
+/* The state of a law with its own `advance` is this many numbers from the start of its history, and
+ * then Fe Fe^T - I in the order of a stress. */
+enum { LH_MOVING_KEPT = 2 };
+
 /* Number k of point p is at [k * stride + p] in every array. Points are worked on in groups of
  * LH_MOVING_LANES, and each array must have room for whole groups: the spare lanes of the last one
  * may be read and overwritten, and are fastest if they are finite. No point affects another. */

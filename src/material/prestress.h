@@ -4,6 +4,9 @@
 
 #include "material/solid.h"
 
+/* A stress that is outside a yield surface by less than this share counts as on it. */
+#define LH_ON_SURFACE 1e-7
+
 /* Finds the origin and the history of new material whose Cauchy's stress is `cauchy` (Pa, as
  * xx yy zz xy yz xz). `suction` is as in lh_solid_points. Fails with LH_BAD_INPUT if the stress is
  * outside the yield surface or the law's reach; the message gives the stress but not the place. */

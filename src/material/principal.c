@@ -24,15 +24,10 @@ LH_INLINE lh_matrix3 gradient_in(const group *g, int l) {
   return h;
 }
 
-/* Fe Fe^T - I = H + H^T + H H^T + F (Cp^-1 - I) F^T, where no term hides a small strain. */
 LH_INLINE void find_stretch(group *g, int l) {
-  double(*c)[LANES] = g->plastic;
-  lh_matrix3 d = {
-      {{c[0][l], c[3][l], c[5][l]}, {c[3][l], c[1][l], c[4][l]}, {c[5][l], c[4][l], c[2][l]}}};
-  lh_matrix3 h = gradient_in(g, l), transposed = lh_matrix3_transpose(h),
-             f = lh_matrix3_shift(h, 1);
-  lh_matrix3 x = lh_matrix3_add(lh_matrix3_add(h, transposed), lh_matrix3_product(h, transposed));
-  x = lh_matrix3_add(x, lh_matrix3_product(lh_matrix3_product(f, d), lh_matrix3_transpose(f)));
+  double plastic[LH_PLASTIC_HISTORY];
+  for (int k = 0; k < LH_PLASTIC_HISTORY; k++) plastic[k] = g->plastic[k][l];
+  lh_matrix3 x = lh_principal_stretch(gradient_in(g, l), lh_symmetric(plastic));
   for (int k = 0; k < 3; k++) {
     g->eigen.entry[k][l] = x.at[k][k];
     g->eigen.entry[3 + k][l] = x.at[k][(k + 1) % 3];
@@ -70,6 +65,7 @@ LH_VECTORISED static void decompose(const lh_solid *law, const lh_solid_points *
 }
 
 static void take_lane(const group *g, int l, lh_principal *at) {
+  at->volume = g->volume[l];
   for (int a = 0; a < 3; a++) {
     double x = g->eigen.value[a][l];
     at->strain[a] = !(g->volume[l] > 0) ? NAN : fabs(x) < SMALL ? g->strain[a][l] : log1p(x) / 2;
@@ -150,13 +146,20 @@ LH_VECTORISED static void write_tangent(const lh_principal *at, const lh_princip
     }
 }
 
-static void write_stress(const lh_principal *at, const lh_principal_response *r,
-                         lh_matrix3 *stress) {
+void lh_principal_piola(const lh_principal *at, const double *kirchhoff, lh_matrix3 *stress) {
   for (int i = 0; i < 3; i++)
     for (int j = 0; j < 3; j++)
-      stress->at[i][j] = r->stress[0] * at->axis[0][i] * at->back[0][j] +
-                         r->stress[1] * at->axis[1][i] * at->back[1][j] +
-                         r->stress[2] * at->axis[2][i] * at->back[2][j];
+      stress->at[i][j] = kirchhoff[0] * at->axis[0][i] * at->back[0][j] +
+                         kirchhoff[1] * at->axis[1][i] * at->back[1][j] +
+                         kirchhoff[2] * at->axis[2][i] * at->back[2][j];
+}
+
+/* Kirchhoff's stress is Cauchy's times the volume, whose logarithm grows with each strain. */
+static void to_kirchhoff(double volume, lh_principal_response *r) {
+  for (int a = 0; a < 3; a++) {
+    for (int b = 0; b < 3; b++) r->slope[a][b] = volume * (r->slope[a][b] + r->stress[a]);
+    r->stress[a] *= volume;
+  }
 }
 
 void lh_principal_respond(const lh_solid *law, lh_solid_points points, lh_principal_law at_point) {
@@ -172,8 +175,26 @@ void lh_principal_respond(const lh_solid *law, lh_solid_points points, lh_princi
     for (int l = 0; l < count; l++) take_lane(&g, l, &at[l]);
     for (int l = 0; l < count; l++)
       r[l] = at_point(law, &at[l], points.trial + (first + l) * law->history, &points, first + l);
-    for (int l = 0; l < count; l++) write_stress(&at[l], &r[l], &points.stress[first + l]);
+    for (int l = 0; law->true_stress && l < count; l++) to_kirchhoff(at[l].volume, &r[l]);
+    for (int l = 0; l < count; l++)
+      lh_principal_piola(&at[l], r[l].stress, &points.stress[first + l]);
     for (int l = 0; points.tangent && l < count; l++)
       write_tangent(&at[l], &r[l], &points.tangent[first + l]);
   }
+}
+
+bool lh_principal_relax(const lh_solid *law, lh_solid_points points, int axes) {
+  for (size_t p = 0; p < points.count; p++) {
+    const double *history = points.committed + (p + 1) * law->history - LH_PLASTIC_HISTORY;
+    lh_matrix3 *h = &points.gradient[p];
+    double plastic[3], others = log1p(lh_matrix3_dilation(lh_symmetric(history))) / 2;
+    for (int k = 3 - axes; k < 3; k++) {
+      h->at[k][k] = 0;
+      others += plastic[k] = -log1p(history[k]) / 2;
+    }
+    others += log1p(lh_matrix3_dilation(*h)); /* the elastic strain of the other axes */
+    for (int k = 3 - axes; k < 3; k++)
+      h->at[k][k] = expm1(plastic[k] + lh_solid_contraction(law, axes) * others);
+  }
+  return false;
 }

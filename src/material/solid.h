@@ -80,6 +80,8 @@ struct lh_solid {
    * logarithms of the principal stretches that give it. Fails if the law cannot carry it. */
   lh_status (*preload)(const lh_solid *law, const double *principal_stress, double suction,
                        double *history, double *strain, lh_error *err);
+  /* Optional: the elastic stiffness along one axis (Pa) at a Cauchy's stress, if it varies. */
+  double (*stiffness)(const lh_solid *law, const double *cauchy);
   /* Optional: the law's own way to do lh_moving_advance; see moving.h. */
   void (*advance)(const lh_solid *law, const lh_moving_points *points);
   const char *measure; /* the name of history[0] as a field for users, or NULL */
@@ -133,6 +135,26 @@ lh_status lh_solid_von_mises(lh_elasticity elasticity, lh_hardening yield, lh_so
 /* The tensile strength is in Pa, and the fracture energy in J/m^2. */
 lh_status lh_solid_damage(lh_elasticity elasticity, double strength, double fracture_energy,
                           lh_solid *law, lh_error *err);
+
+/* A cone that agrees with Mohr-Coulomb's pyramid in one kind of test, or the pyramid itself. */
+typedef enum { LH_FIT_PLANE_STRAIN, LH_FIT_COMPRESSION, LH_FIT_EXTENSION, LH_PYRAMID } lh_fit;
+typedef struct {
+  double friction_angle, dilation_angle, cohesion; /* degrees, Pa */
+  lh_fit fit;
+} lh_friction;
+lh_status lh_solid_coulomb(lh_elasticity elasticity, lh_friction friction, lh_solid *law,
+                           lh_error *err);
+
+/* Pressures and moduli are in Pa. The indices are slopes of ln(volume) against ln(pressure). */
+typedef struct {
+  double density, critical_slope, compression_index, swelling_index;
+  double preconsolidation, reference_pressure, shear_modulus, shear_coupling;
+  double overconsolidation; /* the least ratio that a point starts with; 0 for none */
+  struct {
+    double a, b, pressure; /* the surface grows by exp(a (suction / pressure)^b); a may be 0 */
+  } suction;
+} lh_clay;
+lh_status lh_solid_cam_clay(lh_clay clay, lh_solid *law, lh_error *err);
 
 /* The response of any law with no stress along z. It writes the H_zz that gives this into the
  * gradients, and the in-plane part of the tangents allows for its change. */

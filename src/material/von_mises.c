@@ -152,7 +152,7 @@ lh_status lh_solid_von_mises(lh_elasticity elasticity, lh_hardening yield, lh_so
   law->pull = pull;
   law->measure = "plastic_strain";
   law->history = HISTORY;
-  law->flows = true;
+  law->flows = law->principal = true;
   law->constant[FIRST] = yield.first;
   law->constant[GAIN] = yield.saturation - yield.first;
   law->constant[RATE] = yield.saturation > yield.first ? yield.rate : 0;

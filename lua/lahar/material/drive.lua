@@ -1,5 +1,6 @@
 -- lahar.material.drive: a solid law along a path at one point.
 local array = require "lahar.array"
+local core = require "lahar.core"
 local errors = require "lahar.errors"
 local leg = require "lahar.material.leg"
 local new_point = require "lahar.material.point"
@@ -15,9 +16,30 @@ local accepted = schema.define("material.drive", "takes a solid law along a path
     help = "legs, each from where the last ended, as in { { strain = { xx = 0.01 } } }" },
   cycles = { type = "integer", min = 1, default = 1, help = "how many times the path is followed" },
   confining = { type = "number", unit = "Pa", optional = true, help = "a pressure from which the path starts" },
+  suction = { type = "number", unit = "Pa", min = 0, optional = true, help = "from which the path starts" },
+  retention = { type = "lahar.Material", optional = true, help = "gives the saturation, which is otherwise 1" },
+  net = { type = "boolean", default = false, help = "the stresses given are net ones, to which suction adds" },
   width = { type = "number", unit = "m", above = 0, optional = true, help = "the crack band of a law that softens" },
   plot = { type = "string", optional = true, help = "a .png or .svg of stress against strain" },
 })
+
+local function has_suction(options)
+  for _, part in ipairs(options.path) do
+    if part.suction then return true end
+  end
+  return options.suction ~= nil
+end
+
+local function check_water(options)
+  local law = options.material.law
+  if options.retention and options.retention.family ~= "retention" then
+    errors.raise("material.drive: retention must be a retention curve, not %s", options.retention.law)
+  elseif (options.retention or options.net) and not has_suction(options) then
+    errors.raise("material.drive: %s has no effect without a suction", options.net and "net" or "retention")
+  elseif has_suction(options) and not options.net and law ~= "cam_clay" then
+    errors.raise("material.drive: suction has no effect on %s at a given effective stress; set net = true", law)
+  end
+end
 
 local function check(options)
   local path = type(options) == "table" and options.path
@@ -26,9 +48,11 @@ local function check(options)
   end
   options = accepted:check(options)
   local law = options.material.law
+  if law == "soil" then errors.raise "material.drive takes a solid; give it the soil's skeleton" end
   if options.material.family ~= "solid" then errors.raise("material.drive takes a solid, and %s is none", law) end
   for i, options_of_leg in ipairs(options.path) do leg.check(options_of_leg, ("material.drive: path[%d]"):format(i)) end
-  local point = new_point(options.material, options.width)
+  check_water(options)
+  local point = new_point(options)
   if point.traits.softens and not options.width then
     errors.raise("material.drive needs the option 'width' for %s: the size of the cell that cracks (m)", law)
   elseif options.width and not point.traits.softens then
@@ -63,12 +87,23 @@ local function follow(point, state, options, what, visit)
   return state
 end
 
-local function first_state(point, pressure)
+-- A soil is put under its first stress as a solver would put it, so that one that it cannot carry is refused.
+local function preloaded(point, pressure, suction)
+  local water = point:wetted({}, suction)
+  local normal = point:suction_stress(water, 1) - pressure
+  local origin, history = core.solid_prestress(point.material, { normal, normal, normal, 0, 0, 0 }, water.grip)
+  return origin and { gradient = origin, history = history } or errors.raise("material.drive: %s", history)
+end
+
+local function first_state(point, pressure, suction)
   local function start(from)
-    local state, failure = point:start(from)
+    from = from or { history = point.traits.history, gradient = array.zeros(3, 3) }
+    local state, failure = point:start(from, suction)
     return state or errors.raise("material.drive: %s", failure or "the law has no answer at the start")
   end
+  pressure = pressure or point.is_net and 0
   if not pressure then return start() end
+  if point.traits.is_soil then return start(preloaded(point, pressure, suction)) end
   local squeeze = { strain = {}, stress = { xx = -pressure, yy = -pressure, zz = -pressure }, steps = CONFINING_STEPS,
     duration = 0 }
   return start(follow(point, start(), squeeze, "the confining", function() end))
@@ -114,6 +149,11 @@ local function chart(options, result)
     return { x = { label = "axial shortening" }, y = stress, series = {
       { x = x, y = q, label = "deviator q" }, { x = x, y = result.pressure, label = "pressure p", style = "dashed" } } }
   end
+  if options.path[1].suction then
+    local compaction = -(result.strain:column(1) + result.strain:column(2) + result.strain:column(3))
+    return { x = { label = "suction", unit = "Pa" }, y = { label = "loss of volume" },
+      series = { { x = result.suction, y = compaction, label = "loss of volume" } } }
+  end
   local lead, largest, series = 1, 0, {}
   for k = 1, 6 do
     if spread(result.strain, k) > spread(result.strain, lead) * (1 + 1e-6) then lead = k end
@@ -137,6 +177,9 @@ end
 ---@field path lahar.Leg[]
 ---@field cycles? integer
 ---@field confining? number Pa
+---@field suction? number Pa
+---@field retention? lahar.Retention
+---@field net? boolean
 ---@field width? number m
 ---@field plot? string
 
@@ -151,6 +194,8 @@ end
 ---@field dissipated? lahar.Array J/m^3
 ---@field plastic_strain? lahar.Array
 ---@field damage? lahar.Array
+---@field suction? lahar.Array Pa
+---@field saturation? lahar.Array
 ---@field state table<string, lahar.Array> of a custom law
 ---@field tangent_error number the largest on the path, as a fraction
 
@@ -159,9 +204,10 @@ end
 return function(options)
   local point
   options, point = check(options)
-  local state, rows, states, worst, time = first_state(point, options.confining), {}, {}, 0, 0
+  local state, rows, states, worst, time = first_state(point, options.confining, options.suction or 0), {}, {}, 0, 0
   local function record(reached, when)
     rows[#rows + 1] = row_of(point, reached, when)
+    if has_suction(options) then rows[#rows].suction, rows[#rows].saturation = reached.suction, reached.saturation end
     states[#rows] = state_row(options.material.state_layout, reached.history)
   end
   record(state, 0)
@@ -169,7 +215,7 @@ return function(options)
     for i, part in ipairs(options.path) do
       local what, before = ("path[%d]"):format(i) .. (options.cycles > 1 and " in cycle " .. cycle or ""), #rows
       state = follow(point, state, part, what, function(from, to, dt, whole)
-        worst = math.max(worst, tangent_error(point, from, to, dt))
+        worst = math.max(worst, tangent_error(point, point:wetted(from, to.suction), to, dt))
         if whole then record(to, time + part.duration * ((#rows + 1 - before) / part.steps)) end
       end)
       time = time + part.duration

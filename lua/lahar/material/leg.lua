@@ -7,6 +7,7 @@ local errors = require "lahar.errors"
 ---@field stress? table<string, number> Pa
 ---@field triaxial? "drained"|"undrained"
 ---@field deformation? number[][] F, as three rows
+---@field suction? number Pa
 ---@field steps? integer
 ---@field duration? number s
 
@@ -33,6 +34,7 @@ leg.options = {
     help = "drives zz, at constant lateral stress or at constant volume" },
   deformation = { type = "list", of = { type = "list", of = { type = "number" } }, optional = true,
     help = "the whole deformation gradient at the leg's end, as three rows" },
+  suction = { type = "number", unit = "Pa", min = 0, optional = true, help = "at the leg's end; kept if not given" },
   steps = { type = "integer", min = 1, max = 1e6, default = 100, help = "equal steps" },
   duration = { type = "number", unit = "s", min = 0, default = 1, help = "the time that the leg takes" },
 }
@@ -81,9 +83,14 @@ end
 ---@return fun(from: lahar.PointState, fraction: number, dt: number): lahar.PointState?, string?
 function leg.stepper(options, point, start)
   local function between(a, b, fraction) return fraction == 1 and b or a + (b - a) * fraction end
+  local function wetted(from, fraction)
+    return point:wetted(from, between(start.suction, options.suction or start.suction, fraction))
+  end
   if options.deformation then
     local first, last = point:motion(start), array(options.deformation) - IDENTITY
-    return function(from, fraction, dt) return point:deform(from, between(first, last, fraction), dt) end
+    return function(from, fraction, dt)
+      return point:deform(wetted(from, fraction), between(first, last, fraction), dt)
+    end
   end
   local strain = options.strain
   if options.triaxial == "undrained" then
@@ -92,11 +99,13 @@ function leg.stepper(options, point, start)
   end
   return function(from, fraction, dt)
     local target = { strain = {}, stress = {} }
+    from = wetted(from, fraction)
     for k, name in ipairs(leg.components) do
       if strain[name] then
         target.strain[k] = between(start.strain[k], strain[name], fraction)
       else
-        target.stress[k] = between(start.cauchy[k], options.stress[name] or start.cauchy[k], fraction)
+        local first = start.cauchy[k] - point:suction_stress(start, k)
+        target.stress[k] = between(first, options.stress[name] or first, fraction) + point:suction_stress(from, k)
       end
     end
     return point:step(from, target, dt)

@@ -15,12 +15,17 @@ local linalg = require "lahar.linalg"
 ---@field history lahar.Array
 ---@field stored number J/m^3
 ---@field dissipated number J/m^3
+---@field suction number Pa
+---@field saturation number
+---@field grip number Pa; the saturation times the suction, by which water pulls the grains together
 ---@field failure? string why the law has no answer, if it says
 
 ---@class lahar.Point
 ---@field material lahar.Material
 ---@field traits { lambda: number, mu: number, small_strain: boolean, softens: boolean, history: lahar.Array }
 ---@field width? number m
+---@field retention? lahar.Retention
+---@field is_net boolean the stresses that are asked for leave out the grip
 local Point = {}
 Point.__index = Point
 
@@ -63,7 +68,7 @@ end
 ---@param dt number s
 ---@return lahar.Array, lahar.Array, table
 function Point:respond(from, gradient, dt)
-  local past = { history = from.history, dt = dt, width = self.width }
+  local past = { history = from.history, dt = dt, width = self.width, suction = from.grip }
   local stress, tangent, _, rest = core.solid_response(self.material, gradient, false, past)
   return stress, tangent, rest
 end
@@ -75,16 +80,36 @@ local function state_at(point, from, strain, turn, dt)
   local stress, _, state = point:respond(from, gradient, dt)
   if not (stress:is_finite() and state.history:is_finite()) then return nil, state.failure end
   state.strain, state.turn, state.origin, state.gradient = strain, turn, from.origin, gradient
+  state.suction, state.saturation, state.grip = from.suction, from.saturation, from.grip
   state.peak = math.max(from.peak or 0, array(state.cauchy):norm())
   return state
 end
 
----New material, or a state from which strains are now measured.
----@param from? lahar.PointState
+---A state to step from, with the suction that is to hold in that step.
+---@generic T: table
+---@param from T
+---@param suction number Pa
+---@return T
+function Point:wetted(from, suction)
+  local saturation = self.retention and self.retention:at(suction) or 1
+  return setmetatable({ suction = suction, saturation = saturation, grip = saturation * suction }, { __index = from })
+end
+
+---What the water adds to the kth component of a stress that is asked for.
+---@param state { grip: number }
+---@param k integer
+---@return number Pa
+function Point:suction_stress(state, k)
+  return self.is_net and k <= 3 and -state.grip or 0
+end
+
+---The state from which strains are measured.
+---@param from { history: lahar.Array, gradient: lahar.Array }
+---@param suction number Pa
 ---@return lahar.PointState?, string? failure
-function Point:start(from)
-  local past = from and { history = from.history, origin = from.gradient }
-  return state_at(self, past or { history = self.traits.history, origin = ZERO }, { 0, 0, 0, 0, 0, 0 }, ZERO, 0)
+function Point:start(from, suction)
+  local past = self:wetted({ history = from.history, origin = from.gradient }, suction)
+  return state_at(self, past, { 0, 0, 0, 0, 0, 0 }, ZERO, 0)
 end
 
 ---F - I, measured from the origin.
@@ -166,6 +191,20 @@ local function descend(evaluate, unknowns, misfit, slopes)
   end
 end
 
+-- Grains that have parted, or flow at the apex, answer a small step with no change at all. So the elastic step is
+-- lengthened until the misfit changes its sense, and then bisected.
+local function cross_plateau(evaluate, unknowns, misfit, elastic)
+  local step, short, long = linalg.least_squares(elastic, misfit), 1, nil
+  for _ = 1, 80 do
+    local length = long and (short + long) / 2 or 2 * short
+    local moved = unknowns - step * length
+    if step:norm() * length > LONGEST_STEP then return nil end
+    local state, other = evaluate(moved)
+    if state and other:norm() < 0.9 * misfit:norm() then return state, other, moved end
+    if state and other:dot(misfit) > 0 then short = length else long = length end
+  end
+end
+
 ---A step to a target, which gives each component either its strain or its stress.
 ---@param from lahar.PointState
 ---@param target { strain: table<integer, number>, stress: table<integer, number> }
@@ -184,8 +223,15 @@ function Point:step(from, target, dt)
     if misfit:norm() <= 1e-12 * stress + 1e-15 * stiffness * state.gradient:norm() then return state end
     -- The first step is elastic: at a yield point the slopes on one side say nothing of the other.
     local slopes = iteration > 1 and slopes_of(evaluate, unknowns, misfit, 1e-7 * self:strain_scale(state))
+    -- On an edge of a yield surface some strains cost no stress; a little stiffness keeps them still.
+    if slopes and self.traits.is_soil then slopes = slopes + 1e-6 * elastic end
     local better, less, moved = descend(evaluate, unknowns, misfit, slopes or elastic)
     if not better and slopes then better, less, moved = descend(evaluate, unknowns, misfit, elastic) end
+    if self.traits.is_soil and iteration > 1 and not (better and less:norm() < 0.999 * misfit:norm())
+      and misfit:norm() > 1e-8 * state.peak then
+      local across = { cross_plateau(evaluate, unknowns, misfit, elastic) }
+      if across[1] then better, less, moved = table.unpack(across) end
+    end
     if better then
       state, misfit, unknowns = better, less, moved
     elseif iteration > 1 then
@@ -195,9 +241,9 @@ function Point:step(from, target, dt)
   return misfit:norm() <= 1e-8 * state.peak + 1e-14 * stiffness and state or nil -- rounding
 end
 
----@param material lahar.Material
----@param width? number m, of the crack band
+---@param options lahar.DriveOptions
 ---@return lahar.Point
-return function(material, width)
-  return setmetatable({ material = material, width = width, traits = core.solid_traits(material) }, Point)
+return function(options)
+  return setmetatable({ material = options.material, width = options.width, retention = options.retention,
+    is_net = options.net, traits = core.solid_traits(options.material) }, Point)
 end

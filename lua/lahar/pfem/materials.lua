@@ -38,7 +38,7 @@ end
 ---@param region table
 function materials.add(pfem, region)
   local material, index = region.material, 1
-  if material.family == "contact" then
+  if material.family ~= "fluid" and not is_solid(material) then
     errors.raise("pfem:add: the material must be a fluid or a solid, not %s", material.law)
   end
   while pfem.materials[index] and not alike(pfem.materials[index], material) do index = index + 1 end

@@ -1,6 +1,6 @@
 -- The two forms of a solid law, as functions of flat lists. Tracing and the pointwise evaluator both call these.
-local core = require "lahar.core"
 local operators = require "lahar.trace.operators"
+local place_of = require("lahar.trace.formula").place_of
 local tensor = require "lahar.math.tensor"
 
 ---@class lahar.LawForm
@@ -11,12 +11,6 @@ local tensor = require "lahar.math.tensor"
 ---the first Piola-Kirchhoff stress, and the new history
 
 local form = {}
-
-local function place_of(f)
-  local info = debug.getinfo(f, "S")
-  if info.what == "C" then return core.where() end
-  return ("%s:%d: "):format(info.source:match "^@(.*)" or info.short_src, info.linedefined)
-end
 
 local function deformation(H)
   return tensor.build(function(i, j) return H[3 * i + j - 3] + (i == j and 1.0 or 0.0) end)

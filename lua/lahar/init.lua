@@ -15,6 +15,7 @@ local lahar = {
   array = require "lahar.array",
   dem = require "lahar.dem",
   fem = require "lahar.fem",
+  flow = require "lahar.flow",
   grid = require "lahar.grid",
   linalg = require "lahar.linalg",
   coupling = require "lahar.coupling",

@@ -35,6 +35,7 @@ typedef struct {
   /* Interpolates a field into `value`; *found is false outside the material. */
   lh_status (*sample)(lh_model *model, const lh_store *state, const lh_field *field,
                       const double *point, double *value, bool *found, lh_error *err);
+  bool samples_state; /* `sample` reads no derived field, so none is derived for it */
 } lh_model_type;
 
 struct lh_model {

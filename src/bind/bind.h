@@ -76,6 +76,7 @@ void lh_open_array(lua_State *L);
 void lh_open_delaunay(lua_State *L);
 void lh_open_dem(lua_State *L);
 void lh_open_fem(lua_State *L);
+void lh_open_flow(lua_State *L);
 void lh_open_grid(lua_State *L);
 void lh_open_linalg(lua_State *L);
 void lh_open_mapping(lua_State *L);

@@ -10,6 +10,7 @@ sources += files(
   'element.c',
   'fem.c',
   'formula.c',
+  'flow.c',
   'grid.c',
   'heap.c',
   'io.c',

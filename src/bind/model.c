@@ -139,7 +139,7 @@ static int sample(lua_State *L) {
   double *value = lh_push_array(L, 1, width)->values;
   bool found = false;
   lh_error err;
-  lh_check(L, lh_model_refresh(model, field, &err), &err);
+  if (!model->type->samples_state) lh_check(L, lh_model_refresh(model, field, &err), &err);
   lh_check(L, model->type->sample(model, state, field, point, value, &found, &err), &err);
   if (!found)
     lua_pushnil(L);

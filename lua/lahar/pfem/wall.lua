@@ -1,14 +1,12 @@
--- The options of a wall, its mesh, and its prescribed motion.
+-- The options of a wall, and its mesh.
+local Wall = require "lahar.wall"
 local array = require "lahar.array"
-local core = require "lahar.core"
 local errors = require "lahar.errors"
 local mesh = require "lahar.mesh"
 local schema = require "lahar.schema"
 
 -- In spacings: how far a plane reaches on either side of its point.
 local PLANE_REACH = 1e5
--- The part of a step over which a motion is differenced for its velocity.
-local DIFFERENCE = 1e-3
 
 ---@class lahar.WallOptions
 ---@field name? string
@@ -30,18 +28,6 @@ local accepted = schema.define("pfem:add_wall", "adds a wall without thickness, 
   motion = { type = "vector|function", unit = "m", optional = true, help = "its displacement, as function(x, t)" },
 })
 
-local displacement = { type = "vector", unit = "m" }
-
----@class lahar.Wall
----@field name string
----@field index integer
----@field mesh lahar.Mesh
----@field slip boolean
----@field friction? number
----@field motion? lahar.Vector|function
-local Wall = {}
-Wall.__index = Wall
-
 local function cross(a, b)
   return { a[2] * b[3] - a[3] * b[2], a[3] * b[1] - a[1] * b[3], a[1] * b[2] - a[2] * b[1] }
 end
@@ -58,34 +44,6 @@ local function plane_mesh(plane, spacing)
   local a, b = reach(first), reach(cross(normal, first))
   local corners = { (point - a - b):row(1), (point + a - b):row(1), (point + a + b):row(1), (point - a + b):row(1) }
   return mesh.new { points = corners, element = "quad4", cells = { { 1, 2, 3, 4 } } }
-end
-
----The displacement of each node at a time (m).
----@param time number
----@return lahar.Array
-function Wall:displacement(time)
-  local points, motion = self.mesh:points(), self.motion
-  local values = core.zeros(#points, points:columns())
-  local what = ("the motion of the wall '%s' at t = %.9g s"):format(self.name, time)
-  for i = 1, motion and #points or 0 do
-    local value = motion
-    if type(motion) == "function" then
-      value = schema.value(motion(points:row(i), time), displacement, what, points:columns())
-    end
-    values:set_row(i, value)
-  end
-  return values
-end
-
----The displacement and velocity of each node at a time, by a second-order difference on one side of it.
----@param time number
----@param span number the length of time on that side (s): negative to look back
----@return lahar.Array displacement
----@return lahar.Array velocity
-function Wall:state(time, span)
-  local now, step = self:displacement(time), DIFFERENCE * span
-  local near, far = self:displacement(time + step) - now, self:displacement(time + 2 * step) - now
-  return now, (4 * near - far) / (2 * step)
 end
 
 ---@param options lahar.WallOptions

@@ -1,0 +1,132 @@
+-- The walls of a flow: their options, their interfaces, and the meshes that show them.
+local Wall = require "lahar.wall"
+local core = require "lahar.core"
+local errors = require "lahar.errors"
+local new_interface = require "lahar.interface"
+local plane = require "lahar.plane"
+local schema = require "lahar.schema"
+
+local walls = {}
+
+-- s: the time over which a wall's motion is differenced before any step is known.
+local FIRST_SPAN = 1e-3
+
+---@class lahar.FlowWallOptions
+---@field name? string
+---@field mesh? lahar.Mesh
+---@field plane? { point: lahar.Vector, normal: lahar.Vector }
+---@field slip? boolean
+---@field two_sided? boolean
+---@field motion? lahar.Vector|fun(x: lahar.Vector, t: number): lahar.Vector
+
+local accepted = schema.define("flow:add_wall", "adds a wall that cuts the grid", {
+  name = { type = "string", optional = true, help = "for interface(name); by default wall1, wall2 and so on" },
+  mesh = { type = "lahar.Mesh", optional = true, help = "its lines in 2D, or its surfaces in 3D" },
+  plane = { type = "table", optional = true, help = "a flat wall without ends", options = {
+    point = { type = "vector", unit = "m", help = "a point on it" },
+    normal = { type = "vector", help = "points into the fluid" },
+  } },
+  slip = { type = "boolean", default = false, help = "whether the fluid slides along it without shear" },
+  two_sided = { type = "boolean", default = false,
+    help = "whether there is fluid behind a plane, or beneath a mesh that could be the ground" },
+  motion = { type = "vector|function", unit = "m", optional = true, help = "its displacement, as function(x, t)" },
+})
+
+local function find(list, name)
+  local names = {}
+  for i, wall in ipairs(list) do
+    if wall.name == name then return wall end
+    names[i] = wall.name
+  end
+  return nil, names
+end
+
+---@param handle userdata
+---@param list lahar.Wall[] gains the wall
+---@param grid lahar.Grid
+---@param options lahar.FlowWallOptions
+function walls.add(handle, list, grid, options)
+  local wall = setmetatable(accepted:check(options, grid.dimension), Wall)
+  if accepted:one_of(wall, "mesh", "plane") == "plane" then
+    wall.mesh, wall.is_plane = plane.mesh(wall.plane, "flow:add_wall"), not wall.two_sided
+    if wall.two_sided then wall.mesh = plane.patch(plane.through(wall.mesh:points()), {}, grid) end
+  elseif wall.mesh:dimension() ~= grid.dimension then
+    errors.raise("flow:add_wall: the mesh is in %dD, and the grid in %dD", wall.mesh:dimension(), grid.dimension)
+  end
+  wall.index = #list + 1
+  wall.name = wall.name or "wall" .. wall.index
+  if find(list, wall.name) then errors.raise("flow:add_wall: there is a wall named '%s' already", wall.name) end
+  local failure = core.flow.add_wall(handle, wall.mesh, wall, wall:state(0, FIRST_SPAN))
+  if failure then errors.raise("flow:add_wall: %s", failure) end
+  table.insert(list, wall)
+end
+
+---Gives the core the prescribed motions at the end of a step.
+---@param handle userdata
+---@param list lahar.Wall[]
+---@param time number s
+---@param dt number s
+function walls.drive(handle, list, time, dt)
+  for _, wall in ipairs(list) do
+    if type(wall.motion) == "function" then
+      local displacement, velocity = wall:state(time, -dt)
+      core.flow.wall_set(handle, wall.index, "displacement", displacement, true)
+      core.flow.wall_set(handle, wall.index, "velocity", velocity, true)
+    end
+  end
+end
+
+---@param flow lahar.Flow
+---@param list lahar.Wall[]
+---@param name string
+---@return lahar.Interface
+function walls.interface(flow, list, name)
+  local wall, names = find(list, name)
+  if not wall then errors.unknown(("flow '%s'"):format(flow.name), "wall", name, names) end
+  local access = { mesh = wall.mesh, get = {}, set = {} }
+  for _, quantity in ipairs { "displacement", "velocity", "force" } do
+    access.get[quantity] = function() return core.flow.wall_get(flow:ready(), wall.index, quantity) end
+  end
+  access.get.mean_force = access.get.force
+  for _, quantity in ipairs { "displacement", "velocity" } do
+    access.set[quantity] = function(values)
+      if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end
+      core.flow.wall_set(flow:ready(), wall.index, quantity, values)
+    end
+  end
+  return new_interface(flow, name, access)
+end
+
+local function sides_of(grid)
+  local planes = {}
+  for k = 1, grid.dimension do
+    for _, way in ipairs { 1, -1 } do
+      local normal = { 0, 0, grid.dimension == 3 and 0 or nil }
+      normal[k] = way
+      table.insert(planes, { point = way > 0 and grid.min or grid.max, normal = normal })
+    end
+  end
+  return planes
+end
+
+---The walls as they now stand. Planes are cut off at the grid's sides and at each other.
+---@param handle userdata
+---@param list lahar.Wall[]
+---@param grid lahar.Grid
+---@return lahar.Mesh[]
+function walls.meshes(handle, list, grid)
+  local meshes, planes, own = {}, sides_of(grid), {}
+  for i, wall in ipairs(list) do
+    local moved = core.flow.wall_get(handle, i, "displacement")
+    if wall.is_plane then
+      own[i] = plane.through(wall.mesh:points() + moved)
+      table.insert(planes, own[i])
+    else
+      meshes[i] = moved:norm() == 0 and wall.mesh or core.mesh_with_points(wall.mesh, wall.mesh:points() + moved)
+    end
+  end
+  for i, each in pairs(own) do meshes[i] = plane.patch(each, planes, grid) end
+  return meshes
+end
+
+return walls

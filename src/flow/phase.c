@@ -1,0 +1,164 @@
+/* The liquid's surface: the conservative Allen-Cahn term, the curvature, and the volume.
+ *
+ * With the depth d that the fraction c implies, the flux G (e grad c - c (1 - c) grad c / |grad c|)
+ * of Chiu and Lin (2011) is G e (1 - 1 / |grad d|) grad c. In that form it vanishes on the grid for
+ * a flat surface of any direction, so it leaves still water alone. */
+#include "flow/solver.h"
+
+#include "base/array.h"
+
+/* The scratch of cells. */
+enum { CURVATURE, DEPTH, GRADIENT, ROOM = GRADIENT + 3 };
+
+LH_VECTORISED static void find_depth(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *phase = p.state->phase;
+  double *depth = p.flow->cell_work[DEPTH];
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++) depth[i] = lh_flow_depth(phase[i]);
+}
+
+LH_VECTORISED static void find_gradient(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *depth = p.flow->cell_work[DEPTH];
+  const int *flags = p.flow->cut.flags, inner = lh_face_flag(LH_FACE_INNER, p.axis);
+  ptrdiff_t s = p.flow->lattice.stride[p.axis];
+  double *gradient = p.flow->cell_work[GRADIENT + p.axis], per = p.flow->lattice.per[p.axis];
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++) {
+    int below = flags[i] & inner, above = flags[i + s] & inner;
+    gradient[i] = (lh_select(below, depth[i] - depth[i - s], 0) +
+                   lh_select(above, depth[i + s] - depth[i], 0)) *
+                  lh_select(below & above, 0.5, 1) * per;
+  }
+}
+
+static void find_gradients(lh_flow *flow, lh_flow_state *state) {
+  lh_flow_run(find_depth, (lh_flow_pass){flow, state, 0, 0, 0});
+  for (int k = 0; k < flow->lattice.dimension; k++)
+    lh_flow_run(find_gradient, (lh_flow_pass){flow, state, k, 0, 0});
+}
+
+/* The depth about the faces across one axis. */
+typedef struct {
+  const double *depth, *second, *third;
+  double third_weight, per;
+  ptrdiff_t s;
+} slopes;
+
+LH_INLINE slopes slopes_of(lh_flow_pass p) {
+  int d = p.flow->lattice.dimension;
+  double *const *work = p.flow->cell_work;
+  return (slopes){
+      work[DEPTH],      work[GRADIENT + (p.axis + 1) % d], work[GRADIENT + (p.axis + 2) % d],
+      d == 3 ? 0.5 : 0, p.flow->lattice.per[p.axis],       p.flow->lattice.stride[p.axis]};
+}
+
+LH_INLINE double steepness(slopes a, ptrdiff_t i) {
+  double x = a.per * (a.depth[i] - a.depth[i - a.s]), y = 0.5 * (a.second[i] + a.second[i - a.s]);
+  double z = a.third_weight * (a.third[i] + a.third[i - a.s]);
+  return sqrt(x * x + y * y + z * z + 1e-24);
+}
+
+LH_VECTORISED static void find_flux(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  slopes a = slopes_of(p);
+  const double *phase = p.state->phase, *aperture = LH_ACROSS(p.flow, p.flow->cut.aperture, p.axis);
+  const double *porosity = LH_ACROSS(p.flow, p.state->face_porosity, p.axis);
+  const int *flags = p.flow->cut.flags, inner = lh_face_flag(LH_FACE_INNER, p.axis);
+  double *flux = LH_ACROSS(p.flow, p.flow->face_work[1], p.axis),
+         rate = p.factor * lh_flow_thickness * a.per * a.per;
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++) {
+    double diffusion = rate * aperture[i] * porosity[i] * (phase[i - a.s] - phase[i]);
+    flux[i] = lh_select(flags[i] & inner, diffusion * (1 - 1 / steepness(a, i)), 0);
+  }
+}
+
+void lh_flow_sharpen(lh_flow *flow, lh_flow_state *state, double courant) {
+  find_gradients(flow, state);
+  for (int k = 0; k < flow->lattice.dimension; k++)
+    lh_flow_run(find_flux, (lh_flow_pass){flow, state, k, 0, courant});
+}
+
+LH_VECTORISED static void find_normal(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  slopes a = slopes_of(p);
+  const int *flags = p.flow->cut.flags, inner = lh_face_flag(LH_FACE_INNER, p.axis);
+  double *normal = LH_ACROSS(p.flow, p.flow->face_work[0], p.axis);
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++)
+    normal[i] =
+        lh_select(flags[i] & inner, a.per * (a.depth[i] - a.depth[i - a.s]) / steepness(a, i), 0);
+}
+
+/* The surface meets a closed side at a right angle, and any other boundary without bending. */
+LH_VECTORISED static void add_bending(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *normal = LH_ACROSS(p.flow, p.flow->face_work[0], p.axis);
+  const double *aperture = LH_ACROSS(p.flow, p.flow->cut.aperture, p.axis);
+  const int *cover = LH_ACROSS(p.flow, p.flow->cut.cover_at, p.axis);
+  const int *flags = p.flow->cut.flags, inner = lh_face_flag(LH_FACE_INNER, p.axis);
+  ptrdiff_t s = p.flow->lattice.stride[p.axis];
+  double *curvature = p.flow->cell_work[CURVATURE], per = p.flow->lattice.per[p.axis];
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++) {
+    int below = ((flags[i] & inner) != 0) | ((cover[i] < 0) & (aperture[i] == 0));
+    int above = ((flags[i + s] & inner) != 0) | ((cover[i + s] < 0) & (aperture[i + s] == 0));
+    curvature[i] = lh_select(p.axis, curvature[i], 0) +
+                   lh_select(below & above, per * (normal[i] - normal[i + s]), 0);
+  }
+}
+
+/* From the contour through a cell to the surface itself, so that all of its thickness agrees. */
+LH_VECTORISED static void move_to_surface(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *depth = p.flow->cell_work[DEPTH];
+  double *curvature = p.flow->cell_work[CURVATURE], bends = p.flow->lattice.dimension - 1;
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++)
+    curvature[i] /= lh_max(1 + curvature[i] * depth[i] / bends, 0.5);
+}
+
+void lh_flow_curvature(lh_flow *flow, lh_flow_state *state) {
+  find_gradients(flow, state);
+  for (int k = 0; k < flow->lattice.dimension; k++) {
+    lh_flow_run(find_normal, (lh_flow_pass){flow, state, k, 0, 0});
+    lh_flow_run(add_bending, (lh_flow_pass){flow, state, k, 0, 0});
+  }
+  lh_flow_run(move_to_surface, (lh_flow_pass){flow, state, 0, 0, 0});
+}
+
+LH_VECTORISED static void find_room(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *space = p.flow->cut.space, *porosity = p.state->cell_porosity, *c = p.state->phase;
+  double *room = p.flow->cell_work[ROOM], *mixed = p.flow->cell_work[DEPTH];
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++)
+    room[i] = space[i] * porosity[i], mixed[i] = c[i] * (1 - c[i]);
+}
+
+static double total(const lh_flow *flow, const double *values) {
+  size_t first = flow->lattice.first;
+  return lh_dot(flow->lattice.end - first, flow->cell_work[ROOM] + first, values + first);
+}
+
+double lh_flow_liquid_volume(lh_flow *flow, lh_flow_state *state) {
+  lh_flow_run(find_room, (lh_flow_pass){flow, state, 0, 0, 0});
+  return total(flow, state->phase);
+}
+
+LH_VECTORISED static void shift_surface(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  double *c = p.state->phase;
+  const int *flags = p.flow->cut.flags;
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++)
+    c[i] += lh_select(flags[i] & LH_CELL_OPEN, p.factor * c[i] * (1 - c[i]), 0);
+}
+
+/* The transport conserves the liquid, but for slivers of cells, and where the room that walls and
+ * grains leave changes by other than their flux. */
+void lh_flow_keep_volume(lh_flow *flow, lh_flow_state *state) {
+  if (!flow->options.has_gas) return;
+  double volume = lh_flow_liquid_volume(flow, state), surface = total(flow, flow->cell_work[DEPTH]);
+  if (surface < 0.05) {
+    *state->liquid_volume = volume;
+    return;
+  }
+  double shift = lh_clamp((*state->liquid_volume - volume) / surface, -0.5, 0.5);
+  lh_flow_run(shift_surface, (lh_flow_pass){flow, state, 0, 0, shift});
+  *state->volume_moved += fabs(shift) * surface;
+}

@@ -1,0 +1,56 @@
+/* The grains of a mixture, as the flow sees them for one step.
+ *
+ * A grain is spread over the cells by a quadratic B-spline. On a face the spline is linear across
+ * it, being that one's derivative, so the grains' flux accounts exactly for the change of porosity.
+ */
+#pragma once
+
+#include "flow/solver.h"
+
+typedef struct {
+  double place[3]; /* cells from the grid's lowest corner */
+  double velocity[3], force[3], mass, volume;
+  double ratio, slope; /* of its drag to the discharge past it, over the porosity (N s/m) */
+  double expected[3];  /* m/s: the change of velocity that its loads give */
+} lh_flow_grain;
+
+/* The grains about a cell or a face, per open volume. A cell has only `solid`. */
+typedef struct {
+  int axis; /* -1 for a cell */
+  ptrdiff_t index;
+  double scale; /* from a sum over grains to that per open volume (1/m^3) */
+  double solid, flux, mass, force, ratio, slope;
+  /* The share of the grains' acceleration that the fluid takes within the step, its inertia
+   * (kg/m^3) at that, and the grains' velocity as free_velocity - mobility * the pressure's
+   * gradient. */
+  double share, added_mass, free_velocity, mobility, drag, offset;
+  double gradient, acceleration; /* once the pressure is known */
+  double weight;   /* in what a grain gathers: its aperture, or 0 if it takes no part */
+  double surprise; /* scratch */
+} lh_flow_site;
+
+struct lh_flow_swarm {
+  LH_LIST(lh_flow_grain) grains;
+  LH_LIST(lh_flow_surroundings) surroundings;
+  LH_LIST(lh_flow_site) sites;
+  int *site_at; /* for the cells, and then the faces across each axis; -1 without grains */
+  double dt;
+};
+
+/* The cells (axis -1) or faces that a grain is spread over. Beyond a side they are mirrored. */
+typedef struct {
+  int count;
+  ptrdiff_t index[27];
+  double weight[27];
+} lh_flow_stencil;
+
+void lh_flow_stencil_of(const lh_lattice *lattice, const double *place, int axis,
+                        lh_flow_stencil *stencil);
+
+static inline int *lh_flow_sites_across(const lh_flow *flow, int axis) {
+  return LH_ACROSS(flow, flow->swarm->site_at, axis + 1);
+}
+
+/* Calls `work` on ranges of grains, shared among the threads. */
+void lh_flow_share_grains(const lh_flow *flow, void (*work)(const void *, size_t, size_t),
+                          const void *job);

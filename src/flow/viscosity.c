@@ -1,0 +1,150 @@
+/* The viscous stress. Without divergence it is div(mu grad u), which takes each component on its
+ * own, and a rest that acts only where the viscosity changes. The first is implicit where the step
+ * calls for it. Both see the velocity with the last push of the pressure, so a steady flow does not
+ * depend on the step. */
+#include "flow/solver.h"
+
+/* The scratch of cells, and that of faces. Forces are per volume. */
+enum { VISCOSITY, ON_FACE, TIE, FORCE, STIFFNESS };
+enum { LINK, EXPECTED };
+
+/* The most that an explicit step may take of a face's difference from its neighbours. */
+static const double most_explicit = 0.5, tolerance = 1e-4;
+
+/* Over the spacing squared. Negative where there is no fluid. */
+LH_VECTORISED static void find_viscosity(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *c = p.state->phase, *porosity = p.state->cell_porosity, *space = p.flow->cut.space;
+  double square = p.flow->lattice.spacing * p.flow->lattice.spacing;
+  double gas = p.flow->options.gas.viscosity / square;
+  double liquid = p.flow->options.liquid.viscosity / square;
+  double *viscosity = p.flow->cell_work[VISCOSITY];
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++)
+    viscosity[i] = lh_select(space[i] > 0, porosity[i] * (gas + (liquid - gas) * c[i]), -1);
+}
+
+LH_VECTORISED static void expect(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *u = LH_ACROSS(p.flow, p.state->face_velocity, p.axis);
+  const double *push = LH_ACROSS(p.flow, p.state->push, p.axis);
+  const int *flags = p.flow->cut.flags, unknown = lh_face_flag(LH_FACE_FREE, p.axis);
+  double *expected = LH_ACROSS(p.flow, p.flow->face_work[EXPECTED], p.axis);
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++)
+    expected[i] = u[i] + lh_select(flags[i] & unknown, p.factor * push[i], 0);
+}
+
+/* The mean of those of two values that are not negative. */
+LH_INLINE double mean_of(double a, double b) {
+  return lh_select((a < 0) | (b < 0), lh_max(a, b), (a + b) / 2);
+}
+
+LH_VECTORISED static void begin_faces(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  double *const *work = p.flow->cell_work;
+  const double *viscosity = work[VISCOSITY], *c = p.state->phase, *space = p.flow->cut.space;
+  const double *porosity = LH_ACROSS(p.flow, p.state->face_porosity, p.component);
+  ptrdiff_t t = p.flow->lattice.stride[p.component];
+  double gas = p.flow->options.gas.density, excess = p.flow->options.liquid.density - gas;
+  double *on_face = work[ON_FACE], *tie = work[TIE], *force = work[FORCE];
+  double *stiffness = work[STIFFNESS], rate = 1 / p.factor;
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++) {
+    double phase =
+        mean_of(lh_select(space[i] > 0, c[i], -1), lh_select(space[i - t] > 0, c[i - t], -1));
+    on_face[i] = mean_of(viscosity[i], viscosity[i - t]);
+    tie[i] = porosity[i] * (gas + excess * fabs(phase)) * rate;
+    force[i] = stiffness[i] = 0;
+  }
+}
+
+LH_VECTORISED static void find_links(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *viscosity = p.flow->cell_work[VISCOSITY], *on_face = p.flow->cell_work[ON_FACE];
+  const int *flags = p.flow->cut.flags,
+            joined = lh_face_flag(LH_FACE_SHEARS << p.axis, p.component);
+  ptrdiff_t s = p.flow->lattice.stride[p.axis];
+  int is_normal = p.axis == p.component;
+  double square = p.flow->lattice.per[p.axis] * p.flow->lattice.per[p.axis];
+  double *link = LH_ACROSS(p.flow, p.flow->face_work[LINK], p.axis);
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++) {
+    double between = lh_select(is_normal, viscosity[i - s], mean_of(on_face[i], on_face[i - s]));
+    link[i] = lh_select(flags[i] & joined, square * lh_max(between, 0), 0);
+  }
+}
+
+LH_VECTORISED static void add_stress(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  double *const *work = p.flow->cell_work;
+  const double *link = LH_ACROSS(p.flow, p.flow->face_work[LINK], p.axis), *own = work[ON_FACE];
+  const double *u = LH_ACROSS(p.flow, p.flow->face_work[EXPECTED], p.component);
+  const double *v = LH_ACROSS(p.flow, p.flow->face_work[EXPECTED], p.axis), *tie = work[TIE];
+  const int *flags = p.flow->cut.flags, unknown = lh_face_flag(LH_FACE_FREE, p.component);
+  int inner = lh_face_flag(LH_FACE_INNER, p.component);
+  ptrdiff_t s = p.flow->lattice.stride[p.axis], t = p.flow->lattice.stride[p.component];
+  double *force = work[FORCE], *stiffness = work[STIFFNESS], per = p.flow->lattice.per[p.axis];
+  double turn = p.flow->lattice.per[p.component] / per;
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++) {
+    double below = link[i], above = link[i + s], even = own[i] * per * per;
+    double rest = lh_select(above > 0, (above - even) * (v[i + s] - v[i + s - t]), 0) -
+                  lh_select(below > 0, (below - even) * (v[i] - v[i - t]), 0);
+    force[i] += lh_select(above > 0, above * (u[i + s] - u[i]), 0) -
+                lh_select(below > 0, below * (u[i] - u[i - s]), 0) +
+                lh_select(flags[i] & inner, turn * rest, 0);
+    stiffness[i] += lh_select(flags[i] & unknown, (below + above) / tie[i], 0);
+  }
+}
+
+static void add_grips(const lh_flow *flow, const lh_flow_state *state, int component) {
+  const double *u = LH_ACROSS(flow, flow->face_work[EXPECTED], component);
+  for (size_t g = 0; g < flow->cut.grips.count; g++) {
+    const lh_flow_grip *grip = &flow->cut.grips.at[g];
+    if (grip->axis != component) continue;
+    ptrdiff_t i = lh_index(&flow->lattice, grip->at);
+    double target = grip->side < 0
+                        ? lh_flow_at_spot(flow, &grip->spot, state->wall_velocity, component)
+                        : lh_flow_side_velocity(flow, grip->side, grip->at, component);
+    double hold = grip->strength * flow->cell_work[ON_FACE][i];
+    flow->cell_work[FORCE][i] += hold * (target - u[i]), flow->cell_work[TIE][i] += hold;
+  }
+}
+
+LH_VECTORISED static void step_explicitly(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *force = p.flow->cell_work[FORCE], *tie = p.flow->cell_work[TIE];
+  const int *flags = p.flow->cut.flags, unknown = lh_face_flag(LH_FACE_FREE, p.component);
+  double *u = LH_ACROSS(p.flow, p.state->face_velocity, p.component);
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++)
+    u[i] += lh_select(flags[i] & unknown, force[i] / tie[i], 0);
+}
+
+static lh_status diffuse_component(lh_flow_pass pass, lh_error *err) {
+  lh_flow *flow = pass.flow;
+  lh_flow_run(begin_faces, pass);
+  for (pass.axis = 0; pass.axis < flow->lattice.dimension; pass.axis++) {
+    lh_flow_run(find_links, pass);
+    lh_flow_run(add_stress, pass);
+  }
+  add_grips(flow, pass.state, pass.component);
+  if (lh_largest(&flow->lattice, flow->cell_work[STIFFNESS]) <= most_explicit) {
+    lh_flow_run(step_explicitly, pass);
+    return LH_OK;
+  }
+  lh_poisson_problem problem = {flow->cut.flags,        lh_face_flag(LH_FACE_FREE, pass.component),
+                                flow->face_work[LINK],  flow->cell_work[TIE],
+                                flow->cell_work[FORCE], tolerance};
+  int iterations = 0;
+  double *u = LH_ACROSS(flow, pass.state->face_velocity, pass.component);
+  lh_status status = lh_poisson_solve(flow->poisson, &problem, u, &iterations, err);
+  if (status == LH_OK) return LH_OK;
+  return lh_fail(err, status, "the viscous solve %s; try a shorter step", err->message);
+}
+
+lh_status lh_flow_diffuse(lh_flow *flow, lh_flow_state *state, double dt, lh_error *err) {
+  if (flow->options.liquid.viscosity == 0 && flow->options.gas.viscosity == 0) return LH_OK;
+  lh_flow_pass pass = {flow, state, 0, 0, dt};
+  for (size_t i = 0; i < flow->lattice.first; i++) flow->cell_work[VISCOSITY][i] = -1;
+  lh_flow_run(find_viscosity, pass);
+  for (; pass.axis < flow->lattice.dimension; pass.axis++) lh_flow_run(expect, pass);
+  for (; pass.component < flow->lattice.dimension; pass.component++)
+    LH_TRY(diffuse_component(pass, err));
+  return LH_OK;
+}

@@ -100,6 +100,43 @@ static quantity skewness(const double *c, trial_state trial, const elastic_state
                     by_slope * s->slope.by_ratio + wetness * s->shear.by_ratio};
 }
 
+typedef struct {
+  double level, ratio;
+} move;
+
+/* The move that raises the size by `first`, beyond what it hardens, and the skewness by `second`.
+ */
+static move move_for(const double *c, const elastic_state *s, quantity skew, double first,
+                     double second) {
+  double by_level = s->size.by_level + c[HARDENING];
+  double inverse = 1 / (by_level * skew.by_ratio - s->size.by_ratio * skew.by_level);
+  return (move){(first * skew.by_ratio - second * s->size.by_ratio) * inverse,
+                (second * by_level - first * skew.by_level) * inverse};
+}
+
+/* Whether the flow to a state is along the outward normal, given that it is along either. */
+static bool is_forward(const double *c, trial_state trial, const elastic_state *s) {
+  double packed = compaction(c, trial, s);
+  return (s->slope.value < c[SLOPE] ? packed : -packed) + trial.shear - s->shear.value > -1e-14;
+}
+
+/* Newton's method in both unknowns, from the trial state `s`. It serves for short steps. */
+static bool return_directly(const double *c, trial_state trial, elastic_state *s) {
+  elastic_state at = *s;
+  for (int i = 0; i < 6; i++) {
+    quantity skew = skewness(c, trial, &at);
+    double excess = at.size.value - trial.size - c[HARDENING] * (trial.level - at.level);
+    move m = move_for(c, &at, skew, -excess, -skew.value);
+    if (!(fabs(m.level) < 0.3 && fabs(m.ratio) <= 0.3 * at.ratio)) break;
+    at = state_at(c, at.level + m.level, at.ratio + m.ratio);
+    if (fabs(m.level) > 1e-8 || fabs(m.ratio) > 1e-8 * at.ratio) continue;
+    if (!is_forward(c, trial, &at)) break;
+    *s = at;
+    return true;
+  }
+  return false;
+}
+
 /* Newton's method in the ratio, kept within a bracket, so that a step of any size has an answer.
  * Soil compacts below the critical slope and dilates above it, which rules out the false roots. */
 static elastic_state return_to_surface(const double *c, trial_state trial, double ratio) {
@@ -111,11 +148,8 @@ static elastic_state return_to_surface(const double *c, trial_state trial, doubl
     double along = -s.size.by_ratio / (s.size.by_level + c[HARDENING]);
     double step = -skew.value / (skew.by_ratio + skew.by_level * along);
     bool is_wet = s.slope.value<c[SLOPE], compacts = compaction(c, trial, &s)> 0;
-    double distance = fabs(compaction(c, trial, &s)) + fabs(trial.shear - s.shear.value);
-    double multiplier = (is_wet ? 1 : -1) * compaction(c, trial, &s) + trial.shear - s.shear.value;
-    bool is_forward = multiplier > -1e-14 || distance < 1e-14;
-    if (ratio == 0 || (is_forward && fabs(step) <= 1e-13 * ratio) || high - low <= 1e-14 * low)
-      return s;
+    bool is_root = fabs(step) <= 1e-13 * ratio && is_forward(c, trial, &s);
+    if (ratio == 0 || is_root || high - low <= 1e-14 * low) return s;
     *((is_wet == compacts ? skew.value < 0 : is_wet) ? &low : &high) = ratio;
     double next = ratio + step;
     if (!(next > low && next < high && (fabs(step) < last || high == INFINITY)))
@@ -133,22 +167,15 @@ typedef struct {
 /* What follows from a small change in the trial state. */
 static stress_change effect_of(const double *c, trial_state trial, const elastic_state *s,
                                bool flows, trial_state change) {
-  double level = change.level;
-  double ratio = (change.shear - s->shear.by_level * level) / s->shear.by_ratio;
-  if (flows) {
-    quantity skew = skewness(c, trial, s);
-    double slope = s->slope.value, size_by_level = s->size.by_level + c[HARDENING];
-    double first = change.size + c[HARDENING] * change.level;
-    double second = (c[SLOPE] * c[SLOPE] - slope * slope) * change.shear -
-                    2 * slope * c[SWELLING] * change.level;
-    double determinant = size_by_level * skew.by_ratio - s->size.by_ratio * skew.by_level;
-    level = (first * skew.by_ratio - second * s->size.by_ratio) / determinant;
-    ratio = (second * size_by_level - first * skew.by_level) / determinant;
-  }
-  double pressure = c[REFERENCE] * exp(s->level);
+  move m = {change.level, (change.shear - s->shear.by_level * change.level) / s->shear.by_ratio};
+  double slope = s->slope.value, pressure = c[REFERENCE] * exp(s->level);
+  if (flows)
+    m = move_for(c, s, skewness(c, trial, s), change.size + c[HARDENING] * change.level,
+                 (c[SLOPE] * c[SLOPE] - slope * slope) * change.shear -
+                     2 * slope * c[SWELLING] * change.level);
   return (stress_change){
-      pressure * ((s->boost.value + s->boost.by_level) * level + s->boost.by_ratio * ratio),
-      pressure * (s->ratio * level + ratio)};
+      pressure * ((s->boost.value + s->boost.by_level) * m.level + s->boost.by_ratio * m.ratio),
+      pressure * (s->ratio * m.level + m.ratio)};
 }
 
 /* What suction adds to the size of the surface. */
@@ -203,7 +230,7 @@ static lh_principal_response at_point(const lh_solid *law, const lh_principal *a
   elastic_state s = state_at(c, trial.level, trial.shear / compliance_at(c, trial.level));
   double excess = s.size.value - trial.size;
   if (excess > 1e-13) {
-    s = return_to_surface(c, trial, s.ratio);
+    if (!return_directly(c, trial, &s)) s = return_to_surface(c, trial, s.ratio);
     remember(c, at, trial, &s, direction, history);
   }
   lh_principal_response r = {0};

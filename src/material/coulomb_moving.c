@@ -4,29 +4,80 @@
 #include "material/coulomb.h"
 #include "material/moving.h"
 
+#include <string.h>
+
 /* Each stage takes several groups in turn, so that the processor can overlap their divisions. */
 enum { LANES = LH_MOVING_LANES, GROUPS = 8 };
 _Static_assert((int)LANES == (int)LH_EIGEN_LANES && (int)LH_GAP < (int)LH_MOVING_KEPT,
                "a group is one set of lanes, and the state holds the slip and the gap");
 
-/* Fe Fe^T - I, if nothing flows in the step. */
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
+
+/* Elastic strains are nearly always below this, where a short series is exact. */
+static const double SMALL = 0.06;
+
+/* Fe Fe^T - I if nothing flows, as in lh_principal_stretch. With B for the old value and H for the
+ * step, it is B + A + A^T, where A = H (I + B) (I + H^T / 2). */
 LH_INLINE void stretch(const lh_moving_points *points, size_t first, int dimension,
-                       lh_eigen3_lanes *restrict group) {
-  size_t stride = points->stride;
-  const double *step = points->step + first;
-  const double *before = points->state + LH_MOVING_KEPT * stride + first;
-  for (int l = 0; l < LANES; l++) {
-    lh_matrix3 h = {0};
-    double old[6] = {0};
-    for (int i = 0; i < dimension; i++)
-      for (int j = 0; j < dimension; j++) h.at[i][j] = step[(i * dimension + j) * stride + l];
-    for (int k = 0; k < 2 * dimension; k++) old[k] = before[k * stride + l];
-    lh_matrix3 x = lh_principal_stretch(h, lh_symmetric(old));
-    for (int k = 0; k < 3; k++) {
-      group->entry[k][l] = x.at[k][k];
-      group->entry[3 + k][l] = dimension == 2 && k > 0 ? 0 : x.at[k][(k + 1) % 3];
+                       lh_eigen3_lanes *group) {
+  static const int AT[3][3] = {{0, 3, 5}, {3, 1, 4}, {5, 4, 2}};
+  lanes h[3][3], b[6] = {0}, pushed[3][3], a[3][3];
+  for (int n = 0; n < dimension * dimension; n++)
+    memcpy(&h[n / dimension][n % dimension], points->step + n * points->stride + first,
+           sizeof(lanes));
+  for (int k = 0; k < 2 * dimension; k++)
+    memcpy(&b[k], points->state + (LH_MOVING_KEPT + k) * points->stride + first, sizeof(lanes));
+  for (int i = 0; i < dimension; i++) {
+    for (int j = 0; j < dimension; j++) {
+      pushed[i][j] = h[i][j];
+      for (int k = 0; k < dimension; k++) pushed[i][j] += h[i][k] * b[AT[k][j]];
+    }
+    for (int j = 0; j < dimension; j++) {
+      lanes further = pushed[i][0] * h[j][0];
+      for (int k = 1; k < dimension; k++) further += pushed[i][k] * h[j][k];
+      a[i][j] = pushed[i][j] + further / 2;
     }
   }
+  for (int i = 0; i < dimension; i++)
+    for (int j = i; j < dimension; j++) b[AT[i][j]] += a[i][j] + a[j][i];
+  for (int k = 0; k < 6; k++) memcpy(group->entry[k], &b[k], sizeof(lanes));
+}
+
+/* Whether every one of these strains is small. */
+LH_INLINE bool are_small(const double *strain) {
+  int64_t large = 0;
+#pragma omp simd reduction(| : large)
+  for (int n = 0; n < 3 * LANES; n++) large |= fabs(strain[n]) < SMALL ? 0 : 1;
+  return !large;
+}
+
+/* Turns the group's values from squares of stretches, less 1, into logarithms of stretches. */
+LH_INLINE void take_logarithms(lh_eigen3_lanes *group) {
+  double square[3 * LANES], strain[3 * LANES];
+  memcpy(square, group->value, sizeof square);
+  for (int n = 0; n < 3 * LANES; n++) {
+    double s = square[n] / (2 + square[n]), t = s * s;
+    strain[n] =
+        s + s * t * (1.0 / 3 + t * (1.0 / 5 + t * (1.0 / 7 + t * (1.0 / 9 + t * (1.0 / 11)))));
+  }
+  if (!are_small(strain))
+    for (int n = 0; n < 3 * LANES; n++)
+      strain[n] = lh_select(fabs(strain[n]) < SMALL, strain[n], lh_log(1 + square[n]) / 2);
+  memcpy(group->value, strain, sizeof strain);
+}
+
+/* The reverse, by Pade's approximant. */
+LH_INLINE void take_exponentials(const lh_eigen3_lanes *group, double result[3][LANES]) {
+  double square[3 * LANES], strain[3 * LANES];
+  memcpy(strain, group->value, sizeof strain);
+  for (int n = 0; n < 3 * LANES; n++) {
+    double t = strain[n] * strain[n], odd = strain[n] * (105 + 10 * t);
+    square[n] = 2 * odd / (105 + t * (45 + t) - odd);
+  }
+  if (!are_small(strain))
+    for (int n = 0; n < 3 * LANES; n++)
+      square[n] = lh_select(fabs(strain[n]) < SMALL, square[n], lh_expm1(2 * strain[n]));
+  memcpy(result, square, sizeof square);
 }
 
 /* Turns the group's values from trial strains into elastic ones. */
@@ -62,20 +113,12 @@ LH_INLINE void write_group(lh_coulomb law, const lh_eigen3_lanes *group,
   double stress[3][LANES], stretched[3][LANES];
   for (int a = 0; a < 3; a++)
 #pragma omp simd
-    for (int l = 0; l < LANES; l++) {
+    for (int l = 0; l < LANES; l++)
       stress[a][l] = law.lambda * (e[0][l] + e[1][l] + e[2][l]) + 2 * law.mu * e[a][l];
-      stretched[a][l] = lh_expm1(2 * e[a][l]);
-    }
+  take_exponentials(group, stretched);
   size_t stride = points->stride;
   compose(group, stress, dimension, points->stress + first, stride);
   compose(group, stretched, dimension, points->state + LH_MOVING_KEPT * stride + first, stride);
-}
-
-LH_INLINE void take_logarithms(lh_eigen3_lanes *group) {
-  for (int a = 0; a < 3; a++)
-#pragma omp simd
-    for (int l = 0; l < LANES; l++)
-      group->value[a][l] = lh_log1p(group->value[a][l], 1 + group->value[a][l]) / 2;
 }
 
 LH_INLINE void advance_groups(lh_coulomb law, const lh_moving_points *points, size_t first,

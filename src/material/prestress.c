@@ -107,7 +107,7 @@ static bool find_by_newton(const search *s, lh_matrix3 *origin) {
     if (!descend(s, &a)) break;
   evaluate(s, &a); /* for its history */
   *origin = lh_symmetric(a.strain);
-  return isfinite(scale) && a.size <= LH_ON_SURFACE * scale + 100 * noise;
+  return isfinite(scale) && a.size <= 1e-8 * scale + 100 * noise;
 }
 
 static lh_status preload_any(const lh_solid *law, const double *cauchy, double suction,
@@ -115,7 +115,10 @@ static lh_status preload_any(const lh_solid *law, const double *cauchy, double s
   double *fresh;
   LH_TRY(LH_NEW(fresh, (size_t)law->history + 1, err));
   lh_solid_start(law, 1, fresh);
-  bool found = find_by_newton(&(search){law, cauchy, fresh, suction, history}, origin);
+  double inside[6]; /* in case it lies on the yield surface */
+  for (int k = 0; k < 6; k++) inside[k] = (1 - LH_ON_SURFACE) * cauchy[k];
+  bool found = find_by_newton(&(search){law, cauchy, fresh, suction, history}, origin) ||
+               find_by_newton(&(search){law, inside, fresh, suction, history}, origin);
   free(fresh);
   if (found) return LH_OK;
   return lh_fail(err, LH_BAD_INPUT, "is outside the yield surface%s",

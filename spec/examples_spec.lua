@@ -12,7 +12,7 @@ local function run_script(source, name, parameters)
     return defaults
   end
   function shim.run(options)
-    options.out, options.quiet, options.picture = false, true, nil
+    options.out, options.quiet, options.picture, options.checkpoints = false, true, nil, nil
     result = lahar.run(options)
     return result
   end

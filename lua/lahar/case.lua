@@ -6,6 +6,8 @@ local lfs = require "lfs"
 ---@class lahar.Case
 ---@field path? string its file, when the program runs it
 ---@field out? string the folder given by --out
+---@field resume? boolean whether runs go on from their checkpoints
+---@field seed? string[] of math.random, as two words in hexadecimal
 ---@field given table<string, string> parameters from the command line, as typed
 ---@field parameters? table<string, any> their values, once the case has declared them
 ---@field inputs table<string, boolean> the files that it has read

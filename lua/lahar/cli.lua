@@ -7,23 +7,26 @@ local lahar = require "lahar"
 local place = require "lahar.output.place"
 local profile = require "lahar.run.profile"
 local record = require "lahar.output.record"
+local report = require "lahar.report"
+local resume = require "lahar.checkpoint.resume"
 local text = require "lahar.output.text"
 
 local cli = {}
 
-local SUCCESS, FAILURE, MISUSE, INTERRUPTED = 0, 1, 2, 130
+local SUCCESS, FAILURE, MISUSE, SIGNALLED = 0, 1, 2, 128
 
 local USAGE = [[
-usage: lahar run CASE [name=value ...] [--out DIR] [--threads N] [--profile]
+usage: lahar run CASE [name=value ...] [--out DIR] [--threads N] [--resume] [--profile]
        lahar help [NAME]
        lahar --version
 
   name=value   sets a parameter that the case declares with lahar.parameters
   --out DIR    the folder for the results; out/<case> by default
   --threads N  the number of threads; results do not depend on it
+  --resume     goes on from the newest checkpoint in that folder
   --profile    prints where the time went]]
 
-local takes_value = { ["--out"] = true, ["--threads"] = true, ["--profile"] = false }
+local takes_value = { ["--out"] = true, ["--threads"] = true, ["--resume"] = false, ["--profile"] = false }
 
 local function set_once(map, name, value)
   if map[name] then errors.raise("'%s' is given twice", name) end
@@ -95,7 +98,8 @@ function commands.run(words)
   local chunk, failure = case.load(path)
   if not chunk then return FAILURE, failure end
   case.begin(path)
-  case.given, case.out = given, flags["--out"]
+  case.given, case.out, case.resume = given, flags["--out"], flags["--resume"]
+  resume.begin()
   local outcome = execute(chunk)
   if outcome.status == "finished" then print_summary(outcome.summary) end
   if flags["--profile"] then profile.print(record.stopwatch()) end
@@ -103,8 +107,9 @@ function commands.run(words)
   local stored = true
   if outcome.status == "finished" or place.opened() then
     stored, failure = pcall(place.write, record.FILE, record.encode(outcome))
+    if stored then stored, failure = pcall(report.conclude, outcome) end
   end
-  if outcome.status == "interrupted" then return INTERRUPTED, outcome.error end
+  if outcome.status == "interrupted" then return SIGNALLED + core.interrupted(), outcome.error end
   if outcome.error or not stored then return FAILURE, outcome.error or failure end
   return SUCCESS
 end
@@ -132,7 +137,7 @@ local function dispatch(args)
 end
 
 ---@param args string[] the words of the command line; `args[0]` is the program
----@return integer status 0, 1 if the case failed, 2 for a wrong command line, 130 after Ctrl-C
+---@return integer status 0, 1 if the case failed, 2 for a wrong command line, 130 after Ctrl-C, 143 after SIGTERM
 function cli.main(args)
   io.stdout:setvbuf "line" -- keeps a log in order, and whole if the run is killed
   local understood, status, message = pcall(dispatch, args)

@@ -19,13 +19,19 @@ errors.warnings = {}
 
 local MOST_WARNINGS = 100
 
+---Adds warnings to the list, and does not print them.
+---@param messages string[]
+function errors.recall_warnings(messages)
+  table.move(messages, 1, math.min(#messages, MOST_WARNINGS - #errors.warnings), #errors.warnings + 1, errors.warnings)
+end
+
 ---Tells of something that does not stop the case.
 ---@param format string as for string.format
 ---@param ... any
 function errors.warn(format, ...)
   local message = format:format(...)
   io.stderr:write(message, "\n")
-  if #errors.warnings < MOST_WARNINGS then table.insert(errors.warnings, message) end
+  errors.recall_warnings { message }
 end
 
 -- Lua's own messages shorten a long path to "..." and its end.

@@ -27,6 +27,9 @@ typedef struct {
   lh_status (*derive)(lh_model *model, lh_store *state, const lh_field *field, lh_error *err);
   /* Optional. Refuses a snapshot that this model cannot take. */
   lh_status (*accepts)(const lh_model *model, const lh_store *snapshot, lh_error *err);
+  /* Optional. Follows the reading of a snapshot from a checkpoint: renews whatever only meant
+   * something in the process that wrote it, such as the key of a cache. */
+  void (*loaded)(lh_store *snapshot);
   /* Optional. Follows a write to a field of `committed`; a failure undoes the write. */
   lh_status (*written)(lh_model *model, const lh_field *field, lh_error *err);
   /* The step (s) recommended for `committed`; infinite if any will do. */

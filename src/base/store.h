@@ -1,5 +1,6 @@
 /* Field tables. A solver lists its arrays once; allocation, rollback, snapshots, frames and access
- * from Lua all walk that list, so no field can be left out of one of them.
+ * from Lua all walk that list, so no field can be left out of one of them. Checkpoints store state
+ * by its name: see lua/lahar/checkpoint/migrations.lua before changing a field that exists.
  *
  *   #define BAR_FIELDS(X) \
  *     X(double, velocity, LH_AT_NODE, LH_VECTOR, "m s-1", LH_STATE | LH_PUBLIC)

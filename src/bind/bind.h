@@ -103,4 +103,5 @@ void lh_open_pfem_openings(lua_State *L);
 void lh_open_process(lua_State *L);
 void lh_open_io(lua_State *L);
 void lh_open_results(lua_State *L);
+void lh_open_checkpoint(lua_State *L);
 void lh_open_canvas(lua_State *L);

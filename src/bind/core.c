@@ -109,6 +109,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_process(L);
   lh_open_io(L);
   lh_open_results(L);
+  lh_open_checkpoint(L);
   lh_open_canvas(L);
   return 1;
 }

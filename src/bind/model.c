@@ -1,15 +1,13 @@
 /* The handle that every solver gives to lahar/model.lua. Calls that can fail in a sound case return
  * a message, so that Lua can add the model's name and the time. */
 #include "base/memory.h"
-#include "bind/bind.h"
+#include "bind/snapshot.h"
 
 #include <string.h>
 
 #define MODEL "lahar.Solver"
-#define SNAPSHOT "lahar.Snapshot"
 
 static void destroy_model(void *model) { lh_model_destroy(model); }
-static void destroy_snapshot(void *store) { lh_store_destroy(store); }
 
 lh_model **lh_push_model(lua_State *L) { return lh_push_owner(L, MODEL, destroy_model); }
 
@@ -69,17 +67,21 @@ static int stable_dt(lua_State *L) {
   return 1;
 }
 
+static int revision(lua_State *L) {
+  lua_pushinteger(L, (lua_Integer)lh_check_model(L, 1, NULL)->revision);
+  return 1;
+}
+
 static int save(lua_State *L) {
-  lh_model *model = lh_check_model(L, 1, NULL);
-  lh_error err;
-  lh_check(L, lh_model_save(model, lh_push_owner(L, SNAPSHOT, destroy_snapshot), &err), &err);
+  lh_push_snapshot(L, lh_check_model(L, 1, NULL));
   return 1;
 }
 
 static int restore(lua_State *L) {
   lh_model *model = lh_check_model(L, 1, NULL);
   lh_error err;
-  return push_failure(L, lh_model_restore(model, lh_check_object(L, 2, SNAPSHOT), &err), &err);
+  const lh_store *state = lh_check_snapshot(L, 2, model, &err);
+  return push_failure(L, state ? lh_model_restore(model, state, &err) : LH_BAD_INPUT, &err);
 }
 
 static void push_description(lua_State *L, const lh_field *field, const lh_store *state) {
@@ -176,14 +178,13 @@ static int stats(lua_State *L) {
 }
 
 void lh_open_model(lua_State *L) {
-  static const luaL_Reg methods[] = {{"solve", solve},         {"extend", extend},
-                                     {"commit", commit},       {"discard", discard},
-                                     {"time", committed_time}, {"stable_dt", stable_dt},
-                                     {"save", save},           {"restore", restore},
-                                     {"fields", fields},       {"field", get_field},
-                                     {"set_field", set_field}, {"sample", sample},
-                                     {"stats", stats},         {NULL, NULL}};
+  static const luaL_Reg methods[] = {
+      {"solve", solve},     {"extend", extend},       {"commit", commit},
+      {"discard", discard}, {"time", committed_time}, {"stable_dt", stable_dt},
+      {"save", save},       {"restore", restore},     {"fields", fields},
+      {"field", get_field}, {"set_field", set_field}, {"sample", sample},
+      {"stats", stats},     {"revision", revision},   {NULL, NULL}};
   lh_define_class(L, MODEL, methods);
-  lh_define_class(L, SNAPSHOT, NULL);
-  lua_pop(L, 2);
+  lua_pop(L, 1);
+  lh_open_snapshot(L);
 }

@@ -1,4 +1,4 @@
-/* Ctrl-C, and whether anyone is watching. */
+/* Ctrl-C and SIGTERM, and whether anyone is watching. */
 #include "base/phase.h"
 #include "bind/bind.h"
 
@@ -28,7 +28,7 @@ static void on_interrupt(int number) {
     (void)signal(number, SIG_DFL);
     (void)raise(number);
   }
-  interrupted = 1;
+  interrupted = number;
   arm();
 }
 
@@ -39,6 +39,8 @@ static int call_interruptibly(lua_State *L) {
   sigemptyset(&action.sa_mask);
   watched = L;
   sigaction(SIGINT, &action, NULL);
+  sigaction(SIGTERM, &action, NULL);
+  (void)signal(SIGXFSZ, SIG_IGN); /* so that a limit on files is an error of the write */
   int status = lua_pcall(L, 0, 1, 1);
   watched = NULL;
   lua_sethook(L, NULL, 0, 0);
@@ -55,8 +57,12 @@ static int hold_interrupts(lua_State *L) {
   return 1;
 }
 
+/* The signal's number, or false. */
 static int was_interrupted(lua_State *L) {
-  lua_pushboolean(L, interrupted);
+  if (interrupted)
+    lua_pushinteger(L, interrupted);
+  else
+    lua_pushboolean(L, false);
   return 1;
 }
 

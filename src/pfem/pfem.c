@@ -46,6 +46,10 @@ static lh_status accepts(const lh_model *model, const lh_store *snapshot, lh_err
                         "this state was saved with another spacing, density or set of walls");
 }
 
+static void loaded(lh_store *snapshot) {
+  *((lh_pfem_state *)snapshot)->mesh_id = lh_pfem_new_mesh_id();
+}
+
 /* New positions are reached from the old ones, which the trial state holds, so walls still count.
  */
 static lh_status written(lh_model *model, const lh_field *field, lh_error *err) {
@@ -75,6 +79,7 @@ static const lh_model_type type = {
     .solve = lh_pfem_solve,
     .finish = lh_pfem_finish,
     .accepts = accepts,
+    .loaded = loaded,
     .written = written,
     .stable_dt = lh_pfem_stable_dt,
     .stats = lh_pfem_stats,

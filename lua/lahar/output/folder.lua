@@ -1,14 +1,18 @@
 -- A folder of results. Its ledger lists what Lahar wrote there, so that the next run removes that and nothing else.
 -- A name goes into the ledger before its file appears, so a kill leaves no file unlisted.
+local core = require "lahar.core"
 local errors = require "lahar.errors"
+local formats = require "lahar.output.formats"
 local lfs = require "lfs"
 
 local LEDGER, LOCK, PARTIAL = ".lahar-files", ".lahar-lock", ".lahar-partial"
-local HEADER = "lahar.files 1"
+local FORMAT = "lahar.files"
+local HEADER = ("%s %d"):format(FORMAT, formats.VERSIONS[FORMAT])
 
 ---@class lahar.Folder
 ---@field path string
 ---@field private ours table<string, true|lahar.Folder> what this process has written there
+---@field private inherited? table<string, string> what the process before has written, if this one goes on from that
 ---@field private lock? file*
 local Folder = {}
 Folder.__index = Folder
@@ -25,10 +29,11 @@ local function refuse(path)
     "Move it, or choose another folder with --out", path)
 end
 
-local function put(path, mode, bytes)
+local function put(path, mode, bytes, is_synced)
   local file, failure = io.open(path, mode)
   if not file then return nil, failure end
   local written, write_failure = file:write(bytes)
+  if written and is_synced then written, write_failure = core.sync(file) end
   local closed, close_failure = file:close()
   return written and closed, write_failure or close_failure
 end
@@ -55,9 +60,7 @@ local function read_ledger(path)
   local file <close>, failure = io.open(ledger, "rb")
   if not file then errors.raise("cannot read %s", failure) end
   local header = file:read "l"
-  if header and header ~= HEADER then
-    errors.raise("'%s' is not in the format '%s'; choose another folder with --out", ledger, HEADER)
-  end
+  if header then formats.check(ledger, FORMAT, header:match "^%S*", tonumber(header:match " (%d+)$" or "")) end
   for line in file:lines() do
     local size, name = line:match "^(%w+) ([^/%c]+)$"
     local found = name and name ~= "." and name ~= ".." and lfs.symlinkattributes(path .. "/" .. name)
@@ -82,25 +85,44 @@ local function take_lock(path)
   return lock
 end
 
+-- Checkpoints go first, so that a kill meanwhile leaves none whose results are gone.
+local function clearing_order(entries)
+  local names = errors.sorted_keys(entries)
+  local function rank(name) return name == "checkpoints" and 1 or entries[name] == "directory" and 2 or 3 end
+  table.sort(names, function(a, b) return rank(a) < rank(b) end)
+  return names
+end
+
+local function remove(path)
+  local ok, failure = os.remove(path)
+  if not ok and kind(path) then errors.raise("cannot remove an earlier result: %s", failure) end
+end
+
 local function clear(path)
-  for name, mode in pairs(read_ledger(path)) do
+  local entries = read_ledger(path)
+  for _, name in ipairs(clearing_order(entries)) do
     local entry = path .. "/" .. name
-    if mode == "directory" then
+    if entries[name] == "directory" then
       clear(entry)
       lfs.rmdir(entry) -- stays if it holds anything else
     else
-      local ok, failure = os.remove(entry)
-      if not ok then errors.raise("cannot remove an earlier result: %s", failure) end
+      remove(entry)
     end
   end
   os.remove(path .. "/" .. PARTIAL)
   os.remove(path .. "/" .. LEDGER)
 end
 
-local function start(path, lock)
-  clear(path)
-  check_written(path .. "/" .. LEDGER, put(path .. "/" .. LEDGER, "wb", HEADER .. "\n"))
-  return setmetatable({ path = path, ours = {}, lock = lock }, Folder)
+-- A full disk may have cut the ledger's last line short, so what follows starts on a new one.
+local function start(path, lock, inherits)
+  local inherited, ledger = inherits and read_ledger(path) or nil, path .. "/" .. LEDGER
+  if inherited and next(inherited) then
+    check_written(ledger, put(ledger, "ab", "\n"))
+  else
+    clear(path)
+    check_written(ledger, put(ledger, "wb", HEADER .. "\n"))
+  end
+  return setmetatable({ path = path, ours = {}, lock = lock, inherited = inherited }, Folder)
 end
 
 ---Raises an error if someone else's file has a name that is about to be needed.
@@ -118,10 +140,11 @@ end
 ---@param path string
 ---@param bytes string
 ---@param partial? string the temporary name
-function folder.replace(path, bytes, partial)
+---@param is_synced? boolean whether to wait until it is on the disk
+function folder.replace(path, bytes, partial, is_synced)
   partial = partial or path .. PARTIAL
   os.remove(partial)
-  local ok, failure = put(partial, "wb", bytes)
+  local ok, failure = put(partial, "wb", bytes, is_synced)
   if ok then ok, failure = os.rename(partial, path) end
   if not ok then os.remove(partial) end
   check_written(path, ok, failure)
@@ -129,10 +152,12 @@ end
 
 ---Makes or takes over a folder, and removes an earlier run's files from it.
 ---@param path string
+---@param inherits? fun(path: string): boolean whether to keep them instead, and those in the folders inside
 ---@return lahar.Folder
-function folder.open(path)
+function folder.open(path, inherits)
   make_folders(path)
-  return start(path, take_lock(path))
+  local lock = take_lock(path)
+  return start(path, lock, inherits and inherits(path))
 end
 
 local function enter(self, size, name)
@@ -144,13 +169,32 @@ local function enter(self, size, name)
 end
 
 ---@param name string
+---@return boolean is_free false if someone else's file has that name
+function Folder:is_free(name)
+  return self.ours[name] == true or self.inherited and self.inherited[name] == "file"
+    or not kind(self.path .. "/" .. name)
+end
+
+---@param name string
 ---@param bytes string
-function Folder:write(name, bytes)
+---@param is_synced? boolean whether to wait until it is on the disk
+function Folder:write(name, bytes, is_synced)
   local path = self.path .. "/" .. name
-  if self.ours[name] ~= true and kind(path) then refuse(path) end
+  if not self:is_free(name) then refuse(path) end
   enter(self, #bytes, name)
-  folder.replace(path, bytes, self.path .. "/" .. PARTIAL)
+  folder.replace(path, bytes, self.path .. "/" .. PARTIAL, is_synced)
   self.ours[name] = true
+end
+
+---Removes some of the files that the process before has written, and this one has not.
+---@param is_stale fun(name: string): boolean
+function Folder:drop(is_stale)
+  for name, mode in pairs(self.inherited or {}) do
+    if mode == "file" and not self.ours[name] and is_stale(name) then
+      remove(self.path .. "/" .. name)
+      self.inherited[name] = nil
+    end
+  end
 end
 
 ---A folder inside this one.
@@ -162,7 +206,7 @@ function Folder:inner(name)
   if (kind(path) or "directory") ~= "directory" then refuse(path) end
   enter(self, "directory", name)
   make_folders(path)
-  self.ours[name] = start(path)
+  self.ours[name] = start(path, nil, self.inherited)
   return self.ours[name]
 end
 

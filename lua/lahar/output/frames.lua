@@ -1,12 +1,13 @@
 -- Frames: one HDF5 file each, and the XDMF files that describe them to ParaView and meshio.
 local core = require "lahar.core"
 local formats = require "lahar.output.formats"
+local lfs = require "lfs"
 local scene = require "lahar.scene"
 local text = require "lahar.output.text"
 
 ---@class lahar.Frames
 ---@field count integer
----@field time? number of the last frame (s)
+---@field times number[] s
 ---@field stems { material: string, walls: string }[] for each part, the names of its files and HDF5 groups
 ---@field private stored table<string, table> for each stem, large walls and the file that has them
 ---@field private grids table<string, string[]> for each stem, the XML of every frame so far
@@ -94,21 +95,27 @@ local function is_same_list(a, b)
   return true
 end
 
+local function digest(stored)
+  stored.digest = stored.digest or core.sha256(core.array_bytes(stored.grid.points.values))
+  return stored.digest
+end
+
 -- A terrain would fill the disk. Later frames link to the one that has it.
 local function wall_grid(self, datasets, stem, part, file)
   local stored = self.stored[stem]
-  if stored and is_same_list(stored.walls, part.walls) then
-    stored.grid.points.file, stored.grid.cells.file = stored.file, stored.file
-    table.move({ stored.grid.points, stored.grid.cells }, 1, 2, #datasets + 1, datasets)
-    return stored.grid
+  if not (stored and stored.walls and is_same_list(stored.walls, part.walls)) then
+    local grid, counts = make_grid({}, stem, part.name .. " walls", part.walls, {}, "wall"), {}
+    for i, wall in ipairs(part.walls) do counts[i] = core.mesh_counts(wall) end
+    grid.points.attributes.walls = #counts > 1 and table.concat(counts, " ") or nil
+    local before = stored
+    stored = { walls = part.walls, grid = grid, file = file }
+    if before and not before.walls and before.digest == digest(stored) then stored.file = before.file end -- resumed
+    self.stored[stem] = part.mesh:dimension() == 3 and #grid.points.values >= LARGE_WALLS and stored or nil
   end
-  local grid = make_grid(datasets, stem, part.name .. " walls", part.walls, {}, "wall")
-  local counts = {}
-  for i, wall in ipairs(part.walls) do counts[i] = core.mesh_counts(wall) end
-  grid.points.attributes.walls = #counts > 1 and table.concat(counts, " ") or nil
-  local is_large = part.mesh:dimension() == 3 and #grid.points.values >= LARGE_WALLS
-  self.stored[stem] = is_large and { walls = part.walls, grid = grid, file = file } or nil
-  return grid
+  for _, dataset in ipairs { stored.grid.points, stored.grid.cells } do
+    datasets[#datasets + 1], dataset.file = dataset, stored.file ~= file and stored.file or nil
+  end
+  return stored.grid
 end
 
 -- What it takes to draw the part again.
@@ -117,11 +124,15 @@ local function describe(attributes, part, order, stems)
   attributes.solid, attributes.wall_group = part.is_solid and 1 or 0, #part.walls > 0 and stems.walls or nil
 end
 
+local function number_in(name)
+  return tonumber(name:match "^(%d%d%d%d%d+)%.h5$" or name:match "_(%d%d%d%d%d+)%.xdmf$" or "")
+end
+
 ---Whether a frame's files could have this name.
 ---@param name string
 ---@return boolean
 function Frames.is_name(name)
-  return name:find "^%d%d%d%d%d+%.h5$" ~= nil or name:find "_%d%d%d%d%d+%.xdmf$" ~= nil
+  return number_in(name) ~= nil
 end
 
 ---Stores a frame.
@@ -142,7 +153,8 @@ function Frames:add(folder, frame)
     self.grids[grid.stem] = self.grids[grid.stem] or {}
     table.insert(self.grids[grid.stem], grid_xml(grid, self.FOLDER .. "/" .. file, grid.cells, frame.time))
   end
-  self.count, self.time = self.count + 1, frame.time
+  self.count = self.count + 1
+  self.times[self.count] = frame.time
 end
 
 ---Writes the files that list the frames so far.
@@ -153,11 +165,40 @@ function Frames:index(folder)
   end
 end
 
+---@return table
+function Frames:save()
+  local walls = {}
+  for stem, stored in pairs(self.stored) do walls[stem] = { file = stored.file, digest = digest(stored) } end
+  return { times = self.times, grids = self.grids, walls = walls }
+end
+
+---Frames that have been deleted, perhaps to make room, are left out of the lists.
+---@param folder lahar.Folder the run's
+---@param state table from `save`
+function Frames:restore(folder, state)
+  local function exists(file) return lfs.attributes(("%s/%s/%s"):format(folder.path, self.FOLDER, file)) ~= nil end
+  self.count, self.times = #state.times, state.times
+  for stem, grids in pairs(state.grids) do
+    self.grids[stem] = {}
+    for _, grid in ipairs(grids) do
+      if exists(grid:match "/(%d+%.h5):/") then table.insert(self.grids[stem], grid) end
+    end
+  end
+  for stem, walls in pairs(state.walls) do self.stored[stem] = exists(walls.file) and walls or nil end
+end
+
+---Removes the frames that an earlier process has written beyond the present one.
+---@param folder lahar.Folder the run's
+function Frames:drop_later(folder)
+  if self.count == 0 then return end
+  folder:inner(self.FOLDER):drop(function(name) return (number_in(name) or -1) >= self.count end)
+end
+
 ---@param model lahar.Model
 ---@return lahar.Frames
 return function(model)
   local stems, name_of = {}, text.namer(true)
   for i, leaf in ipairs(scene.visible(model)) do stems[i] = { material = name_of(scene.name(leaf)) } end
   for _, stem in ipairs(stems) do stem.walls = name_of(stem.material .. "_walls") end
-  return setmetatable({ count = 0, stems = stems, grids = {}, stored = {} }, Frames)
+  return setmetatable({ count = 0, times = {}, stems = stems, grids = {}, stored = {} }, Frames)
 end

@@ -3,11 +3,14 @@ local case = require "lahar.case"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local folders = require "lahar.output.folder"
+local new_balances = require "lahar.report.balances"
 local new_frames = require "lahar.output.frames"
 local new_pictures = require "lahar.output.pictures"
+local open_frames = require "lahar.results.frames"
 local picture = require "lahar.plot.picture"
 local place = require "lahar.output.place"
 local record = require "lahar.output.record"
+local report = require "lahar.report"
 local scene = require "lahar.scene"
 local series = require "lahar.output.series"
 
@@ -16,6 +19,9 @@ local series = require "lahar.output.series"
 ---@field private run lahar.Run
 ---@field private frames lahar.Frames
 ---@field private pictures lahar.Pictures
+---@field private picture? lahar.Picture
+---@field private balances lahar.Balances
+---@field private time? number of the last frame (s)
 ---@field private frame lahar.Scene the last
 ---@field private entry table the run's in run.json
 ---@field private due number when the histories are next written
@@ -37,8 +43,11 @@ end
 
 local function add_frame(self, frame, began)
   if #frame.parts > 0 then self.frames:add(self.folder, frame) end
-  self.pictures:add(frame)
-  self.frame = frame
+  if not case.brief then
+    self.pictures:add(frame)
+    self.balances:note(frame.time)
+  end
+  self.frame, self.time = frame, frame.time
   core.phase_end("output: frames", began)
 end
 
@@ -47,17 +56,19 @@ local function capture(self, time)
   add_frame(self, scene.capture(self.run.model, time, self.frame), began)
 end
 
--- Under the program the case's own run.json stays "running" until the case has returned its summary.
-local function write_record(self, outcome)
-  local entry, probes = self.entry, self.run.probes
+-- Under the program the case's own record stays "running" until the case has returned its summary.
+local function account(self, outcome)
+  local entry, run = self.entry, self.run
   entry.status, entry.error, entry.frames = outcome.status, outcome.error, self.frames.count
-  entry.steps, entry.time = self.run.steps, probes.time[#probes.time]
-  entry.unconverged, entry.retried = self.run.coupling:unconverged(), self.run.retried
-  if case.path and self.folder == place.opened() then
-    self.folder:write(record.FILE, record.encode { status = "running" })
-  else
-    self.folder:write(record.FILE, record.encode(outcome, entry, self.run.stopwatch()))
-  end
+  entry.steps, entry.time = run.steps, run.probes.time[#run.probes.time]
+  entry.unconverged, entry.retried = run.coupling:unconverged(), run.retried
+  entry.failure, entry.resumed = run.failure, run.resumed
+  if case.path and self.folder == place.opened() then return { status = "running" } end
+  return outcome, entry, run.stopwatch()
+end
+
+local function write_record(self, outcome)
+  self.folder:write(record.FILE, record.encode(account(self, outcome)))
 end
 
 -- Rewrites the files that grow with the run, seldom enough to cost it 2 % at most.
@@ -87,10 +98,18 @@ function Output:after_step(time, is_frame)
   if core.clock() >= self.due then flush(self) end
 end
 
-local function write_pictures(self)
+local function write_pictures(self, drawn)
   local began = core.clock()
-  for name, bytes in pairs(self.pictures:draw(self.run.probes)) do self.folder:write(name, bytes) end
+  for name, bytes in pairs(self.pictures:draw(self.run.probes)) do
+    self.folder:write(name, bytes)
+    drawn[name] = bytes
+  end
   core.phase_end("output: pictures", began)
+end
+
+local function write_report(self, drawn, outcome)
+  report.write { folder = self.folder, run = self.run, picture = self.picture, pictures = drawn,
+    balances = self.balances, account = function() return record.account(account(self, outcome)) end }
 end
 
 ---Writes all that can be written, whatever fails.
@@ -98,32 +117,73 @@ end
 function Output:finish(outcome)
   local function attempt(action, ...)
     local ok, failure = xpcall(action, errors.locate, self, ...)
-    if not ok and outcome.status == "finished" then outcome.status, outcome.error = "failed", tostring(failure) end
+    if not ok and not outcome.error and outcome.status ~= "interrupted" then
+      outcome.status, outcome.error = "failed", tostring(failure)
+    end
   end
   local time = self.run.committed
-  if time and time ~= self.frames.time then attempt(capture, time) end
+  if time and time ~= self.time then attempt(capture, time) end
   attempt(write_histories)
-  attempt(write_pictures)
+  if not case.brief then
+    local drawn = {}
+    attempt(write_pictures, drawn)
+    attempt(write_report, drawn, outcome)
+  end
   attempt(write_record, outcome)
   place.release(self.folder)
 end
 
----Takes a folder and writes the start of the run. Whatever can be refused is, before an earlier result is removed.
+---@return table state for a checkpoint
+function Output:save()
+  return { frames = self.frames:save(), time = self.time, peak = self.pictures:peak_time(),
+    balances = self.balances.notes }
+end
+
+-- The frames that the pictures will show are read back, as keeping them in every checkpoint would cost far more.
+local function recall_pictures(self, peak)
+  local stored, times = open_frames(self.folder.path), self.frames.times
+  for index = 1, case.brief and 0 or stored:count() do
+    local time = times[stored:number(index)]
+    if time and (self.pictures:is_panel(time) or time == peak) then
+      local ok, frame = pcall(stored.scene, stored, index)
+      if ok then self.pictures:add(frame) else errors.warn("warning: %s", frame) end
+    end
+  end
+end
+
+---Writes the start of the run, or goes back to where a checkpoint was written.
+---@param saved? table from `save`
+function Output:begin(saved)
+  local began, clock = core.clock(), self.run.clock
+  self.entry = { out = self.folder.path, start = clock.start, stop = clock.stop }
+  record.add_run(self.entry)
+  if saved then
+    self.frames:restore(self.folder, saved.frames)
+    self.time, self.balances.notes = saved.time, saved.balances
+    recall_pictures(self, saved.peak)
+    if clock:is_on_output() and not self.run.failure then capture(self, clock.time) end
+  else
+    add_frame(self, self.frame, began)
+  end
+  flush(self)
+  self.frames:drop_later(self.folder) -- only now that no list names them
+  self.folder:drop(function(name) return name == self.pictures.FILES.overview or name == report.FILE end)
+  self.due = core.clock() + 1 -- the first time was slow only because the libraries were starting
+end
+
+---Takes a folder. Whatever can be refused is, before an earlier result is removed.
 ---@param run lahar.Run
 ---@param path string
 ---@param picture_options? lahar.Picture
+---@param prepare fun(folder: lahar.Folder) may refuse the folder too, once it is locked
 ---@return lahar.Output
-return function(run, path, picture_options)
+return function(run, path, picture_options, prepare)
   local began = core.clock()
   local first = scene.capture(run.model, run.clock.start)
   if picture_options then picture.check(first, picture_options) end
-  local self = setmetatable({ run = run, frames = new_frames(run.model),
-    pictures = new_pictures(run.clock, picture_options or {}) }, Output)
-  self.folder = place.for_run(path, function(folder) check_names(self, folder) end)
-  self.entry = { out = self.folder.path, start = run.clock.start, stop = run.clock.stop }
-  record.add_run(self.entry)
-  add_frame(self, first, began)
-  flush(self)
-  self.due = core.clock() + 1 -- the first time was slow only because the libraries were starting
+  local self = setmetatable({ run = run, frames = new_frames(run.model), frame = first, picture = picture_options,
+    pictures = new_pictures(run.clock, picture_options or {}), balances = new_balances(run.model) }, Output)
+  core.phase_end("output: frames", began)
+  self.folder = place.for_run(path, function(folder) check_names(self, folder) end, prepare)
   return self
 end

@@ -47,10 +47,21 @@ end
 ---@param frame lahar.Scene
 function Pictures:add(frame)
   if not picture.dimension(frame) then return end
-  if self.stride and (#self.kept == 0 or is_multiple(frame.time, self.stride)) then table.insert(self.kept, frame) end
+  if self:is_panel(frame.time) then table.insert(self.kept, frame) end
   local displacement = largest_displacement(frame)
   if displacement > self.peak_displacement then self.peak, self.peak_displacement = frame, displacement end
   self.last = frame
+end
+
+---@return number? time of the frame in which a solid is displaced most (s)
+function Pictures:peak_time()
+  return self.peak and self.peak.time
+end
+
+---@param time number s
+---@return boolean is_panel whether a frame is one of the overview's evenly spaced ones
+function Pictures:is_panel(time)
+  return self.stride ~= nil and (#self.kept == 0 or is_multiple(time, self.stride))
 end
 
 ---The overview's frames: evenly spaced ones, the last, and the one in which a solid is displaced most.

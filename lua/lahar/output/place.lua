@@ -1,11 +1,17 @@
 -- Where results go: the case's own folder, and a folder for each run.
 local case = require "lahar.case"
+local checkpoint_files = require "lahar.checkpoint.files"
 local errors = require "lahar.errors"
 local folder = require "lahar.output.folder"
 local lfs = require "lfs"
 
 local place = {}
 
+---The pictures that the case has drawn itself.
+---@type string[]
+place.plots = {}
+
+local plotted = {}
 local known = {} -- the folders that this process has opened, by identity: one may have many paths
 local runs_in = setmetatable({}, { __mode = "k" })
 
@@ -46,8 +52,12 @@ local function join(root, names)
   return table.concat({ root, table.unpack(names) }, "/")
 end
 
+local function goes_on(root)
+  return case.resume and checkpoint_files.count_runs(root) > 0
+end
+
 local function descend(root, names)
-  local found = opened(root) or remember(folder.open(root))
+  local found = opened(root) or remember(folder.open(root, goes_on))
   for _, name in ipairs(names) do found = remember(found:inner(name)) end
   return found
 end
@@ -64,19 +74,34 @@ function place.absolute(path)
   return path:find "^/" and path or lfs.currentdir() .. "/" .. path
 end
 
+---Where a file or a run would go. It opens nothing.
+---@param path string absolute, or relative to the case's folder
+---@return string
+function place.path(path)
+  return join(split(path))
+end
+
 ---A folder of its own for a run: the one named, or run2, run3 ... inside it if that has a run already.
 ---@param path string absolute, or relative to the case's folder
 ---@param check fun(path: string) may refuse the folder, before an earlier result is removed
+---@param prepare fun(found: lahar.Folder) may refuse it once it is locked
 ---@return lahar.Folder
-function place.for_run(path, check)
+function place.for_run(path, check, prepare)
   local root, names = split(path)
-  if not opened(root) then check(join(root, names)) end
+  local is_new = not opened(root)
+  if is_new then check(join(root, names)) end
   local found = descend(root, names)
   while runs_in[found] do
     runs_in[found] = runs_in[found] + 1
     found = remember(found:inner("run" .. runs_in[found]))
   end
   check(found.path)
+  local ok, failure = pcall(prepare, found)
+  if not ok and is_new then -- as if it had never been opened, so that the record of what is there stays
+    opened(root):unlock()
+    known[identity(root)] = nil
+  end
+  if not ok then error(failure, 0) end
   runs_in[found] = 1
   return found
 end
@@ -103,7 +128,11 @@ function place.write(path, bytes)
   end
   local found = descend(root, names)
   found:write(name, bytes)
-  return place.absolute(found.path .. "/" .. name)
+  path = place.absolute(found.path .. "/" .. name)
+  if (name:lower():find "%.png$" or name:lower():find "%.svg$") and not plotted[path] then
+    plotted[path], place.plots[#place.plots + 1] = true, path
+  end
+  return path
 end
 
 return place

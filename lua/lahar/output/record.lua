@@ -12,7 +12,7 @@ local record = {}
 record.FILE = "run.json"
 
 ---@class lahar.Outcome
----@field status "running"|"finished"|"failed"|"interrupted"
+---@field status "running"|"finished"|"stopped"|"failed"|"interrupted"
 ---@field error? string
 ---@field summary? any
 
@@ -21,7 +21,8 @@ record.stopwatch = profile.start()
 
 local runs, hashes = text.list {}, {}
 
-local function hash_inputs()
+---@return table<string, string> hashes the SHA-256 of each file that the case has read
+function record.hash_inputs()
   for path in pairs(case.inputs) do
     local file <close> = not hashes[path] and io.open(path, "rb") or nil
     local bytes = file and file:read "a"
@@ -64,10 +65,10 @@ end
 ---@param outcome lahar.Outcome
 ---@param run? table the one run to describe; by default the whole case
 ---@param timing? lahar.Timing of that run
----@return string json
-function record.encode(outcome, run, timing)
+---@return table account the keys of run.json
+function record.account(outcome, run, timing)
   timing = timing or record.stopwatch()
-  return text.json({
+  return {
     format = "lahar.run",
     format_version = formats.VERSIONS["lahar.run"],
     status = outcome.status,
@@ -75,7 +76,9 @@ function record.encode(outcome, run, timing)
     summary = outcome.summary,
     case = case.file(),
     parameters = case.parameters or {},
-    inputs = hash_inputs(),
+    inputs = record.hash_inputs(),
+    random_seed = case.seed,
+    warnings = text.list { table.unpack(errors.warnings) },
     versions = { lahar = core.version, lua = _VERSION:match "%S+$", hdf5 = core.hdf5_version,
       netcdf = core.netcdf_version, cairo = core.cairo_version },
     vector_level = core.vector_level,
@@ -83,7 +86,13 @@ function record.encode(outcome, run, timing)
     seconds = timing.seconds,
     phases = timing.phases,
     runs = run and { run } or runs,
-  }, "") .. "\n"
+  }
+end
+
+---@param ... any as for `account`
+---@return string json
+function record.encode(...)
+  return text.json(record.account(...), "") .. "\n"
 end
 
 return record

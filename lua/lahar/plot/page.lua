@@ -15,9 +15,10 @@ Page.__index = Page
 ---@param width number
 ---@param height number
 ---@param is_svg? boolean
+---@param resolution? number pixels a point
 ---@return lahar.Page
-function page.new(width, height, is_svg)
-  local resolution = is_svg and 5 or 3 -- 360 and 216 dots an inch
+function page.new(width, height, is_svg, resolution)
+  resolution = resolution or is_svg and 5 or 3 -- 360 and 216 dots an inch
   return setmetatable({ canvas = core.canvas(math.ceil(width), math.ceil(height), resolution, is_svg), width = width },
     Page)
 end

@@ -39,6 +39,7 @@ picture.options = {
   } },
 }
 
+local SCREEN = { resolution = 1.6 }
 local BAR, GAP, HEADING = 9, 10, 15 -- the colour bar's width, the room between panels, and over each (points)
 
 ---The dimension of all the scene's meshes; nil if they differ, or there are none, and it cannot be drawn.
@@ -125,7 +126,7 @@ end
 ---@param scenes lahar.Scene[]
 ---@param projection lahar.Projection
 ---@param colours? lahar.Colouring
----@param options { title?: string, note?: string, is_svg?: boolean }
+---@param options { title?: string, note?: string, is_svg?: boolean, resolution?: number }
 ---@return string bytes
 function picture.compose(scenes, projection, colours, options)
   local columns, rows, zoom = arrange(#scenes, projection.width, projection.height)
@@ -137,7 +138,7 @@ function picture.compose(scenes, projection, colours, options)
   local ticks = colours and scale.new(colours.min, colours.max, colours, bar_height / 24)
   local foot = math.max(bottom + below, top + bar_height + 18)
   local sheet = page.new(right + (ticks and BAR + page.tick_width(ticks) + 22 or 8),
-    foot + (options.note and 10 or 0), options.is_svg)
+    foot + (options.note and 10 or 0), options.is_svg, options.resolution)
   for i, scene in ipairs(scenes) do
     local column, row = (i - 1) % columns, (i - 1) // columns
     local x, y = left + column * (width + GAP), top + row * pitch
@@ -153,14 +154,28 @@ function picture.compose(scenes, projection, colours, options)
   return sheet.canvas:finish()
 end
 
+local function project(scenes, options)
+  local colours = colouring.choose(scenes, options)
+  return (picture.dimension(scenes[1]) == 2 and plane.project or project_space)(scenes, options, colours), colours
+end
+
 ---@param scenes lahar.Scene[]
 ---@param options lahar.Picture|{ title?: string }
 ---@param is_svg? boolean
 ---@return string bytes
 function picture.draw(scenes, options, is_svg)
-  local colours = colouring.choose(scenes, options)
-  local project = picture.dimension(scenes[1]) == 2 and plane.project or project_space
-  return picture.compose(scenes, project(scenes, options, colours), colours, { title = options.title, is_svg = is_svg })
+  local projection, colours = project(scenes, options)
+  return picture.compose(scenes, projection, colours, { title = options.title, is_svg = is_svg })
+end
+
+---A picture of each scene for the screen, all with one view and one colour scale.
+---@param scenes lahar.Scene[]
+---@param options lahar.Picture
+---@return string[] stills PNG
+function picture.film(scenes, options)
+  local stills, projection, colours = {}, project(scenes, options)
+  for i, scene in ipairs(scenes) do stills[i] = picture.compose({ scene }, projection, colours, SCREEN) end
+  return stills
 end
 
 return picture

@@ -7,6 +7,7 @@ local schema = require "lahar.schema"
 
 ---@class lahar.StoredFrames
 ---@field private folder string the run's
+---@field private numbers integer[] in the names of its files; some may have been deleted
 ---@field private walls table<string, { file: string, meshes: lahar.Mesh[] }> the last that were linked to, by group
 local Stored = {}
 Stored.__index = Stored
@@ -14,7 +15,7 @@ Stored.__index = Stored
 local FORMAT = "lahar.frames"
 
 local function path_of(self, index)
-  return ("%s/frames/%05d.h5"):format(self.folder, index - 1)
+  return ("%s/frames/%05d.h5"):format(self.folder, self.numbers[index])
 end
 
 local function damaged(path, format, ...)
@@ -127,23 +128,27 @@ function Stored:scene(index)
   return { time = time, parts = parts }
 end
 
+---@param index integer
+---@return integer number its place, from 1, among all that the run has written
+function Stored:number(index)
+  return self.numbers[index] + 1
+end
+
 ---@return integer
 function Stored:count()
-  local count = 0
-  while lfs.attributes(path_of(self, count + 1), "mode") == "file" do count = count + 1 end
-  return count
+  return #self.numbers
 end
 
 -- The XDMF lists give the times without the frames being read, but may lag behind in a run that was killed.
-local function listed_times(self, count)
+local function listed_times(self)
   for name in lfs.dir(self.folder) do
     local listing = name:find "%.xdmf$" and file.bytes(self.folder .. "/" .. name) or ""
     if listing:find(FORMAT, 1, true) then
       local times = {}
-      for time, index in listing:gmatch '<Time Value="([^"]*)"/>.-frames/(%d+)%.h5' do
-        if tonumber(index) < count then times[tonumber(index) + 1] = tonumber(time) and tonumber(time) + 0.0 end
+      for time, number in listing:gmatch '<Time Value="([^"]*)"/>.-frames/(%d+)%.h5' do
+        times[tonumber(number)] = tonumber(time) and tonumber(time) + 0.0
       end
-      if times[2] then return times end
+      if times[1] then return times end
     end
   end
   return {}
@@ -151,14 +156,20 @@ end
 
 ---@return number[] times s
 function Stored:times()
-  local count = self:count()
-  local times = listed_times(self, count)
-  for index = 1, count do times[index] = times[index] or select(3, read_groups(path_of(self, index))) end
+  local listed, times = listed_times(self), {}
+  for index, number in ipairs(self.numbers) do
+    times[index] = listed[number] or select(3, read_groups(path_of(self, index)))
+  end
   return times
 end
 
 ---@param folder string a run's
 ---@return lahar.StoredFrames
 return function(folder)
-  return setmetatable({ folder = folder, walls = {} }, Stored)
+  local numbers = {}
+  if lfs.attributes(folder .. "/frames", "mode") == "directory" then
+    for name in lfs.dir(folder .. "/frames") do numbers[#numbers + 1] = tonumber(name:match "^(%d+)%.h5$" or "") end
+  end
+  table.sort(numbers)
+  return setmetatable({ folder = folder, numbers = numbers, walls = {} }, Stored)
 end

@@ -83,6 +83,29 @@ function Clock:done()
   return self.time >= self.stop
 end
 
+---@return table
+function Clock:save()
+  return { time = self.time, index = self.index, stop = self.stop, every = self.every, target = self.target,
+    plan = self.plan }
+end
+
+---Goes on from a saved time. The end and the outputs may have changed since.
+---@param state table from `save`
+function Clock:restore(state)
+  local every, target = self.every, state.target
+  if state.time > self.stop then
+    error(("it is at t = %.9g s, after the stop at %.9g s"):format(state.time, self.stop), 0)
+  end
+  self.time, self.index, self.plan = state.time, state.index, state.plan
+  local is_cut_off = target and (target == state.stop or target > self.stop - SLIVER * state.plan.dt)
+  self.target = every == state.every and not (self.stop ~= state.stop and is_cut_off) and target or nil
+end
+
+---@return boolean is_due whether the time is one of the regular outputs
+function Clock:is_on_output()
+  return self.every ~= nil and self.time == tidy(math.floor(self.time / self.every + 0.5) * self.every)
+end
+
 ---@param owner string names the call in an error
 ---@param start number s
 ---@param stop number s

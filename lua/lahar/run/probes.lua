@@ -139,6 +139,29 @@ function Probes:arrays()
   return setmetatable(arrays, { __index = function(_, name) errors.unknown("the run", "probe", name, names) end })
 end
 
+---@return table
+function Probes:save()
+  local state = { time = self.time, columns = {}, units = {} }
+  for _, probe in ipairs(self.list) do
+    if probe.is_settled then state.units[probe.name] = probe.unit or false end
+    for _, column in ipairs(probe.columns) do state.columns[column.name] = column.values end
+  end
+  return state
+end
+
+---@param state table from `save`, of the same probes
+function Probes:restore(state)
+  local before = table.concat(errors.sorted_keys(state.columns), ", ")
+  local now = table.concat(errors.sorted_keys(self:save().columns), ", ")
+  if before ~= now then error(("its probes are (%s), and the run's are (%s)"):format(before, now), 0) end
+  self.time = state.time
+  for _, probe in ipairs(self.list) do
+    local unit = state.units[probe.name]
+    if not probe.is_settled and unit ~= nil then probe.is_settled, probe.unit = true, unit or nil end
+    for _, column in ipairs(probe.columns) do column.values = state.columns[column.name] end
+  end
+end
+
 ---@param given table<string, lahar.Probe>
 ---@param model lahar.Model
 ---@return lahar.Probes

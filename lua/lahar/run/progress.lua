@@ -4,6 +4,7 @@ local core = require "lahar.core"
 ---@class lahar.Progress
 ---@field private clock lahar.Clock
 ---@field private began number
+---@field private from number the time at which this process took over (s)
 ---@field private due number when the next line may be shown
 ---@field private drawn? boolean
 local Progress = {}
@@ -21,10 +22,10 @@ end
 ---Call it after every step.
 function Progress:update()
   local now, clock = core.clock(), self.clock
-  if now < self.due or clock.index == 0 then return end
+  if now < self.due or clock.time == self.from then return end
   local elapsed, fraction = now - self.began, (clock.time - clock.start) / (clock.stop - clock.start)
   local line = ("%3.0f %%  t = %.6g of %.6g s, step %d, %s left"):format(100 * fraction, clock.time, clock.stop,
-    clock.index, duration(elapsed * (1 - fraction) / fraction))
+    clock.index, duration(elapsed * (clock.stop - clock.time) / (clock.time - self.from)))
   if on_terminal then
     -- The cursor is left at the start of the line, so that what the case prints overwrites it.
     io.stderr:write("\27[K", line, "\r")
@@ -44,7 +45,7 @@ end
 ---@param quiet? boolean
 ---@return lahar.Progress progress to be closed
 return function(clock, quiet)
-  local self = setmetatable({ clock = clock, began = core.clock(), due = math.huge }, Progress)
+  local self = setmetatable({ clock = clock, from = clock.time, began = core.clock(), due = math.huge }, Progress)
   if not quiet and not outermost.progress then
     outermost.progress, self.due = self, self.began + (on_terminal and 0.2 or 1)
   end

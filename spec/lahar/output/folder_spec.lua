@@ -25,7 +25,7 @@ describe("the output folder", function()
     end
     run(short)
     assert.same({ "frames", "last_frame.png", "mine.xdmf", "model.xdmf", "notes.txt", "probes.csv", "probes.nc",
-      "probes.png", "run.json" }, results.names(out))
+      "probes.png", "report.html", "run.json" }, results.names(out))
     assert.same({ "00000.h5", "00001.h5", "mine.h5", "model_00000.xdmf", "model_00001.xdmf" },
       results.names(out .. "/frames"))
   end)

@@ -1,0 +1,104 @@
+-- The mass, momentum and energy of each model, noted at every frame.
+local errors = require "lahar.errors"
+local html = require "lahar.report.html"
+local scene = require "lahar.scene"
+
+---@class lahar.Balances
+---@field notes table[] for each frame its `time`, and for each leaf its quantities by name
+---@field private leaves lahar.Model[]
+local Balances = {}
+Balances.__index = Balances
+
+-- In the order shown, with their units in 3D and in 2D.
+local QUANTITIES = {
+  { "mass", "kg", "kg/m" }, { "inflow", "kg", "kg/m" }, { "outflow", "kg", "kg/m" }, { "lost", "kg", "kg/m" },
+  { "volume", "m³", "m²" },
+  { "momentum x", "N s", "N s/m" }, { "momentum y", "N s", "N s/m" }, { "momentum z", "N s", "N s/m" },
+  { "kinetic energy", "J", "J/m" }, { "potential energy", "J", "J/m" }, { "strain energy", "J", "J/m" },
+  { "dissipated energy", "J", "J/m" }, { "work", "J", "J/m" },
+}
+
+-- A report must not end a run, whatever a plain table means by these names.
+local function ask(leaf, method)
+  local ok, answer = pcall(function() return leaf[method](leaf) end)
+  return ok and type(answer) == "table" and answer or {}
+end
+
+local function measure(leaf)
+  local stats, energies, found = ask(leaf, "stats"), ask(leaf, "energies"), {}
+  local momentum = type(stats.momentum) == "table" and stats.momentum or {}
+  local offered = {
+    mass = stats.mass, inflow = stats.inflow, outflow = stats.outflow, lost = stats.lost, volume = stats.volume,
+    ["momentum x"] = momentum[1], ["momentum y"] = momentum[2], ["momentum z"] = momentum[3],
+    ["kinetic energy"] = stats.kinetic_energy, ["potential energy"] = energies.potential,
+    ["strain energy"] = energies.strain, ["dissipated energy"] = energies.dissipated, work = energies.work,
+  }
+  for name, value in pairs(offered) do found[name] = math.type(value) and value - value == 0 and value or nil end
+  return found
+end
+
+---@param time number s
+function Balances:note(time)
+  local note = { time = time }
+  for i, leaf in ipairs(self.leaves) do note[i] = measure(leaf) end
+  table.insert(self.notes, note)
+end
+
+local function unit_of(quantity, values)
+  if quantity[1] == "lost" and math.type(values.lost) == "integer" then return "particles" end
+  return quantity[values["momentum y"] and not values["momentum z"] and 3 or 2]
+end
+
+local function figure(value)
+  return ("%.6g"):format(value + 0.0)
+end
+
+local function add_rows(rows, name, first, last)
+  for _, quantity in ipairs(QUANTITIES) do
+    local from, to = first[quantity[1]], last[quantity[1]]
+    if from and to and (from ~= 0 or to ~= 0) then
+      local is_kept = (quantity[1] == "mass" or quantity[1] == "volume") and from ~= 0
+      local change = ("%.3g"):format(to - from) .. (is_kept and (" (%.2g %%)"):format(100 * (to / from - 1)) or "")
+      table.insert(rows, { name, quantity[1], unit_of(quantity, last), figure(from), figure(to), change })
+      name = ""
+    end
+  end
+end
+
+local function chart(self, quantity)
+  local series, units = {}, {}
+  for i, leaf in ipairs(self.leaves) do
+    local curve = { x = {}, y = {}, label = scene.name(leaf) }
+    for _, note in ipairs(self.notes) do
+      local value = note[i] and note[i][quantity[1]]
+      if value then
+        curve.x[#curve.x + 1], curve.y[#curve.y + 1] = note.time, value
+        units[unit_of(quantity, note[i])] = true
+      end
+    end
+    series[#series + 1] = #curve.x > 2 and curve or nil
+  end
+  local unit = table.concat(errors.sorted_keys(units), ", ")
+  return series[1] and { series = series, x = { label = "time", unit = "s" }, y = { label = quantity[1], unit = unit } }
+end
+
+---@return lahar.Block[] blocks none if no model has anything to show
+function Balances:blocks()
+  local first, last, rows, charts = self.notes[1], self.notes[#self.notes], {}, {}
+  for i, leaf in ipairs(first and self.leaves or {}) do
+    add_rows(rows, scene.name(leaf), first[i] or {}, last[i] or {})
+  end
+  if #rows == 0 then return {} end
+  local function at(note) return ("at %.6g s"):format(note.time) end
+  for _, quantity in ipairs(QUANTITIES) do
+    if quantity[1] == "mass" or quantity[1] == "kinetic energy" then charts[#charts + 1] = chart(self, quantity) end
+  end
+  return { html.table({ "model", "quantity", "unit", at(first), at(last), "change" }, rows),
+    charts[1] and html.chart(charts, "At each frame.") }
+end
+
+---@param model lahar.Model
+---@return lahar.Balances
+return function(model)
+  return setmetatable({ leaves = scene.leaves(model), notes = {} }, Balances)
+end

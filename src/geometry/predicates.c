@@ -1,5 +1,7 @@
 #include "geometry/predicates.h"
 
+#include <stdbool.h>
+
 /* An exact number: a sum of doubles that do not overlap, smallest first, with no zeros. */
 typedef struct {
   int count;
@@ -82,10 +84,56 @@ static void add_triple(expansion *total, const expansion *a, const expansion *b,
   }
 }
 
+/* Most of what the first filter cannot tell is merely close: a lattice that has moved, or points on
+ * a wall. Extended precision, with an error bound that goes by each term's size, settles that. */
+typedef struct {
+  long double value, size;
+} rounded;
+static const bool HAS_EXTENDED = LDBL_MANT_DIG == 64;
+
+static rounded rounded_triple(const long double *a, const long double *b, const long double *c) {
+  rounded sum = {0, 0};
+  for (int i = 0; i < 3; i++) {
+    long double left = b[(i + 1) % 3] * c[(i + 2) % 3], right = b[(i + 2) % 3] * c[(i + 1) % 3];
+    sum.value += a[i] * (left - right);
+    sum.size += fabsl(a[i]) * (fabsl(left) + fabsl(right));
+  }
+  return sum;
+}
+
+static void offsets(int count, const double *const *point, const double *from,
+                    long double (*row)[3]) {
+  for (int i = 0; i < count; i++)
+    for (int k = 0; k < 3; k++) row[i][k] = (long double)point[i][k] - from[k];
+}
+
+/* These two give 0 if they cannot tell. */
+static double orient3_extended(const double *const point[3], const double *from) {
+  long double row[3][3];
+  offsets(3, point, from, row);
+  rounded sum = rounded_triple(row[0], row[1], row[2]);
+  return fabsl(sum.value) > 5 * LDBL_EPSILON * sum.size ? (double)sum.value : 0;
+}
+
+static double insphere_extended(const double *const point[4], const double *from) {
+  long double row[4][3];
+  offsets(4, point, from, row);
+  rounded sum = {0, 0};
+  for (int i = 0; i < 4; i++) {
+    long double square = row[i][0] * row[i][0] + row[i][1] * row[i][1] + row[i][2] * row[i][2];
+    rounded minor = rounded_triple(row[(i + 1) % 4], row[(i + 2) % 4], row[(i + 3) % 4]);
+    sum.value += (i % 2 ? -square : square) * minor.value;
+    sum.size += square * minor.size;
+  }
+  return fabsl(sum.value) > 10 * LDBL_EPSILON * sum.size ? (double)sum.value : 0;
+}
+
 double lh_orient3_exact(const double *a, const double *b, const double *c, const double *d) {
   for (int k = 0; k < 3; k++) /* as on a wall along the axes */
     if (a[k] == b[k] && a[k] == c[k] && a[k] == d[k]) return 0;
   const double *point[3] = {b, c, d};
+  double estimate = HAS_EXTENDED ? orient3_extended(point, a) : 0;
+  if (estimate != 0) return estimate;
   double room[3][3][2], terms[3 * 2 * 2 * 16];
   expansion row[3][3], total = {0, terms};
   for (int i = 0; i < 3; i++)
@@ -99,6 +147,8 @@ double lh_insphere_exact(const double *a, const double *b, const double *c, cons
   for (int k = 0; k < 3; k++)
     if (a[k] == b[k] && a[k] == c[k] && a[k] == d[k] && a[k] == e[k]) return 0;
   const double *point[4] = {a, b, c, d};
+  double estimate = HAS_EXTENDED ? insphere_extended(point, e) : 0;
+  if (estimate != 0) return estimate;
   double room[4][3][2], terms[MOST_TERMS];
   expansion row[4][3], total = {0, terms};
   for (int i = 0; i < 4; i++)

@@ -21,14 +21,25 @@ typedef struct {
   int low, high, face, stamp;
 } lh_open_edge;
 
+enum { LH_MOST_RUNS = 16 };
+
+/* What inserts a run of vertices. The first of them works alone, and may change any cell. */
+typedef struct {
+  int first, end; /* its vertices */
+  lh_ints cavity, unused, deferred;
+  LH_LIST(lh_rim_face) rim;
+  LH_LIST(lh_open_edge) edges;
+  lh_status status;
+  lh_error err;
+} lh_inserter;
+
 /* Start it zeroed; it keeps its memory between builds. */
 typedef struct {
   LH_LIST(lh_tetrahedron) cells; /* ghosts included; none if the points lie in one plane */
   lh_hilbert sort;
   lh_doubles sorted;
-  lh_ints seen, cavity, unused;
-  LH_LIST(lh_rim_face) rim;
-  LH_LIST(lh_open_edge) edges;
+  lh_ints seen, cell_at; /* each cell's last visitor; a cell at each vertex, when the runs began */
+  lh_inserter inserter[1 + LH_MOST_RUNS];
 } lh_tetrahedra;
 
 static inline bool lh_is_ghost_cell(const lh_tetrahedron *cell) { return cell->vertex[3] < 0; }

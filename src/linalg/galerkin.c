@@ -42,7 +42,7 @@ LH_INLINE bool multiply_row(lh_blocks a, int node, const lh_sparse *b, const flo
                             const int width) {
   const int first = result->start.at[node], count = result->start.at[node + 1] - first;
   for (int k = 0; k < count; k++) w.place[result->column.at[first + k]] = k;
-  lh_fill(w.row, 0, (size_t)count * height * LANES * sizeof *w.row);
+  for (int k = 0; k < count * height; k++) *(padded_row *)(w.row + LANES * k) = (padded_row){0};
   bool whole = true;
   size_t stride;
   const double *left = lh_block_at(a, node, a.graph->start.at[node], &stride);
@@ -58,6 +58,10 @@ LH_INLINE bool multiply_row(lh_blocks a, int node, const lh_sparse *b, const flo
       }
       const float *right = b_value + (size_t)m * height * width;
       double *to = w.row + w.place[b->column.at[m]] * height * LANES;
+      if (height * width == 1) {
+        *to += *left * *right;
+        continue;
+      }
       padded_row row[LH_LARGEST_BLOCK];
       for (int c = 0; c < height; c++)
         for (int l = 0; l < LANES; l++) row[c][l] = right[width * c + l];

@@ -2,6 +2,7 @@
 #include "pfem/solver.h"
 
 #include "base/phase.h"
+#include "base/vectorise.h"
 
 /* The longest single step: in spacings, a node's travel, and the change of an edge; and, in units
  * of sqrt(spacing / g), a quarter of what the shortest surface wave allows. */
@@ -15,18 +16,37 @@ static double fastest(const lh_pfem *pfem, const lh_pfem_state *state) {
                 pfem->method->largest_on_walls(pfem, state, state->wall_velocity, NULL));
 }
 
+LH_INLINE double square_difference(const lh_pfem_state *state, int cell, const int corners) {
+  lh_vec3 v[4];
+  double square = 0;
+  for (int a = 0; a < corners; a++) {
+    v[a] = lh_load3(state->velocity + (size_t)(corners - 1) * state->corner[corners * cell + a],
+                    corners - 1);
+    for (int b = 0; b < a; b++) square = lh_max(square, lh_square3(lh_sub3(v[a], v[b])));
+  }
+  return square;
+}
+
 static double largest_difference(const lh_pfem_state *state) {
-  int corners = lh_corner_count(state);
+  bool is_plane = state->store.dimension == 2;
   double square = 0;
 #pragma omp parallel for reduction(max : square) if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
-  for (int c = 0; c < lh_cell_count(state); c++) {
-    lh_vec3 v[4];
-    for (int a = 0; a < corners; a++) {
-      v[a] = lh_row(state, state->velocity, state->corner[corners * c + a]);
-      for (int b = 0; b < a; b++) square = lh_max(square, lh_square3(lh_sub3(v[a], v[b])));
-    }
-  }
+  for (int c = 0; c < lh_cell_count(state); c++)
+    square =
+        lh_max(square, is_plane ? square_difference(state, c, 3) : square_difference(state, c, 4));
   return sqrt(square);
+}
+
+/* In 3D a step bears cells that turn inside out, so the worst thousandth, where a splash hits, may
+ * change by up to 2.5 times as much as the rest. */
+static double telling_difference(const lh_pfem_state *state, double largest) {
+  enum { BINS = 20, LOWEST = 7 };
+  int count[BINS + 1] = {0}, bin = BINS, spared = lh_cell_count(state) / 1000;
+#pragma omp parallel for reduction(+ : count) if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
+  for (int c = 0; c < lh_cell_count(state); c++)
+    count[(int)(BINS * lh_min(sqrt(square_difference(state, c, 4)) / largest, 1))]++;
+  while (bin > LOWEST && (spared -= count[bin]) >= 0) bin--;
+  return largest * lh_min((bin + 1.0) / BINS, 1);
 }
 
 bool lh_pfem_sticks(const lh_pfem *pfem, const lh_pfem_state *state) {
@@ -53,13 +73,16 @@ static double gravity_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
 double lh_pfem_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
   double h = pfem->options.spacing, clock = lh_clock(), limit = lh_bodies_limit(pfem, state);
   if (lh_node_count(state) == 0 && pfem->bodies.list.count > 0) return limit;
-  limit = lh_min(limit, lh_min(longest_travel * h / fastest(pfem, state),
-                               largest_change * h / largest_difference(state)));
+  limit = lh_min(limit, longest_travel * h / fastest(pfem, state));
   if (pfem->fluid.viscosity > 0)
     limit = lh_min(limit, pfem->method->most_diffusion * pfem->fluid.density * h * h /
                               pfem->fluid.viscosity);
   limit = lh_min(limit, lh_materials_step_limit(pfem, state));
   limit = lh_min(limit, gravity_limit(pfem, state));
+  double difference = largest_difference(state);
+  if (state->store.dimension == 3 && difference * limit > largest_change * h)
+    difference = telling_difference(state, difference);
+  limit = lh_min(limit, largest_change * h / difference);
   lh_phase_end("pfem: assemble", clock);
   return limit;
 }

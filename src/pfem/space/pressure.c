@@ -5,7 +5,11 @@
 #include "base/array.h"
 #include "base/phase.h"
 
+#include <omp.h>
+
 static const double TOLERANCE = 1e-6; /* of the right-hand side */
+/* Of the change of pressure in a step. The next step takes up the divergence that this leaves. */
+static const double ROUGH_TOLERANCE = 1e-3;
 
 static void write_modes(const void *context, double *modes) {
   for (int i = 0; i < ((const lh_space *)context)->matrix.size; i++) modes[i] = 1;
@@ -31,7 +35,9 @@ static void assemble_row(lh_space *space, const lh_pfem_state *state, int i, con
   const lh_topology *topology = &space->pfem.topology;
   lh_sparse *matrix = &space->matrix;
   double *value = matrix->value.at, diagonal = 0, volume = space->volume.at[i];
-  for (int k = matrix->start.at[i]; k < matrix->start.at[i + 1]; k++) value[k] = 0;
+  int *slot = space->slots.at + (size_t)omp_get_thread_num() * (size_t)matrix->size;
+  for (int k = matrix->start.at[i]; k < matrix->start.at[i + 1]; k++)
+    value[k] = 0, slot[matrix->column.at[k]] = k;
   for (int k = topology->start.at[i]; k < topology->start.at[i + 1]; k++) {
     int c = topology->corners.at[k] / 4, own = topology->corners.at[k] % 4;
     const lh_tet *cell = &space->cells.at[c];
@@ -40,7 +46,7 @@ static void assemble_row(lh_space *space, const lh_pfem_state *state, int i, con
     diagonal += lh_inner3(lh_sub3(left, pull[i]), cell->gradient[own]);
     for (int step = 1; step < 4; step++) {
       int j = (own + step) % 4;
-      value[lh_sparse_slot(matrix, i, node[j])] +=
+      value[slot[node[j]]] +=
           lh_inner3(left, cell->gradient[j]) - lh_inner3(pull[node[j]], cell->gradient[own]);
     }
   }
@@ -48,8 +54,7 @@ static void assemble_row(lh_space *space, const lh_pfem_state *state, int i, con
    * though they cannot move across it. */
   diagonal += lh_square3(space->surface.at[i]) / volume;
   /* Only storage fixes the level of pressure in a full vessel, so it must not round away. */
-  value[lh_sparse_slot(matrix, i, i)] =
-      diagonal + lh_max(storage * space->storage.at[i], 1e-10 * diagonal);
+  value[slot[i]] = diagonal + lh_max(storage * space->storage.at[i], 1e-10 * diagonal);
 }
 
 lh_status lh_space_factor(lh_space *space, const lh_pfem_state *state, lh_error *err) {
@@ -67,6 +72,7 @@ lh_status lh_space_factor(lh_space *space, const lh_pfem_state *state, lh_error 
   clock = lh_phase_end("pfem: analyse", clock);
   double storage = pfem->fluid.density / (pfem->fluid.bulk_modulus * pfem->dt * pfem->dt);
   lh_vec3 *pull = space->node_work[0].at;
+  LH_TRY(LH_RESERVE(space->slots, (size_t)omp_get_max_threads() * (size_t)space->matrix.size, err));
   for (int i = 0; i < *state->meshed_nodes; i++)
     pull[i] = lh_scale3(0.25 / space->volume.at[i],
                         lh_grip_free(lh_space_grip(space, i), space->surface.at[i]));
@@ -76,6 +82,14 @@ lh_status lh_space_factor(lh_space *space, const lh_pfem_state *state, lh_error 
   lh_status status = lh_linear_factor(space->solver, err);
   lh_phase_end("pfem: factor", clock);
   return status == LH_OK ? status : lh_pfem_too_distorted(status, err);
+}
+
+/* A loop on the walls' velocity needs forces without the noise of a rough solve. */
+static bool may_be_rough(const lh_pfem *pfem) {
+  const lh_pfem_state *state = lh_pfem_committed(pfem);
+  for (int i = 0; i < lh_wall_node_count(state); i++)
+    if (state->targets_set[i] && !(state->targets_set[i] & LH_PRESCRIBED)) return false;
+  return !pfem->settling && pfem->bodies.list.count == 0;
 }
 
 lh_status lh_space_solve_pressure(lh_space *space, double *known, double *p, lh_error *err) {
@@ -89,9 +103,10 @@ lh_status lh_space_solve_pressure(lh_space *space, double *known, double *p, lh_
       known[i] -= matrix->value.at[k] * p[matrix->column.at[k]];
   double residual = lh_norm(n, known);
   if (residual == 0) return LH_OK;
+  double tightest = may_be_rough(&space->pfem) ? ROUGH_TOLERANCE : 1e-10;
   (void)lh_linear_begin(space->solver, false);
   lh_status status =
-      lh_linear_solve(space->solver, known, lh_clamp(wanted / residual, 1e-10, 0.1), err);
+      lh_linear_solve(space->solver, known, lh_clamp(wanted / residual, tightest, 0.1), err);
   if (status != LH_OK) return lh_pfem_too_distorted(status, err);
   space->pfem.model.iterations += lh_linear_status(space->solver).iterations;
   for (size_t i = 0; i < n; i++) p[i] += known[i];

@@ -19,8 +19,8 @@ static void release(lh_pfem *pfem) {
   lh_sparse_release(&s->matrix);
   lh_box_tree_release(&s->band_tree);
   lh_tetrahedra_release(&s->delaunay);
-  LH_FREE(s->clique_start.at, s->faces.at, s->rim.at, s->place.at, s->grips.at, s->surface.at,
-          s->cells.at, s->drift.at, s->middle.at, s->predicted.at, s->cell_work.at,
+  LH_FREE(s->clique_start.at, s->slots.at, s->faces.at, s->rim.at, s->place.at, s->grips.at,
+          s->surface.at, s->cells.at, s->drift.at, s->middle.at, s->predicted.at, s->cell_work.at,
           s->node_work[0].at, s->node_work[1].at, s->node_work[2].at, s->volume.at, s->known.at,
           s->old_pressure.at, s->scalar_work[0].at, s->scalar_work[1].at, s->released.at,
           s->krylov.work.at, s->buckets.first.at, s->buckets.next.at, s->role.at, s->listed.at,

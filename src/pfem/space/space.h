@@ -50,6 +50,7 @@ typedef struct {
   lh_sparse matrix;
   lh_linear *solver;
   lh_ints clique_start;
+  lh_ints slots; /* for each thread, where each column is in the row that it assembles */
 
   /* Of the boundary, as lh_space_find_boundary last saw it. */
   LH_LIST(lh_face) faces;

@@ -74,7 +74,7 @@ end
 describe("Delaunay's tetrahedra", function()
   it("are Qhull's, on random points", function()
     math.randomseed(3)
-    for _, count in ipairs { 5, 40, 2000 } do
+    for _, count in ipairs { 5, 40, 7000 } do
       local points = {}
       for i = 1, count do points[i] = { math.random(), math.random(), math.random() } end
       assert.same(canonical(qhull(points)), canonical(tetrahedra(points)))
@@ -85,6 +85,18 @@ describe("Delaunay's tetrahedra", function()
     for origin, step in pairs { [0] = 1, [5e6] = 0.25, [0.7] = 0.1, [1e-9] = 3e-10 } do
       assert.same({ 64, 125 }, { check(lattice(5, 0, 1), tetrahedra(lattice(5, origin, step))) })
     end
+  end)
+
+  it("fill a lattice that is large enough for threads, with each point given twice", function()
+    local points, volume, used = lattice(16, 0, 1), 0, {}
+    table.move(points, 1, #points, #points + 1)
+    for _, cell in ipairs(tetrahedra(points)) do
+      local own = six_volumes(points[cell[1]], points[cell[2]], points[cell[3]], points[cell[4]])
+      assert(own == 1 or own == 2, "a cell does not lie in one cube")
+      volume = volume + own
+      for _, node in ipairs(cell) do used[(node - 1) % 16 ^ 3 + 1] = true end
+    end
+    assert.same({ 6 * 15 ^ 3, 16 ^ 3 }, { volume, #used })
   end)
 
   it("use every point of a sphere, and one of each that is repeated", function()

@@ -15,6 +15,13 @@ static void write_modes(const void *context, double *modes) {
   for (int i = 0; i < ((const lh_space *)context)->matrix.size; i++) modes[i] = 1;
 }
 
+/* Only among walls at rest: a loop on their velocity needs forces without a rough solve's noise. */
+static bool may_be_rough(const lh_pfem *pfem, const double *wall_velocity) {
+  for (size_t k = 0; k < lh_wall_numbers(lh_pfem_committed(pfem)); k++)
+    if (wall_velocity[k] != 0) return false;
+  return !pfem->settling && pfem->bodies.list.count == 0;
+}
+
 lh_status lh_space_analyse(lh_space *space, const lh_pfem_state *state, lh_error *err) {
   if (space->analysed_mesh == *state->mesh_id) return LH_OK;
   size_t cells = (size_t)lh_cell_count(state);
@@ -65,10 +72,15 @@ lh_status lh_space_factor(lh_space *space, const lh_pfem_state *state, lh_error 
                                .symmetric = true,
                                .layout = {state->meshed_at, 3, 1},
                                .solves = 1,
+                               .rough = may_be_rough(pfem, state->wall_velocity),
                                .modes = 1,
                                .write_modes = write_modes,
                                .context = space};
-  if (!space->solver) LH_TRY(lh_linear_create(&space->matrix, options, &space->solver, err));
+  if (!space->solver || space->is_rough != options.rough) {
+    lh_linear_destroy(space->solver);
+    LH_TRY(lh_linear_create(&space->matrix, options, &space->solver, err));
+    space->is_rough = options.rough;
+  }
   clock = lh_phase_end("pfem: analyse", clock);
   double storage = pfem->fluid.density / (pfem->fluid.bulk_modulus * pfem->dt * pfem->dt);
   lh_vec3 *pull = space->node_work[0].at;
@@ -84,14 +96,6 @@ lh_status lh_space_factor(lh_space *space, const lh_pfem_state *state, lh_error 
   return status == LH_OK ? status : lh_pfem_too_distorted(status, err);
 }
 
-/* A loop on the walls' velocity needs forces without the noise of a rough solve. */
-static bool may_be_rough(const lh_pfem *pfem) {
-  const lh_pfem_state *state = lh_pfem_committed(pfem);
-  for (int i = 0; i < lh_wall_node_count(state); i++)
-    if (state->targets_set[i] && !(state->targets_set[i] & LH_PRESCRIBED)) return false;
-  return !pfem->settling && pfem->bodies.list.count == 0;
-}
-
 lh_status lh_space_solve_pressure(lh_space *space, double *known, double *p, lh_error *err) {
   const lh_sparse *matrix = &space->matrix;
   size_t n = (size_t)matrix->size;
@@ -103,7 +107,8 @@ lh_status lh_space_solve_pressure(lh_space *space, double *known, double *p, lh_
       known[i] -= matrix->value.at[k] * p[matrix->column.at[k]];
   double residual = lh_norm(n, known);
   if (residual == 0) return LH_OK;
-  double tightest = may_be_rough(&space->pfem) ? ROUGH_TOLERANCE : 1e-10;
+  double tightest =
+      may_be_rough(&space->pfem, space->pfem.wall_velocity.at) ? ROUGH_TOLERANCE : 1e-10;
   (void)lh_linear_begin(space->solver, false);
   lh_status status =
       lh_linear_solve(space->solver, known, lh_clamp(wanted / residual, tightest, 0.1), err);

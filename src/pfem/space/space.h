@@ -49,6 +49,7 @@ typedef struct {
   double analysed_mesh;
   lh_sparse matrix;
   lh_linear *solver;
+  bool is_rough; /* that solver */
   lh_ints clique_start;
   lh_ints slots; /* for each thread, where each column is in the row that it assembles */
 

@@ -312,6 +312,7 @@ static void tidy(lh_tetrahedra *t) {
     t->cells.at[gap] = t->cells.at[--t->cells.count];
     for (int f = 0; f < 4; f++) join(t, 4 * gap + f, t->cells.at[gap].across[f]);
   }
+#pragma omp parallel for if (t->sort.order.count >= FEWEST_FOR_RUNS)
   for (size_t c = 0; c < t->cells.count; c++)
     for (int *v = t->cells.at[c].vertex, k = 0; k < 4; k++)
       if (v[k] >= 0) v[k] = t->sort.order.at[v[k]];

@@ -21,6 +21,7 @@ static lh_status triangulate(lh_space *space, const lh_pfem_state *state, lh_err
   }
   lh_tetrahedra *delaunay = &space->delaunay;
   LH_TRY(lh_tetrahedra_build(delaunay, (int)space->listed.count, (double *)space->points.at, err));
+#pragma omp parallel for schedule(static, 1024) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (size_t c = 0; c < delaunay->cells.count; c++)
     for (int *v = delaunay->cells.at[c].vertex, k = 0; k < 4; k++)
       if (v[k] >= 0) v[k] = space->listed.at[v[k]];
@@ -93,6 +94,7 @@ static lh_status write_cells(lh_space *space, lh_pfem_state *state, lh_error *er
   size_t all = space->delaunay.cells.count;
   const int *number = space->number.at, nodes = *state->meshed_nodes;
   LH_TRY(LH_FILL(space->listed, all, 0xff, err));
+#pragma omp parallel for schedule(static, 1024) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (size_t c = 0; c < all; c++)
     for (int k = 0; k < 4 && space->verdict.at[c] >= LH_KEPT; k++) {
       int node = number[space->delaunay.cells.at[c].vertex[k]];

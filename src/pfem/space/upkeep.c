@@ -9,6 +9,8 @@ static const double WORN_EDGE = 0.7, WORN_SHARE = 0.02, RUINED_EDGE = 2.5;
 /* In spacings: how far the surface may have gone, as a root mean square, or a wall, before what
  * they have met or uncovered is looked for. */
 static const double SURFACE_TRAVEL = 1.5, WALL_TRAVEL = 1;
+/* In spacings: nodes have met when they are as near as the first, and were as far as the second. */
+static const double MET = 0.8, STRANGERS = 2;
 
 static bool cells_are_worn(const lh_space *space, const lh_pfem_state *state) {
   const lh_vec3 *x = lh_vectors3(state->position), *first = lh_vectors3(state->meshed_at);
@@ -31,17 +33,44 @@ static bool cells_are_worn(const lh_space *space, const lh_pfem_state *state) {
   return worn > WORN_SHARE * lh_cell_count(state) || sqrt(largest) > RUINED_EDGE;
 }
 
-static bool boundary_has_travelled(const lh_space *space, const lh_pfem_state *state) {
+/* As a root mean square, in spacings. */
+static double surface_travel(const lh_space *space, const lh_pfem_state *state) {
   double h = space->pfem.options.spacing, sum = 0, count = 0;
   for (int i = 0; i < lh_node_count(state); i++) {
-    if (state->mass[i] == 0) return true; /* walls have squeezed it out */
     if (!state->on_surface[i]) continue;
     double travel = lh_distance3(lh_vectors3(state->position)[i], lh_vectors3(state->meshed_at)[i]);
-    sum += pow(lh_min(travel, 4 * SURFACE_TRAVEL * h), 2), count++;
+    sum += pow(lh_min(travel / h, 4 * SURFACE_TRAVEL), 2), count++;
   }
-  return sum > count * pow(SURFACE_TRAVEL * h, 2) ||
+  return count > 0 ? sqrt(sum / count) : 0;
+}
+
+/* Whether a node of the surface, or a drop, has come close to a node that was far from it. */
+static lh_status surfaces_meet(lh_space *space, const lh_pfem_state *state, bool *meet,
+                               lh_error *err) {
+  enum { MOST_NEAR = 16 };
+  const lh_vec3 *x = lh_vectors3(state->position), *first = lh_vectors3(state->meshed_at);
+  LH_TRY(lh_buckets_reset(&space->buckets, 2 * MET * space->pfem.options.spacing,
+                          (size_t)*state->meshed_nodes, err));
+  for (int i = 0; i < *state->meshed_nodes; i++) LH_TRY(lh_buckets_add(&space->buckets, x[i], err));
+  for (int i = 0; i < lh_node_count(state) && !*meet; i++) {
+    if (!state->on_surface[i]) continue;
+    double h = lh_spacing_at(&space->pfem.options, x[i]);
+    int near[MOST_NEAR],
+        count = lh_buckets_find(&space->buckets, x, x[i], MET * h, MOST_NEAR, near);
+    for (int k = 0; k < count; k++) *meet |= lh_distance3(first[i], first[near[k]]) > STRANGERS * h;
+  }
+  return LH_OK;
+}
+
+static lh_status is_due(lh_space *space, const lh_pfem_state *state, bool *due, lh_error *err) {
+  double travel = surface_travel(space, state);
+  *due = travel > 2 * SURFACE_TRAVEL ||
          lh_space_fastest_wall(&space->pfem, state, state->wall_displacement,
-                               state->wall_at_meshing) > WALL_TRAVEL * h;
+                               state->wall_at_meshing) > WALL_TRAVEL * space->pfem.options.spacing;
+  for (int i = 0; i < lh_node_count(state); i++)
+    *due |= state->mass[i] == 0; /* walls have squeezed it out */
+  *due = *due || cells_are_worn(space, state);
+  return !*due && travel > SURFACE_TRAVEL ? surfaces_meet(space, state, due, err) : LH_OK;
 }
 
 /* Pools a part of what each of a cell's nodes has, and shares it out equally. */
@@ -111,7 +140,9 @@ lh_status lh_space_upkeep(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
   lh_space_judge_facets(space, state);
   LH_TRY(lh_space_close_bubbles(space, state, err));
   clock = lh_phase_end("pfem: contact", clock);
-  if (boundary_has_travelled(space, state) || cells_are_worn(space, state)) {
+  bool due;
+  LH_TRY(is_due(space, state, &due, err));
+  if (due) {
     lh_space_measure_faces(space, state, lh_vectors3(state->position));
     LH_TRY(lh_space_adapt(space, state, err));
     LH_TRY(lh_space_remesh(space, state, (lh_regions){0}, err));

@@ -1,7 +1,7 @@
 /* What lahar/pfem/body.lua needs. Its options arrive checked. */
 #include "bind/bind.h"
 #include "geometry/contour.h"
-#include "pfem/body.h"
+#include "pfem/bodies/body.h"
 
 static lh_pfem *check_pfem(lua_State *L) { return (lh_pfem *)lh_check_model(L, 1, "pfem"); }
 

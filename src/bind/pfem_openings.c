@@ -1,7 +1,7 @@
 /* What lahar/pfem/openings.lua needs. Its options arrive checked, and it keeps the shapes alive. */
 #include "base/phase.h"
 #include "bind/bind.h"
-#include "pfem/openings.h"
+#include "pfem/openings/openings.h"
 
 static lh_model *check_model(lua_State *L) { return lh_check_model(L, 1, "pfem"); }
 

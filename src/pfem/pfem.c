@@ -93,6 +93,7 @@ lh_status lh_pfem_create(lh_pfem_options options, lh_model **out, lh_error *err)
   lh_pfem *pfem = (lh_pfem *)*out;
   pfem->method = method;
   pfem->options = options;
+  pfem->bodies.layer = (lh_layer){.dimension = options.dimension, .fence = &pfem->fence};
   lh_store *spare;
   lh_status status =
       lh_store_create(method->fields, sizeof(lh_pfem_state), options.dimension, &spare, err);
@@ -134,9 +135,10 @@ lh_status lh_pfem_add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip,
   LH_TRY(LH_RESERVE(pfem->wall_displacement, first + added, err));
   LH_TRY(LH_RESERVE(pfem->wall_velocity, first + added, err));
   LH_TRY(lh_store_resize(&state->store, LH_AT_WALL_NODE, nodes + mesh->nodes, err));
-  lh_status status = lh_fence_add(&pfem->fence, mesh, (int)pfem->wall_end.count, nodes, err);
+  lh_status status = lh_fence_add(&pfem->fence, mesh, slip, err);
   if (status == LH_OK) status = pfem->method->add_wall(pfem, mesh, slip, err);
   if (status != LH_OK) {
+    if (pfem->fence.walls.count > pfem->wall_end.count) lh_fence_remove(&pfem->fence);
     state->store.count[LH_AT_WALL_NODE] = nodes;
     return status;
   }
@@ -147,6 +149,10 @@ lh_status lh_pfem_add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip,
   lh_copy(state->wall_velocity + first, velocity, added * sizeof(double));
   lh_model_touch(&pfem->model);
   return LH_OK;
+}
+
+void lh_pfem_set_friction(lh_pfem *pfem, size_t wall, double friction) {
+  pfem->fence.walls.at[wall].friction = friction;
 }
 
 size_t lh_pfem_wall_count(const lh_pfem *pfem) { return pfem->wall_end.count; }

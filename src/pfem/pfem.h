@@ -63,6 +63,8 @@ lh_status lh_pfem_create(lh_pfem_options options, lh_model **out, lh_error *err)
  * nothing. */
 lh_status lh_pfem_add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip,
                            const double *displacement, const double *velocity, lh_error *err);
+/* Gives a wall or a body a Coulomb friction against bodies and solids. */
+void lh_pfem_set_friction(lh_pfem *pfem, size_t wall, double friction);
 size_t lh_pfem_wall_count(const lh_pfem *pfem);
 size_t lh_pfem_wall_nodes(const lh_pfem *pfem, size_t wall);
 /* A row for each node of the wall's mesh. The force (N) is the mean over the last step. */

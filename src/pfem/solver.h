@@ -1,13 +1,14 @@
 /* The pfem model itself, for the files that implement pfem.h. Steps, walls' targets, totals and the
  * volume correction are the same in any dimension. Meshing, contact and the cells' equations are a
- * method's, in plane/ or space/. */
+ * method's, in plane/ or space/. Each other folder adds one thing to both, and its header says
+ * what. */
 #pragma once
 
 #include "geometry/box_tree.h"
-#include "pfem/bed.h"
-#include "pfem/bodies.h"
-#include "pfem/materials.h"
-#include "pfem/openings.h"
+#include "pfem/beds/bed.h"
+#include "pfem/bodies/bodies.h"
+#include "pfem/materials/materials.h"
+#include "pfem/openings/openings.h"
 #include "pfem/pfem.h"
 #include "pfem/topology.h"
 
@@ -131,7 +132,8 @@ lh_status lh_pfem_too_distorted(lh_status status, lh_error *err);
 /* Gives fluid at rest the pressure, and the walls the force, of the first instant. */
 lh_status lh_pfem_settle_pressure(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 
-/* robin.c: aims the walls that have a mobility where the last substep of a solve of dt takes them.
+/* walls/robin.c: aims the walls that have a mobility where the last substep of a solve of dt takes
+ * them.
  */
 lh_status lh_pfem_yield_walls(lh_pfem *pfem, const lh_pfem_state *state, double dt, lh_error *err);
 
@@ -143,7 +145,7 @@ double lh_pfem_wall_limit(const lh_pfem *pfem, double dt, const double *displace
 double lh_pfem_stable_dt(lh_model *model);
 bool lh_pfem_sticks(const lh_pfem *pfem, const lh_pfem_state *state);
 
-/* wall_path.c: how the walls get from a committed state to its targets in dt (s). */
+/* walls/path.c: how the walls get from a committed state to its targets in dt (s). */
 /* Their displacement and velocity `part` of the way. With `forecast`, walls that are not prescribed
  * ignore their targets, and keep their acceleration. Those with a mobility always keep it. */
 void lh_wall_path(const lh_pfem_state *start, double dt, double part, bool forecast,

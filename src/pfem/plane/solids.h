@@ -15,7 +15,7 @@
 #pragma once
 
 #include "linalg/sparse.h"
-#include "pfem/materials.h"
+#include "pfem/materials/materials.h"
 #include "pfem/plane/holds.h"
 
 typedef struct lh_flow lh_flow;

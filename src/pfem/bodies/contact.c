@@ -26,12 +26,13 @@ static void follow_walls(lh_pfem *pfem, const lh_pfem_state *state) {
   lh_layer *layer = &bodies->layer;
   for (int i = 0; i < lh_wall_node_count(state); i++) {
     lh_vec3 displacement = lh_row(state, state->wall_displacement, i);
-    layer->now.at[i] = lh_add3(layer->reference.at[i], displacement);
+    layer->now.at[i] = lh_add3(layer->fence->reference.at[i], displacement);
     layer->travel.at[i] = lh_sub3(lh_row(state, pfem->wall_displacement.at, i), displacement);
   }
   for (size_t b = 0; b < bodies->list.count; b++) {
     int wall = bodies->list.at[b].wall;
-    for (int i = layer->parts.at[wall].first_node; i < lh_part_node_end(layer, wall); i++) {
+    for (int i = layer->fence->walls.at[wall].first_node; i < lh_wall_node_end(layer->fence, wall);
+         i++) {
       layer->inward.at[i] = lh_matrix3_times(bodies->placings.at[b].rotation, bodies->inward.at[i]);
       layer->now.at[i] = lh_along3(layer->now.at[i], bodies->seal, lh_unit3(layer->inward.at[i]));
     }
@@ -39,8 +40,8 @@ static void follow_walls(lh_pfem *pfem, const lh_pfem_state *state) {
 }
 
 static int side_of(const lh_contact_element *e, int k, const lh_layer *layer) {
-  return e->node[k] < layer->parts.at[e->part[0]].first_node ||
-         e->node[k] >= lh_part_node_end(layer, e->part[0]);
+  return e->node[k] < layer->fence->walls.at[e->part[0]].first_node ||
+         e->node[k] >= lh_wall_node_end(layer->fence, e->part[0]);
 }
 
 /* Sets a touch's arms for the bodies as they are placed. Returns their part in the gap. */
@@ -73,17 +74,19 @@ static lh_touch touch_of(const lh_pfem *pfem, const lh_pfem_state *state, lh_con
   lh_vec3 origin = layer->now.at[e->node[0]], point[2] = {origin, origin};
   for (int k = 0; k < 4; k++) {
     int node = e->node[k], side = side_of(e, k, layer);
-    point[side] = lh_along3(point[side], (1 - 2 * side) * e->weight[k],
-                            lh_sub3(layer->now.at[node], origin));
+    point[side] =
+        lh_along3(point[side], (1 - 2 * side) * e->weight[k], lh_sub3(layer->now.at[node], origin));
     if (touch.body[side] >= 0) continue;
-    if (lh_wall_node_is_coupled(lh_pfem_committed(pfem), node)) touch.compliance = COUPLED_SOFTNESS * lightness(bodies, &touch, pfem->fluid.density);
+    if (lh_wall_node_is_coupled(lh_pfem_committed(pfem), node))
+      touch.compliance = COUPLED_SOFTNESS * lightness(bodies, &touch, pfem->fluid.density);
     touch.walls = lh_along3(touch.walls, e->weight[k], lh_row(state, pfem->wall_velocity.at, node));
     e->gap += e->weight[k] * lh_inner3(layer->travel.at[node], e->normal);
   }
   for (int side = 0; side < 2; side++) {
     if (touch.body[side] < 0) continue;
     const lh_placing *now = &bodies->placings.at[touch.body[side]];
-    lh_vec3 arm = lh_sub3(lh_sub3(point[side], bodies->list.at[touch.body[side]].centre), now->shift);
+    lh_vec3 arm =
+        lh_sub3(lh_sub3(point[side], bodies->list.at[touch.body[side]].centre), now->shift);
     touch.anchor[side] = lh_matrix3_times(lh_matrix3_transpose(now->rotation), arm);
   }
   e->gap -= place_arms(bodies, &touch);
@@ -193,8 +196,7 @@ lh_status lh_bodies_part(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
   LH_TRY(LH_FILL(bodies->work, bodies->list.count, 0, err));
   LH_TRY(lh_bodies_start_mobility(pfem, state, 0, err));
   lh_find_impulses((lh_contact_problem){bodies->list.count, bodies->touches.count,
-                                        bodies->touches.at, bodies->mobility.at,
-                                        1e-6 * worst},
+                                        bodies->touches.at, bodies->mobility.at, 1e-6 * worst},
                    bodies->work.at);
   for (size_t b = 0; b < bodies->list.count; b++) {
     lh_pose *pose = &lh_body_states(state)[b].pose;

@@ -3,7 +3,7 @@
  * the fluid round that place. Without this a sunken body would be held down like a sucker. */
 #pragma once
 
-#include "pfem/impulses.h"
+#include "pfem/bodies/impulses.h"
 #include "pfem/pfem.h"
 #include "pfem/state.h"
 

@@ -2,8 +2,8 @@
  * method. */
 #pragma once
 
-#include "pfem/fence.h"
 #include "pfem/pfem.h"
+#include "pfem/walls/fence.h"
 
 /* A flat wall that gives the fluid on it the velocity prescribed for it, but stays where it is. */
 typedef struct {

@@ -1,11 +1,13 @@
-/* The bodies of a model, for the files that implement body.h and for the step. */
+/* Rigid bodies. body.h makes and reads them, layer.h finds what they touch, impulses.h solves those
+ * contacts, and seepage.h gives the fluid's pressure in them. This header joins those for the step.
+ */
 #pragma once
 
 #include "base/rotation.h"
-#include "pfem/impulses.h"
-#include "pfem/layer.h"
+#include "pfem/bodies/impulses.h"
+#include "pfem/bodies/layer.h"
+#include "pfem/bodies/seepage.h"
 #include "pfem/pfem.h"
-#include "pfem/seepage.h"
 #include "pfem/state.h"
 
 /* In spacings: the overlap from which a contact recovers. */
@@ -89,7 +91,7 @@ void lh_bodies_take_force(const lh_pfem *pfem, lh_pfem_state *state);
 /* Gives the bodies' walls the targets that keep their velocity, which is their forecast. */
 void lh_bodies_coast(const lh_pfem *pfem, lh_pfem_state *state);
 
-/* body_contact.c */
+/* contact.c */
 /* Sets the touches for a substep of dt (s) to the walls aimed at, in which each body changes its
  * velocity, which must be the state's, by up to `kick` (m/s). */
 lh_status lh_bodies_find_touches(lh_pfem *pfem, const lh_pfem_state *state, double dt, double kick,
@@ -102,7 +104,7 @@ void lh_bodies_load_walls(const lh_pfem *pfem, lh_pfem_state *state, double shar
 /* After a substep, moves the state's bodies out of the layer, with no change of velocity. */
 lh_status lh_bodies_part(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 
-/* body_step.c */
+/* step.c */
 /* Finds the bodies' velocities for the prepared substep, and aims their walls. */
 lh_status lh_bodies_aim(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err);
 /* Takes the state's bodies to the substep's end, and aims their walls there. */

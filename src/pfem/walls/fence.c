@@ -1,10 +1,10 @@
-#include "pfem/fence.h"
+#include "pfem/walls/fence.h"
 
 /* A path that misses a facet by this part of its size still crosses, so none slips between two. */
 static const double OVERLAP = 1e-9;
 
 void lh_fence_release(lh_fence *fence) {
-  LH_FREE(fence->reference.at, fence->now.at, fence->facets.at);
+  LH_FREE(fence->walls.at, fence->reference.at, fence->now.at, fence->facets.at);
   lh_box_tree_release(&fence->tree);
 }
 
@@ -25,16 +25,27 @@ static lh_status add_cell(lh_fence *fence, const lh_mesh *mesh, size_t cell, int
   return LH_OK;
 }
 
-lh_status lh_fence_add(lh_fence *fence, const lh_mesh *mesh, int wall, size_t first,
-                       lh_error *err) {
-  fence->dimension = mesh->dimension;
-  fence->reference.count = first, fence->now.count = 0;
-  while (fence->facets.count > 0 && fence->facets.at[fence->facets.count - 1].wall >= wall)
-    fence->facets.count--;
+static lh_status add_mesh(lh_fence *fence, const lh_mesh *mesh, lh_error *err) {
+  int first = (int)fence->reference.count, wall = (int)fence->walls.count - 1;
   for (size_t i = 0; i < mesh->nodes; i++)
     LH_TRY(LH_PUSH(fence->reference, lh_load3(lh_mesh_point(mesh, i), mesh->dimension), err));
-  for (size_t c = 0; c < mesh->cells; c++) LH_TRY(add_cell(fence, mesh, c, wall, (int)first, err));
+  for (size_t c = 0; c < mesh->cells; c++) LH_TRY(add_cell(fence, mesh, c, wall, first, err));
   return LH_OK;
+}
+
+lh_status lh_fence_add(lh_fence *fence, const lh_mesh *mesh, bool slip, lh_error *err) {
+  lh_fence_wall wall = {(int)fence->reference.count, (int)fence->facets.count, slip, false,
+                        INFINITY};
+  LH_TRY(LH_PUSH(fence->walls, wall, err));
+  fence->dimension = mesh->dimension, fence->now.count = 0;
+  lh_status status = add_mesh(fence, mesh, err);
+  if (status != LH_OK) lh_fence_remove(fence);
+  return status;
+}
+
+void lh_fence_remove(lh_fence *fence) {
+  lh_fence_wall last = fence->walls.at[--fence->walls.count];
+  fence->reference.count = (size_t)last.first_node, fence->facets.count = (size_t)last.first_facet;
 }
 
 static lh_box box_round(int count, const lh_vec3 *x) {

@@ -1,5 +1,6 @@
 /* A bed that the flow erodes (Oñate and others 2012, section 6). It is a grid of upright columns of
- * soil, whose tops are the nodes of a wall. docs/beds.md has the equations. */
+ * soil, whose tops are the nodes of a wall. bed.c lays it and moves that wall, erosion.c detaches
+ * soil, sediment.c carries it, and slump.c keeps its slopes. docs/beds.md has the equations. */
 #pragma once
 
 #include "pfem/pfem.h"

@@ -1,9 +1,10 @@
 /* What a body must be, and where it may start. */
 #include "geometry/solid_body.h"
-#include "pfem/body.h"
-#include "pfem/layer.h"
+#include "pfem/bodies/body.h"
+#include "pfem/walls/fence.h"
 
-/* In spacings: the least of twice a body's volume over its surface, which is a plate's thickness. */
+/* In spacings: the least of twice a body's volume over its surface, which is a plate's thickness.
+ */
 static const double THINNEST = 0.45;
 /* In spacings: how deep a wall may reach into a body, and how finely it is looked at. */
 static const double TOUCHING = 0.05, FINEST = 0.3;
@@ -43,16 +44,14 @@ static bool piece_enters(const lh_vec3 x[3], const lh_shape *body, double spacin
 
 lh_status lh_wall_enters(const lh_mesh *wall, const lh_shape *body, double spacing, bool *enters,
                          lh_vec3 *place, lh_error *err) {
-  lh_layer facets = {.dimension = wall->dimension};
-  lh_status status = lh_layer_reserve(&facets, wall, err);
-  if (status == LH_OK) lh_layer_add(&facets, wall);
+  lh_fence fence = {0};
+  lh_status status = lh_fence_add(&fence, wall, false, err);
   *enters = false;
-  for (int f = 0; f < (int)facets.part_of.count && !*enters; f++) {
-    const int *node = lh_layer_corners(&facets, f);
-    const lh_vec3 *x = facets.reference.at;
-    *enters = piece_enters((lh_vec3[]){x[node[0]], x[node[1]], x[node[wall->dimension - 1]]}, body,
-                           spacing, place);
+  for (size_t f = 0; f < fence.facets.count && !*enters; f++) {
+    const int *node = fence.facets.at[f].vertex;
+    const lh_vec3 *x = fence.reference.at;
+    *enters = piece_enters((lh_vec3[]){x[node[0]], x[node[1]], x[node[2]]}, body, spacing, place);
   }
-  lh_layer_release(&facets);
+  lh_fence_release(&fence);
   return status;
 }

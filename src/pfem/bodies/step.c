@@ -1,7 +1,7 @@
-/* The bodies' motion in a substep. The fluid's force is all but linear in their velocities, and each
- * try of those reuses the substep's factor. The tries correct the bodies' mobility, by the symmetric
- * rank-one formula, until it includes the fluid's added mass; the contacts are solved with that
- * mobility. So a body may be any amount lighter than the fluid. */
+/* The bodies' motion in a substep. The fluid's force is all but linear in their velocities, and
+ * each try of those reuses the substep's factor. The tries correct the bodies' mobility, by the
+ * symmetric rank-one formula, until it includes the fluid's added mass; the contacts are solved
+ * with that mobility. So a body may be any amount lighter than the fluid. */
 #include "pfem/solver.h"
 
 #include "base/array.h"
@@ -53,7 +53,8 @@ static void aim_walls(lh_pfem *pfem, const lh_pfem_state *state) {
                   pfem->wall_displacement.at, pfem->wall_velocity.at);
 }
 
-static lh_status try_velocity(lh_pfem *pfem, const lh_pfem_state *state, search *s, bool is_first, lh_error *err) {
+static lh_status try_velocity(lh_pfem *pfem, const lh_pfem_state *state, search *s, bool is_first,
+                              lh_error *err) {
   const lh_seepage *seepage = &pfem->bodies.seepage;
   lh_pfem_state *probe = (lh_pfem_state *)pfem->bodies.probe;
   aim_walls(pfem, state);

@@ -1,4 +1,4 @@
-#include "pfem/impulses.h"
+#include "pfem/bodies/impulses.h"
 
 #include "base/vec2.h"
 
@@ -8,7 +8,8 @@ lh_vec3 lh_touch_velocity(const lh_touch *touch, const lh_twist *velocity) {
   lh_vec3 sum = touch->walls;
   for (int side = 0; side < 2; side++)
     if (touch->body[side] >= 0)
-      sum = lh_along3(sum, 1 - 2 * side, lh_twist_at(velocity[touch->body[side]], touch->arm[side]));
+      sum =
+          lh_along3(sum, 1 - 2 * side, lh_twist_at(velocity[touch->body[side]], touch->arm[side]));
   return sum;
 }
 
@@ -44,7 +45,8 @@ static void strike(const lh_contact_problem *p, const lh_touch *touch, lh_vec3 i
 }
 
 /* The speed along a direction that a unit impulse along it gives. */
-static double mobility_along(const lh_contact_problem *p, const lh_touch *touch, lh_vec3 direction) {
+static double mobility_along(const lh_contact_problem *p, const lh_touch *touch,
+                             lh_vec3 direction) {
   double sum = 0;
   for (int side = 0; side < 2; side++) {
     if (touch->body[side] < 0) continue;
@@ -58,7 +60,8 @@ static double mobility_along(const lh_contact_problem *p, const lh_touch *touch,
 
 static void measure(const lh_contact_problem *p, lh_touch *touch) {
   lh_vec3 n = touch->normal;
-  lh_vec3 across = lh_unit3(lh_cross3(n, fabs(n.z) < 0.7 ? (lh_vec3){0, 0, 1} : (lh_vec3){1, 0, 0}));
+  lh_vec3 across =
+      lh_unit3(lh_cross3(n, fabs(n.z) < 0.7 ? (lh_vec3){0, 0, 1} : (lh_vec3){1, 0, 0}));
   touch->mobility[0] = mobility_along(p, touch, n);
   touch->mobility[1] =
       lh_max(mobility_along(p, touch, across), mobility_along(p, touch, lh_cross3(n, across)));
@@ -69,7 +72,8 @@ static double relax(const lh_contact_problem *p, lh_touch *touch, lh_twist *velo
   lh_vec3 n = touch->normal;
   double before = lh_inner3(touch->impulse, n);
   double lack = touch->least - lh_inner3(lh_touch_velocity(touch, velocity), n);
-  double push = lh_max(0, (before * touch->mobility[0] + lack) / (touch->mobility[0] + touch->compliance));
+  double push =
+      lh_max(0, (before * touch->mobility[0] + lack) / (touch->mobility[0] + touch->compliance));
   if (push == 0 && before == 0) return 0;
   strike(p, touch, lh_scale3(push - before, n), 0, p->bodies, velocity);
   lh_vec3 old = lh_along3(touch->impulse, -before, n), slip = lh_touch_velocity(touch, velocity);

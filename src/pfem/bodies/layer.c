@@ -1,59 +1,25 @@
-#include "pfem/layer.h"
+#include "pfem/bodies/layer.h"
 
 #include "linalg/sparse.h"
 
 /* The sine of the slope at which a node's or an edge's own facets may run towards the other
  * boundary. More than a body turns in a step, so that the next corner to land has its element. */
 static const double MOST_LEAN = 0.25;
-static const double FLAT = 1e-6;      /* rad */
-static const double PARALLEL = 0.05;  /* the sine of the angle between two edges */
-static const double FRICTION = 0.5;   /* where neither boundary states one */
+static const double FLAT = 1e-6;     /* rad */
+static const double PARALLEL = 0.05; /* the sine of the angle between two edges */
 
 void lh_layer_release(lh_layer *layer) {
   lh_box_tree_release(&layer->tree);
-  LH_FREE(layer->parts.at, layer->reference.at, layer->corner.at, layer->part_of.at,
-          layer->start.at, layer->facets_at.at, layer->now.at, layer->travel.at, layer->inward.at,
+  LH_FREE(layer->start.at, layer->facets_at.at, layer->now.at, layer->travel.at, layer->inward.at,
           layer->elements.at);
 }
 
-/* A cell as segments or triangles through its nodes. */
-static const lh_triangles *pieces_of(const lh_mesh *mesh, size_t cell) {
-  static const lh_triangles straight = {1, {{0, 1, -1}}}, curved = {2, {{0, 2, -1}, {2, 1, -1}}};
-  lh_cell_type type = (lh_cell_type)mesh->type.at[cell];
-  if (mesh->dimension == 2 && type == LH_LINE2) return &straight;
-  return mesh->dimension == 2 && type == LH_LINE3 ? &curved : lh_element_triangles(type);
-}
-
-lh_status lh_layer_reserve(lh_layer *layer, const lh_mesh *mesh, lh_error *err) {
-  size_t facets = layer->part_of.count;
-  for (size_t c = 0; c < mesh->cells; c++) facets += (size_t)pieces_of(mesh, c)->count;
-  LH_TRY(LH_RESERVE(layer->parts, layer->parts.count + 1, err));
-  LH_TRY(LH_RESERVE(layer->reference, layer->reference.count + mesh->nodes, err));
-  LH_TRY(LH_RESERVE(layer->corner, 3 * facets, err));
-  return LH_RESERVE(layer->part_of, facets, err);
-}
-
-void lh_layer_add(lh_layer *layer, const lh_mesh *mesh) {
-  int first = (int)layer->reference.count, part = (int)layer->parts.count++;
-  layer->parts.at[part] = (lh_boundary_part){false, first, (int)layer->part_of.count, INFINITY};
-  for (size_t i = 0; i < mesh->nodes; i++)
-    layer->reference.at[layer->reference.count++] = lh_load3(lh_mesh_point(mesh, i), mesh->dimension);
-  for (size_t c = 0; c < mesh->cells; c++)
-    for (int t = 0; t < pieces_of(mesh, c)->count; t++) {
-      const int *local = pieces_of(mesh, c)->node[t];
-      for (int k = 0; k < 3; k++)
-        layer->corner.at[layer->corner.count++] =
-            local[k] < 0 ? -1 : first + lh_mesh_cell_nodes(mesh, c)[local[k]];
-      layer->part_of.at[layer->part_of.count++] = part;
-    }
-}
-
 static void fit_boxes(lh_layer *layer) {
-  for (size_t f = 0; f < layer->part_of.count; f++) {
+  for (size_t f = 0; f < layer->fence->facets.count; f++) {
     lh_box *box = &layer->tree.boxes.at[f];
     *box = lh_box_empty(3);
     for (int k = 0; k < layer->dimension; k++) {
-      int node = layer->corner.at[3 * f + (size_t)k];
+      int node = lh_layer_corners(layer, (int)f)[k];
       lh_vec3 x = layer->now.at[node], end = lh_add3(x, layer->travel.at[node]);
       lh_box_add_point(box, 3, (double[]){x.x, x.y, x.z});
       lh_box_add_point(box, 3, (double[]){end.x, end.y, end.z});
@@ -61,16 +27,30 @@ static void fit_boxes(lh_layer *layer) {
   }
 }
 
-/* The tree is built on the undeformed boundaries, so the elements' order depends on nothing else. */
+static lh_status list_facets_at_nodes(lh_layer *layer, lh_error *err) {
+  const lh_fence *fence = layer->fence;
+  size_t width = (size_t)layer->dimension;
+  int *corner;
+  LH_TRY(LH_NEW(corner, width * fence->facets.count, err));
+  for (size_t f = 0; f < fence->facets.count; f++)
+    lh_copy(corner + width * f, fence->facets.at[f].vertex, width * sizeof *corner);
+  lh_status status =
+      lh_incidence((int)fence->reference.count, (lh_cliques){fence->facets.count, NULL, corner},
+                   layer->dimension, &layer->start, &layer->facets_at, err);
+  LH_FREE(corner);
+  return status;
+}
+
+/* The tree is built on the undeformed boundaries, so the elements' order depends on nothing else.
+ */
 lh_status lh_layer_index(lh_layer *layer, lh_error *err) {
-  size_t nodes = layer->reference.count, facets = layer->part_of.count;
-  LH_TRY(lh_incidence((int)nodes, (lh_cliques){facets, NULL, layer->corner.at}, 3, &layer->start,
-                      &layer->facets_at, err));
+  size_t nodes = layer->fence->reference.count, facets = layer->fence->facets.count;
+  LH_TRY(list_facets_at_nodes(layer, err));
   LH_TRY(LH_RESIZE(layer->now, nodes, err));
   LH_TRY(LH_FILL(layer->travel, nodes, 0, err));
   LH_TRY(LH_FILL(layer->inward, nodes, 0, err));
   LH_TRY(LH_RESIZE(layer->tree.boxes, facets, err));
-  lh_copy(layer->now.at, layer->reference.at, nodes * sizeof(lh_vec3));
+  lh_copy(layer->now.at, layer->fence->reference.at, nodes * sizeof(lh_vec3));
   fit_boxes(layer);
   return lh_box_tree_build(&layer->tree, err);
 }
@@ -80,7 +60,7 @@ static lh_vec3 way_between(const lh_layer *layer, int from, int to) {
 }
 
 static bool is_closed(const lh_layer *layer, int facet) {
-  return layer->parts.at[layer->part_of.at[facet]].closed;
+  return layer->fence->walls.at[lh_layer_part(layer, facet)].closed;
 }
 
 static lh_vec3 sum_over(const lh_contact_element *e, const lh_vec3 *values) {
@@ -91,8 +71,8 @@ static lh_vec3 sum_over(const lh_contact_element *e, const lh_vec3 *values) {
 }
 
 static lh_status add_element(lh_layer *layer, lh_contact_element e, lh_error *err) {
-  e.friction = lh_min(layer->parts.at[e.part[0]].friction, layer->parts.at[e.part[1]].friction);
-  if (isinf(e.friction)) e.friction = FRICTION;
+  e.friction = lh_friction_between(layer->fence->walls.at[e.part[0]].friction,
+                                   layer->fence->walls.at[e.part[1]].friction);
   return LH_PUSH(layer->elements, e, err);
 }
 
@@ -147,7 +127,7 @@ static lh_status try_node(lh_layer *layer, int node, int part, int facet, lh_lay
   const int *corner = lh_layer_corners(layer, facet);
   lh_vec3 area = lh_layer_area(layer, layer->now.at, facet), inward = layer->inward.at[node];
   if (lh_square3(area) == 0) return LH_OK;
-  lh_contact_element e = {.part = {part, layer->part_of.at[facet]},
+  lh_contact_element e = {.part = {part, lh_layer_part(layer, facet)},
                           .node = {node, corner[0], corner[1], corner[layer->dimension - 1]},
                           .weight = {1},
                           .normal = lh_unit3(area)};
@@ -174,7 +154,8 @@ typedef struct {
 /* False if the edge is flat, or belongs to an earlier facet. */
 static bool find_ridge(const lh_layer *layer, int facet, int k, ridge *r) {
   int a = lh_layer_corners(layer, facet)[k], b = lh_layer_corners(layer, facet)[(k + 1) % 3];
-  *r = (ridge){.node = {a, b}, .part = layer->part_of.at[facet], .along = way_between(layer, a, b)};
+  *r = (ridge){
+      .node = {a, b}, .part = lh_layer_part(layer, facet), .along = way_between(layer, a, b)};
   for (int at = layer->start.at[a]; at < layer->start.at[a + 1] && r->wings < 2; at++) {
     int other = layer->facets_at.at[at];
     const int *corner = lh_layer_corners(layer, other);
@@ -235,7 +216,8 @@ static lh_status try_facets(lh_layer *layer, const int facet[2], const ridge *ri
     for (int k = 0; k < layer->dimension; k++) {
       int node = lh_layer_corners(layer, facet[side])[k];
       if (layer->facets_at.at[layer->start.at[node]] == facet[side])
-        LH_TRY(try_node(layer, node, layer->part_of.at[facet[side]], facet[1 - side], sizes, err));
+        LH_TRY(
+            try_node(layer, node, lh_layer_part(layer, facet[side]), facet[1 - side], sizes, err));
     }
   for (int k = 0; k < 3 && count > 0; k++) {
     ridge other;
@@ -256,14 +238,15 @@ static lh_status search_from(lh_layer *layer, int facet, int solid, lh_layer_siz
   lh_box_widen(&box, layer->dimension, sizes.reach);
   lh_search search = lh_search_in(&layer->tree, box);
   for (int other; (other = lh_search_next(&search)) >= 0;)
-    if (layer->part_of.at[other] == solid)
+    if (lh_layer_part(layer, other) == solid)
       LH_TRY(try_facets(layer, (int[]){facet, other}, ridges, count, sizes, err));
   return LH_OK;
 }
 
 lh_search lh_layer_search_round(const lh_layer *layer, int part, double reach) {
   lh_box box = lh_box_empty(3);
-  for (int f = layer->parts.at[part].first_facet; f < lh_part_facet_end(layer, part); f++)
+  for (int f = layer->fence->walls.at[part].first_facet; f < lh_wall_facet_end(layer->fence, part);
+       f++)
     lh_box_add_box(&box, &layer->tree.boxes.at[f]);
   lh_box_widen(&box, layer->dimension, reach);
   return lh_search_in(&layer->tree, box);
@@ -272,7 +255,7 @@ lh_search lh_layer_search_round(const lh_layer *layer, int part, double reach) {
 static lh_status search_round(lh_layer *layer, int solid, lh_layer_sizes sizes, lh_error *err) {
   lh_search search = lh_layer_search_round(layer, solid, sizes.reach);
   for (int f; (f = lh_search_next(&search)) >= 0;)
-    if (!is_closed(layer, f) || layer->part_of.at[f] > solid)
+    if (!is_closed(layer, f) || lh_layer_part(layer, f) > solid)
       LH_TRY(search_from(layer, f, solid, sizes, err));
   return LH_OK;
 }
@@ -281,7 +264,7 @@ lh_status lh_layer_find(lh_layer *layer, lh_layer_sizes sizes, lh_error *err) {
   fit_boxes(layer);
   lh_box_tree_refit(&layer->tree);
   layer->elements.count = 0;
-  for (int part = 0; part < (int)layer->parts.count; part++)
-    if (layer->parts.at[part].closed) LH_TRY(search_round(layer, part, sizes, err));
+  for (int part = 0; part < (int)layer->fence->walls.count; part++)
+    if (layer->fence->walls.at[part].closed) LH_TRY(search_round(layer, part, sizes, err));
   return LH_OK;
 }

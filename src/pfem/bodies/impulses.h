@@ -13,16 +13,16 @@ typedef struct {
 enum { LH_TWIST_NUMBERS = 6 };
 
 typedef struct {
-  int body[2];    /* -1 for a wall */
-  lh_vec3 arm[2]; /* m, from each body's centre */
+  int body[2];       /* -1 for a wall */
+  lh_vec3 arm[2];    /* m, from each body's centre */
   lh_vec3 anchor[2]; /* for the caller: the same before the body's turn */
-  lh_vec3 normal; /* towards the first */
-  lh_vec3 walls;  /* m/s: a wall's part in the first's velocity against the second */
-  double least;   /* m/s: the least speed at which they part */
+  lh_vec3 normal;    /* towards the first */
+  lh_vec3 walls;     /* m/s: a wall's part in the first's velocity against the second */
+  double least;      /* m/s: the least speed at which they part */
   double friction;
-  double compliance; /* m/s per N s: how it gives way */
-  lh_vec3 impulse;     /* N s, on the first; the search starts from it */
-  double mobility[2];  /* work: along the normal, and across it */
+  double compliance;  /* m/s per N s: how it gives way */
+  lh_vec3 impulse;    /* N s, on the first; the search starts from it */
+  double mobility[2]; /* work: along the normal, and across it */
 } lh_touch;
 
 typedef struct {

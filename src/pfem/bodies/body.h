@@ -1,5 +1,5 @@
-/* Rigid bodies in a pfem model. A body is a closed wall whose motion is solved for. In 2D all is per
- * metre of depth, and spins, turns and torques are along z. */
+/* Rigid bodies in a pfem model. A body is a closed wall whose motion is solved for. In 2D all is
+ * per metre of depth, and spins, turns and torques are along z. */
 #pragma once
 
 #include "base/vec3.h"
@@ -25,8 +25,6 @@ typedef struct {
  * of mass. Copies everything. A failure changes nothing. */
 lh_status lh_pfem_add_body(lh_pfem *pfem, const lh_mesh *surface, lh_body_options options,
                            lh_error *err);
-/* Gives a wall or a body a Coulomb friction against bodies. */
-void lh_pfem_set_friction(lh_pfem *pfem, size_t wall, double friction);
 /* Moves the bodies clear of what they touch, by the thickness of the contact layer. Call it after
  * the last wall or body is added, and before lh_pfem_fill. */
 lh_status lh_pfem_place_bodies(lh_pfem *pfem, bool has_fluid, lh_error *err);

@@ -1,4 +1,6 @@
-/* The walls as the common layer sees them: segments or triangles that a path may cross. */
+/* The walls as both dimensions see them. This header has their facets: segments or triangles that a
+ * path may cross, and that bodies and solids touch. The folder's other files, which solver.h
+ * declares, take the walls to their targets. */
 #pragma once
 
 #include "geometry/box_tree.h"
@@ -10,10 +12,18 @@ typedef struct {
   int wall;
 } lh_fence_facet;
 
+typedef struct {
+  int first_node, first_facet;
+  bool slip;
+  bool closed;     /* it is a body's, and its facets are wound to face outward */
+  double friction; /* Coulomb's; infinite if none is given */
+} lh_fence_wall;
+
 /* Start it zeroed. */
 typedef struct {
   int dimension;
-  LH_LIST(lh_vec3) reference, now;
+  LH_LIST(lh_fence_wall) walls;
+  LH_LIST(lh_vec3) reference, now; /* m: the nodes, undeformed and as last followed */
   LH_LIST(lh_fence_facet) facets;
   lh_box_tree tree;
 } lh_fence;
@@ -32,8 +42,10 @@ typedef struct {
 static const lh_choice LH_ALL_WALLS = {-1, false};
 
 void lh_fence_release(lh_fence *fence);
-/* Appends a wall whose nodes follow `first` others. Forgets any that were added beyond those. */
-lh_status lh_fence_add(lh_fence *fence, const lh_mesh *mesh, int wall, size_t first, lh_error *err);
+/* Appends the lines (2D) or surfaces (3D) of a mesh as a wall. A failure changes nothing. */
+lh_status lh_fence_add(lh_fence *fence, const lh_mesh *mesh, bool slip, lh_error *err);
+/* Takes the last wall away again. */
+void lh_fence_remove(lh_fence *fence);
 /* Puts the walls where the state has them. */
 lh_status lh_fence_follow(lh_fence *fence, const lh_pfem_state *state, lh_error *err);
 /* The first crossing on the way from one point to another. */
@@ -41,6 +53,21 @@ lh_crossing lh_fence_cross(const lh_fence *fence, lh_vec3 from, lh_vec3 to, lh_c
 /* The value there of a vector that is given at the walls' nodes. */
 lh_vec3 lh_crossing_value(const lh_crossing *crossing, const lh_pfem_state *state,
                           const double *values);
+
+/* A wall's nodes, and its facets, end before these. */
+static inline int lh_wall_node_end(const lh_fence *fence, int wall) {
+  return (size_t)wall + 1 < fence->walls.count ? fence->walls.at[wall + 1].first_node
+                                               : (int)fence->reference.count;
+}
+static inline int lh_wall_facet_end(const lh_fence *fence, int wall) {
+  return (size_t)wall + 1 < fence->walls.count ? fence->walls.at[wall + 1].first_facet
+                                               : (int)fence->facets.count;
+}
+
+/* Coulomb's coefficient between two things, each of which has an infinite one if it states none. */
+static inline double lh_friction_between(double a, double b) {
+  return isinf(a) && isinf(b) ? 0.5 : lh_min(a, b);
+}
 
 /* The normal times the area of a segment or triangle; on a segment's right. */
 static inline lh_vec3 lh_facet_area(int dimension, const lh_vec3 x[3]) {

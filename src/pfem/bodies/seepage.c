@@ -64,7 +64,7 @@ static lh_status list_near(lh_bodies *bodies, int part, double reach, lh_error *
   lh_search search = lh_layer_search_round(&bodies->layer, part, reach);
   bodies->seepage.near.count = 0;
   for (int f; (f = lh_search_next(&search)) >= 0;)
-    if (bodies->layer.part_of.at[f] != part) LH_TRY(LH_PUSH(bodies->seepage.near, f, err));
+    if (lh_layer_part(&bodies->layer, f) != part) LH_TRY(LH_PUSH(bodies->seepage.near, f, err));
   return LH_OK;
 }
 
@@ -102,7 +102,8 @@ static lh_status list_wet(lh_pfem *pfem, int body, lh_error *err) {
   for (size_t k = 0; k < s->patches.count; k++) {
     const lh_wet_patch *patch = &s->patches.at[k];
     const int *node = patch->node;
-    if (node[0] < layer->parts.at[part].first_node || node[0] >= lh_part_node_end(layer, part))
+    if (node[0] < layer->fence->walls.at[part].first_node ||
+        node[0] >= lh_wall_node_end(layer->fence, part))
       continue;
     lh_vec3 u = lh_sub3(x[node[1]], x[node[0]]), v = lh_sub3(x[node[2]], x[node[0]]);
     lh_vec3 normal = lh_unit3(lh_cross3(u, v));
@@ -168,8 +169,8 @@ static lh_status find_uplift(lh_pfem *pfem, const lh_pfem_state *state, int b, l
   LH_TRY(list_near(&pfem->bodies, body->wall, WIDE * pfem->options.spacing, err));
   LH_TRY(list_wet(pfem, b, err));
   if (s->wet.count == 0) return LH_OK;
-  for (int f = layer->parts.at[body->wall].first_facet; f < lh_part_facet_end(layer, body->wall);
-       f++)
+  for (int f = layer->fence->walls.at[body->wall].first_facet;
+       f < lh_wall_facet_end(layer->fence, body->wall); f++)
     LH_TRY(cut_facet(pfem, b, f, err));
   if (s->loaded.count == first) return LH_OK;
   for (size_t k = 0; k < s->rim.count; k++) wet_rim(pfem, &s->rim.at[k]);
@@ -217,7 +218,7 @@ void lh_seepage_load_walls(const lh_pfem *pfem, lh_pfem_state *state, double sha
   const lh_bodies *bodies = &pfem->bodies;
   for (size_t k = 0; k < bodies->seepage.loaded.count; k++) {
     const lh_tile *tile = &bodies->seepage.loaded.at[k];
-    if (bodies->body_of.at[bodies->layer.part_of.at[tile->opposite]] >= 0) continue;
+    if (bodies->body_of.at[lh_layer_part(&bodies->layer, tile->opposite)] >= 0) continue;
     double pressure = share * bodies->seepage.scale.at[tile->body] * tile->share * tile->pressure;
     for (int a = 0; a < 3; a++) {
       int node = lh_layer_corners(&bodies->layer, tile->opposite)[a];
@@ -234,7 +235,7 @@ void lh_seepage_buoy_corners(const lh_pfem *pfem, lh_pfem_state *state, double s
   lh_vec3 lift = lh_scale3(-share * pfem->fluid.density, lh_load3(pfem->options.gravity, 3));
   for (size_t k = 0; k < bodies->seepage.patches.count; k++) {
     const lh_wet_patch *patch = &bodies->seepage.patches.at[k];
-    int part = layer->part_of.at[layer->facets_at.at[layer->start.at[patch->node[0]]]];
+    int part = lh_layer_part(layer, layer->facets_at.at[layer->start.at[patch->node[0]]]);
     for (int a = 0; a < 3 && bodies->body_of.at[part] >= 0; a++)
       lh_set_row(state, state->wall_force, patch->node[a],
                  lh_along3(lh_row(state, state->wall_force, patch->node[a]),

@@ -1,6 +1,6 @@
 /* Making and reading bodies, and the walls that stand for them. */
 #include "geometry/solid_body.h"
-#include "pfem/body.h"
+#include "pfem/bodies/body.h"
 #include "pfem/solver.h"
 
 /* In spacings: the contact layer where a film of fluid flows in it, and where none does; and how
@@ -18,19 +18,12 @@ void lh_bodies_release(lh_bodies *bodies) {
 
 lh_status lh_bodies_reserve(lh_bodies *bodies, const lh_mesh *wall, lh_error *err) {
   LH_TRY(LH_RESERVE(bodies->body_of, bodies->body_of.count + 1, err));
-  LH_TRY(LH_RESERVE(bodies->inward, bodies->inward.count + wall->nodes, err));
-  return lh_layer_reserve(&bodies->layer, wall, err);
+  return LH_RESERVE(bodies->inward, bodies->inward.count + wall->nodes, err);
 }
 
 void lh_bodies_note_wall(lh_bodies *bodies, const lh_mesh *wall) {
-  bodies->layer.dimension = wall->dimension;
-  lh_layer_add(&bodies->layer, wall);
   bodies->body_of.at[bodies->body_of.count++] = -1;
   for (size_t i = 0; i < wall->nodes; i++) bodies->inward.at[bodies->inward.count++] = (lh_vec3){0};
-}
-
-void lh_pfem_set_friction(lh_pfem *pfem, size_t wall, double friction) {
-  pfem->bodies.layer.parts.at[wall].friction = friction;
 }
 
 /* In 2D the angle runs on past a half turn. */
@@ -53,8 +46,9 @@ void lh_body_drive(const lh_pfem *pfem, size_t body, lh_pose pose, lh_twist velo
   const lh_body *b = &pfem->bodies.list.at[body];
   const lh_layer *layer = &pfem->bodies.layer;
   lh_matrix3 rotation = lh_rotation_exp(pose.turn);
-  for (int i = layer->parts.at[b->wall].first_node; i < lh_part_node_end(layer, b->wall); i++) {
-    lh_vec3 first = lh_sub3(layer->reference.at[i], b->centre);
+  for (int i = layer->fence->walls.at[b->wall].first_node;
+       i < lh_wall_node_end(layer->fence, b->wall); i++) {
+    lh_vec3 first = lh_sub3(layer->fence->reference.at[i], b->centre);
     lh_vec3 arm = lh_matrix3_times(rotation, first);
     lh_set_row(state, wall_displacement, i, lh_add3(pose.shift, lh_sub3(arm, first)));
     lh_set_row(state, wall_velocity, i, lh_twist_at(velocity, arm));
@@ -66,8 +60,9 @@ lh_twist lh_body_load(const lh_pfem *pfem, const lh_pfem_state *state, size_t bo
   const lh_layer *layer = &pfem->bodies.layer;
   lh_matrix3 rotation = lh_rotation_exp(pose.turn);
   lh_twist sum = {0};
-  for (int i = layer->parts.at[b->wall].first_node; i < lh_part_node_end(layer, b->wall); i++) {
-    lh_vec3 arm = lh_matrix3_times(rotation, lh_sub3(layer->reference.at[i], b->centre));
+  for (int i = layer->fence->walls.at[b->wall].first_node;
+       i < lh_wall_node_end(layer->fence, b->wall); i++) {
+    lh_vec3 arm = lh_matrix3_times(rotation, lh_sub3(layer->fence->reference.at[i], b->centre));
     lh_vec3 force = lh_row(state, state->wall_force, i);
     sum = (lh_twist){lh_add3(sum.along, force), lh_add3(sum.about, lh_cross3(arm, force))};
   }
@@ -86,7 +81,8 @@ void lh_bodies_coast(const lh_pfem *pfem, lh_pfem_state *state) {
   const lh_layer *layer = &pfem->bodies.layer;
   for (size_t b = 0; b < pfem->bodies.list.count; b++) {
     int wall = pfem->bodies.list.at[b].wall;
-    for (int i = layer->parts.at[wall].first_node; i < lh_part_node_end(layer, wall); i++) {
+    for (int i = layer->fence->walls.at[wall].first_node; i < lh_wall_node_end(layer->fence, wall);
+         i++) {
       lh_set_row(state, state->target_velocity, i, lh_row(state, state->wall_velocity, i));
       lh_set_row(state, state->wall_acceleration, i, (lh_vec3){0});
     }
@@ -96,24 +92,25 @@ void lh_bodies_coast(const lh_pfem *pfem, lh_pfem_state *state) {
 /* Makes the last wall the surface of the solid, whose facets are in the same order. */
 static void close_wall(lh_pfem *pfem, const lh_solid_body *solid) {
   lh_layer *layer = &pfem->bodies.layer;
-  lh_boundary_part *part = &layer->parts.at[layer->parts.count - 1];
+  lh_fence_wall *part = &layer->fence->walls.at[layer->fence->walls.count - 1];
   lh_vec3 *inward = pfem->bodies.inward.at;
   part->closed = true;
-  for (int f = part->first_facet; f < (int)layer->part_of.count; f++) {
-    int *node = layer->corner.at + 3 * (size_t)f, first = node[0];
+  for (int f = part->first_facet; f < (int)layer->fence->facets.count; f++) {
+    int *node = pfem->fence.facets.at[f].vertex, first = node[0];
     lh_vec3 normal = lh_unit3(solid->inward.at[f - part->first_facet]);
-    if (lh_inner3(normal, lh_layer_area(layer, layer->reference.at, f)) > 0)
+    if (lh_inner3(normal, lh_layer_area(layer, layer->fence->reference.at, f)) > 0)
       node[0] = node[1], node[1] = first;
+    node[2] = node[layer->dimension - 1];
     for (int k = 0; k < layer->dimension; k++) { /* weighted by the facet's angle there */
-      const lh_vec3 *x = layer->reference.at;
+      const lh_vec3 *x = layer->fence->reference.at;
       lh_vec3 a = lh_unit3(lh_sub3(x[node[(k + 1) % layer->dimension]], x[node[k]]));
       lh_vec3 b =
           layer->dimension == 2 ? normal : lh_unit3(lh_sub3(x[node[(k + 2) % 3]], x[node[k]]));
       inward[node[k]] = lh_along3(inward[node[k]], acos(lh_clamp(lh_inner3(a, b), -1, 1)), normal);
     }
   }
-  for (size_t i = (size_t)part->first_node; i < layer->reference.count; i++) {
-    lh_vec3 x = lh_sub3(layer->reference.at[i], solid->centre);
+  for (size_t i = (size_t)part->first_node; i < layer->fence->reference.count; i++) {
+    lh_vec3 x = lh_sub3(layer->fence->reference.at[i], solid->centre);
     inward[i] = lh_scale3(2 * LH_DEEPEST_OVERLAP * pfem->options.spacing, lh_unit3(inward[i]));
     for (int k = 0; k < HALVINGS && !lh_solid_body_contains(solid, lh_add3(x, inward[i])); k++)
       inward[i] = lh_scale3(0.5, inward[i]);

@@ -20,6 +20,10 @@ local PARTS = { type = "list", of = { type = "table" } }
 ---@field fields lahar.SceneField[]
 ---@field is_solid boolean
 ---@field radii? lahar.Array m; of the disc or sphere at each node
+---@field colour? integer with the next three, only of the parts that a picture cuts out of a grid
+---@field extent? lahar.Box of the grid
+---@field is_smooth? boolean whether its cells mean nothing
+---@field is_backdrop? boolean whether the view need not hold it
 
 ---@class lahar.Scene
 ---@field time? number s

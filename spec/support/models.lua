@@ -2,6 +2,7 @@
 --
 -- `make()` gives the model, large enough for its threads to be used, and a function that switches on or off something
 -- that makes its next step fail. `dt` is a step, and `warm_up` the number of them after which all of it is in play.
+local flows = require "spec.support.flows"
 local grains = require "spec.support.grains"
 local lahar = require "lahar"
 local layers = require "spec.support.layers"
@@ -152,6 +153,19 @@ local function coupled()
   return scheme, function(on) stuck = on end
 end
 
+-- A paddle drives a wave at a rock dam on a slope.
+local function flume(dimension)
+  local jump = 0
+  local function point(x, z) return dimension == 2 and { x, z } or { x, z > 0 and 0.2 or 0, z } end
+  local function way(x, z) return dimension == 2 and { x, z } or { x, 0, z } end
+  local model = flows.tank(point(1.5, 0.5), dimension == 2 and 0.0065 or 0.025, 0.2, { surface_tension = 0.07 })
+  model:add_wall { plane = { point = way(0.9, 0), normal = way(-1, 2) } }
+  model:add_wall { plane = { point = way(0.11, 0), normal = way(1, 0) }, two_sided = true,
+    motion = function(_, t) return way(2 * t * t + jump, 0) end }
+  model:add_porous { shape = flows.box(point(0.6, 0), point(0.8, 0.3)), porosity = 0.4, grain_size = 0.02 }
+  return model, function(on) jump = on and 1e9 or 0 end
+end
+
 return {
   { name = "static fem", dt = 0.01, warm_up = 2, make = function() return beam "static" end },
   { name = "implicit fem", dt = 0.01, warm_up = 2, make = function() return beam "implicit" end },
@@ -168,5 +182,7 @@ return {
   { name = "pfem with an inlet, an outlet and a bed", dt = 0.004, warm_up = 30, make = scour },
   { name = "pfem of several fluids in 3D", dt = 0.02, warm_up = 5, make = layers_in_space },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },
+  { name = "flow", dt = 0.01, warm_up = 4, make = function() return flume(2) end },
+  { name = "flow in 3D", dt = 0.03, warm_up = 2, make = function() return flume(3) end },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

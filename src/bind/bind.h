@@ -83,6 +83,7 @@ void lh_open_mapping(lua_State *L);
 void lh_open_material(lua_State *L);
 void lh_open_program(lua_State *L);
 void lh_open_branches(lua_State *L);
+void lh_open_clip(lua_State *L);
 void lh_open_custom(lua_State *L);
 void lh_open_formula(lua_State *L);
 void lh_open_soil(lua_State *L);

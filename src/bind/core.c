@@ -83,6 +83,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_delaunay(L);
   lh_open_fem(L);
   lh_open_flow(L);
+  lh_open_clip(L);
   lh_open_grid(L);
   lh_open_linalg(L);
   lh_open_mapping(L);

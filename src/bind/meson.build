@@ -4,6 +4,7 @@ sources += files(
   'branches.c',
   'canvas.c',
   'checkpoint.c',
+  'clip.c',
   'core.c',
   'custom.c',
   'delaunay.c',

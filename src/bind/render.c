@@ -48,7 +48,7 @@ static lh_vec3 vector_field(lua_State *L, int index, const char *key) {
 
 /* Reads the table on top of the stack, and replaces it with its palette. */
 static lh_figure read_figure(lua_State *L, const lh_vec3 *watched) {
-  static const char *const roles[] = {"material", "wall", "ground", "path", NULL};
+  static const char *const roles[] = {"material", "wall", "ground", "path", "liquid", NULL};
   static const char *const keys[] = {"surface", "role",  "palette", "values",
                                      "by_cell", "radii", "contours"};
   int table = lua_gettop(L);

@@ -33,7 +33,7 @@ lh_flow_spot lh_flow_spot_near(const lh_flow *flow, const lh_flow_state *state, 
   spot.weight[1] = lh_inner3(lh_cross3(to, b), normal) / square;
   spot.weight[2] = lh_inner3(lh_cross3(a, to), normal) / square;
   spot.weight[0] = 1 - spot.weight[1] - spot.weight[2];
-  if (flow->walls.at[flow->facets.at[facet].wall].kind == LH_FLOW_PLANE) return spot;
+  if (lh_flow_wall_at(flow, &spot)->kind == LH_FLOW_PLANE) return spot;
   double sum = 0;
   for (int c = 0; c < 3; c++) sum += spot.weight[c] = lh_max(spot.weight[c], 0);
   for (int c = 0; c < 3; c++) spot.weight[c] /= sum;

@@ -103,10 +103,16 @@ typedef struct {
   double within[3];
 } location;
 
+static bool is_in_slip_wall(const lh_flow *flow, int axis, ptrdiff_t face) {
+  int cover = LH_ACROSS(flow, flow->cut.cover_at, axis)[face];
+  if (cover < 0 || LH_ACROSS(flow, flow->cut.aperture, axis)[face] > 0) return false;
+  return lh_flow_wall_at(flow, &flow->cut.covers.at[cover].spot)->slips;
+}
+
 /* Faces that are closed off from the cell are left out; but the sides' ghosts count. */
 static double sample_velocity(const lh_flow *flow, const lh_flow_state *state, location at, int k) {
   const double *u = LH_ACROSS(flow, state->face_velocity, k);
-  double sum = 0;
+  double sum = 0, weights = 0;
   for (int c = 0; c < 1 << flow->lattice.dimension; c++) {
     ptrdiff_t own = at.cell + (c >> k & 1) * flow->lattice.stride[k], i = own;
     double weight = c >> k & 1 ? at.within[k] : 1 - at.within[k];
@@ -119,9 +125,11 @@ static double sample_velocity(const lh_flow *flow, const lh_flow_state *state, l
       bool is_joined = lh_flow_face_is(flow, LH_FACE_CARRIES << j, k, s > 0 ? own + s : own);
       if (c >> j & 1 && (is_joined || !is_walled)) i += s;
     }
-    sum += weight * u[i];
+    weight += DBL_EPSILON;
+    if (is_in_slip_wall(flow, k, i)) weight *= 1e-6; /* the fluid does not share its velocity */
+    sum += weight * u[i], weights += weight;
   }
-  return sum;
+  return sum / weights;
 }
 
 /* Linear between the centres. Towards a wall the pressure keeps its slope, and the rest their

@@ -40,7 +40,7 @@ static lh_status grip(lh_flow *flow, way w, const lh_flow_cover *cover, int side
   double per = flow->lattice.per[w.along];
   lh_flow_grip made = {w.axis, {at[0], at[1], at[2]}, side, strength * per * per, {0}};
   if (cover) made.spot = cover->spot;
-  if (cover && flow->walls.at[flow->facets.at[cover->spot.facet].wall].slips) return LH_OK;
+  if (cover && lh_flow_wall_at(flow, &cover->spot)->slips) return LH_OK;
   return LH_PUSH(flow->cut.grips, made, err);
 }
 

@@ -29,16 +29,15 @@ LH_VECTORISED static void begin_faces(lh_flow_pass p, ptrdiff_t first, ptrdiff_t
   double gas = options->gas.density, excess = options->liquid.density - gas;
   double per_cell = 1 / p.flow->lattice.width[p.axis], rate = 1 / p.factor;
   double weight = p.component * excess * options->gravity[p.axis];
-  /* The tension goes with the density, so that it does not fling the light side about. */
-  double tension = p.component * options->surface_tension * per_cell / p.flow->lattice.spacing /
-                   (2 * gas + excess);
+
+  double tension = p.component * options->surface_tension * per_cell / p.flow->lattice.spacing / 2;
   double *inertia = p.flow->cell_work[INERTIA], *drive = p.flow->cell_work[DRIVE];
 #pragma omp simd
   for (ptrdiff_t i = first; i < end; i++) {
     double phase = phase_on(c, flags, i, s), density = gas + excess * phase;
     double gradient =
         (pressure[i] - pressure[i - s]) * lh_select(flags[i] & inner, 1, 2) * per_cell;
-    double pull = tension * density * (curvature[i] + curvature[i - s]) * (c[i] - c[i - s]);
+    double pull = tension * (curvature[i] + curvature[i - s]) * (c[i] - c[i - s]);
     inertia[i] = density * rate;
     drive[i] = density * rate * u[i] + weight * phase - gradient +
                lh_select(((flags[i] & inner) != 0) & (tension > 0), pull, 0);

@@ -184,6 +184,10 @@ static inline bool lh_flow_face_is(const lh_flow *flow, int flag, int axis, ptrd
   return flow->cut.flags[face] & lh_face_flag(flag, axis);
 }
 
+static inline const lh_flow_wall *lh_flow_wall_at(const lh_flow *flow, const lh_flow_spot *spot) {
+  return &flow->walls.at[flow->facets.at[spot->facet].wall];
+}
+
 /* A loop over the lattice's range, shared among the threads. */
 typedef struct {
   lh_flow *flow;
@@ -250,11 +254,16 @@ lh_status lh_flow_lay_bodies(lh_flow *flow, lh_error *err);
 void lh_flow_reset_porosity(const lh_flow *flow, lh_flow_state *state);
 
 /* phase.c. Across the surface the liquid's fraction is 1 / (1 + exp(-depth / thickness)). */
-static const double lh_flow_thickness = 0.5; /* cells */
+static const double lh_flow_thickness = 0.35; /* cells */
 /* That depth, in cells. */
 LH_INLINE double lh_flow_depth(double fraction) {
   const double tiny = 1e-10;
   return lh_flow_thickness * lh_log((fraction + tiny) / (1 - fraction + tiny));
+}
+/* The share of a cell that a sharp surface would wet, about. It sets the viscosity: with the
+ * fraction itself, the thicker fluid would reach too far into the thinner. */
+LH_INLINE double lh_flow_wet_share(double fraction) {
+  return lh_clamp(0.5 + 1.8 * (fraction - 0.5), 0, 1);
 }
 /* Sets face_work[1] to the liquid that the Allen-Cahn term moves through each face, in cells.
  * `courant` is the mobility times dt / spacing. It uses the scratch of cells. */

@@ -6,7 +6,7 @@
 
 /* The scratch of cells, and that of faces. Volumes are in cells. */
 enum { VOLUME, MASS, NEW_MASS, LIQUID_FLUX, MASS_FLUX, CARRIED, CARRIER };
-enum { FLUX, SHARPENING };
+enum { FLUX, SHARPENING, LEAD };
 
 /* A cut cell counts as at least this large, so that slivers do not set the step. */
 static const double least_space = 0.5;
@@ -175,6 +175,31 @@ LH_VECTORISED static void update_faces(lh_flow_pass p, ptrdiff_t first, ptrdiff_
   }
 }
 
+/* What is carried is the velocity of half a step later, or else the projection would drain every
+ * vortex. The last push foretells it, but not where the density is about to change. */
+LH_VECTORISED static void add_lead(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *push = LH_ACROSS(p.flow, p.state->push, p.axis), *c = p.state->phase;
+  const int *flags = p.flow->cut.flags, inner = lh_face_flag(LH_FACE_INNER, p.axis);
+  ptrdiff_t s = p.flow->lattice.stride[p.axis];
+  double gas = p.flow->options.gas.density, excess = p.flow->options.liquid.density - gas;
+  double *u = LH_ACROSS(p.flow, p.state->face_velocity, p.axis);
+  double *lead = LH_ACROSS(p.flow, p.flow->face_work[LEAD], p.axis);
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++) {
+    double phase = (c[i] + c[i - s]) / 2;
+    double mixing = 20 * fabs(excess) * phase * (1 - phase) / (gas + excess * phase + DBL_MIN);
+    lead[i] = lh_select(flags[i] & inner, p.factor * push[i] * lh_max(1 - mixing, 0), 0);
+    u[i] += lead[i];
+  }
+}
+
+LH_VECTORISED static void remove_lead(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *lead = LH_ACROSS(p.flow, p.flow->face_work[LEAD], p.axis);
+  double *u = LH_ACROSS(p.flow, p.state->face_velocity, p.axis);
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++) u[i] -= lead[i];
+}
+
 static void count_passage(const lh_flow *flow, lh_flow_state *state, int axis) {
   const lh_lattice *lattice = &flow->lattice;
   for (int end = 0; end < 2; end++) {
@@ -221,6 +246,7 @@ lh_status lh_flow_transport(lh_flow *flow, lh_flow_state *state, double dt, lh_e
                              0.4 / (narrowness * lh_flow_thickness));
   for (int k = 0; k < d; k++)
     lh_flow_run(find_flux, (lh_flow_pass){flow, state, k, 0, reach * lattice->per[k]});
+  for (int k = 0; k < d; k++) lh_flow_run(add_lead, (lh_flow_pass){flow, state, k, 0, dt / 2});
   for (int part = 0; part < (int)parts; part++) {
     if (flow->options.has_gas) lh_flow_sharpen(flow, state, sharpening);
     for (int a = 0; a < LH_FLOW_CELL_WORK; a++) clear_margins(lattice, flow->cell_work[a]);
@@ -229,5 +255,6 @@ lh_status lh_flow_transport(lh_flow *flow, lh_flow_state *state, double dt, lh_e
     *state->reverses = !*state->reverses;
     for (int k = 0; k < d; k++) sweep(flow, state, *state->reverses ? d - 1 - k : k);
   }
+  for (int k = 0; k < d; k++) lh_flow_run(remove_lead, (lh_flow_pass){flow, state, k, 0, 0});
   return LH_OK;
 }

@@ -20,7 +20,8 @@ LH_VECTORISED static void find_viscosity(lh_flow_pass p, ptrdiff_t first, ptrdif
   double *viscosity = p.flow->cell_work[VISCOSITY];
 #pragma omp simd
   for (ptrdiff_t i = first; i < end; i++)
-    viscosity[i] = lh_select(space[i] > 0, porosity[i] * (gas + (liquid - gas) * c[i]), -1);
+    viscosity[i] =
+        lh_select(space[i] > 0, porosity[i] * (gas + (liquid - gas) * lh_flow_wet_share(c[i])), -1);
 }
 
 LH_VECTORISED static void expect(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {

@@ -20,7 +20,7 @@ static double pressure_on(const lh_flow *flow, const lh_flow_state *state,
   double fall = gravity[cover->axis] * (cover->crossing - above);
   if (isnan(cover->crossing)) {
     lh_vec3 normal = lh_flow_patch_of(flow, state, cover->spot.facet).normal;
-    bool is_ground = flow->walls.at[flow->facets.at[cover->spot.facet].wall].kind == LH_FLOW_GROUND;
+    bool is_ground = lh_flow_wall_at(flow, &cover->spot)->kind == LH_FLOW_GROUND;
     double way = is_ground && (lattice->dimension == 2 ? normal.y : normal.z) < 0 ? -1 : 1;
     fall = -way * lh_flow_middle_level(flow, i, -1) * lh_inner3(normal, lh_load3(gravity, 3));
   }
@@ -30,11 +30,28 @@ static double pressure_on(const lh_flow *flow, const lh_flow_state *state,
 
 static double viscosity_at(const lh_flow *flow, const lh_flow_state *state, int axis, ptrdiff_t i) {
   ptrdiff_t below = i - flow->lattice.stride[axis];
-  double phase = (state->phase[lh_flow_is_open(flow, i) ? i : below] +
-                  state->phase[lh_flow_is_open(flow, below) ? below : i]) /
+  double phase = (lh_flow_wet_share(state->phase[lh_flow_is_open(flow, i) ? i : below]) +
+                  lh_flow_wet_share(state->phase[lh_flow_is_open(flow, below) ? below : i])) /
                  2;
   return LH_ACROSS(flow, state->face_porosity, axis)[i] *
          (phase * flow->options.liquid.viscosity + (1 - phase) * flow->options.gas.viscosity);
+}
+
+/* A face that a wall cuts is sheared by its neighbours as if it were whole. The wall takes the
+ * share that it covers, so that the forces sum to the fluid's loss of momentum. */
+static double shear_on(const lh_flow *flow, const lh_flow_state *state,
+                       const lh_flow_cover *cover) {
+  const lh_lattice *lattice = &flow->lattice;
+  ptrdiff_t i = lh_index(lattice, cover->at);
+  if (!lh_flow_face_is(flow, LH_FACE_FREE, cover->axis, i)) return 0;
+  const double *u = LH_ACROSS(flow, state->face_velocity, cover->axis) + i;
+  double sum = 0;
+  for (int j = 0; j < 2 * lattice->dimension; j++) {
+    ptrdiff_t s = lattice->stride[j / 2];
+    if (lh_flow_face_is(flow, LH_FACE_SHEARS << j / 2, cover->axis, j % 2 ? i + s : i))
+      sum += (u[j % 2 ? s : -s] - u[0]) * lattice->per[j / 2] * lattice->per[j / 2];
+  }
+  return viscosity_at(flow, state, cover->axis, i) * sum / lattice->spacing;
 }
 
 void lh_flow_load_walls(lh_flow *flow, lh_flow_state *state, double share) {
@@ -45,8 +62,9 @@ void lh_flow_load_walls(lh_flow *flow, lh_flow_state *state, double share) {
   for (size_t c = 0; c < cut->covers.count; c++) {
     const lh_flow_cover *cover = &cut->covers.at[c];
     double jump = pressure_on(flow, state, cover, 0) - pressure_on(flow, state, cover, 1);
-    add_force(flow, state, &cover->spot, cover->axis,
-              area * lattice->per[cover->axis] * cover->share * jump);
+    double stress = lattice->per[cover->axis] * jump;
+    if (!lh_flow_wall_at(flow, &cover->spot)->slips) stress += shear_on(flow, state, cover);
+    add_force(flow, state, &cover->spot, cover->axis, area * cover->share * stress);
   }
   for (size_t g = 0; g < cut->grips.count; g++) {
     const lh_flow_grip *grip = &cut->grips.at[g];
@@ -54,7 +72,8 @@ void lh_flow_load_walls(lh_flow *flow, lh_flow_state *state, double share) {
     ptrdiff_t i = lh_index(lattice, grip->at);
     double slip = LH_ACROSS(flow, state->face_velocity, grip->axis)[i] -
                   lh_flow_at_spot(flow, &grip->spot, state->wall_velocity, grip->axis);
-    double stress = viscosity_at(flow, state, grip->axis, i) * grip->strength * slip;
+    double stress = viscosity_at(flow, state, grip->axis, i) * grip->strength * slip *
+                    LH_ACROSS(flow, cut->aperture, grip->axis)[i];
     add_force(flow, state, &grip->spot, grip->axis, area * stress / lattice->spacing);
   }
 }

@@ -4,6 +4,7 @@ sources += files(
   'box_mesh.c',
   'box_tree.c',
   'cell.c',
+  'clip.c',
   'contour.c',
   'delaunay.c',
   'delaunay_constrain.c',

@@ -1,7 +1,7 @@
 #include "io/figure.h"
 
 static const double relief[] = {
-    [LH_MATERIAL] = 0.4, [LH_WALL] = 0.25, [LH_GROUND] = 0.6, [LH_PATH] = 0.2};
+    [LH_MATERIAL] = 0.4, [LH_WALL] = 0.25, [LH_GROUND] = 0.6, [LH_PATH] = 0.2, [LH_LIQUID] = 0.7};
 
 enum { PIECES = 4 }; /* straight pieces that stand for a curved side */
 
@@ -110,7 +110,7 @@ static void paint_faces(painter *p, bool glass) {
   for (size_t f = 0; f < figure->surface->faces.count; f++) {
     const lh_face *face = &figure->surface->faces.at[f];
     if (is_glass(p, face) != glass) continue;
-    p->paint.is_veil = figure->role == LH_MATERIAL &&
+    p->paint.is_veil = (figure->role == LH_MATERIAL || figure->role == LH_LIQUID) &&
                        lh_mesh_element(figure->surface->mesh, (size_t)face->cell)->dimension == 2;
     paint_face(p, face);
   }
@@ -186,6 +186,6 @@ void lh_paint_figure(const lh_depth_buffer *buffer, const lh_figure *figure, lh_
   if (layer == LH_GLASS && figure->watched) paint_faces(&p, true);
   if (layer != LH_BODIES) return;
   paint_faces(&p, false);
-  if (buffer->colour && figure->role != LH_GROUND) paint_creases(&p);
+  if (buffer->colour && figure->role != LH_GROUND && figure->role != LH_LIQUID) paint_creases(&p);
   paint_others(&p);
 }

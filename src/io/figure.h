@@ -5,7 +5,7 @@
 #include "io/sketch.h"
 #include "io/surface.h"
 
-typedef enum { LH_MATERIAL, LH_WALL, LH_GROUND, LH_PATH } lh_role;
+typedef enum { LH_MATERIAL, LH_WALL, LH_GROUND, LH_PATH, LH_LIQUID /* shows no cells */ } lh_role;
 
 /* Everything is borrowed. */
 typedef struct {

@@ -9,7 +9,7 @@ local sides = require "lahar.flow.sides"
 local walls = require "lahar.flow.walls"
 
 local AIR = { density = 1.2, viscosity = 1.8e-5 }
-local MOST_STEPS = 1e7 -- in one solve
+local MOST_STEPS, MOST_HALVINGS = 1e7, 12 -- in one solve; of one step
 
 local creation = schema.extend(model.common, "flow.new", "an incompressible liquid and gas on a grid", {
   grid = { type = "lahar.Grid", help = "from lahar.grid" },
@@ -101,6 +101,20 @@ function Flow:ready()
   return self.handle
 end
 
+-- Sends the walls to the end of the first of `count` steps, or of more if a wall is about to set off fast.
+local function drive_walls(self, time, rest, count)
+  for halvings = 0, MOST_HALVINGS do
+    local dt = rest / count
+    local name, travel = walls.drive(self.handle, self.wall_list, time + dt, dt, self.options.grid)
+    if not name then return count end
+    if halvings == MOST_HALVINGS or self.grain_stage then
+      return count, ("the wall '%s' moves %.3g m in %.3g s; try a smoother motion, or a shorter step"):format(name,
+        travel, dt)
+    end
+    count = 2 * count
+  end
+end
+
 -- Grains are held for one step, so with them a solve is never divided.
 local function take_steps(self, dt)
   local handle, done = self.handle, 0
@@ -110,10 +124,12 @@ local function take_steps(self, dt)
     local count = math.max(1, math.ceil(rest / core.flow.plan(handle, done, rest) - 1e-6))
     if self.grain_stage then count = 1 end
     if count > MOST_STEPS then return ("it would take %.3g steps; try a shorter one"):format(count) end
+    local failure
+    count, failure = drive_walls(self, start + done, rest, count)
+    if failure then return failure end
     done = count == 1 and dt or done + rest / count
     self.feed(start + done)
-    walls.drive(handle, self.wall_list, start + done, rest / count)
-    local failure = handle:extend(rest / count, done)
+    failure = handle:extend(rest / count, done)
     if failure then return failure end
   until count == 1
 end

@@ -10,6 +10,7 @@ local walls = {}
 
 -- s: the time over which a wall's motion is differenced before any step is known.
 local FIRST_SPAN = 1e-3
+local MOST_TRAVEL = 1 -- cells in a step
 
 ---@class lahar.FlowWallOptions
 ---@field name? string
@@ -41,6 +42,12 @@ local function find(list, name)
   return nil, names
 end
 
+-- A plane's cell, as large as the grid, so that its nodes move about as fast as the part that is wet.
+local function fitted(cell, grid)
+  local size = (core.array(grid.max) - core.array(grid.min)):max()
+  return cell:transformed { scale = size, about = cell:points():row(1) }
+end
+
 ---@param handle userdata
 ---@param list lahar.Wall[] gains the wall
 ---@param grid lahar.Grid
@@ -49,7 +56,7 @@ function walls.add(handle, list, grid, options)
   local wall = setmetatable(accepted:check(options, grid.dimension), Wall)
   if accepted:one_of(wall, "mesh", "plane") == "plane" then
     wall.mesh, wall.is_plane = plane.mesh(wall.plane, "flow:add_wall"), not wall.two_sided
-    if wall.two_sided then wall.mesh = plane.patch(plane.through(wall.mesh:points()), {}, grid) end
+    wall.mesh = wall.two_sided and plane.patch(plane.through(wall.mesh:points()), {}, grid) or fitted(wall.mesh, grid)
   elseif wall.mesh:dimension() ~= grid.dimension then
     errors.raise("flow:add_wall: the mesh is in %dD, and the grid in %dD", wall.mesh:dimension(), grid.dimension)
   end
@@ -66,10 +73,15 @@ end
 ---@param list lahar.Wall[]
 ---@param time number s
 ---@param dt number s
-function walls.drive(handle, list, time, dt)
+---@param grid lahar.Grid
+---@return string? name of a wall that would go too far for one step
+---@return number? travel m
+function walls.drive(handle, list, time, dt, grid)
   for _, wall in ipairs(list) do
     if type(wall.motion) == "function" then
       local displacement, velocity = wall:state(time, -dt)
+      local travel = (displacement - core.flow.wall_get(handle, wall.index, "displacement")):magnitudes():max()
+      if travel > MOST_TRAVEL * grid.spacing then return wall.name, travel end
       core.flow.wall_set(handle, wall.index, "displacement", displacement, true)
       core.flow.wall_set(handle, wall.index, "velocity", velocity, true)
     end

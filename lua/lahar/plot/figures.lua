@@ -9,7 +9,7 @@ local figures = {}
 
 ---@class lahar.Figure
 ---@field surface userdata from `core.surface`
----@field role "material"|"wall"|"ground"|"path"
+---@field role "material"|"liquid"|"wall"|"ground"|"path"
 ---@field palette integer[]
 ---@field line_radius number in points
 ---@field values? lahar.Array from 0 to 1 along the palette
@@ -37,9 +37,10 @@ local PATHS = { 0xc1272d, 0x6a3d9a, 0x8c510a, 0xd01c8b, 0x333333 } -- none is on
 ---@return lahar.Figure
 function figures.material(part, shading)
   local is_plane = part.mesh:dimension() == 2
-  return { surface = core.surface(part.mesh), role = "material", radii = part.radii,
+  return { surface = core.surface(part.mesh), role = part.is_smooth and "liquid" or "material", radii = part.radii,
     line_radius = is_plane and 1.3 or 1,
-    palette = shading and colouring.PALETTE or { part.is_solid and (is_plane and SOLID or SHADED_SOLID) or FLUID },
+    palette = shading and colouring.PALETTE
+      or { part.colour or part.is_solid and (is_plane and SOLID or SHADED_SOLID) or FLUID },
     values = shading and shading.values, by_cell = shading and shading.by_cell }
 end
 

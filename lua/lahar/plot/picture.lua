@@ -1,6 +1,7 @@
 -- Pictures of models: one scene, or several on a sheet with one view and one colour scale.
 local colouring = require "lahar.plot.colouring"
 local errors = require "lahar.errors"
+local grids = require "lahar.plot.grids"
 local page = require "lahar.plot.page"
 local plane = require "lahar.plot.plane"
 local project_space = require "lahar.plot.space"
@@ -154,6 +155,12 @@ function picture.compose(scenes, projection, colours, options)
   return sheet.canvas:finish()
 end
 
+local function cut_grids(scenes, options)
+  local cut = {}
+  for i, scene in ipairs(scenes) do cut[i] = grids.cut(scene, options.field) end
+  return cut
+end
+
 local function project(scenes, options)
   local colours = colouring.choose(scenes, options)
   return (picture.dimension(scenes[1]) == 2 and plane.project or project_space)(scenes, options, colours), colours
@@ -164,6 +171,7 @@ end
 ---@param is_svg? boolean
 ---@return string bytes
 function picture.draw(scenes, options, is_svg)
+  scenes = cut_grids(scenes, options)
   local projection, colours = project(scenes, options)
   return picture.compose(scenes, projection, colours, { title = options.title, is_svg = is_svg })
 end
@@ -173,6 +181,7 @@ end
 ---@param options lahar.Picture
 ---@return string[] stills PNG
 function picture.film(scenes, options)
+  scenes = cut_grids(scenes, options)
   local stills, projection, colours = {}, project(scenes, options)
   for i, scene in ipairs(scenes) do stills[i] = picture.compose({ scene }, projection, colours, SCREEN) end
   return stills

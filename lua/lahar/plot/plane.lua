@@ -27,6 +27,7 @@ local function draw_part(axes, part, shading, weight)
   local box = { x = axes.x, y = axes.y, width = axes.width, height = axes.height, left = axes.across.min,
     top = axes.up.max, scale = axes.width / (axes.across.max - axes.across.min) }
   if #sketch.outline > 0 then canvas:shade(part.mesh, box, figure.palette, figure.values, figure.by_cell) end
+  if part.is_backdrop then return end
   axes:segments(sketch.outline) -- it also covers the steps of the pixels
   canvas:stroke(weight * (part.is_solid and 0.7 or 0.45), 0, part.is_solid and page.INK or SHORE)
   if #sketch.lines > 0 or part.radii then canvas:render(figures.from_above(axes, weight, { 0, 0 }), { figure }) end

@@ -75,11 +75,14 @@ return function(scenes, paths)
   for i, scene in ipairs(scenes) do
     local stray = i == 1 and STRAY or LATER_STRAY
     for _, part in ipairs(scene.parts) do
-      if core.mesh_counts(part.mesh) > 0 then meshes[#meshes + 1] = part.mesh end
+      if core.mesh_counts(part.mesh) > 0 and not part.is_backdrop then meshes[#meshes + 1] = part.mesh end
       if part.is_solid or part.radii then
         boxes.add(bulk, boxes.of_material(part))
-      else
+      elseif not part.is_backdrop then
         include_bulk(bulk, part.mesh, stray)
+      end
+      if part.extent then -- all of a grid but its air
+        boxes.add(bulk, { min = part.extent.min, max = { part.extent.max[1], part.extent.min[2] } })
       end
       has_discs = has_discs or part.radii
       table.move(part.walls, 1, #part.walls, #wall_meshes + 1, wall_meshes)

@@ -86,7 +86,8 @@ local function capture_field(leaf, name, mesh)
   local rows = select(location == "cell" and 2 or 1, core.mesh_counts(mesh))
   if #values ~= rows then errors.raise("%s has %d rows, but its mesh has %d %ss", what, #values, rows, location) end
   if not values:is_finite() then errors.raise("%s is not finite", what) end
-  return { name = name, unit = info.unit, location = location, values = values:copy() }
+  if not (schema.class_of(leaf):find "^lahar%." and leaf.handle) then values = values:copy() end -- a solver gives one
+  return { name = name, unit = info.unit, location = location, values = values }
 end
 
 local function capture_part(leaf, before)

@@ -13,12 +13,13 @@ typedef struct {
   bool is_svg;
   double resolution; /* pixels a point: of a PNG, and of the shaded parts of an SVG */
   lh_bytes file;
+  uint32_t *pixels; /* of a PNG; ours come in huge pages, which are much quicker to touch */
 } canvas;
 
 static void destroy_canvas(void *object) {
   canvas *page = object;
   cairo_destroy(page->cairo);
-  free(page->file.at);
+  LH_FREE(page->file.at, page->pixels);
   free(page);
 }
 
@@ -58,11 +59,13 @@ static int new_canvas(lua_State *L) {
   lh_error err;
   lh_check(L, LH_NEW(*owned, 1, &err), &err);
   canvas *page = *owned;
+  int across = (int)(width * resolution), up = (int)(height * resolution);
+  if (!is_svg) lh_check(L, LH_NEW(page->pixels, (size_t)across * (size_t)up, &err), &err);
   cairo_surface_t *surface =
       is_svg ? cairo_svg_surface_create_for_stream(append_bytes, &page->file, width, height)
-             : cairo_image_surface_create(CAIRO_FORMAT_RGB24, (int)(width * resolution),
-                                          (int)(height * resolution));
-  *page = (canvas){cairo_create(surface), is_svg, resolution, page->file};
+             : cairo_image_surface_create_for_data((unsigned char *)page->pixels,
+                                                   CAIRO_FORMAT_RGB24, across, up, 4 * across);
+  *page = (canvas){cairo_create(surface), is_svg, resolution, page->file, page->pixels};
   cairo_surface_destroy(surface);
   cairo_t *cairo = page->cairo;
   if (!is_svg) cairo_scale(cairo, resolution, resolution);
@@ -87,6 +90,40 @@ static int polyline(lua_State *L) {
   for (lua_Integer i = 1; i < (lua_Integer)lua_rawlen(L, 2); i += 2)
     cairo_line_to(cairo, item(L, 2, i), item(L, 2, i + 1));
   if (lua_toboolean(L, 3)) cairo_close_path(cairo);
+  return 0;
+}
+
+/* Narrows a part of a segment to where one coordinate is in a range (Liang and Barsky 1984). */
+static void narrow(double part[2], double start, double change, double min, double max) {
+  if (change == 0) {
+    if (start < min || start > max) part[1] = -1;
+    return;
+  }
+  double a = (min - start) / change, b = (max - start) / change;
+  part[0] = fmax(part[0], fmin(a, b));
+  part[1] = fmin(part[1], fmax(a, b));
+}
+
+/* (rows of x0, y0, x1, y1; min, max; where those two are on the page): adds to the path what lies
+ * between min and max. */
+static int segments(lua_State *L) {
+  cairo_t *cairo = check_canvas(L)->cairo;
+  const lh_array *rows = lh_check_shaped(L, 2, "a segment", lh_check_array(L, 2)->rows, 4);
+  double corners[4][2];
+  for (int i = 0; i < 4; i++) lh_check_vector(L, 3 + i, "a corner", 2, corners[i]);
+  const double *min = corners[0], *max = corners[1], *low = corners[2], *high = corners[3];
+  for (size_t i = 0; i < rows->rows; i++) {
+    const double *from = rows->values + 4 * i, *to = from + 2;
+    double part[2] = {0, 1}, place[2];
+    for (int k = 0; k < 2; k++) narrow(part, from[k], to[k] - from[k], min[k], max[k]);
+    for (int end = 0; end < 2 && part[0] <= part[1]; end++) {
+      for (int k = 0; k < 2; k++) {
+        double share = (from[k] + part[end] * (to[k] - from[k]) - min[k]) / (max[k] - min[k]);
+        place[k] = low[k] + share * (high[k] - low[k]);
+      }
+      (end == 0 ? cairo_move_to : cairo_line_to)(cairo, place[0], place[1]);
+    }
+  }
   return 0;
 }
 
@@ -226,11 +263,19 @@ static int finish(lua_State *L) {
 }
 
 void lh_open_canvas(lua_State *L) {
-  static const luaL_Reg methods[] = {
-      {"polyline", polyline},       {"circle", circle}, {"fill", fill},
-      {"stroke", stroke},           {"clip", clip},     {"unclip", unclip},
-      {"measure", measure},         {"text", text},     {"shade", shade},
-      {"render", lh_canvas_render}, {"finish", finish}, {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"polyline", polyline},
+                                     {"circle", circle},
+                                     {"fill", fill},
+                                     {"stroke", stroke},
+                                     {"clip", clip},
+                                     {"unclip", unclip},
+                                     {"measure", measure},
+                                     {"text", text},
+                                     {"shade", shade},
+                                     {"render", lh_canvas_render},
+                                     {"finish", finish},
+                                     {"segments", segments},
+                                     {NULL, NULL}};
   lh_define_class(L, CANVAS, methods);
   lua_pop(L, 1);
   lh_open_render(L);

@@ -35,12 +35,17 @@ static int random_bytes(lua_State *L) {
   return exchange_bytes(L, lua_touserdata(L, -1), lua_rawlen(L, -1));
 }
 
-/* (checksum so far, bytes, how many of them) */
+/* (list of strings): the CRC-32 of all their bytes. */
 static int checksum(lua_State *L) {
-  size_t size = 0;
-  const unsigned char *bytes = (const unsigned char *)luaL_checklstring(L, 2, &size);
-  if (!lua_isnone(L, 3)) size = (size_t)lh_check_integer(L, 3, "the length", 0, (lua_Integer)size);
-  lua_pushinteger(L, (lua_Integer)crc32_z((uLong)luaL_checkinteger(L, 1), bytes, size));
+  luaL_checktype(L, 1, LUA_TTABLE);
+  uLong sum = 0;
+  for (lua_Integer i = 1; lua_rawgeti(L, 1, i) == LUA_TSTRING; i++) {
+    size_t size = 0;
+    const char *bytes = lua_tolstring(L, -1, &size);
+    sum = crc32_z(sum, (const unsigned char *)bytes, size);
+    lua_pop(L, 1);
+  }
+  lua_pushinteger(L, (lua_Integer)sum);
   return 1;
 }
 

@@ -110,9 +110,11 @@ static lh_status read_values(hid_t id, hid_t type, lh_stored_item *item, lh_erro
   item->rows = shape[0], item->columns = shape[1];
   if (is_text) return read_texts(id, type, item, err);
   LH_TRY(LH_NEW(item->values, item->rows * item->columns + 1, err));
-  if (H5Dread(id, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, item->values) >= 0)
-    return LH_OK;
-  return lh_fail(err, LH_IO_FAILED, "'%s' is damaged", item->name);
+  hid_t transfer = H5Pcreate(H5P_DATASET_XFER);
+  H5Pset_buffer(transfer, 16384, NULL, NULL); /* by default it clears a megabyte for integers */
+  bool ok = H5Dread(id, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, transfer, item->values) >= 0;
+  H5Pclose(transfer);
+  return ok ? LH_OK : lh_fail(err, LH_IO_FAILED, "'%s' is damaged", item->name);
 }
 
 static lh_status read_dataset(reader *self, hid_t id, const char *name) {

@@ -7,6 +7,10 @@
 
 enum { PIECES = 4 }; /* straight pieces that stand for a curved side */
 
+/* fmin and fmax are calls into the library. These give b if either is NaN. */
+static double smaller(double a, double b) { return a < b ? a : b; }
+static double larger(double a, double b) { return a > b ? a : b; }
+
 static lh_status add_item(lh_doubles *list, const double item[4], lh_error *err) {
   LH_TRY(LH_RESERVE(*list, list->count + 4, err));
   for (int k = 0; k < 4; k++) list->at[list->count++] = item[k];
@@ -37,11 +41,6 @@ typedef struct {
 } edge;
 typedef LH_LIST(edge) edges;
 
-static int compare_edges(const void *first, const void *second) {
-  const int *a = ((const edge *)first)->node, *b = ((const edge *)second)->node;
-  return a[0] != b[0] ? a[0] - b[0] : a[1] - b[1];
-}
-
 static lh_status add_edges(const lh_element *element, const int *node, edges *all, lh_error *err) {
   for (int f = 0; f < element->facets; f++) {
     const int *facet = element->facet[f];
@@ -52,14 +51,22 @@ static lh_status add_edges(const lh_element *element, const int *node, edges *al
   return LH_OK;
 }
 
-/* The outline is the edges that belong to one cell only. */
-static lh_status add_outline(const lh_mesh *mesh, edges *all, lh_doubles *outline, lh_error *err) {
-  if (all->count > 0) qsort(all->at, all->count, sizeof *all->at, compare_edges);
+/* The outline is the edges that belong to one cell only. `links` chains those with one lower end.
+ */
+static lh_status add_outline(const lh_mesh *mesh, const edges *all, lh_ints *links,
+                             lh_doubles *outline, lh_error *err) {
+  LH_TRY(LH_FILL(*links, mesh->nodes + all->count, 0xff, err));
+  int *first = links->at, *next = links->at + mesh->nodes;
+  for (size_t i = 0; i < all->count; i++) {
+    next[i] = first[all->at[i].node[0]];
+    first[all->at[i].node[0]] = (int)i;
+  }
   for (size_t i = 0; i < all->count; i++) {
     const edge *side = &all->at[i];
-    bool is_shared = (i > 0 && compare_edges(side, side - 1) == 0) ||
-                     (i + 1 < all->count && compare_edges(side, side + 1) == 0);
-    if (!is_shared) LH_TRY(add_curve(mesh, side->type, side->node, outline, err));
+    int other = first[side->node[0]];
+    while (other >= 0 && (other == (int)i || all->at[other].node[1] != side->node[1]))
+      other = next[other];
+    if (other < 0) LH_TRY(add_curve(mesh, side->type, side->node, outline, err));
   }
   return LH_OK;
 }
@@ -77,16 +84,16 @@ static lh_status sketch_cells(const lh_mesh *mesh, const lh_ints *shown, edges *
     if (element->dimension == 0)
       LH_TRY(add_item(&out->dots, (double[4]){x[0], x[1], node[0] + 1, (double)cell + 1}, err));
   }
-  return add_outline(mesh, all, &out->outline, err);
+  return LH_OK;
 }
 
 lh_status lh_sketch_mesh(const lh_mesh *mesh, bool is_wall, lh_sketch *out, lh_error *err) {
-  lh_ints shown = {0};
+  lh_ints shown = {0}, links = {0};
   edges all = {0};
   lh_status status = lh_shown_cells(mesh, is_wall, &shown, err);
   if (status == LH_OK) status = sketch_cells(mesh, &shown, &all, out, err);
-  free(shown.at);
-  free(all.at);
+  if (status == LH_OK) status = add_outline(mesh, &all, &links, &out->outline, err);
+  LH_FREE(shown.at, links.at, all.at);
   return status;
 }
 
@@ -129,12 +136,24 @@ static double bulk_end(const lh_mesh *mesh, const double *weight, double spare, 
                        double sign, weighted *cells) {
   for (size_t c = 0; c < mesh->cells; c++) {
     cells[c] = (weighted){-INFINITY, weight[c]};
-    for (int a = 0; a < lh_mesh_element(mesh, c)->nodes; a++) {
-      double x = lh_mesh_point(mesh, (size_t)lh_mesh_cell_nodes(mesh, c)[a])[axis];
-      cells[c].place = fmax(cells[c].place, sign * x);
-    }
+    for (int at = mesh->start.at[c]; at < mesh->start.at[c + 1]; at++)
+      cells[c].place =
+          larger(cells[c].place, sign * lh_mesh_point(mesh, (size_t)mesh->node.at[at])[axis]);
   }
   return sign * last_place(cells, mesh->cells, spare);
+}
+
+static double cell_area(const lh_mesh *mesh, size_t c) {
+  if (mesh->type.at[c] == LH_TRI3 && mesh->dimension == 2) {
+    const int *node = lh_mesh_cell_nodes(mesh, c);
+    const double *p = lh_mesh_point(mesh, (size_t)node[0]),
+                 *q = lh_mesh_point(mesh, (size_t)node[1]),
+                 *r = lh_mesh_point(mesh, (size_t)node[2]);
+    return fabs((q[0] - p[0]) * (r[1] - p[1]) - (r[0] - p[0]) * (q[1] - p[1])) / 2;
+  }
+  lh_cell cell;
+  lh_mesh_cell(mesh, c, &cell);
+  return fabs(lh_cell_measure(&cell));
 }
 
 lh_status lh_bulk_bounds(const lh_mesh *mesh, double stray, double min[2], double max[2],
@@ -144,10 +163,8 @@ lh_status lh_bulk_bounds(const lh_mesh *mesh, double stray, double min[2], doubl
   LH_TRY(LH_NEW(weight, mesh->cells, err));
   bool has_area = lh_mesh_top_dimension(mesh, NULL) == 2;
   for (size_t c = 0; c < mesh->cells; c++) {
-    lh_cell cell;
-    lh_mesh_cell(mesh, c, &cell);
     if (!has_area) weight[c] = 1;
-    if (lh_mesh_element(mesh, c)->dimension == 2) weight[c] = fabs(lh_cell_measure(&cell));
+    if (lh_mesh_element(mesh, c)->dimension == 2) weight[c] = cell_area(mesh, c);
     total += weight[c];
   }
   lh_status status = LH_NEW(cells, mesh->cells, err);
@@ -165,17 +182,18 @@ typedef struct {
   double value;
 } vertex;
 
-static int clamp(double value, int min, int max) { return (int)fmin(fmax(value, min), max); }
+static int clamp(double value, int min, int max) { return (int)smaller(larger(value, min), max); }
 
 static void shade_triangle(vertex a, vertex b, vertex c, const lh_shading *shading,
                            const lh_raster *raster) {
   const double overlap = 1e-9; /* so that rounding leaves no pixel between two triangles */
   double per_area = 1 / ((b.x - a.x) * (c.y - a.y) - (c.x - a.x) * (b.y - a.y));
   if (!isfinite(per_area)) return;
-  int left = clamp(floor(fmin(a.x, fmin(b.x, c.x))), 0, raster->width);
-  int right = clamp(ceil(fmax(a.x, fmax(b.x, c.x))), -1, raster->width - 1);
-  int top = clamp(floor(fmin(a.y, fmin(b.y, c.y))), 0, raster->height);
-  int bottom = clamp(ceil(fmax(a.y, fmax(b.y, c.y))), -1, raster->height - 1);
+  const double margin = 1e-6; /* pixels; wider than the overlap */
+  int left = clamp(smaller(a.x, smaller(b.x, c.x)) + 1 - margin, 0, raster->width);
+  int right = clamp(larger(a.x, larger(b.x, c.x)) + 1 + margin, 0, raster->width) - 1;
+  int top = clamp(smaller(a.y, smaller(b.y, c.y)) + 1 - margin, 0, raster->height);
+  int bottom = clamp(larger(a.y, larger(b.y, c.y)) + 1 + margin, 0, raster->height) - 1;
   int last = (int)shading->colours - 1;
   for (int y = top; y <= bottom; y++)
     for (int x = left; x <= right; x++) {

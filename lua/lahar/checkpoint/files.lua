@@ -33,10 +33,9 @@ end
 ---@param fill fun(pieces: string[]) appends the contents
 ---@return string bytes of a whole file
 function files.seal(fill)
-  local pieces, checksum = { HEADER }, 0
+  local pieces = { HEADER }
   fill(pieces)
-  for _, piece in ipairs(pieces) do checksum = core.crc32(checksum, piece) end
-  pieces[#pieces + 1] = string.pack("<I4", checksum)
+  pieces[#pieces + 1] = string.pack("<I4", core.crc32(pieces))
   return table.concat(pieces)
 end
 
@@ -49,7 +48,7 @@ local function read(path)
   local version, start = bytes:match "^lahar%.checkpoint ([1-9]%d*)\n()"
   if not version then return nil, #bytes == 0 and "it is empty" or "its first line is not that of a checkpoint" end
   formats.check(path, FORMAT, FORMAT, tonumber(version))
-  if #bytes < start + 4 or core.crc32(0, bytes, #bytes - 4) ~= string.unpack("<I4", bytes, #bytes - 3) then
+  if #bytes < start + 4 or core.crc32 { bytes:sub(1, -5) } ~= string.unpack("<I4", bytes, #bytes - 3) then
     return nil, "it is cut short or altered"
   end
   return bytes, start

@@ -71,7 +71,7 @@ local function write_record(self, outcome)
   self.folder:write(record.FILE, record.encode(account(self, outcome)))
 end
 
--- Rewrites the files that grow with the run, seldom enough to cost it 2 % at most.
+-- Rewrites the files that grow with the run, seldom enough to cost it next to nothing.
 local function write_histories(self)
   local began = core.clock()
   self.frames:index(self.folder)
@@ -82,7 +82,7 @@ local function write_histories(self)
     self.folder:write(log.stem .. ".nc", series.netcdf(log, log.title))
   end
   local now = core.phase_end("output: probes", began)
-  self.due = now + math.max(1, 50 * (now - began), math.min(30, self.run.stopwatch().seconds / 10))
+  self.due = now + math.max(1, 300 * (now - began), math.min(30, self.run.stopwatch().seconds / 10))
 end
 
 local function flush(self)

@@ -114,25 +114,11 @@ function Axes:place(x, y)
     near(self.y + (up.max - y) / (up.max - up.min) * self.height)
 end
 
--- Narrows the part [from, to] of a segment to where one coordinate is on the scale (Liang and Barsky 1984).
-local function narrow(from, to, start, change, scale)
-  if change == 0 then return from, (start < scale.min or start > scale.max) and -1 or to end
-  local a, b = (scale.min - start) / change, (scale.max - start) / change
-  return math.max(from, math.min(a, b)), math.min(to, math.max(a, b))
-end
-
 ---Adds the visible part of each segment to the path.
 ---@param segments lahar.Array rows of x0, y0, x1, y1
 function Axes:segments(segments)
-  for i = 1, #segments do
-    local x, y, x1, y1 = table.unpack(segments:row(i))
-    local from, to = narrow(0, 1, x, x1 - x, self.across)
-    from, to = narrow(from, to, y, y1 - y, self.up)
-    if from <= to then
-      local left, top = self:place(x + from * (x1 - x), y + from * (y1 - y))
-      self.page.canvas:polyline { left, top, self:place(x + to * (x1 - x), y + to * (y1 - y)) }
-    end
-  end
+  self.page.canvas:segments(segments, { self.across.min, self.up.min }, { self.across.max, self.up.max },
+    { self.x, self.y + self.height }, { self.x + self.width, self.y })
 end
 
 ---Confines drawing to the box, until `frame`.

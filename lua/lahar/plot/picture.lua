@@ -89,8 +89,10 @@ local function draw_bar(sheet, colours, ticks, x, y, height)
   local shape = { x, top, x + BAR / 2, y, x + BAR, top, x + BAR, bottom, x + BAR / 2, y + height, x, bottom }
   canvas:polyline(shape, true)
   canvas:clip()
-  for i, colour in ipairs(palette) do -- each covers the rest, so that no seam shows
-    sheet:rectangle(x, y, BAR, i == 1 and height or bottom - (i - 1) / #palette * (bottom - top) - y)
+  for i, colour in ipairs(palette) do -- each reaches under the next, so that no seam shows
+    local foot = i == 1 and y + height or bottom - (i - 1) / #palette * (bottom - top)
+    local head = i == #palette and y or bottom - i / #palette * (bottom - top) - 1
+    sheet:rectangle(x, head, BAR, foot - head)
     canvas:fill(colour)
   end
   canvas:unclip()

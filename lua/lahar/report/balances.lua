@@ -4,7 +4,7 @@ local html = require "lahar.report.html"
 local scene = require "lahar.scene"
 
 ---@class lahar.Balances
----@field notes table[] for each frame its `time`, and for each leaf its quantities by name
+---@field notes table<string, { x: number[], y: number[] }>[] for each leaf, each quantity against time
 ---@field private leaves lahar.Model[]
 local Balances = {}
 Balances.__index = Balances
@@ -39,27 +39,34 @@ end
 
 ---@param time number s
 function Balances:note(time)
-  local note = { time = time }
-  for i, leaf in ipairs(self.leaves) do note[i] = measure(leaf) end
-  table.insert(self.notes, note)
+  for i, leaf in ipairs(self.leaves) do
+    local curves = self.notes[i] or {}
+    for name, value in pairs(measure(leaf)) do
+      curves[name] = curves[name] or { x = {}, y = {} }
+      table.insert(curves[name].x, time)
+      table.insert(curves[name].y, value)
+    end
+    self.notes[i] = curves
+  end
 end
 
-local function unit_of(quantity, values)
-  if quantity[1] == "lost" and math.type(values.lost) == "integer" then return "particles" end
-  return quantity[values["momentum y"] and not values["momentum z"] and 3 or 2]
+local function unit_of(quantity, curves)
+  if quantity[1] == "lost" and math.type(curves.lost.y[1]) == "integer" then return "particles" end
+  return quantity[curves["momentum y"] and not curves["momentum z"] and 3 or 2]
 end
 
 local function figure(value)
   return ("%.6g"):format(value + 0.0)
 end
 
-local function add_rows(rows, name, first, last)
+local function add_rows(rows, name, curves)
   for _, quantity in ipairs(QUANTITIES) do
-    local from, to = first[quantity[1]], last[quantity[1]]
-    if from and to and (from ~= 0 or to ~= 0) then
+    local values = curves[quantity[1]] and curves[quantity[1]].y or { 0 }
+    local from, to = values[1], values[#values]
+    if from ~= 0 or to ~= 0 then
       local is_kept = (quantity[1] == "mass" or quantity[1] == "volume") and from ~= 0
       local change = ("%.3g"):format(to - from) .. (is_kept and (" (%.2g %%)"):format(100 * (to / from - 1)) or "")
-      table.insert(rows, { name, quantity[1], unit_of(quantity, last), figure(from), figure(to), change })
+      table.insert(rows, { name, quantity[1], unit_of(quantity, curves), figure(from), figure(to), change })
       name = ""
     end
   end
@@ -68,15 +75,11 @@ end
 local function chart(self, quantity)
   local series, units = {}, {}
   for i, leaf in ipairs(self.leaves) do
-    local curve = { x = {}, y = {}, label = scene.name(leaf) }
-    for _, note in ipairs(self.notes) do
-      local value = note[i] and note[i][quantity[1]]
-      if value then
-        curve.x[#curve.x + 1], curve.y[#curve.y + 1] = note.time, value
-        units[unit_of(quantity, note[i])] = true
-      end
+    local curve = self.notes[i][quantity[1]]
+    if curve and #curve.x > 2 then
+      table.insert(series, { x = curve.x, y = curve.y, label = scene.name(leaf) })
+      units[unit_of(quantity, self.notes[i])] = true
     end
-    series[#series + 1] = #curve.x > 2 and curve or nil
   end
   local unit = table.concat(errors.sorted_keys(units), ", ")
   return series[1] and { series = series, x = { label = "time", unit = "s" }, y = { label = quantity[1], unit = unit } }
@@ -84,16 +87,13 @@ end
 
 ---@return lahar.Block[] blocks none if no model has anything to show
 function Balances:blocks()
-  local first, last, rows, charts = self.notes[1], self.notes[#self.notes], {}, {}
-  for i, leaf in ipairs(first and self.leaves or {}) do
-    add_rows(rows, scene.name(leaf), first[i] or {}, last[i] or {})
-  end
+  local rows, charts = {}, {}
+  for i, leaf in ipairs(self.leaves) do add_rows(rows, scene.name(leaf), self.notes[i] or {}) end
   if #rows == 0 then return {} end
-  local function at(note) return ("at %.6g s"):format(note.time) end
   for _, quantity in ipairs(QUANTITIES) do
     if quantity[1] == "mass" or quantity[1] == "kinetic energy" then charts[#charts + 1] = chart(self, quantity) end
   end
-  return { html.table({ "model", "quantity", "unit", at(first), at(last), "change" }, rows),
+  return { html.table({ "model", "quantity", "unit", "at the start", "at the end", "change" }, rows),
     charts[1] and html.chart(charts, "At each frame.") }
 end
 

@@ -19,14 +19,10 @@ local IS_WHOLE = {
 local function read_all(folder, files, prefix)
   for name in lfs.attributes(folder) and lfs.dir(folder) or function() end do
     local path = folder .. "/" .. name
-    if name:find "^%." then goto next end
-    if lfs.attributes(path, "mode") == "directory" then
-      read_all(path, files, prefix .. name .. "/")
-    else
-      local file <close> = assert(io.open(path, "rb"))
-      files[prefix .. name] = file:read "a"
-    end
-    ::next::
+    local mode = not name:find "^%." and lfs.attributes(path, "mode")
+    if mode == "directory" then read_all(path, files, prefix .. name .. "/") end
+    local file <close> = mode == "file" and assert(io.open(path, "rb"))
+    files[prefix .. name] = file and file:read "a" or nil
   end
   return files
 end
@@ -90,8 +86,8 @@ end
 
 return {
   title = "Killed and resumed",
-  setup = "A small model of each solver and scheme writes a checkpoint after every step. It is killed with SIGKILL at 20 "
-    .. "random moments, and resumed each time. After each kill every file is opened. At the end the frames and "
+  setup = "A small model of each solver and scheme writes a checkpoint after every step. It is killed with SIGKILL at "
+    .. "20 random moments, and resumed each time. After each kill every file is opened. At the end the frames and "
     .. "histories are compared, byte for byte, with those of an unbroken run.",
   source = "the unbroken run.",
   run = function(validation)
@@ -100,7 +96,8 @@ return {
       local kind = entry.make().kind
       if not tried[kind] then
         tried[kind] = true
-        validation.check { name = kind .. ": files that are broken or differ", value = try(index, entry.warm_up), max = 0 }
+        local faults = try(index, entry.warm_up)
+        validation.check { name = kind .. ": files that are broken or differ", value = faults, max = 0 }
       end
     end
   end,

@@ -83,8 +83,12 @@ static lh_status add_pixels(size_t width, size_t height, const uint32_t *pixels,
   stripe stripes[STRIPES];
 #pragma omp parallel for schedule(dynamic)
   for (size_t k = 0; k < STRIPES; k++) {
-    stripes[k] = (stripe){height * k / STRIPES, height * (k + 1) / STRIPES,
-                          work.at + 2 + k * (room + row), room, 0, 1};
+    stripes[k] = (stripe){height * k / STRIPES,
+                          height * (k + 1) / STRIPES,
+                          work.at + 2 + k * (room + row),
+                          room,
+                          0,
+                          1};
     pack_stripe(width, pixels, k + 1 == STRIPES, &stripes[k]);
   }
   lh_status status = add_stripes(stripes, row, work.at, file, err);

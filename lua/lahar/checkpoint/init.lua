@@ -69,7 +69,13 @@ end
 function Checkpoints:after_step(output, is_interrupted)
   local run = self.run
   local is_last = self.options.checkpoints and (run.clock:done() or run.failure)
-  if run.committed >= self.due or is_last or is_interrupted and self.memory then write(self, output) end
+  if run.committed >= self.due or is_last or is_interrupted and self.options.checkpoints then
+    write(self, output)
+  elseif is_interrupted then
+    local ok, failure = false, "the case holds too much for one that was not asked for"
+    if self.memory then ok, failure = pcall(write, self, output) end
+    if not ok then errors.warn("warning: there is no checkpoint: %s", failure) end
+  end
 end
 
 local function restore(self, found)

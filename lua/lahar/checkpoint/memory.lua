@@ -72,17 +72,18 @@ local function revision(saver)
   return sum
 end
 
-local function has_state(model)
-  return type(model.save) == "function" and type(model.restore) == "function"
+local function saver_kind(self, object)
+  return (self.survey.nodes[object] or {}).saver
 end
 
--- Lists all that a model's `save` speaks for.
-local function add_insides(model, insides)
-  if type(model.parts) ~= "function" then return insides end
-  if model.take_step and model.accelerator then insides[model.accelerator] = "accelerator" end
-  for _, part in ipairs(model:parts()) do
-    insides[part] = "part"
-    if has_state(part) then add_insides(part, insides) end
+-- Lists all that a scheme's `save` speaks for. That of the case's own is not trusted to cover its parts.
+local function add_insides(self, model, insides)
+  if saver_kind(self, model) ~= "ours" then return insides end
+  for step, member in pairs(self.survey.nodes[model].links) do
+    if step == "accelerator" or step:find "^part" then
+      insides[member] = step
+      add_insides(self, member, insides)
+    end
   end
   return insides
 end
@@ -94,7 +95,7 @@ local function outermost_savers(self)
     local saver, before = node.object, self.revisions[node.object]
     if saver == self.model or not before or before ~= revision(saver) then
       table.insert(changed, saver)
-      add_insides(saver, insides)
+      add_insides(self, saver, insides)
     end
   end
   for _, saver in ipairs(changed) do savers[#savers + 1] = not insides[saver] and saver or nil end
@@ -104,12 +105,12 @@ end
 local function do_nothing() end
 
 -- A scheme wants `save` and `restore` of each part. One without them has its variables stored instead.
-local function call(saver, method, state)
+local function call(self, saver, method, state)
   local lent <close> = setmetatable({}, { __close = function(parts)
     for _, part in ipairs(parts) do part.save, part.restore = nil, nil end
   end })
-  for part, role in pairs(add_insides(saver, {})) do
-    if role == "part" and part.save == nil and part.restore == nil then
+  for part, role in pairs(add_insides(self, saver, {})) do
+    if role ~= "accelerator" and part.save == nil and part.restore == nil then
       part.save, part.restore = do_nothing, do_nothing
       table.insert(lent, part)
     end
@@ -128,7 +129,7 @@ function Memory:encode(pieces)
     codec.encode(own, variables, refer)
   end
   table.move(own, 1, #own, #pieces + 1, pieces)
-  for i, saver in ipairs(savers) do states[i] = call(saver, "save") end
+  for i, saver in ipairs(savers) do states[i] = call(self, saver, "save") end
   local ok, what = pcall(codec.encode, pieces, states, function(value, is_data) return not is_data and refer(value) end)
   if not ok then
     errors.raise("a checkpoint cannot hold %s, which a model's save() gave; it may give numbers, strings, booleans, " ..
@@ -150,11 +151,11 @@ function Memory:restore(bytes, at)
     local owner = change.owner
     if change.bytes then core.array_bytes(owner, change.bytes) else survey:set(owner, change.key, change.value) end
   end
-  local has_root = not has_state(self.model)
+  local has_root = not saver_kind(self, self.model)
   for i, saver in ipairs(variables.models) do
-    if not has_state(saver) then error("it was written by another kind of model", 0) end
-    call(saver, "restore", states[i])
-    has_root = has_root or saver == self.model or add_insides(saver, {})[self.model]
+    if not saver_kind(self, saver) then error("it was written by another kind of model", 0) end
+    call(self, saver, "restore", states[i])
+    has_root = has_root or saver == self.model or add_insides(self, saver, {})[self.model]
   end
   if not has_root then error("it was written by another kind of model", 0) end
 end

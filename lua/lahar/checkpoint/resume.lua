@@ -3,6 +3,7 @@ local case = require "lahar.case"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local files = require "lahar.checkpoint.files"
+local lfs = require "lfs"
 local place = require "lahar.output.place"
 local record = require "lahar.output.record"
 local results_file = require "lahar.results.file"
@@ -15,10 +16,19 @@ resume.history = ""
 
 local resumed, depth = 0, 0 -- how many runs have been resumed, and how many are under way
 
-local function stored_seed()
-  local ok, stored = pcall(results_file.json, place.path(record.FILE), "lahar.run")
+local function seed_in(folder)
+  local ok, stored = pcall(results_file.json, folder .. "/" .. record.FILE, "lahar.run")
   local seed = ok and stored.random_seed
-  return type(seed) == "table" and math.tointeger(seed[1]) and math.tointeger(seed[2]) and seed or nil
+  return type(seed) == "table" and math.tointeger(tonumber(seed[1])) and math.tointeger(tonumber(seed[2])) and seed
+end
+
+-- A case whose runs all have folders of their own has no record before it ends.
+local function stored_seed()
+  local folder = place.path "."
+  local seed = seed_in(folder)
+  if seed or lfs.attributes(folder, "mode") ~= "directory" then return seed end
+  for name in lfs.dir(folder) do seed = seed or name ~= ".." and seed_in(folder .. "/" .. name) end
+  return seed
 end
 
 ---Call it before a case starts. It seeds math.random, so that a resumed case draws its set-up as it did before.

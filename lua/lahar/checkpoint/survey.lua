@@ -13,6 +13,7 @@ local getupvalue, setupvalue = debug.getupvalue, debug.setupvalue
 ---@field key any by which the parent leads here
 ---@field slots table what it held at the survey
 ---@field links table further objects that it leads to, by name
+---@field saver? "ours"|"own" whose `save` gives its state
 ---@field bytes? string of an array, at the survey
 
 ---@class lahar.Survey
@@ -81,28 +82,32 @@ function Survey:set(object, key, value)
   end
 end
 
-local function index(object, name)
-  return object[name]
-end
-
--- A table may raise an error for a name that it lacks.
+-- It calls no `__index` of the case's, which may add the name to the table.
 local function method(object, name)
-  local ok, found = pcall(index, object, name)
-  return ok and type(found) == "function" and found or nil
-end
-
-local function is_saver(object)
-  return method(object, "save") and method(object, "restore") and (method(object, "solve") or method(object, "update"))
-end
-
-local function links_of(object)
-  local links = { metatable = getmetatable(object) }
-  if not (method(object, "solve") and method(object, "parts")) then return links.metatable and links or NOTHING end
-  for i, part in ipairs(object:parts()) do links["part " .. i] = part end
-  if method(object, "take_step") then
-    links.accelerator, links.flow, links.structure = object.accelerator, object.flow, object.structure
+  for _ = 1, 100 do
+    local found, meta = rawget(object, name), getmetatable(object)
+    local parent = found == nil and type(meta) == "table" and rawget(meta, "__index")
+    local may_call = type(parent) == "function" and not is_own_function(parent)
+    if may_call then found = select(2, pcall(parent, object, name)) end
+    if type(parent) ~= "table" then return type(found) == "function" and found or nil end
+    object = parent
   end
-  return links
+end
+
+-- The models and the accelerator inside a model, by their steps in a path.
+local function members_of(object)
+  local members = {}
+  if not (method(object, "solve") and method(object, "parts")) then return members end
+  for i, part in ipairs(object:parts()) do members["part " .. i] = part end
+  if method(object, "take_step") then members.accelerator = object.accelerator end
+  return members
+end
+
+local function add_family(object, family)
+  if type(object) ~= "table" or family[object] then return family end
+  family[object] = true
+  for _, member in pairs(members_of(object)) do add_family(member, family) end
+  return family
 end
 
 local function copy_slots(self, node)
@@ -111,21 +116,35 @@ local function copy_slots(self, node)
   node.slots, self.size = slots, self.size + count
 end
 
--- Fills in a node, and tells whether what it leads to is watched.
+-- "ours" for the package's models and accelerators, wherever they are. "own" for one that the case has written, if it
+-- is part of the run's model; elsewhere it might be a class, and its variables will do.
+local function kind_of_saver(self, object)
+  local save = method(object, "restore") and (method(object, "solve") or method(object, "update"))
+    and method(object, "save")
+  if not save then return nil end
+  if is_own_function(save) then return self.family[object] and "own" or nil end
+  return (self.family[object] or not rawget(object, "save")) and "ours" or nil
+end
+
+-- Fills in a node, and tells whether it leads on.
 local function open_table(self, node, is_watched)
   local object = node.object
   local meta = getmetatable(object)
   if type(meta) == "table" and rawget(meta, "__mode") then return false end
-  node.links = links_of(object)
-  if not is_saver(object) then
-    copy_slots(self, node)
-    if is_watched then table.insert(self.watched, node) end
-    return is_watched
+  node.links, node.saver = members_of(object), kind_of_saver(self, object)
+  if node.links["part 1"] and node.saver == "ours" then
+    node.links.flow, node.links.structure = rawget(object, "flow"), rawget(object, "structure")
   end
-  if is_watched and (meta or is_own_function(object.save)) then table.insert(self.savers, node) end -- else a class
-  -- What the case's own `save` covers is only named, so that a state may refer to its functions and classes.
-  if is_own_function(object.save) then copy_slots(self, node) else node.links.metatable = nil end
-  return is_watched and not is_own_function(object.save)
+  if not node.saver and tostring(schema.class_of(object)):find "^lahar%." and not self.family[object] then
+    node.links.model = rawget(object, "model") -- of an interface. Whatever else such an object holds, a solver saves
+    return true
+  end
+  if node.saver ~= "ours" then
+    node.links.metatable = meta
+    copy_slots(self, node)
+  end
+  if is_watched then table.insert(node.saver and self.savers or self.watched, node) end
+  return true
 end
 
 local function open(self, node, is_watched)
@@ -141,27 +160,26 @@ local function open(self, node, is_watched)
     return false
   end
   if is_watched then table.insert(self.watched, node) end
-  return is_watched
+  return true
 end
 
 local IS_OBJECT = { table = true, ["function"] = true, userdata = true, thread = true }
 
--- Breadth first, which gives short paths. Gives the nodes whose contents it has left alone.
+-- Breadth first, which gives short paths. What the case's own `save` covers is not watched. It is named afterwards, so
+-- that a state may refer to its functions and classes.
 local function explore(self, queue, is_watched)
-  local unwatched = {}
   for _, parent in ipairs(queue) do
-    for _, members in ipairs { parent.links, parent.slots } do
+    for _, members in ipairs { parent.links, is_watched and parent.saver and NOTHING or parent.slots } do
       for key, object in next, members do
-        if self.size > self.limit then return {} end
+        if self.size > self.limit then return end
         if IS_OBJECT[type(object)] and not self.nodes[object] then
           local node = { object = object, parent = parent, key = key, slots = NOTHING, links = NOTHING }
           self.nodes[object], self.size = node, self.size + 8
-          table.insert((open(self, node, is_watched) or not is_watched) and queue or unwatched, node)
+          queue[#queue + 1] = open(self, node, is_watched) and node or nil
         end
       end
     end
   end
-  return unwatched
 end
 
 local function modules()
@@ -200,7 +218,12 @@ end
 return function(model, probes, limit)
   local root = { links = { model = model, probes = probes, locals = LOCALS }, slots = NOTHING }
   local self = setmetatable({ root = root, nodes = {}, watched = {}, savers = {}, modules = modules(), size = 0,
-    limit = limit, source = "@" .. case.file() }, Survey)
-  explore(self, explore(self, { root }, true), false)
+    limit = limit, family = add_family(model, {}), source = "@" .. case.file() }, Survey)
+  local starts = {}
+  for i, name in ipairs { "model", "probes", "locals" } do
+    starts[i] = { links = { [name] = root.links[name] }, slots = NOTHING }
+  end
+  explore(self, starts, true)
+  explore(self, table.move(self.savers, 1, #self.savers, 1, {}), false)
   return self.size <= limit and self or nil
 end

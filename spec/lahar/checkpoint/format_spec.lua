@@ -26,8 +26,8 @@ describe("a checkpoint's values", function()
   it("come back to the bit, with their types and their sharing", function()
     local shared, long = { -0.0, math.huge, 5e-324 }, {}
     for i = 1, 450 do long[i] = 1 / i end
-    local value = { 1, 1.0, false, "\0", shared, [shared] = long, [7] = math.mininteger, [false] = lahar.array { { 1, 2 } } }
-    value.self = value
+    local value = { 1, 1.0, false, "\0", shared, [shared] = long, [7] = math.mininteger }
+    value.self, value[false] = value, lahar.array { { 1, 2 } }
     local back = round_trip(value)
     assert.same({ "integer", "float", false, "\0", math.mininteger },
       { math.type(back[1]), math.type(back[2]), back[3], back[4], back[7] })
@@ -93,17 +93,18 @@ describe("a solver's stored state", function()
   end)
 end)
 
-describe("the checkpoints of version 1", function()
-  -- Later releases may give other bits, so the fixture's case has closed forms for what it returns.
-  it("resume", function()
-    local scratch <close> = process.scratch()
-    process.run("cp -r spec/fixtures/version_1/checkpoints/. " .. process.quote(scratch.path))
-    local output = restart.expect(0, scratch, "--out results --resume stop=0.2")
-    assert.not_matches("beginning", output)
-    assert.not_matches("warning", output)
-    local record = results.record(scratch.path .. "/results")
-    assert.near(0.1, record.runs[1].resumed, 1e-12)
-    assert.is_not_nil(next(record.summary))
-    for name, ratio in pairs(record.summary) do assert.near(1, ratio, 0.02, name) end
-  end)
+-- Later releases may give other bits, so each case returns the ratios of its results to closed forms.
+describe("a checkpoint of version 1 resumes:", function()
+  local FIXTURES = "spec/fixtures/version_1/checkpoints/"
+  for _, name in ipairs(results.names(FIXTURES)) do
+    it(name, function()
+      local scratch <close> = process.scratch()
+      process.run(("cp -r %s/. %s"):format(FIXTURES .. name, process.quote(scratch.path)))
+      assert.not_matches("warning", restart.expect(0, scratch, "--out . --resume stop=0.2"))
+      local record = results.record(scratch.path)
+      assert.equal(0.1, record.runs[1].resumed)
+      assert.is_not_nil(next(record.summary))
+      for key, ratio in pairs(record.summary) do assert.near(1, ratio, 0.02, key) end -- half or so, had it started over
+    end)
+  end
 end)

@@ -140,6 +140,24 @@ describe("a run with checkpoints", function()
     assert_as_unbroken()
   end)
 
+  it("says that the disk is full, wherever that happens, and goes on once there is room #slow", function()
+    scratch:write("case.lua", SEEDED .. RUN)
+    local mount = "cd %s && mkdir -p disk out && unshare -rm sh -c 'mount -t tmpfs -o size=%dk none disk && %s'"
+    if select(2, process.run(mount:format(process.quote(scratch.path), 4, "true"))) ~= 0 then
+      return pending "this system does not let a user mount a small disk"
+    end
+    scratch:write("fill", process.program() .. " run case.lua --out disk/case; echo status $?; cp -r disk/case out")
+    for size = 108, 180, 8 do
+      local output = process.run("rm -rf " .. process.quote(scratch.path .. "/out") .. "; "
+        .. mount:format(process.quote(scratch.path), size, "sh fill"))
+      assert.matches("case.lua:14: cannot [^\n]* 'disk/case/[^\n]*: No space left on device\nstatus 1", output)
+      local had_one = lfs.attributes(scratch.path .. "/out/case/checkpoints") and checkpoints()[1]
+      assert.is_true(size < 180 or had_one ~= nil)
+      assert.not_matches("damaged", expect(0, "--resume", had_one and "resumed at" or "no checkpoint"))
+      assert_as_unbroken()
+    end
+  end)
+
   it("goes on without frames that were deleted", function()
     scratch:write("case.lua", SEEDED .. RUN)
     expect(137, "")
@@ -236,6 +254,24 @@ describe("a run with checkpoints", function()
     scratch:write("case.lua", SEEDED .. unstorable .. RUN)
     expect(1, "", "case.lua:15: a checkpoint cannot hold a function, which a model's save() gave")
     assert.equal("finished", results.record(scratch.path .. "/out/case").status)
+  end)
+
+  it("takes a model of a class, and the parts that its save forgets, and leaves other tables alone", function()
+    scratch:write("case.lua", SEEDED .. [[
+      local Outer = {}
+      function Outer:solve(dt) walk:solve(dt); self.flow:solve(dt) end
+      function Outer:commit() walk:commit(); self.flow:commit(); self.count = self.count + 1 end
+      function Outer:parts() return { walk, self.flow } end
+      function Outer:save() return self.count + 0 end
+      function Outer:restore(count) self.count = count end
+      options.model = setmetatable({ count = 0, flow = lahar.coupling.piston {}.structure.model }, { __index = Outer })
+      local lists = setmetatable({}, { __index = function(lists, key) lists[key] = {}; return lists[key] end })
+      lahar.run(options)
+      assert(next(lists) == nil and options.model.count == 10)
+      return { walk.x, options.model.flow:field "displacement" }]])
+    expect(137, "")
+    expect(0, "--resume", "resumed at t = 6 s")
+    assert_as_unbroken()
   end)
 
   it("ends without an error where a solver has failed, and stays there", function()

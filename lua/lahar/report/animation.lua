@@ -5,6 +5,7 @@ local open_frames = require "lahar.results.frames"
 local picture = require "lahar.plot.picture"
 
 local FEWEST, MOST = 12, 101 -- stills
+local LARGE_PAIR = 3e5 -- bytes of a frame: a start and an end of this size are not worth their time
 local MOST_NODES = 4e6 -- in all of them, as they are in memory together
 
 local function count_nodes(scene)
@@ -20,7 +21,7 @@ end
 return function(folder, options, seconds)
   local frames = open_frames(folder)
   local count, began = frames:count(), core.clock()
-  local last = count > 1 and frames:scene(count)
+  local last = (count > 2 or count == 2 and frames:bytes(2) < LARGE_PAIR) and frames:scene(count)
   if not (last and picture.dimension(last)) then return {} end
   local stride = 1
   if count > FEWEST then

@@ -134,6 +134,12 @@ function Stored:number(index)
   return self.numbers[index] + 1
 end
 
+---@param index integer
+---@return integer size of its file
+function Stored:bytes(index)
+  return lfs.attributes(path_of(self, index), "size") or 0
+end
+
 ---@return integer
 function Stored:count()
   return #self.numbers

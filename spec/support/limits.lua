@@ -19,13 +19,19 @@ local function sheet(element, cells, material, map)
   return model, mesh
 end
 
--- A quarter of a tube with radii of 1 and 2 m. The pressure inside is the time, times the one that should burst it.
-function limits.tube(element, cells, material, burst)
+-- A quarter of a tube with radii of 1 and 2 m.
+function limits.quarter_tube(element, cells, material)
   local tube = sheet(element, { cells, cells }, material, function(r, turn)
     return (1 + r) * math.cos(turn * math.pi / 2), (1 + r) * math.sin(turn * math.pi / 2)
   end)
   tube:fix { on = "ymin", components = { "y" } }
   tube:fix { on = "ymax", components = { "x" } }
+  return tube
+end
+
+-- The pressure inside it is the time, times the one that should burst it.
+function limits.tube(element, cells, material, burst)
+  local tube = limits.quarter_tube(element, cells, material)
   tube:load { on = "xmin", pressure = function(_, t) return t * (burst or limits.burst) end }
   return tube
 end

@@ -24,7 +24,9 @@ local Fem = model.class "fem"
 local number, vector = { type = "number" }, { type = "vector" }
 
 local function check_solid(material, call)
-  if material.family ~= "solid" then
+  if material.family == "soil" then
+    errors.raise("%s: material must be a solid; give it the soil's skeleton, as fem has no pore water", call)
+  elseif material.family ~= "solid" then
     errors.raise("%s: material must be a solid, and %s is a %s", call, material.law, material.family)
   end
   return material

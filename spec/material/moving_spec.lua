@@ -118,6 +118,17 @@ describe("moving points", function()
     end
   end)
 
+  it("have an answer however far they are pulled apart", function()
+    math.randomseed(7)
+    local steps = random_steps(3, 8)
+    for p = 1, 8 do
+      for k = 1, 9, 4 do steps:set(k, p, steps:get(k, p) + 0.03) end
+    end
+    for _, law in ipairs { laws[5], laws[7], laws[9] } do
+      assert.near(0, core.solid_moving(law, 3, START, steps, 150):norm(), 1e-9)
+    end
+  end)
+
   it("keep their digits in a flow without end, and take the cone's fit from the dimension", function()
     local sand = solid("drucker_prager", { friction_angle = 30 })
     local s = core.solid_moving(sand, 2, START, same_steps { 0.01, 0, 0, 1 / 1.01 - 1 }, 5000):column(1)

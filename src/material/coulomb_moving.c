@@ -80,12 +80,55 @@ LH_INLINE void take_exponentials(const lh_eigen3_lanes *group, double result[3][
   memcpy(result, square, sizeof square);
 }
 
-/* Turns the group's values from trial strains into elastic ones. */
-LH_INLINE void flow(lh_coulomb law, lh_eigen3_lanes *restrict group, double *restrict slip,
-                    double *restrict gap) {
+/* In a plane no vectors are needed. The values are the two in the plane, the larger first, and then
+ * that across it; vector[0] gets the cosine and the sine of twice the first one's angle. */
+LH_INLINE void decompose_plane(lh_eigen3_lanes *group) {
+  for (int l = 0; l < LANES; l++) {
+    double xx = group->entry[0][l], yy = group->entry[1][l], xy = group->entry[3][l];
+    double half = (xx - yy) / 2, radius = sqrt(half * half + xy * xy);
+    double inverse = lh_select(radius > 0, 1 / radius, 0);
+    group->value[0][l] = (xx + yy) / 2 + radius;
+    group->value[1][l] = (xx + yy) / 2 - radius;
+    group->value[2][l] = group->entry[2][l];
+    group->vector[0][0][l] = half * inverse;
+    group->vector[0][1][l] = xy * inverse;
+  }
+}
+
+LH_INLINE void compose_plane(const lh_eigen3_lanes *group, double values[3][LANES], double *tensor,
+                             size_t stride) {
+#pragma omp simd
+  for (int l = 0; l < LANES; l++) {
+    double mean = (values[0][l] + values[1][l]) / 2, radius = (values[0][l] - values[1][l]) / 2;
+    tensor[l] = mean + radius * group->vector[0][0][l];
+    tensor[stride + l] = mean - radius * group->vector[0][0][l];
+    tensor[2 * stride + l] = values[2][l];
+    tensor[3 * stride + l] = radius * group->vector[0][1][l];
+  }
+}
+
+LH_INLINE void swap_if(bool condition, double *pair) {
+  double first = pair[0], second = pair[1];
+  pair[0] = lh_select(condition, second, first);
+  pair[1] = lh_select(condition, first, second);
+}
+
+/* Turns the group's values from trial strains into elastic ones. The pyramid needs them in order,
+ * which the last is not if they are `planar`. */
+LH_INLINE void flow(lh_coulomb law, bool planar, lh_eigen3_lanes *restrict group,
+                    double *restrict slip, double *restrict gap) {
   for (int l = 0; l < LANES; l++) {
     double strain[3] = {group->value[0][l], group->value[1][l], group->value[2][l]};
+    double first = strain[0], second = strain[1], across = strain[2];
+    if (planar && law.is_pyramid) {
+      swap_if(across > second, strain + 1);
+      swap_if(across > first, strain);
+    }
     lh_coulomb_flow f = lh_coulomb_return(law, strain, gap[l]);
+    if (planar && law.is_pyramid) {
+      swap_if(across > first, f.elastic);
+      swap_if(across > second, f.elastic + 1);
+    }
     for (int a = 0; a < 3; a++) group->value[a][l] = f.elastic[a];
     slip[l] += f.slip;
     gap[l] = f.gap;
@@ -95,9 +138,13 @@ LH_INLINE void flow(lh_coulomb law, lh_eigen3_lanes *restrict group, double *res
 /* The tensor with these values on the group's axes. */
 LH_INLINE void compose(const lh_eigen3_lanes *group, double values[3][LANES], int dimension,
                        double *tensor, size_t stride) {
+  if (dimension == 2) {
+    compose_plane(group, values, tensor, stride);
+    return;
+  }
   const double(*v)[3][LANES] = group->vector;
 #pragma GCC unroll 6
-  for (int k = 0; k < 2 * dimension; k++) {
+  for (int k = 0; k < 6; k++) {
     int i = k % 3, j = k < 3 ? k : (k + 1) % 3;
 #pragma omp simd
     for (int l = 0; l < LANES; l++)
@@ -127,12 +174,14 @@ LH_INLINE void advance_groups(lh_coulomb law, const lh_moving_points *points, si
   double *slip = points->state + LH_SLIP * points->stride + first;
   double *gap = points->state + LH_GAP * points->stride + first;
   for (size_t g = 0; g < count; g++) stretch(points, first + g * LANES, dimension, &groups[g]);
-  for (size_t g = 0; g < count; g++) lh_matrix3_eigen_lanes(&groups[g]);
+  for (size_t g = 0; dimension == 2 && g < count; g++) decompose_plane(&groups[g]);
+  for (size_t g = 0; dimension == 3 && g < count; g++) lh_matrix3_eigen_lanes(&groups[g]);
   for (size_t g = 0; g < count; g++) take_logarithms(&groups[g]);
-  if (law.is_pyramid)
-    for (size_t g = 0; g < count; g++) flow(law, &groups[g], slip + g * LANES, gap + g * LANES);
-  else
-    for (size_t g = 0; g < count; g++) flow(law, &groups[g], slip + g * LANES, gap + g * LANES);
+  /* Apart, so that each surface is compiled without the other. */
+  for (size_t g = 0; law.is_pyramid && g < count; g++)
+    flow(law, dimension == 2, &groups[g], slip + g * LANES, gap + g * LANES);
+  for (size_t g = 0; !law.is_pyramid && g < count; g++)
+    flow(law, false, &groups[g], slip + g * LANES, gap + g * LANES);
   for (size_t g = 0; g < count; g++)
     write_group(law, &groups[g], points, first + g * LANES, dimension);
 }

@@ -23,6 +23,7 @@ local lahar = {
   mapping = require "lahar.mapping",
   math = require "lahar.math",
   mesh = require "lahar.mesh",
+  mpm = require "lahar.mpm",
   shape = require "lahar.shape",
   parameters = require "lahar.parameters",
   plot = require "lahar.plot",

@@ -44,6 +44,12 @@ void lh_check(lua_State *L, lh_status status, const lh_error *err) {
   if (status != LH_OK) lh_raise(L, "%s", err->message);
 }
 
+int lh_push_failure(lua_State *L, lh_status status, const lh_error *err) {
+  if (status == LH_OK) return 0;
+  lua_pushstring(L, err->message);
+  return 1;
+}
+
 double lh_check_number(lua_State *L, int index, const char *what) {
   if (lua_type(L, index) != LUA_TNUMBER)
     lh_raise(L, "%s must be a number, not %s", what, luaL_typename(L, index));

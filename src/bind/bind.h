@@ -27,6 +27,9 @@ _Noreturn void lh_raise(lua_State *L, const char *format, ...)
 /* Raises err's message unless the status is LH_OK. */
 void lh_check(lua_State *L, lh_status status, const lh_error *err);
 
+/* Pushes the message unless the status is LH_OK, and returns how many values it pushed. */
+int lh_push_failure(lua_State *L, lh_status status, const lh_error *err);
+
 /* Arguments, with errors that name `what` and the case's line. Numbers must be finite. */
 double lh_check_number(lua_State *L, int index, const char *what);
 lua_Integer lh_check_integer(lua_State *L, int index, const char *what, lua_Integer min,
@@ -61,6 +64,8 @@ lh_array *lh_check_shaped(lua_State *L, int index, const char *what, size_t rows
 /* Meshes: store a new one through the returned pointer, and the userdata owns it. */
 #define LH_MESH "lahar.Mesh"
 lh_mesh **lh_push_mesh(lua_State *L);
+/* Pushes one with a point cell at each of `count` borrowed positions. */
+void lh_push_point_mesh(lua_State *L, int dimension, size_t count, const double *position);
 lh_mesh *lh_check_mesh(lua_State *L, int index);
 lh_cell_type lh_check_element(lua_State *L, int index); /* by its name */
 lh_shape *lh_check_shape(lua_State *L, int index);
@@ -95,6 +100,7 @@ void lh_open_secant(lua_State *L);
 void lh_open_shape(lua_State *L);
 void lh_open_rocks(lua_State *L);
 void lh_open_model(lua_State *L);
+void lh_open_mpm(lua_State *L);
 void lh_open_newton(lua_State *L);
 void lh_open_pfem(lua_State *L);
 void lh_open_pfem_bed(lua_State *L);

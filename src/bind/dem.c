@@ -8,12 +8,6 @@
 static lh_dem *check_dem(lua_State *L) { return (lh_dem *)lh_check_model(L, 1, "dem"); }
 static int dimension_of(const lh_dem *dem) { return ((const lh_model *)dem)->committed->dimension; }
 
-static int push_failure(lua_State *L, lh_status status, const lh_error *err) {
-  if (status == LH_OK) return 0;
-  lua_pushstring(L, err->message);
-  return 1;
-}
-
 static lh_vec3 vector_field(lua_State *L, int index, const char *key, int dimension) {
   double v[3] = {0};
   lh_vector_field(L, index, key, dimension, v);
@@ -108,7 +102,7 @@ static int remove_particles(lua_State *L) {
     lua_pop(L, 1);
   }
   lh_error err;
-  return push_failure(L, lh_dem_remove(dem, count, ids, &err), &err);
+  return lh_push_failure(L, lh_dem_remove(dem, count, ids, &err), &err);
 }
 
 /* (handle, mesh, is_plane, radius, material) */
@@ -184,7 +178,7 @@ static int wall_mesh(lua_State *L) {
 
 static int prepare(lua_State *L) {
   lh_error err;
-  return push_failure(L, lh_dem_prepare(check_dem(L), &err), &err);
+  return lh_push_failure(L, lh_dem_prepare(check_dem(L), &err), &err);
 }
 
 /* Nothing, or their number and a list of the first few. */
@@ -210,15 +204,15 @@ static int clashes(lua_State *L) {
 /* (handle, dt, from, to) */
 static int solve_leg(lua_State *L) {
   lh_error err;
-  return push_failure(L,
-                      lh_dem_solve_leg(check_dem(L), luaL_checknumber(L, 2), luaL_checknumber(L, 3),
-                                       luaL_checknumber(L, 4), &err),
-                      &err);
+  return lh_push_failure(L,
+                         lh_dem_solve_leg(check_dem(L), luaL_checknumber(L, 2),
+                                          luaL_checknumber(L, 3), luaL_checknumber(L, 4), &err),
+                         &err);
 }
 
 static int step(lua_State *L) {
   lh_error err;
-  return push_failure(
+  return lh_push_failure(
       L, lh_dem_step(check_dem(L), luaL_checknumber(L, 2), (size_t)luaL_checkinteger(L, 3), &err),
       &err);
 }
@@ -346,12 +340,7 @@ static int mesh(lua_State *L) {
   size_t spheres = lh_dem_sphere_count(dem);
   double *centres = lh_push_array(L, spheres, (size_t)dimension_of(dem))->values;
   lh_dem_read(dem, LH_DEM_POSITION, centres);
-  lh_mesh **made = lh_push_mesh(L);
-  lh_error err;
-  lh_check(L, lh_mesh_create(dimension_of(dem), made, &err), &err);
-  lh_check(L, lh_mesh_add_points(*made, spheres, centres, &err), &err);
-  for (int i = 0; i < (int)spheres; i++)
-    lh_check(L, lh_mesh_add_cells(*made, LH_POINT, 1, &i, &err), &err);
+  lh_push_point_mesh(L, dimension_of(dem), spheres, centres);
   return 1;
 }
 

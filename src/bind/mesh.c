@@ -7,6 +7,15 @@ static void destroy_mesh(void *mesh) { lh_mesh_destroy(mesh); }
 
 lh_mesh **lh_push_mesh(lua_State *L) { return lh_push_owner(L, LH_MESH, destroy_mesh); }
 
+void lh_push_point_mesh(lua_State *L, int dimension, size_t count, const double *position) {
+  lh_mesh **made = lh_push_mesh(L);
+  lh_error err;
+  lh_check(L, lh_mesh_create(dimension, made, &err), &err);
+  lh_check(L, lh_mesh_add_points(*made, count, position, &err), &err);
+  for (int i = 0; i < (int)count; i++)
+    lh_check(L, lh_mesh_add_cells(*made, LH_POINT, 1, &i, &err), &err);
+}
+
 lh_mesh *lh_check_mesh(lua_State *L, int index) { return lh_check_object(L, index, LH_MESH); }
 
 /* A solver's mesh is made for every frame, so it gets its groups only when they are asked for. */

@@ -23,6 +23,8 @@ sources += files(
   'mesh.c',
   'mesh_making.c',
   'model.c',
+  'mpm.c',
+  'mpm_forces.c',
   'newton.c',
   'pfem.c',
   'pfem_bed.c',

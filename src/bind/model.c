@@ -25,28 +25,22 @@ static const lh_field *check_field(lua_State *L, const lh_model *model, int inde
   return field;
 }
 
-static int push_failure(lua_State *L, lh_status status, const lh_error *err) {
-  if (status == LH_OK) return 0;
-  lua_pushstring(L, err->message);
-  return 1;
-}
-
 static int solve(lua_State *L) {
   lh_model *model = lh_check_model(L, 1, NULL);
   lh_error err;
-  return push_failure(L, lh_model_solve(model, lh_check_number(L, 2, "dt"), &err), &err);
+  return lh_push_failure(L, lh_model_solve(model, lh_check_number(L, 2, "dt"), &err), &err);
 }
 
 static int extend(lua_State *L) {
   lh_model *model = lh_check_model(L, 1, NULL);
   double dt = lh_check_number(L, 2, "dt"), total = lh_check_number(L, 3, "the total");
   lh_error err;
-  return push_failure(L, lh_model_extend(model, dt, total, &err), &err);
+  return lh_push_failure(L, lh_model_extend(model, dt, total, &err), &err);
 }
 
 static int commit(lua_State *L) {
   lh_error err;
-  return push_failure(L, lh_model_commit(lh_check_model(L, 1, NULL), &err), &err);
+  return lh_push_failure(L, lh_model_commit(lh_check_model(L, 1, NULL), &err), &err);
 }
 
 static int discard(lua_State *L) {
@@ -81,7 +75,7 @@ static int restore(lua_State *L) {
   lh_model *model = lh_check_model(L, 1, NULL);
   lh_error err;
   const lh_store *state = lh_check_snapshot(L, 2, model, &err);
-  return push_failure(L, state ? lh_model_restore(model, state, &err) : LH_BAD_INPUT, &err);
+  return lh_push_failure(L, state ? lh_model_restore(model, state, &err) : LH_BAD_INPUT, &err);
 }
 
 static void push_description(lua_State *L, const lh_field *field, const lh_store *state) {
@@ -128,7 +122,7 @@ static int set_field(lua_State *L) {
   lh_array *a = lh_check_shaped(L, 3, field->name, state->count[field->location],
                                 lh_field_width(field, state));
   lh_error err;
-  return push_failure(L, lh_model_write(model, field, a->values, &err), &err);
+  return lh_push_failure(L, lh_model_write(model, field, a->values, &err), &err);
 }
 
 static int sample(lua_State *L) {

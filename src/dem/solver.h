@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
   LH_LIST(lh_vec3) rest; /* m: the nodes as given */
-  LH_LIST(lh_facet) facets;
+  lh_facets facets;
   lh_box_tree tree;
   bool is_plane, is_prescribed;
   int material;

@@ -86,3 +86,52 @@ lh_vec3 lh_facet_spin(int corners, const lh_vec3 *corner, const lh_vec3 *velocit
   lh_vec3 rest = lh_sub3(lh_sub3(velocity[2], velocity[0]), lh_cross3(spin, v));
   return lh_along3(spin, lh_inner3(rest, normal) / (lh_square3(normal) + DBL_MIN), u);
 }
+
+/* A quadratic cell is cut through its nodes, so that geometry and forces use the same weights. */
+typedef struct {
+  int count;
+  lh_facet piece[5];
+} cutting;
+
+static const cutting cuttings[LH_CELL_TYPES] = {
+    [LH_POINT] = {1, {{{0, -1, -1, -1}}}},
+    [LH_LINE2] = {1, {{{0, 1, -1, -1}}}},
+    [LH_LINE3] = {2, {{{0, 2, -1, -1}}, {{2, 1, -1, -1}}}},
+    [LH_TRI3] = {1, {{{0, 1, 2, -1}}}},
+    [LH_TRI6] = {4, {{{0, 3, 5, -1}}, {{3, 1, 4, -1}}, {{5, 4, 2, -1}}, {{3, 4, 5, -1}}}},
+    [LH_QUAD4] = {1, {{{0, 1, 2, 3}}}},
+    [LH_QUAD8] =
+        {5, {{{0, 4, 7, -1}}, {{4, 1, 5, -1}}, {{5, 2, 6, -1}}, {{6, 3, 7, -1}}, {{4, 5, 6, 7}}}},
+    [LH_QUAD9] = {4, {{{0, 4, 8, 7}}, {{4, 1, 5, 8}}, {{8, 5, 2, 6}}, {{7, 8, 6, 3}}}},
+};
+
+/* Adds the cells that do not fill the space. */
+static lh_status add_facets(lh_facets *facets, const lh_mesh *mesh, lh_error *err) {
+  for (size_t c = 0; c < mesh->cells; c++) {
+    if (lh_mesh_element(mesh, c)->dimension == mesh->dimension) continue;
+    const cutting *cut = &cuttings[mesh->type.at[c]];
+    const int *node = lh_mesh_cell_nodes(mesh, c);
+    for (int p = 0; p < cut->count; p++) {
+      lh_facet facet = cut->piece[p];
+      for (int k = 0; k < 4 && facet.node[k] >= 0; k++) facet.node[k] = node[facet.node[k]];
+      LH_TRY(LH_PUSH(*facets, facet, err));
+    }
+  }
+  return LH_OK;
+}
+
+static lh_status add_skin(lh_facets *facets, const lh_mesh *mesh, lh_error *err) {
+  lh_mesh *skin;
+  LH_TRY(lh_mesh_skin(mesh, &skin, err));
+  lh_status status = add_facets(facets, skin, err);
+  lh_mesh_destroy(skin);
+  return status;
+}
+
+lh_status lh_facets_of(const lh_mesh *mesh, lh_facets *facets, lh_error *err) {
+  LH_TRY(add_facets(facets, mesh, err));
+  /* A solid's boundary is among its cells as a rule; facets that come twice count once. */
+  if (lh_mesh_top_dimension(mesh, NULL) == mesh->dimension) LH_TRY(add_skin(facets, mesh, err));
+  if (facets->count == 0) return lh_fail(err, LH_BAD_INPUT, "the wall's mesh has no cells");
+  return LH_OK;
+}

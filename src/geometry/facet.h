@@ -3,6 +3,7 @@
 
 #include "base/vec3.h"
 #include "base/vectorise.h"
+#include "geometry/mesh.h"
 
 #include <stdbool.h>
 
@@ -10,6 +11,11 @@
 typedef struct {
   int node[4];
 } lh_facet;
+typedef LH_LIST(lh_facet) lh_facets;
+
+/* Appends those of a mesh's surfaces, lines and points, and of a solid's boundary. Fails if there
+ * are none. */
+lh_status lh_facets_of(const lh_mesh *mesh, lh_facets *facets, lh_error *err);
 
 static inline int lh_facet_corners(const lh_facet *facet) {
   return 1 + (facet->node[1] >= 0) + (facet->node[2] >= 0) + (facet->node[3] >= 0);

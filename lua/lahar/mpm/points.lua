@@ -1,0 +1,119 @@
+-- Filling shapes with points, and the stress that they start with.
+local Mpm = require "lahar.mpm.class"
+local core = require "lahar.core"
+local errors = require "lahar.errors"
+local schema = require "lahar.schema"
+
+-- Points: adding so many leaves garbage half as large as they are, and stepping would never set off the collector.
+local MANY = 20000
+
+---@class lahar.MpmAddition
+---@field shape lahar.Shape
+---@field material lahar.Material
+---@field per_cell? integer
+---@field porosity? number
+---@field grain_size? number
+---@field velocity? lahar.Vector|fun(x: lahar.Vector): lahar.Vector
+---@field above? lahar.Mesh
+
+local adding = schema.define("mpm:add", "fills a shape with material points", {
+  shape = { type = "lahar.Shape", help = "the region; what is behind a plane wall is left out" },
+  material = { type = "lahar.Material", help = "any solid law; a soil's density is its dry bulk density" },
+  per_cell = { type = "integer", min = 1, max = 1000, optional = true,
+    help = "points in a whole cell: a square in 2D and a cube in 3D; by default 4 or 8" },
+  porosity = { type = "number", min = 0, below = 1, optional = true, help = "at the start; a mixture needs it" },
+  grain_size = { type = "number", unit = "m", above = 0, optional = true, help = "diameter; a mixture needs it" },
+  velocity = { type = "vector|function", unit = "m/s", optional = true, help = "at the start, or a function(x)" },
+  above = { type = "lahar.Mesh", optional = true, help = "a terrain; what is under it is left out" },
+})
+
+local function points_across(per_cell, dimension)
+  local across = math.floor((per_cell or 2 ^ dimension) ^ (1 / dimension) + 0.5)
+  if per_cell and across ^ dimension ~= per_cell then
+    errors.raise("mpm:add: per_cell is %d, but it counts all the points of a cell: in %dD use %s and so on", per_cell,
+      dimension, dimension == 2 and "1, 4, 9, 16" or "1, 8, 27, 64")
+  end
+  return across
+end
+
+local function check_addition(options, dimension)
+  local part = adding:check(options, dimension)
+  if part.material.family ~= "solid" then
+    errors.raise("mpm:add: the material must be a solid law, not %s%s", part.material.law,
+      part.material.family == "soil" and "; give its skeleton, with porosity and grain_size" or "")
+  end
+  for _, name in ipairs { "shape", "above" } do
+    if part[name] and part[name]:dimension() ~= dimension then
+      errors.raise("mpm:add: %s is in %dD, and the grid in %dD", name, part[name]:dimension(), dimension)
+    end
+  end
+  part.across, part.where = points_across(part.per_cell, dimension), core.where():gsub(": $", "")
+  return part
+end
+
+local function velocities(velocity, places, corner)
+  local values = core.zeros(#places, #corner)
+  for i = 1, velocity and #places or 0 do
+    local value = velocity
+    if type(velocity) == "function" then
+      local x = places:row(i)
+      for k = 1, #x do x[k] = x[k] + corner[k] end
+      value = schema.value(velocity(x), { type = "vector" }, "mpm:add: what velocity gave", #corner)
+    end
+    values:set_row(i, value)
+  end
+  return values
+end
+
+local function show(self, field)
+  for _, shown in ipairs(self.field_list) do
+    if shown.name == field.name then return end
+  end
+  table.insert(self.field_list, field)
+end
+
+local function add(self, part)
+  local places, volumes = core.mpm.fill(self.handle, part.shape, part.across, part.above)
+  local velocity = velocities(part.velocity, places, self.background.min)
+  local measure = core.mpm.add(self.handle, part, places, volumes, velocity)
+  table.insert(self.additions, part)
+  if part.porosity then show(self, { name = "porosity", unit = "1" }) end
+  if measure then show(self, { name = measure, unit = "1", quantity = "measure" }) end
+  if #self.additions > 1 then show(self, { name = "part", unit = "1" }) end
+  return #places
+end
+
+---Fills a shape with points, at any time. They take the next rows of every field.
+---@param options lahar.MpmAddition
+---@return lahar.Mpm self
+function Mpm:add(options)
+  if add(self, check_addition(options, self.dimension)) >= MANY then collectgarbage() end
+  return self
+end
+
+local settling = schema.define("mpm:geostatic", "gives each point the stress of the weight above it", {
+  k0 = { type = "number", min = 0, optional = true,
+    help = "horizontal over vertical stress; by default Jaky's for a soil, else that of elasticity" },
+})
+
+-- Jaky's 1 - sin(phi) is inside the yield surface of every soil; the elastic ratio need not be.
+local function ratio_at_rest(material)
+  if material.friction_angle then return 1 - math.sin(math.rad(material.friction_angle)) end
+  if material.critical_slope then return 1 - 3 * material.critical_slope / (6 + material.critical_slope) end
+  local law = core.solid_traits(material)
+  return math.max(law.lambda / (law.lambda + 2 * law.mu), 0)
+end
+
+---Gives each point the stress of the weight above it, as under level ground. Call it after `add`.
+---@param options? { k0?: number }
+---@return lahar.Mpm self
+function Mpm:geostatic(options)
+  local k0, ratios = settling:check(options or {}).k0, {}
+  if not self.additions[1] then errors.raise "mpm:geostatic: there are no points; call add first" end
+  if self.gravity[self.dimension] >= 0 then errors.raise "mpm:geostatic needs gravity that points down the last axis" end
+  for i, part in ipairs(self.additions) do ratios[i] = k0 or ratio_at_rest(part.material) end
+  local failure = core.mpm.geostatic(self.handle, core.array(ratios))
+  if failure then errors.raise("mpm:geostatic: %s; try another k0", failure) end
+  self.is_geostatic, self.k0 = true, k0
+  return self
+end

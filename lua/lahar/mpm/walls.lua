@@ -1,0 +1,134 @@
+-- Walls, and the forces that they and the sides of the grid bear.
+local Mpm = require "lahar.mpm.class"
+local Wall = require "lahar.wall"
+local core = require "lahar.core"
+local errors = require "lahar.errors"
+local new_interface = require "lahar.interface"
+local plane = require "lahar.plane"
+local schema = require "lahar.schema"
+
+---@class lahar.MpmWall: lahar.Wall
+---@field plane? { point: lahar.Vector, normal: lahar.Vector }
+
+---@class lahar.MpmWallOptions: lahar.WallOptions
+---@field radius? number
+
+local accepted = schema.define("mpm:add_wall", "adds a wall, along which nothing slips unless it is told to", {
+  name = { type = "string", optional = true, help = "for interface(name); by default wall1, wall2 and so on" },
+  mesh = { type = "lahar.Mesh", optional = true, help = "lines in 2D or surfaces in 3D, met from any side; or a solid" },
+  plane = { type = "table", optional = true, help = "a flat wall without ends", options = {
+    point = { type = "vector", unit = "m", help = "a point on it" },
+    normal = { type = "vector", help = "points to the material's side" },
+  } },
+  slip = { type = "boolean", optional = true, help = "whether the material slides along it without friction" },
+  friction = { type = "number", min = 0, optional = true, help = "Coulomb's coefficient" },
+  radius = { type = "number", unit = "m", min = 0, default = 0, help = "of a cable; half the thickness of a sheet" },
+  motion = { type = "vector|function", unit = "m", optional = true, help = "its displacement, as function(x, t)" },
+})
+
+local function find(list, name)
+  for i, item in ipairs(list) do
+    if item == name then return i end
+  end
+end
+
+local function wall_names(self)
+  local names = {}
+  for i, wall in ipairs(self.wall_list) do names[i] = wall.name end
+  return names
+end
+
+local function check_wall(self, options)
+  local wall = setmetatable(accepted:check(options, self.dimension), Wall)
+  if accepted:one_of(wall, "mesh", "plane") == "plane" then wall.mesh = plane.mesh(wall.plane, accepted.name) end
+  if wall.mesh:dimension() ~= self.dimension then
+    errors.raise("mpm:add_wall: the mesh is in %dD, and the grid in %dD", wall.mesh:dimension(), self.dimension)
+  end
+  if wall.slip and (wall.friction or 0) > 0 then
+    errors.raise "mpm:add_wall: slip = true means no friction; give friction alone"
+  end
+  if wall.plane and wall.radius > 0 then errors.raise "mpm:add_wall: a plane has no radius; move its point instead" end
+  wall.friction, wall.index = wall.friction or wall.slip and 0 or nil, #self.wall_list + 1
+  wall.name = wall.name or "wall" .. wall.index
+  if find(wall_names(self), wall.name) then
+    errors.raise("mpm:add_wall: there is a wall named '%s' already", wall.name)
+  end
+  return wall
+end
+
+---Adds a wall, at any time. A plane that comes before the first step takes away the points behind it.
+---@param options lahar.MpmWallOptions
+---@return lahar.Mpm self
+function Mpm:add_wall(options)
+  local wall, handle = check_wall(self, options), self.handle
+  core.mpm.add_wall(handle, wall.mesh, wall, wall.motion and wall:displacement(self:time()))
+  table.insert(self.wall_list, wall)
+  if type(wall.motion) == "function" then
+    table.insert(self.drivers, function(_, to)
+      core.mpm.wall_set(handle, wall.index, "displacement", wall:displacement(to), true)
+    end)
+  end
+  return self
+end
+
+---A wall's nodes. The force is what the material exerts on them, as the mean over the last step (N).
+---@param name string
+---@return lahar.Interface
+function Mpm:interface(name)
+  local wall = self.wall_list[find(wall_names(self), name)]
+  if not wall then errors.unknown(("mpm '%s'"):format(self.name), "wall", name, wall_names(self)) end
+  local access = { mesh = wall.mesh, get = {}, set = {} }
+  for _, quantity in ipairs { "displacement", "velocity", "force" } do
+    access.get[quantity] = function() return core.mpm.wall_get(self.handle, wall.index, quantity) end
+  end
+  access.get.mean_force = access.get.force
+  for _, quantity in ipairs { "displacement", "velocity" } do
+    access.set[quantity] = function(values)
+      if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end
+      core.mpm.wall_set(self.handle, wall.index, quantity, values)
+    end
+  end
+  return new_interface(self, name, access)
+end
+
+---The force of a wall or a side of the grid on the material, as the mean over the last step.
+---@param name string
+---@return lahar.Vector force N
+function Mpm:reaction(name)
+  local names, sides = wall_names(self), self.background:sides()
+  if find(names, name) then
+    local forces, total = self:interface(name):get "force", {}
+    for k = 1, self.dimension do total[k] = 0 - forces:sum(k) end
+    return total
+  end
+  if find(sides, name) then return core.mpm.side_reaction(self.handle, find(sides, name)) end
+  errors.unknown(("mpm '%s'"):format(self.name), "wall or side", name, table.move(sides, 1, #sides, #names + 1, names))
+end
+
+local function side_plane(grid, side)
+  local axis, normal = (side + 1) // 2, { 0, 0, grid.dimension == 3 and 0 or nil }
+  normal[axis] = side % 2 == 1 and 1 or -1
+  return { point = side % 2 == 1 and grid.min or grid.max, normal = normal }
+end
+
+---The walls as they now stand, with planes cut to the grid, and then the closed sides of the grid but its top.
+---@return lahar.Mesh[]
+function Mpm:walls()
+  local grid, meshes, planes, cutters = self.background, {}, {}, {}
+  for i, wall in ipairs(self.wall_list) do
+    local nodes = wall.mesh:points() + core.mpm.wall_get(self.handle, i, "displacement")
+    planes[i] = wall.plane and plane.through(nodes)
+    meshes[i] = not wall.plane and core.mesh_with_points(wall.mesh, nodes)
+    cutters[#cutters + 1] = planes[i]
+  end
+  for side = 1, 2 * self.dimension do
+    cutters[#cutters + 1] = side_plane(grid, side)
+    local is_shown = self.sides[side].kind ~= "open" and side < 2 * self.dimension
+    if is_shown and (self.dimension == 2 or side == 5 and not self.wall_list[1]) then
+      meshes[#meshes + 1] = false
+      planes[#meshes] = cutters[#cutters]
+    end
+  end
+  for i, own in pairs(planes) do meshes[i] = plane.patch(own, cutters, grid) end
+  return meshes
+end

@@ -1,0 +1,106 @@
+/* The nodes of a block: sums over the tiles that share them, and the sides of the grid. */
+#include "mpm/solver.h"
+
+/* Adds what a neighbour's tile has on this one's nodes. `way` is 0, 1 or 2 along each axis. */
+LH_INLINE void add_overlap(int dimension, const int *way, const lh_quad *restrict other,
+                           lh_quad *restrict sum) {
+  const int edge = lh_tile_edge(dimension), cells = lh_block_edge(dimension);
+  int low[3] = {0, 0, 0}, high[3] = {1, 1, 1}, shift = 0;
+  for (int k = dimension - 1; k >= 0; k--) {
+    low[k] = way[k] == 2 ? cells : 0, high[k] = way[k] == 0 ? 2 : edge;
+    shift = shift * edge + (1 - way[k]) * cells;
+  }
+  for (int k = low[2]; k < high[2]; k++)
+    for (int j = low[1]; j < high[1]; j++)
+      for (int i = low[0]; i < high[0]; i++) {
+        int node = i + edge * (j + edge * k);
+        sum[node] += other[node + shift];
+      }
+}
+
+/* `tiles` is that of the first block. Every block adds up a node in the same order. */
+LH_INLINE void add_tiles(int dimension, const lh_mpm *mpm, int block, const lh_quad *tiles,
+                         lh_quad *sum) {
+  const int *neighbour = mpm->blocks.sites.at[block].neighbour;
+  const size_t nodes = (size_t)lh_tile_nodes(dimension);
+  for (size_t i = 0; i < nodes; i++) sum[i] = (lh_quad){0};
+  for (int n = 0; n < (dimension == 2 ? 9 : 27); n += 3)
+#pragma GCC unroll 3
+    for (int x = 0; x < 3; x++)
+      if (neighbour[n + x] >= 0)
+        add_overlap(dimension, (int[]){x, n / 3 % 3, n / 9},
+                    tiles + 2 * nodes * (size_t)neighbour[n + x], sum);
+}
+
+LH_INLINE void sum_tiles(const lh_mpm *mpm, int block, const lh_quad *tiles, lh_quad *sum) {
+  if (lh_mpm_dimension(mpm) == 2)
+    add_tiles(2, mpm, block, tiles, sum);
+  else
+    add_tiles(3, mpm, block, tiles, sum);
+}
+
+LH_VECTORISED void lh_mpm_node_velocities(const lh_mpm *mpm, int block, lh_quad *velocity) {
+  sum_tiles(mpm, block, lh_mpm_momentum_tile(mpm, 0), velocity);
+  for (int i = 0, nodes = lh_tile_nodes(lh_mpm_dimension(mpm)); i < nodes; i++) {
+    lh_quad sum = velocity[i];
+    double mass = sum[3];
+    sum[3] = 1;
+    velocity[i] = sum * (1 / (mass > 0 ? mass : INFINITY));
+  }
+}
+
+LH_VECTORISED void lh_mpm_node_advance(const lh_substep *step, int block, const lh_quad *mapped,
+                                       lh_quad *next) {
+  const lh_mpm *mpm = step->mpm;
+  double dt = step->dt, kept = 1 / (1 + mpm->options.damping * dt);
+  sum_tiles(mpm, block, lh_mpm_force_tile(mpm, 0), next);
+  for (int i = 0, nodes = lh_tile_nodes(lh_mpm_dimension(mpm)); i < nodes; i++)
+    next[i] = (mapped[i] + next[i] * (mapped[i][3] * dt)) * kept;
+}
+
+/* What a side does to a velocity. One that slides lets go of what leaves it. */
+static void hold(lh_mpm_side side, int axis, double outward, double *v) {
+  double approach = outward * v[axis], kept = 0;
+  if (side.kind == LH_SIDE_SLIDES) {
+    if (approach <= 0) return;
+    v[axis] = 0;
+    if (side.friction == 0) return;
+    double sliding = sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
+    kept = sliding > side.friction * approach ? 1 - side.friction * approach / sliding : 0;
+  }
+  for (int k = 0; k < 3; k++) v[k] *= kept;
+}
+
+/* On the nodes of one `layer` across an axis. The impulse is on the block's own share of them. */
+static void hold_layer(const lh_mpm *mpm, int block, int side, int layer, lh_quad *velocity,
+                       lh_vec3 *impulse) {
+  int dimension = lh_mpm_dimension(mpm), edge = lh_tile_edge(dimension), axis = side / 2;
+  const int stride[3] = {1, edge, edge * edge};
+  const lh_quad *own = lh_mpm_momentum_tile(mpm, block);
+  for (int b = 0; b < (dimension == 3 ? edge : 1); b++)
+    for (int a = 0; a < edge; a++) {
+      int node = layer * stride[axis] + a * stride[(axis + 1) % dimension] +
+                 b * stride[(axis + 2) % dimension];
+      double *v = (double *)&velocity[node];
+      lh_vec3 before = lh_load3(v, 3);
+      hold(mpm->options.side[side], axis, side % 2 ? 1 : -1, v);
+      *impulse = lh_along3(*impulse, own[node][3], lh_sub3(lh_load3(v, 3), before));
+    }
+}
+
+/* With open knots, only the outermost nodes have a part in the velocity on a side. */
+void lh_mpm_hold_at_sides(const lh_mpm *mpm, int block, lh_quad *velocity,
+                          lh_block_result *result) {
+  int dimension = lh_mpm_dimension(mpm), sides = 0;
+  for (int side = 0; side < 2 * dimension; side++) {
+    int layer = side % 2 ? mpm->options.grid.cells[side / 2] + 1 : 0;
+    layer -= mpm->blocks.sites.at[block].corner[side / 2];
+    if (layer < 0 || layer >= lh_tile_edge(dimension)) continue;
+    if (mpm->options.side[side].kind == LH_SIDE_OPEN) continue;
+    lh_vec3 impulse = {0};
+    hold_layer(mpm, block, side, layer, velocity, &impulse);
+    if (result) lh_mpm_set_row(result->push[side], 0, 3, impulse);
+    sides |= 1 << side;
+  }
+  if (result) result->sides = sides;
+}

@@ -1,0 +1,262 @@
+/* What the files of mpm share.
+ *
+ * A substep is three passes over the blocks. Each block scatters into a tile of its own, and the
+ * next pass adds up the tiles that overlap it in a fixed order. So no two threads write the same
+ * node, and the bits do not depend on how the blocks are shared out.
+ *   1. momentum.c maps mass and momentum to the nodes.
+ *   2. stress.c strains the points by the velocities so mapped (MUSL), and maps their forces.
+ *   3. motion.c accelerates the nodes, and moves the points.
+ * Sides act on the nodes (nodes.c); walls and loads act on the points (contact.c, loads.c). */
+#pragma once
+
+#include "geometry/box_tree.h"
+#include "geometry/facet.h"
+#include "mpm/mpm.h"
+#include "mpm/state.h"
+#include "mpm/stencil.h"
+
+typedef LH_LIST(lh_vec3) lh_mpm_vectors;
+
+typedef struct {
+  lh_mpm_part given;
+  int memory;     /* numbers a point */
+  double size[3]; /* m: the edges of a point's box; 0 on an unused axis */
+} lh_addition;
+
+/* A wall's node goes from `from` at a `mean` velocity, which changes evenly by `gain`. */
+typedef struct {
+  lh_vec3 from, mean, gain;
+} lh_mpm_course;
+
+typedef struct {
+  bool is_plane, has_left_rest;
+  double friction, radius;
+  lh_mpm_vectors rest, place, velocity; /* of its nodes; the last two in this substep */
+  lh_mpm_vectors prescribed, force;     /* the first is empty unless it follows a motion */
+  LH_LIST(lh_mpm_course) course;
+  double start, lasts, speed;  /* of the course: s, within the solve; and its highest, m/s */
+  lh_ints pressed, is_pressed; /* the nodes with a force; and for each node, whether it has one */
+  lh_facets facets;
+  lh_box_tree tree;
+} lh_mpm_wall;
+
+/* A point against a wall, in one substep. */
+typedef struct {
+  int point, wall, facet;
+  double weight[4];      /* of the facet's nodes */
+  lh_vec3 normal;        /* away from the wall */
+  lh_vec3 spring, force; /* N, on the point: the elastic part, and all */
+  lh_vec3 from, carried; /* m: the point's place, and how far the wall moves there */
+  double room;           /* m: how much nearer to the wall the point may come */
+} lh_touch;
+
+/* A run of blocks for one thread, and what it finds. */
+typedef struct {
+  int first, end;
+  lh_doubles memory; /* of a batch */
+  lh_movers movers;
+  LH_LIST(lh_touch) touches;
+  size_t guarded;                    /* the touches that the third pass has been through */
+  double speed, sound, change, size; /* the largest squares that it met */
+  lh_status status;
+  lh_error err;
+} lh_share;
+
+typedef struct {
+  double push[6][3]; /* kg m/s: from each side */
+  int sides;         /* a bit for each that it borders */
+  int touches;
+} lh_block_result;
+
+struct lh_mpm {
+  lh_model model;
+  lh_mpm_options options;
+  LH_LIST(lh_addition) additions;
+  LH_LIST(lh_mpm_wall) walls;
+  LH_LIST(lh_doubles) loads;
+  struct {
+    lh_doubles force, added_mass;
+    unsigned long revision; /* of the committed state that they are for */
+  } fluid;
+  struct {
+    double total, from, to; /* s; a total of 0 means that the solve is whole */
+    int repeats;
+  } leg;
+  /* The rest is rebuilt from the state. */
+  lh_blocks blocks;
+  const lh_mpm_state *sorted; /* what the blocks were last sorted for, if it has not changed */
+  unsigned long sorted_view;
+  lh_doubles tile_room;
+  lh_quad *tiles; /* two for each block */
+  LH_LIST(lh_block_result) results;
+  LH_LIST(lh_share) shares;
+  int share_count, threads;
+  lh_ints first_touch, first_face, next_face;
+};
+
+/* One substep. If it has a `skeleton` it only fills that in, and leaves the state alone. */
+typedef struct {
+  lh_mpm *mpm;
+  lh_mpm_state *state;
+  double dt; /* s */
+  const lh_mpm_skeleton *skeleton;
+} lh_substep;
+
+static inline lh_mpm_state *lh_mpm_committed(const lh_mpm *mpm) {
+  return (lh_mpm_state *)mpm->model.committed;
+}
+static inline lh_mpm_state *lh_mpm_trial(const lh_mpm *mpm) {
+  return (lh_mpm_state *)mpm->model.trial;
+}
+static inline lh_mpm_state *lh_mpm_visible(const lh_mpm *mpm) {
+  return (lh_mpm_state *)lh_model_visible(&mpm->model);
+}
+static inline int lh_mpm_dimension(const lh_mpm *mpm) { return mpm->options.grid.dimension; }
+static inline const lh_addition *lh_mpm_addition(const lh_mpm *mpm, const lh_mpm_state *state,
+                                                 int part) {
+  return &mpm->additions.at[state->part_addition[part]];
+}
+static inline double *lh_mpm_memory(const lh_mpm *mpm, const lh_mpm_state *state, int part,
+                                    int row) {
+  size_t before = (size_t)(row - lh_mpm_part_start(state, part));
+  return state->memory + state->part_memory[part] +
+         before * (size_t)lh_mpm_addition(mpm, state, part)->memory;
+}
+/* Row i of a field with `dimension` or three columns. */
+static inline lh_vec3 lh_mpm_row(const double *field, size_t i, int columns) {
+  return lh_load3(field + i * (size_t)columns, columns);
+}
+static inline void lh_mpm_set_row(double *field, size_t i, int columns, lh_vec3 v) {
+  double *row = field + i * (size_t)columns;
+  row[0] = v.x, row[1] = v.y;
+  if (columns == 3) row[2] = v.z;
+}
+/* The middle of a box of this size is asked about this far off (m), so that a surface through it
+ * leaves it clearly on one side. */
+static inline lh_vec3 lh_mpm_nudge(const double *size) {
+  return (lh_vec3){3.1e-5 * size[0], 5.3e-5 * size[1], 9.7e-5 * size[2]};
+}
+static inline lh_quad *lh_mpm_momentum_tile(const lh_mpm *mpm, int block) {
+  return mpm->tiles + 2 * (size_t)block * (size_t)lh_tile_nodes(lh_mpm_dimension(mpm));
+}
+static inline lh_quad *lh_mpm_force_tile(const lh_mpm *mpm, int block) {
+  return lh_mpm_momentum_tile(mpm, block) + lh_tile_nodes(lh_mpm_dimension(mpm));
+}
+
+/* Takes a block's next batch, and weighs it. Start with a `row` of NULL. */
+LH_INLINE bool lh_mpm_next_batch(int dimension, const lh_substep *step, int block, lh_batch *b) {
+  const lh_blocks *blocks = &step->mpm->blocks;
+  const int *first = blocks->order.at + blocks->list.at[block].first;
+  b->row = b->row ? b->row + b->count : first;
+  int left = blocks->list.at[block].count - (int)(b->row - first);
+  if (left == 0) return false;
+  b->part = lh_mpm_part_of(step->state, b->row[0]);
+  b->count = left < LH_BATCH ? left : LH_BATCH;
+  while (b->row[b->count - 1] >= step->state->part_end[b->part]) b->count--;
+  lh_batch_weigh(dimension, blocks, block, step->state->place, b);
+  return true;
+}
+
+/* mpm.c */
+/* A change to the set-up works on a copy of the committed state, which it then keeps. */
+lh_status lh_mpm_begin_change(lh_mpm *mpm, lh_mpm_state **state, lh_error *err);
+void lh_mpm_keep_change(lh_mpm *mpm);
+/* "(x, y)" of a place, for messages. */
+typedef struct {
+  char text[80];
+} lh_mpm_where;
+lh_mpm_where lh_mpm_name_place(const lh_mpm *mpm, lh_vec3 place);
+
+/* passes.c */
+typedef lh_status (*lh_mpm_pass)(const lh_substep *step, int block, lh_share *share);
+/* Sorts the points of a state into blocks, and makes room for passes over them. */
+lh_status lh_mpm_sort(lh_mpm *mpm, lh_mpm_state *state, lh_error *err);
+/* The same, after a pass that has found the movers. */
+lh_status lh_mpm_resort(lh_mpm *mpm, lh_error *err);
+lh_status lh_mpm_run(const lh_substep *step, lh_mpm_pass pass, lh_error *err);
+
+/* momentum.c, stress.c, motion.c */
+lh_status lh_mpm_map_momentum(const lh_substep *step, int block, lh_share *share);
+lh_status lh_mpm_fit_affine(const lh_substep *step, lh_error *err);
+lh_status lh_mpm_map_forces(const lh_substep *step, int block, lh_share *share);
+/* Why the law gave no stress at a row. */
+lh_status lh_mpm_law_failed(const lh_mpm *mpm, const lh_mpm_state *state, int row, lh_error *err);
+lh_status lh_mpm_move(const lh_substep *step, int block, lh_share *share);
+lh_status lh_mpm_read_motion(const lh_substep *step, int block, lh_share *share);
+
+/* nodes.c. Each writes the nodes of a block's tile. */
+/* The mapped velocity, and in fourth place the inverse of the mass. */
+void lh_mpm_node_velocities(const lh_mpm *mpm, int block, lh_quad *velocity);
+/* That at the end of the substep, from the mapped one. */
+void lh_mpm_node_advance(const lh_substep *step, int block, const lh_quad *mapped, lh_quad *next);
+/* Makes velocities obey the sides, and notes the impulses if there is a `result`. */
+void lh_mpm_hold_at_sides(const lh_mpm *mpm, int block, lh_quad *velocity, lh_block_result *result);
+
+/* step.c */
+lh_status lh_mpm_solve(lh_model *model, double dt, lh_error *err);
+double lh_mpm_stable_dt(lh_model *model);
+/* The first two passes of a substep of the committed state, and then lh_mpm_read_motion. */
+lh_status lh_mpm_rehearse(lh_mpm *mpm, const lh_mpm_skeleton *out, lh_error *err);
+
+/* points.c */
+/* Removes the rows whose entry is negative, and overwrites the others with their new rows. */
+void lh_mpm_remove(const lh_mpm *mpm, lh_mpm_state *state, int *fate);
+/* Makes a point new material under a stress (Pa). */
+lh_status lh_mpm_prestress(const lh_mpm *mpm, lh_mpm_state *state, int row, const double *stress,
+                           lh_error *err);
+/* Follow a change of the velocities, or of the stresses. */
+void lh_mpm_note_velocities(lh_mpm_state *state, int first_row);
+lh_status lh_mpm_note_stresses(lh_mpm *mpm, lh_mpm_state *state, lh_error *err);
+
+/* fields.c */
+void lh_mpm_stats(lh_model *model, const lh_store *store, lh_stats *stats);
+/* Of up to LH_BATCH rows of one part: six numbers each, and the largest modulus (Pa). */
+lh_status lh_mpm_stresses(lh_mpm *mpm, const lh_mpm_state *state, const int *row, int count,
+                          double *stress, double *modulus, lh_error *err);
+lh_status lh_mpm_read_rows(lh_mpm *mpm, lh_mpm_field field, const int *row, size_t count,
+                           double *values, lh_error *err);
+
+/* walls.c */
+/* Fills a zeroed wall. Release it even after a failure. */
+lh_status lh_mpm_wall_build(const lh_mpm *mpm, const lh_mesh *mesh, lh_mpm_wall *wall,
+                            lh_error *err);
+void lh_mpm_wall_release(lh_mpm_wall *wall);
+void lh_mpm_wall_fit_boxes(lh_mpm_wall *wall);
+/* Of a plane as a state has it: a place on it, and its normal. */
+void lh_mpm_plane(const lh_mpm *mpm, const lh_mpm_state *state, int wall, lh_vec3 *place,
+                  lh_vec3 *normal);
+/* The first row of a wall's nodes in a state, or -1 if it has never moved. */
+int lh_mpm_wall_row(const lh_mpm_state *state, int wall);
+/* Gives a wall those rows. */
+lh_status lh_mpm_mobilise(const lh_mpm *mpm, lh_mpm_state *state, int wall, lh_error *err);
+
+/* wall_path.c. Times count from the start of the solve (s). */
+/* Sets the courses of a leg, and the highest speed on them (m/s). */
+lh_status lh_mpm_plan_walls(lh_mpm *mpm, lh_mpm_state *state, double total, double from, double to,
+                            double *speed, lh_error *err);
+/* For the substep that starts at `time`. */
+void lh_mpm_pose_walls(lh_mpm *mpm, double time, double dt);
+/* As a state has them. */
+void lh_mpm_pose_walls_as(lh_mpm *mpm, const lh_mpm_state *state);
+/* Writes their motion and their forces at the end of a leg. */
+lh_status lh_mpm_record_walls(lh_mpm *mpm, lh_mpm_state *state, double total, double time,
+                              lh_error *err);
+
+/* contact.c */
+/* Adds the walls' forces on a batch, whose stress is laid out as a law gives it. */
+lh_status lh_mpm_touch_walls(const lh_substep *step, const lh_batch *b, const double *stress,
+                             const lh_quad *velocity, lh_quad *force, lh_share *share);
+/* Takes back the part of their move that would carry points into a wall. */
+void lh_mpm_guard(const lh_substep *step, const lh_touch *touch, int count);
+lh_status lh_mpm_index_touches(lh_mpm *mpm, const lh_mpm_state *state, lh_error *err);
+/* Keeps the touches of a substep, and gives the walls that `part` of their forces. */
+lh_status lh_mpm_keep_touches(lh_mpm *mpm, lh_mpm_state *state, double part, lh_error *err);
+
+/* loads.c */
+lh_status lh_mpm_index_faces(lh_mpm *mpm, const lh_mpm_state *state, lh_error *err);
+/* Deforms a batch's faces by `strain`, laid out as a law takes it, and adds their loads. */
+void lh_mpm_load_faces(const lh_substep *step, const lh_batch *b, const double *strain,
+                       lh_quad *force);
+
+/* immersion.c: takes up the fluid's new forces, if there are any. */
+lh_status lh_mpm_take_fluid(const lh_mpm *mpm, lh_mpm_state *state, lh_error *err);

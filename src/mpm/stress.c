@@ -1,0 +1,144 @@
+/* The second pass: strain from the nodes, stress from the laws, and forces back to the nodes. The
+ * stress lives only in a batch, so it costs no memory. */
+#include "material/moving.h"
+#include "mpm/solver.h"
+
+_Static_assert(LH_GROUP % LH_MOVING_LANES == 0, "a batch has room for whole groups of a law");
+
+typedef struct {
+  _Alignas(64) double strain[9][LH_BATCH]; /* dt dv_i/dx_j */
+  double stress[6][LH_BATCH], modulus[LH_BATCH];
+  double growth[LH_BATCH]; /* the volume over that before the substep */
+} response;
+
+LH_INLINE void find_strain(int dimension, const lh_quad *velocity, double dt, const lh_batch *b,
+                           response *r) {
+  for (int l = 0; l < b->count; l++) {
+    lh_local v = lh_gather(dimension, velocity, b, l);
+#pragma GCC unroll 3
+    for (int j = 0; j < dimension; j++) {
+      lh_quad column = v.slope[j] * dt;
+#pragma GCC unroll 3
+      for (int i = 0; i < dimension; i++) r->strain[i * dimension + j][l] = column[i];
+    }
+  }
+  for (int l = b->count; l < b->lanes; l++)
+    for (int k = 0; k < dimension * dimension; k++) r->strain[k][l] = 0;
+#pragma omp simd simdlen(LH_GROUP)
+  for (int l = 0; l < b->lanes; l++) {
+    double(*e)[LH_BATCH] = r->strain;
+    if (dimension == 2) {
+      r->growth[l] = (1 + e[0][l]) * (1 + e[3][l]) - e[1][l] * e[2][l];
+      continue;
+    }
+    double xx = 1 + e[0][l], yy = 1 + e[4][l], zz = 1 + e[8][l];
+    r->growth[l] = xx * (yy * zz - e[5][l] * e[7][l]) -
+                   e[1][l] * (e[3][l] * zz - e[5][l] * e[6][l]) +
+                   e[2][l] * (e[3][l] * e[7][l] - yy * e[6][l]);
+  }
+}
+
+LH_INLINE lh_status respond(int dimension, const lh_substep *step, const lh_batch *b, response *r,
+                            lh_share *share) {
+  const lh_addition *addition = lh_mpm_addition(step->mpm, step->state, b->part);
+  const lh_solid *law = &addition->given.law;
+  const int size = addition->memory, start = lh_mpm_part_start(step->state, b->part);
+  LH_TRY(LH_RESERVE(share->memory, (size_t)size * LH_BATCH, &share->err));
+  double *lanes = share->memory.at, *memory = lh_mpm_memory(step->mpm, step->state, b->part, start);
+  for (int l = 0; l < b->lanes; l++) {
+    const double *own = memory + (size_t)(b->row[l < b->count ? l : 0] - start) * size;
+    for (int k = 0; k < size; k++) lanes[k * LH_BATCH + l] = own[k];
+  }
+  bool stiffens = law->feels_suction || !law->advance;
+  lh_moving_advance(law, &(lh_moving_points){.count = (size_t)b->count,
+                                             .stride = LH_BATCH,
+                                             .dimension = dimension,
+                                             .step = r->strain[0],
+                                             .state = lanes,
+                                             .stress = r->stress[0],
+                                             .modulus = stiffens ? r->modulus : NULL,
+                                             .dt = step->dt,
+                                             .width = step->mpm->options.grid.spacing[0]});
+  for (int l = 0; !step->skeleton && l < b->count; l++) {
+    double *own = memory + (size_t)(b->row[l] - start) * size;
+    for (int k = 0; k < size; k++) own[k] = lanes[k * LH_BATCH + l];
+  }
+  double modulus = law->lambda + 2 * law->mu;
+  for (int l = 0; stiffens && l < b->count; l++) modulus = lh_max(r->modulus[l], modulus);
+  share->sound = lh_max(share->sound, modulus / law->density);
+  return LH_OK;
+}
+
+lh_status lh_mpm_law_failed(const lh_mpm *mpm, const lh_mpm_state *state, int row, lh_error *err) {
+  const lh_solid *law = &lh_mpm_addition(mpm, state, lh_mpm_part_of(state, row))->given.law;
+  const char *reason = law->failure ? law->failure(law) : NULL;
+  return lh_fail(err, LH_NOT_FINITE,
+                 "the material at %s is crushed, or its law has no answer; try a shorter substep "
+                 "or a stiffer material%s%s",
+                 lh_mpm_name_place(mpm, lh_mpm_row(state->place, row, lh_mpm_dimension(mpm))).text,
+                 reason ? ". " : "", reason ? reason : "");
+}
+
+/* The first point that is inside out or has no stress, or -1. */
+LH_INLINE int first_unsound(int dimension, const lh_batch *b, const response *r) {
+  int unsound = 0;
+#pragma omp simd reduction(max : unsound)
+  for (int l = 0; l < b->count; l++) {
+    double sum = 0;
+    for (int k = 0; k < 2 * dimension; k++) sum += r->stress[k][l];
+    int rank = (r->growth[l] > 0) & (sum - sum == 0) ? 0 : LH_BATCH - l;
+    unsound = rank > unsound ? rank : unsound;
+  }
+  return unsound ? LH_BATCH - unsound : -1;
+}
+
+/* f_i = N_i (m g + f) - V stress grad N_i (Sulsky, Zhou and Schreyer 1995). */
+LH_INLINE void scatter_forces(int dimension, const lh_substep *step, const lh_batch *b,
+                              const response *r, lh_quad *tile) {
+  const lh_mpm_state *state = step->state;
+  const double *fluid = lh_mpm_rows(state, LH_AT_IMMERSED) ? state->fluid_force : NULL;
+  const double *masses = state->mass, (*s)[LH_BATCH] = r->stress;
+  const double per_density = 1 / lh_mpm_addition(step->mpm, state, b->part)->given.law.density;
+  const lh_vec3 g = step->mpm->options.gravity;
+  const bool keeps = !step->skeleton;
+  double *swells = state->swell;
+  for (int l = 0; l < b->count; l++) {
+    size_t p = (size_t)b->row[l];
+    double mass = masses[p], swell = swells[p] * r->growth[l];
+    if (keeps) swells[p] = swell;
+    double xz = dimension == 3 ? s[5][l] : 0, yz = dimension == 3 ? s[4][l] : 0;
+    double pull = -mass * per_density * swell;
+    lh_local force = {(lh_quad){g.x, g.y, g.z} * mass,
+                      {(lh_quad){s[0][l], s[3][l], xz} * pull,
+                       (lh_quad){s[3][l], s[1][l], yz} * pull, (lh_quad){xz, yz, s[2][l]} * pull}};
+    if (fluid) force.value += lh_quad_load(dimension, fluid + p * dimension, 0);
+    lh_scatter(dimension, true, force, b, l, tile);
+  }
+}
+
+LH_INLINE lh_status map_forces(int dimension, const lh_substep *step, int block, lh_share *share) {
+  lh_mpm *mpm = step->mpm;
+  lh_quad velocity[LH_MOST_TILE_NODES], *tile = lh_mpm_force_tile(mpm, block);
+  lh_mpm_node_velocities(mpm, block, velocity);
+  lh_mpm_hold_at_sides(mpm, block, velocity, NULL);
+  for (int i = 0; i < lh_tile_nodes(dimension); i++) tile[i] = (lh_quad){0};
+  size_t touches = share->touches.count;
+  lh_batch b;
+  response r;
+  for (b.row = NULL; lh_mpm_next_batch(dimension, step, block, &b);) {
+    find_strain(dimension, velocity, step->dt, &b, &r);
+    LH_TRY(respond(dimension, step, &b, &r, share));
+    int unsound = first_unsound(dimension, &b, &r);
+    if (unsound >= 0) return lh_mpm_law_failed(mpm, step->state, b.row[unsound], &share->err);
+    scatter_forces(dimension, step, &b, &r, tile);
+    if (lh_mpm_rows(step->state, LH_AT_FACE)) lh_mpm_load_faces(step, &b, r.strain[0], tile);
+    if (mpm->walls.count) LH_TRY(lh_mpm_touch_walls(step, &b, r.stress[0], velocity, tile, share));
+  }
+  mpm->results.at[block].touches = (int)(share->touches.count - touches);
+  return LH_OK;
+}
+
+LH_VECTORISED lh_status lh_mpm_map_forces(const lh_substep *step, int block, lh_share *share) {
+  return lh_mpm_dimension(step->mpm) == 2 ? map_forces(2, step, block, share)
+                                          : map_forces(3, step, block, share);
+}

@@ -1,0 +1,143 @@
+/* The motion of the walls within a solve, and the forces that they end it with. */
+#include "mpm/solver.h"
+
+enum { BY_DISPLACEMENT = 1 << LH_WALL_DISPLACEMENT, BY_VELOCITY = 1 << LH_WALL_VELOCITY };
+
+/* A velocity alone gives the displacement by the trapezoidal rule, as the coupling schemes expect.
+ */
+static lh_mpm_course led_course(const lh_mpm_state *state, int led, size_t row, double dt) {
+  lh_mpm_course course = {.from = lh_mpm_row(state->wall_displacement, row, 3)};
+  lh_vec3 first = lh_mpm_row(state->wall_velocity, row, 3);
+  if (led & BY_VELOCITY) {
+    course.gain = lh_sub3(lh_mpm_row(state->aimed_velocity, row, 3), first);
+    course.mean = lh_along3(first, 0.5, course.gain);
+  }
+  if (led & BY_DISPLACEMENT)
+    course.mean =
+        lh_scale3(1 / dt, lh_sub3(lh_mpm_row(state->aimed_displacement, row, 3), course.from));
+  return course;
+}
+
+static lh_status plan(lh_mpm_wall *wall, const lh_mpm_state *state, int index, double start,
+                      double lasts, lh_error *err) {
+  size_t first = (size_t)lh_mpm_wall_row(state, index);
+  LH_TRY(LH_RESIZE(wall->course, wall->rest.count, err));
+  wall->start = start, wall->lasts = lasts, wall->speed = 0;
+  for (size_t i = 0; i < wall->rest.count; i++) {
+    lh_mpm_course course = led_course(state, state->wall_led[index], first + i, lasts);
+    if (wall->prescribed.count)
+      course.mean = lh_scale3(1 / lasts, lh_sub3(wall->prescribed.at[i], course.from));
+    wall->course.at[i] = course;
+    wall->speed = lh_max(wall->speed, lh_length3(course.mean) + lh_length3(course.gain) / 2);
+  }
+  return LH_OK;
+}
+
+static void forget_forces(lh_mpm_wall *wall) {
+  for (size_t i = 0; i < wall->pressed.count; i++) {
+    wall->force.at[wall->pressed.at[i]] = (lh_vec3){0};
+    wall->is_pressed.at[wall->pressed.at[i]] = false;
+  }
+  wall->pressed.count = 0;
+}
+
+lh_status lh_mpm_plan_walls(lh_mpm *mpm, lh_mpm_state *state, double total, double from, double to,
+                            double *speed, lh_error *err) {
+  *speed = 0;
+  lh_mpm_pose_walls_as(mpm, state);
+  for (int w = 0; w < (int)mpm->walls.count; w++) {
+    lh_mpm_wall *wall = &mpm->walls.at[w];
+    if (from == 0) {
+      forget_forces(wall);
+      wall->course.count = 0, wall->speed = 0;
+    }
+    if (wall->prescribed.count) {
+      LH_TRY(lh_mpm_mobilise(mpm, state, w, err));
+      LH_TRY(plan(wall, state, w, from, to - from, err));
+    } else if (from == 0 && lh_mpm_wall_row(state, w) >= 0) {
+      LH_TRY(plan(wall, state, w, 0, total, err));
+    }
+    if (wall->course.count && wall->speed == 0)
+      lh_fill(wall->velocity.at, 0, wall->rest.count * sizeof(lh_vec3));
+    *speed = lh_max(*speed, wall->speed);
+  }
+  return LH_OK;
+}
+
+static lh_vec3 displacement_at(const lh_mpm_wall *wall, size_t node, double time) {
+  const lh_mpm_course *course = &wall->course.at[node];
+  double gone = time - wall->start;
+  lh_vec3 mean = lh_along3(course->mean, (gone / wall->lasts - 1) / 2, course->gain);
+  return lh_along3(course->from, gone, mean);
+}
+
+static lh_vec3 velocity_at(const lh_mpm_wall *wall, size_t node, double time) {
+  const lh_mpm_course *course = &wall->course.at[node];
+  return lh_along3(course->mean, (time - wall->start) / wall->lasts - 0.5, course->gain);
+}
+
+static void refit(lh_mpm_wall *wall) {
+  lh_mpm_wall_fit_boxes(wall);
+  lh_box_tree_refit(&wall->tree);
+}
+
+void lh_mpm_pose_walls(lh_mpm *mpm, double time, double dt) {
+  for (size_t w = 0; w < mpm->walls.count; w++) {
+    lh_mpm_wall *wall = &mpm->walls.at[w];
+    if (wall->speed == 0) continue;
+    for (size_t i = 0; i < wall->rest.count; i++) {
+      wall->place.at[i] = lh_add3(wall->rest.at[i], displacement_at(wall, i, time));
+      wall->velocity.at[i] = velocity_at(wall, i, time + dt / 2);
+    }
+    refit(wall);
+  }
+}
+
+void lh_mpm_pose_walls_as(lh_mpm *mpm, const lh_mpm_state *state) {
+  for (int w = 0; w < (int)mpm->walls.count; w++) {
+    lh_mpm_wall *wall = &mpm->walls.at[w];
+    int first = lh_mpm_wall_row(state, w);
+    if (first < 0 && !wall->has_left_rest) continue;
+    wall->has_left_rest = first >= 0;
+    for (size_t i = 0; i < wall->rest.count; i++) {
+      wall->place.at[i] = wall->rest.at[i], wall->velocity.at[i] = (lh_vec3){0};
+      if (first < 0) continue;
+      wall->place.at[i] =
+          lh_add3(wall->rest.at[i], lh_mpm_row(state->wall_displacement, (size_t)first + i, 3));
+      wall->velocity.at[i] = lh_mpm_row(state->wall_velocity, (size_t)first + i, 3);
+    }
+    refit(wall);
+  }
+}
+
+/* What was aimed at is reached to the bit. A displacement, once reached, holds the wall there. */
+static void record_motion(const lh_mpm_wall *wall, lh_mpm_state *state, int index, double time,
+                          bool ends) {
+  int led = ends ? state->wall_led[index] : 0;
+  for (size_t i = 0, row = (size_t)lh_mpm_wall_row(state, index); i < wall->rest.count;
+       i++, row++) {
+    lh_vec3 displacement = displacement_at(wall, i, time), velocity = velocity_at(wall, i, time);
+    if (wall->prescribed.count) displacement = wall->prescribed.at[i];
+    if (led & BY_DISPLACEMENT) displacement = lh_mpm_row(state->aimed_displacement, row, 3);
+    if (led & BY_VELOCITY) velocity = lh_mpm_row(state->aimed_velocity, row, 3);
+    lh_mpm_set_row(state->wall_displacement, row, 3, displacement);
+    lh_mpm_set_row(state->wall_velocity, row, 3, velocity);
+  }
+  if (led & BY_DISPLACEMENT) state->wall_led[index] = 0;
+}
+
+lh_status lh_mpm_record_walls(lh_mpm *mpm, lh_mpm_state *state, double total, double time,
+                              lh_error *err) {
+  size_t row = 0;
+  state->store.count[LH_AT_PRESSED] = 0;
+  for (int w = 0; w < (int)mpm->walls.count; w++) {
+    const lh_mpm_wall *wall = &mpm->walls.at[w];
+    if (wall->course.count) record_motion(wall, state, w, time, time == total);
+    LH_TRY(lh_store_resize(&state->store, LH_AT_PRESSED, row + wall->pressed.count, err));
+    for (size_t i = 0; i < wall->pressed.count; i++, row++) {
+      state->pressed_node[2 * row] = w, state->pressed_node[2 * row + 1] = wall->pressed.at[i];
+      lh_mpm_set_row(state->pressed_force, row, 3, wall->force.at[wall->pressed.at[i]]);
+    }
+  }
+  return LH_OK;
+}

@@ -34,4 +34,7 @@ local result = lahar.run {
   model = coupled, stop = p.stop, dt = p.dt, frames = { every = 0.1 },
   probes = { bulge = { unit = "m", read = bulge } },
 }
-return { largest_bulge = result.probes.bulge:max(), last_bulge = bulge(), front = water:stats().bounds.max[1] }
+return {
+  largest_bulge = result.probes.bulge:max(), last_bulge = bulge(), front = water:stats().bounds.max[1],
+  cells = water:mesh():stats().cells,
+}

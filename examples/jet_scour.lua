@@ -1,7 +1,7 @@
 -- A plane jet plunges through shallow water on to sand, scours it on either side, and heaps it further out
 -- (after Oñate and others 2012, figure 3). The water leaves over the ends of the tank.
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 0.01, stop = 2, dt = 2.5e-3, erosion_energy = 1e3 } -- m, s, s, J/m^3
+local p = lahar.parameters { spacing = 0.01, stop = 2, dt = 2.5e-3, erosion_energy = 1e3, width = 0.12 } -- SI
 local fluid = lahar.material.newtonian { density = 1000, viscosity = 1e-3 } -- kg/m^3, Pa s
 
 local water = lahar.pfem.new { name = "water", spacing = p.spacing, gravity = { 0, -9.81 } }
@@ -10,7 +10,8 @@ water:add_wall {
   name = "tank", mesh = lahar.mesh.polyline { points = { { -0.5, 0.2 }, { -0.5, 0 }, { 0.5, 0 }, { 0.5, 0.2 } } },
 }
 water:add_inlet {
-  mesh = lahar.mesh.polyline { points = { { -0.06, 0.36 }, { 0.06, 0.36 } } }, material = fluid, velocity = { 0, -1 },
+  mesh = lahar.mesh.polyline { points = { { -p.width / 2, 0.36 }, { p.width / 2, 0.36 } } },
+  material = fluid, velocity = { 0, -1 },
 }
 for _, side in ipairs { -1, 1 } do water:add_outlet { plane = { point = { 0.56 * side, 0 }, normal = { side, 0 } } } end
 water:add_outlet { plane = { point = { 0, -0.05 }, normal = { 0, -1 } } }

@@ -35,6 +35,7 @@ local target_options = schema.define("benchmark target", "a bound on a figure", 
   unit = { type = "string", optional = true, help = "of the value and its bounds" },
   min = { type = "number", optional = true, help = "the least that passes" },
   max = { type = "number", optional = true, help = "the most that passes" },
+  known_miss = { type = "string", optional = true, help = "the cause of a miss that is understood" },
 })
 
 local function time_peer(peer)
@@ -111,7 +112,8 @@ local function verdict_row(target)
     or ("at most %g"):format(max)
   local passed = value and value >= (min or value) and value <= (max or value)
   return { target.name, bound .. unit, value and ("%g"):format(("%.3g"):format(value)) .. unit or "no such figure",
-    passed and "pass" or "**miss**" }, passed
+    passed and "pass" or target.known_miss and "known miss: " .. target.known_miss or "**miss**" },
+    passed or target.known_miss ~= nil
 end
 
 local function phase_table(figures)

@@ -80,6 +80,15 @@ describe("a membrane", function()
     support.close(1e6 * (1.3 ^ 2 - 1.3 ^ -4), cap:sample("stress", { 0, 0, 1 })[1], 0.01)
   end)
 
+  it("rests under its prestress, without iterating on rounding errors", function()
+    local sheet = model(square("tri3", 7), { kind = "membrane", thickness = 1e-3, prestress = 1e8 },
+      { analysis = "implicit" })
+    sheet:fix { on = "boundary" }
+    sheet:step(1e-3, 3)
+    assert.is_true(sheet:stats().iterations <= 3)
+    assert.is_true(sheet:field "displacement":rms() < 1e-15)
+  end)
+
   it("has its prestress in any law", function()
     for _, material in ipairs { members.steel(), members.steel "saint_venant", members.steel "neo_hookean" } do
       local first, second = strain(material, true, { { 0, 0 } }, 0.05 * E)()

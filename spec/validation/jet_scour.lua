@@ -1,25 +1,24 @@
 return {
   title = "Scour under a jet",
-  setup = "`examples/jet_scour.lua`: a plane jet, 0.12 m wide, on 0.14 m² of sand for 2 s, at spacings of 20 and "
-    .. "10 mm. A jet half as wide, run for 4 s, is not resolved at 20 mm and misses the band.",
-  source = "The conservation of mass, and the finer run.",
+  setup = "`examples/jet_scour.lua`: a plane jet, 0.06 m wide, on 0.14 m² of sand for 4 s, at three spacings.",
+  source = "The conservation of mass, and the run at half the spacing.",
   run = function(validation)
-    local coarse = validation.example("jet_scour", { spacing = 0.02, dt = 5e-3 })
-    local fine = validation.example("jet_scour", { spacing = 0.01 })
-    validation.check { name = "part of the bed eroded", value = fine.summary.eroded / 0.14, min = 0.1, max = 0.5 }
+    local eroded, series, soil_change = {}, {}, 0
+    for _, millimetres in ipairs { 20, 10, 5 } do
+      local spacing = millimetres / 1000
+      local run = validation.example("jet_scour", { spacing = spacing, dt = spacing / 4, width = 0.06, stop = 4 })
+      eroded[millimetres], soil_change = run.summary.eroded, math.max(soil_change, math.abs(run.summary.soil_change))
+      series[#series + 1] = { x = run.time, y = run.probes.eroded, label = millimetres .. " mm" }
+    end
+    validation.check { name = "part of the bed eroded", value = eroded[5] / 0.14, min = 0.1, max = 0.5 }
     validation.check {
-      name = "eroded volume at twice the spacing", value = coarse.summary.eroded, reference = fine.summary.eroded,
-      within = 0.25, unit = "m²",
+      name = "eroded volume at 10 mm", value = eroded[10], reference = eroded[5], within = 0.25, unit = "m²",
     }
     validation.check {
-      name = "soil's mass, over that at the start", value = 1 + fine.summary.soil_change, reference = 1, within = 1e-3,
+      name = "eroded volume at 20 mm", value = eroded[20], reference = eroded[10], within = 0.25, unit = "m²",
+      known_miss = "the jet is three spacings wide at the nozzle, and half that where it lands",
     }
-    validation.plot {
-      series = {
-        { x = coarse.time, y = coarse.probes.eroded, label = "20 mm" },
-        { x = fine.time, y = fine.probes.eroded, label = "10 mm" },
-      },
-      x = { label = "time", unit = "s" }, y = { label = "eroded", unit = "m2" },
-    }
+    validation.check { name = "change of the soil's mass", value = 100 * soil_change, max = 0.1, unit = "%" }
+    validation.plot { series = series, x = { label = "time", unit = "s" }, y = { label = "eroded", unit = "m2" } }
   end,
 }

@@ -64,12 +64,15 @@ static lh_status solve(void *context, double *r, double tolerance, lh_error *err
   return lh_fem_system_solve(((lh_fem_step *)context)->fem, r, tolerance, err);
 }
 
-/* A law written in Lua may subtract numbers near 1, so that its stress has an error even at rest.
- * This is the displacement (m) of as large a strain. */
+/* A stress has an error even at rest if it is a prestress, or if a law written in Lua subtracts
+ * numbers near 1. This is the displacement (m) of as large a strain. */
 static double noise_of_laws(const lh_fem *fem) {
   double strain = 0, min[3], max[3], size = 0;
-  for (size_t p = 0; p < fem->body.plan->parts.count; p++)
-    strain = fmax(strain, fem->body.plan->parts.at[p].law.noise);
+  for (size_t p = 0; p < fem->body.plan->parts.count; p++) {
+    const lh_solid *law = &fem->body.plan->parts.at[p].law;
+    double prestrain = fabs(fem->body.plan->parts.at[p].section.prestress) / law->mu;
+    strain = fmax(strain, fmax(law->noise, 8 * DBL_EPSILON * prestrain));
+  }
   if (strain == 0) return 0;
   lh_mesh_bounds(fem->body.mesh, min, max);
   for (int k = 0; k < fem->dimension; k++) size = fmax(size, max[k] - min[k]);

@@ -56,8 +56,8 @@ static elastic_state state_at(const double *c, double level, double ratio) {
   double gain = 3 * c[COUPLING] * shear / c[SWELLING], boost = 1 + gain * shear / 2;
   double slope = ratio / boost, square = c[SLOPE] * c[SLOPE];
   double by_slope = 2 * slope / (square + slope * slope);
-  elastic_state s = {level, ratio, .shear = {shear, (1 - 3 * c[COUPLING] * compliance) * shear}};
-  s.shear.by_ratio = compliance;
+  elastic_state s = {.level = level, .ratio = ratio};
+  s.shear = (quantity){shear, (1 - 3 * c[COUPLING] * compliance) * shear, compliance};
   s.boost = (quantity){boost, gain * s.shear.by_level, gain * compliance};
   s.slope =
       (quantity){slope, -slope * s.boost.by_level / boost, (1 - slope * s.boost.by_ratio) / boost};

@@ -15,6 +15,7 @@ sources += files(
   'points.c',
   'region.c',
   'sample.c',
+  'sides.c',
   'step.c',
   'stress.c',
   'wall_path.c',

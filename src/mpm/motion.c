@@ -102,8 +102,8 @@ LH_VECTORISED lh_status lh_mpm_read_motion(const lh_substep *step, int block, lh
   lh_quad now[LH_MOST_TILE_NODES], next[LH_MOST_TILE_NODES];
   lh_mpm_node_velocities(step->mpm, block, now);
   lh_mpm_node_advance(step, block, now, next);
-  lh_mpm_hold_at_sides(step->mpm, block, now, NULL);
-  lh_mpm_hold_at_sides(step->mpm, block, next, NULL);
+  lh_mpm_hold_as_before(step, block, now);
+  lh_mpm_hold_at_sides(step->mpm, block, next, &step->mpm->results.at[block]);
   if (lh_mpm_dimension(step->mpm) == 2)
     read_points(2, step, block, now, next);
   else

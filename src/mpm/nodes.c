@@ -1,4 +1,4 @@
-/* The nodes of a block: sums over the tiles that share them, and the sides of the grid. */
+/* The nodes of a block: sums over the tiles that share them. */
 #include "mpm/solver.h"
 
 /* Adds what a neighbour's tile has on this one's nodes. `way` is 0, 1 or 2 along each axis. */
@@ -56,51 +56,4 @@ LH_VECTORISED void lh_mpm_node_advance(const lh_substep *step, int block, const 
   sum_tiles(mpm, block, lh_mpm_force_tile(mpm, 0), next);
   for (int i = 0, nodes = lh_tile_nodes(lh_mpm_dimension(mpm)); i < nodes; i++)
     next[i] = (mapped[i] + next[i] * (mapped[i][3] * dt)) * kept;
-}
-
-/* What a side does to a velocity. One that slides lets go of what leaves it. */
-static void hold(lh_mpm_side side, int axis, double outward, double *v) {
-  double approach = outward * v[axis], kept = 0;
-  if (side.kind == LH_SIDE_SLIDES) {
-    if (approach <= 0) return;
-    v[axis] = 0;
-    if (side.friction == 0) return;
-    double sliding = sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
-    kept = sliding > side.friction * approach ? 1 - side.friction * approach / sliding : 0;
-  }
-  for (int k = 0; k < 3; k++) v[k] *= kept;
-}
-
-/* On the nodes of one `layer` across an axis. The impulse is on the block's own share of them. */
-static void hold_layer(const lh_mpm *mpm, int block, int side, int layer, lh_quad *velocity,
-                       lh_vec3 *impulse) {
-  int dimension = lh_mpm_dimension(mpm), edge = lh_tile_edge(dimension), axis = side / 2;
-  const int stride[3] = {1, edge, edge * edge};
-  const lh_quad *own = lh_mpm_momentum_tile(mpm, block);
-  for (int b = 0; b < (dimension == 3 ? edge : 1); b++)
-    for (int a = 0; a < edge; a++) {
-      int node = layer * stride[axis] + a * stride[(axis + 1) % dimension] +
-                 b * stride[(axis + 2) % dimension];
-      double *v = (double *)&velocity[node];
-      lh_vec3 before = lh_load3(v, 3);
-      hold(mpm->options.side[side], axis, side % 2 ? 1 : -1, v);
-      *impulse = lh_along3(*impulse, own[node][3], lh_sub3(lh_load3(v, 3), before));
-    }
-}
-
-/* With open knots, only the outermost nodes have a part in the velocity on a side. */
-void lh_mpm_hold_at_sides(const lh_mpm *mpm, int block, lh_quad *velocity,
-                          lh_block_result *result) {
-  int dimension = lh_mpm_dimension(mpm), sides = 0;
-  for (int side = 0; side < 2 * dimension; side++) {
-    int layer = side % 2 ? mpm->options.grid.cells[side / 2] + 1 : 0;
-    layer -= mpm->blocks.sites.at[block].corner[side / 2];
-    if (layer < 0 || layer >= lh_tile_edge(dimension)) continue;
-    if (mpm->options.side[side].kind == LH_SIDE_OPEN) continue;
-    lh_vec3 impulse = {0};
-    hold_layer(mpm, block, side, layer, velocity, &impulse);
-    if (result) lh_mpm_set_row(result->push[side], 0, 3, impulse);
-    sides |= 1 << side;
-  }
-  if (result) result->sides = sides;
 }

@@ -6,7 +6,7 @@
  *   1. momentum.c maps mass and momentum to the nodes.
  *   2. stress.c strains the points by the velocities so mapped (MUSL), and maps their forces.
  *   3. motion.c accelerates the nodes, and moves the points.
- * Sides act on the nodes (nodes.c); walls and loads act on the points (contact.c, loads.c). */
+ * Sides act on the nodes (sides.c); walls and loads act on the points (contact.c, loads.c). */
 #pragma once
 
 #include "geometry/box_tree.h"
@@ -64,6 +64,7 @@ typedef struct {
 
 typedef struct {
   double push[6][3]; /* kg m/s: from each side */
+  int grip[6][6];    /* for each side, a row of the state's */
   int sides;         /* a bit for each that it borders */
   int touches;
 } lh_block_result;
@@ -184,13 +185,17 @@ lh_status lh_mpm_law_failed(const lh_mpm *mpm, const lh_mpm_state *state, int ro
 lh_status lh_mpm_move(const lh_substep *step, int block, lh_share *share);
 lh_status lh_mpm_read_motion(const lh_substep *step, int block, lh_share *share);
 
-/* nodes.c. Each writes the nodes of a block's tile. */
+/* nodes.c, sides.c. Each writes the nodes of a block's tile. */
 /* The mapped velocity, and in fourth place the inverse of the mass. */
 void lh_mpm_node_velocities(const lh_mpm *mpm, int block, lh_quad *velocity);
 /* That at the end of the substep, from the mapped one. */
 void lh_mpm_node_advance(const lh_substep *step, int block, const lh_quad *mapped, lh_quad *next);
-/* Makes velocities obey the sides, and notes the impulses if there is a `result`. */
-void lh_mpm_hold_at_sides(const lh_mpm *mpm, int block, lh_quad *velocity, lh_block_result *result);
+/* Makes those obey the sides, and notes what the sides did. */
+void lh_mpm_hold_at_sides(const lh_mpm *mpm, int block, lh_quad *next, lh_block_result *result);
+/* Holds the mapped velocities where the sides held the nodes in the last substep. */
+void lh_mpm_hold_as_before(const lh_substep *step, int block, lh_quad *mapped);
+/* Keeps what the sides did in a substep, and gives them that `part` of their forces. */
+lh_status lh_mpm_keep_grips(const lh_substep *step, double part, lh_error *err);
 
 /* step.c */
 lh_status lh_mpm_solve(lh_model *model, double dt, lh_error *err);

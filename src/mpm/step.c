@@ -72,8 +72,7 @@ static lh_status find_forces(const lh_substep *step, double *clock, lh_error *er
   return LH_OK;
 }
 
-/* `total` is the length of the solve, over which forces are averaged (s). */
-static void sum_up(const lh_mpm *mpm, lh_mpm_state *state, double total) {
+static void sum_up(const lh_mpm *mpm, lh_mpm_state *state) {
   double speed = 0, sound = 0;
   for (int s = 0; s < mpm->share_count; s++) {
     speed = lh_max(mpm->shares.at[s].speed, speed);
@@ -82,12 +81,6 @@ static void sum_up(const lh_mpm *mpm, lh_mpm_state *state, double total) {
   *state->speed = sqrt(speed);
   if (sound > 0) *state->sound = sqrt(sound);
   *state->substeps += 1, *state->news = 0;
-  for (size_t b = 0; b < mpm->results.count; b++) {
-    const lh_block_result *result = &mpm->results.at[b];
-    for (int side = 0; result->sides >> side; side++)
-      for (int k = 0; k < 3 && (result->sides >> side & 1); k++)
-        state->side_force[3 * side + k] += result->push[side][k] / total;
-  }
 }
 
 /* Books the points that are outside the grid, and were not before. Their mass is zero from then
@@ -106,6 +99,7 @@ static void count_lost(const lh_mpm *mpm, lh_mpm_state *state, double time) {
   *state->leaving = outside;
 }
 
+/* `total` is the length of the solve, over which forces are averaged, and `end` a time (s). */
 static lh_status take_substep(const lh_substep *step, double total, double end, lh_error *err) {
   lh_mpm *mpm = step->mpm;
   double clock = lh_clock();
@@ -114,8 +108,10 @@ static lh_status take_substep(const lh_substep *step, double total, double end, 
   LH_TRY(find_forces(step, &clock, err));
   LH_TRY(lh_mpm_run(step, lh_mpm_move, err));
   clock = lh_phase_end("mpm: motion", clock);
-  sum_up(mpm, step->state, total);
-  LH_TRY(lh_mpm_resort(mpm, err));
+  sum_up(mpm, step->state);
+  lh_status kept = lh_mpm_keep_grips(step, step->dt / total, err);
+  LH_TRY(lh_mpm_resort(mpm, err)); /* in any case, as the movers are out of their blocks */
+  LH_TRY(kept);
   count_lost(mpm, step->state, end);
   if (mpm->walls.count) LH_TRY(lh_mpm_keep_touches(mpm, step->state, step->dt / total, err));
   lh_phase_end("mpm: sorting", clock);

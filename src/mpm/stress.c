@@ -120,7 +120,7 @@ LH_INLINE lh_status map_forces(int dimension, const lh_substep *step, int block,
   lh_mpm *mpm = step->mpm;
   lh_quad velocity[LH_MOST_TILE_NODES], *tile = lh_mpm_force_tile(mpm, block);
   lh_mpm_node_velocities(mpm, block, velocity);
-  lh_mpm_hold_at_sides(mpm, block, velocity, NULL);
+  lh_mpm_hold_as_before(step, block, velocity);
   for (int i = 0; i < lh_tile_nodes(dimension); i++) tile[i] = (lh_quad){0};
   size_t touches = share->touches.count;
   lh_batch b;

@@ -26,6 +26,7 @@ local Mpm = model.class "mpm"
 
 local function solve_in_legs(self, dt)
   local handle, finished = self.handle, false
+  handle:discard()
   -- A function that raises must not leave part of a step to be committed.
   local _ <close> = setmetatable({}, { __close = function() return finished or handle:discard() end })
   local time, legs = handle:time(), math.max(math.ceil(dt / (LEG * handle:stable_dt()) * (1 - 1e-9)), 1)
@@ -43,9 +44,9 @@ end
 ---@param dt number s
 function Mpm:solve(dt)
   if not self.additions[1] then self:report "it has no points; call add first" end
-  if not self.drivers[1] then return model.Solver.solve(self, dt) end
-  self.handle:discard()
-  local failure = solve_in_legs(self, schema.value(dt, model.step_length, "dt"))
+  schema.value(dt, model.step_length, "dt")
+  local failure
+  if self.drivers[1] then failure = solve_in_legs(self, dt) else failure = self.handle:solve(dt) end
   if failure then self:report(("the step from t = %.9g s by %.6g s failed: %s"):format(self:time(), dt, failure)) end
 end
 

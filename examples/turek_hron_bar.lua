@@ -1,7 +1,9 @@
 -- An elastic bar, clamped to a cylinder, under its own weight (Turek and Hron 2006).
 -- In test=csm1 it hangs at rest. In test=csm3 it is let go when straight, and swings without damping.
 local lahar = require "lahar"
-local p = lahar.parameters { test = "csm3", along = 40, across = 3, dt = 0.005, stop = 5.0 } -- cells, cells, s, s
+local p = lahar.parameters {
+  test = "csm3", young = 1.4e6, along = 40, across = 3, dt = 0.005, stop = 5.0, -- Pa, cells, cells, s, s
+}
 local analysis = assert(({ csm1 = "static", csm3 = "implicit" })[p.test], "test must be csm1 or csm3")
 local centre, radius, tip = { 0.2, 0.2 }, 0.05, { 0.6, 0.2 } -- m
 
@@ -20,7 +22,7 @@ mesh:define("root", {
 
 local bar = lahar.fem.new {
   name = "bar", mesh = mesh, analysis = analysis, gravity = { 0, -2 }, -- m/s^2
-  material = lahar.material.saint_venant { density = 1000, young = 1.4e6, poisson = 0.4 }, -- kg/m^3, Pa
+  material = lahar.material.saint_venant { density = 1000, young = p.young, poisson = 0.4 }, -- kg/m^3, Pa
 }
 bar:fix { on = "root" }
 

@@ -28,6 +28,13 @@ local function run_script(source, name, parameters)
     options.out, options.quiet, result = false, true, { steps = options.stop // options.dt }
     return lahar.coupling.compare(options)
   end
+  function shim.sweep(options)
+    local folder <close> = process.scratch()
+    options.case, options.out, options.quiet = lfs.currentdir() .. "/examples/" .. options.case, folder.path, true
+    local swept = lahar.sweep(options)
+    result = { steps = #swept.cases }
+    return swept
+  end
   shim.plot = {}
   for kind, draw in pairs(lahar.plot) do
     shim.plot[kind] = function(options)
@@ -87,6 +94,12 @@ end)
 describe("the plate under water #slow", function()
   it("sags as CalculiX has it", function()
     support.close(7.27e-5, run_script(read "examples/plate_under_water.lua", "example", { stop = 0.1 }).sag, 0.02)
+  end)
+end)
+
+describe("the calibration", function()
+  it("finds the modulus with which Turek and Hron computed the sag", function()
+    support.close(1.4e6, run_script(read "examples/calibration.lua", "example", {}).young, 0.01)
   end)
 end)
 

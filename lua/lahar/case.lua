@@ -12,7 +12,13 @@ local lfs = require "lfs"
 ---@field parameters? table<string, any> their values, once the case has declared them
 ---@field inputs table<string, boolean> the files that it has read
 ---@field unconverged table<table, integer> for each scheme, the steps that it accepted although they did not converge
-local case = { given = {}, inputs = {}, unconverged = {} }
+---@field brief? boolean whether it draws nothing unasked, as in a sweep
+---@field sandboxed? boolean
+---@field moved table<string, string> where an archive has the files that the case knows by other paths
+---@field meshes? string a folder that keeps what Gmsh has made, for an archive
+---@field on_declared? fun(defaults: table) called once the parameters are known
+---@field on_path? fun(path: string, matters: boolean) called with each path that it names, and if it reads it
+local case = { given = {}, inputs = {}, unconverged = {}, moved = {} }
 
 ---The case's file; under a plain interpreter, the calling script.
 ---@return string
@@ -24,20 +30,28 @@ end
 ---@param path string
 ---@return string
 function case.resolve(path)
-  if path:sub(1, 1) == "/" then return path end
-  return (case.file():match "^.*/" or "") .. path
+  path = path:sub(1, 1) == "/" and (case.moved[path] or path) or (case.file():match "^.*/" or "") .. path
+  if case.on_path then case.on_path(path, false) end
+  return path
 end
 
 ---Notes a file that the case has read, so that run.json holds its hash.
 ---@param path string as `resolve` gave it
 function case.note_input(path)
   case.inputs[path] = true
+  if case.on_path then case.on_path(path, true) end
 end
 
 -- A value to close rules out tail calls, which would lose the line of an error in `return lahar.run { ... }`.
 local PROLOGUE = "local lahar_prologue <close> = nil; "
 
----As loadfile, for text only.
+-- What a word processor or a web page puts for a space, a quote or a minus sign.
+local function with_hint(chunk, failure)
+  if chunk or not failure:find "near '<\\%d%d%d>'$" then return chunk, failure end
+  return nil, failure .. "; the line has a character that is not ASCII, such as a curly quote or a no-break space"
+end
+
+---As loadfile, for text only: UTF-8 or UTF-16, with any line ending.
 ---@param path string
 ---@return function? chunk
 ---@return string? failure
@@ -46,23 +60,41 @@ function case.load(path)
   if not file then return nil, "cannot open " .. refusal end
   local source, failure = file:read "a"
   if not source then return nil, ("cannot read %s: %s"):format(path, failure) end
-  return load(PROLOGUE .. source:gsub("^\u{FEFF}", ""):gsub("^#[^\n]*", ""), "@" .. path, "t")
+  if source:find "^\27" then return nil, path .. " is a binary chunk; a case and its modules must be text" end
+  if source:find "^.?\0" or source:find "^[\254\255]" then source = core.read_text(path) end
+  source = source:gsub("^\u{FEFF}", ""):gsub("^#[^\r\n]*", ""):gsub("\26$", "")
+  return with_hint(load(PROLOGUE .. source, "@" .. path, "t"))
+end
+
+---The files that `package.path` gives for a module.
+---@param name string
+---@return fun(): string?
+function case.module_paths(name)
+  return package.path:gsub("%?", { ["?"] = name:gsub("%.", "/") }):gmatch "[^;]+"
+end
+
+---What a searcher of modules gives for a file, if there is one.
+---@param path string
+---@return function? chunk
+---@return string? path
+function case.module(path)
+  if case.on_path then case.on_path(path, false) end
+  if lfs.attributes(path, "mode") ~= "file" then return nil end
+  case.note_input(path)
+  local chunk, failure = case.load(path)
+  return chunk or error(failure, 0), path
 end
 
 -- Not by package.searchpath, to which a "?" or a ";" in the folder's name means something.
 local function search(folder, name)
   for _, ending in ipairs { ".lua", "/init.lua" } do
-    local path = folder .. name:gsub("%.", "/") .. ending
-    if lfs.attributes(path, "mode") == "file" then
-      case.note_input(path)
-      local chunk, failure = case.load(path)
-      return chunk or error(failure, 0), path
-    end
+    local chunk, path = case.module(folder .. name:gsub("%.", "/") .. ending)
+    if chunk then return chunk, path end
   end
 end
 
 local function add_folder()
-  local folder = case.resolve ""
+  local folder = case.file():match "^.*/" or ""
   package.path = ("%s?.lua;%s?/init.lua;%s"):format(folder, folder, package.path)
   table.insert(package.searchers, 2, function(name) return search(folder, name) end)
 end
@@ -88,6 +120,7 @@ end
 
 ---Refuses parameters from the command line that nothing has taken. Call it before work starts.
 function case.check_given()
+  if case.on_declared then case.on_declared {} end
   local name = errors.sorted_keys(case.given)[1]
   if name and not case.parameters then
     errors.raise("the parameter '%s' was given, but the case has declared none with lahar.parameters", name)

@@ -29,6 +29,7 @@ local lahar = {
   plot = require "lahar.plot",
   results = require "lahar.results",
   run = require "lahar.run",
+  sweep = require "lahar.sweep",
   steps = require "lahar.steps",
   material = require "lahar.material",
 }

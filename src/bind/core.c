@@ -109,6 +109,9 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_pfem_body(L);
   lh_open_pfem_openings(L);
   lh_open_process(L);
+  lh_open_child(L);
+  lh_open_sandbox(L);
+  lh_open_gzip(L);
   lh_open_io(L);
   lh_open_results(L);
   lh_open_checkpoint(L);

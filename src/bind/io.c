@@ -59,18 +59,39 @@ static void read_attributes(lua_State *L, int index, lh_attributes *attributes) 
   }
 }
 
-/* Reads { name, values, is_integer, is_matrix, attributes, file } on top of the stack. */
-static void read_dataset(lua_State *L, lh_dataset *dataset) {
-  luaL_checktype(L, -1, LUA_TTABLE);
-  dataset->is_integer = lh_boolean_field(L, -1, "is_integer");
-  dataset->is_matrix = lh_boolean_field(L, -1, "is_matrix");
-  lua_getfield(L, -1, "name");
-  dataset->name = lh_check_string(L, -1, "a dataset's name");
-  lua_getfield(L, -2, "values");
+/* The list on top of the stack keeps the strings alive, and the table at `keeper` the pointers. */
+static void read_texts(lua_State *L, int keeper, lh_dataset *dataset) {
+  dataset->rows = lua_rawlen(L, -1);
+  const char **texts = lua_newuserdatauv(L, dataset->rows * sizeof *texts, 0);
+  lua_rawsetp(L, keeper, dataset);
+  for (size_t i = 0; i < dataset->rows; i++) {
+    lua_rawgeti(L, -1, (lua_Integer)i + 1);
+    texts[i] = lh_check_string(L, -1, dataset->name);
+    lua_pop(L, 1);
+  }
+  dataset->texts = texts;
+}
+
+static void read_numbers(lua_State *L, lh_dataset *dataset) {
   const lh_array *a = lh_check_array(L, -1);
   dataset->rows = a->rows;
   dataset->columns = a->columns;
   dataset->values = lh_check_shaped(L, -1, dataset->name, a->rows, a->columns)->values;
+}
+
+/* Reads { name, values, is_integer, is_matrix, attributes, file } on top of the stack. The values
+ * may be a list of texts unless `keeper` is 0. */
+static void read_dataset(lua_State *L, int keeper, lh_dataset *dataset) {
+  luaL_checktype(L, -1, LUA_TTABLE);
+  *dataset = (lh_dataset){0};
+  dataset->is_integer = lh_boolean_field(L, -1, "is_integer");
+  dataset->is_matrix = lh_boolean_field(L, -1, "is_matrix");
+  lua_getfield(L, -1, "name");
+  dataset->name = lh_check_string(L, -1, "a dataset's name");
+  if (lua_getfield(L, -2, "values") == LUA_TTABLE && keeper)
+    read_texts(L, keeper, dataset);
+  else
+    read_numbers(L, dataset);
   lua_getfield(L, -3, "attributes");
   read_attributes(L, -1, &dataset->attributes);
   lua_getfield(L, -4, "file");
@@ -84,9 +105,11 @@ static int encode(lua_State *L, lh_status (*encoder)(const lh_contents *, lh_byt
   lh_contents contents = {.count = lua_rawlen(L, 2)};
   read_attributes(L, 1, &contents.attributes);
   lh_dataset *datasets = lua_newuserdatauv(L, contents.count * sizeof *datasets, 0);
+  lua_newtable(L);
+  int keeper = encoder == lh_netcdf_encode ? lua_gettop(L) : 0;
   for (size_t i = 0; i < contents.count; i++) {
     lua_rawgeti(L, 2, (lua_Integer)i + 1);
-    read_dataset(L, &datasets[i]);
+    read_dataset(L, keeper, &datasets[i]);
     lua_pop(L, 1);
   }
   contents.datasets = datasets;

@@ -66,16 +66,24 @@ static int was_interrupted(lua_State *L) {
   return 1;
 }
 
+/* Until the next call_interruptibly, a signal ends the process again. */
+static int forget_interrupt(lua_State *L) {
+  (void)L;
+  (void)signal(SIGINT, SIG_DFL);
+  (void)signal(SIGTERM, SIG_DFL);
+  interrupted = 0;
+  return 0;
+}
+
 static int stderr_is_terminal(lua_State *L) {
   lua_pushboolean(L, isatty(STDERR_FILENO));
   return 1;
 }
 
 void lh_open_process(lua_State *L) {
-  static const luaL_Reg functions[] = {{"call_interruptibly", call_interruptibly},
-                                       {"hold_interrupts", hold_interrupts},
-                                       {"interrupted", was_interrupted},
-                                       {"stderr_is_terminal", stderr_is_terminal},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"call_interruptibly", call_interruptibly}, {"hold_interrupts", hold_interrupts},
+      {"interrupted", was_interrupted},           {"forget_interrupt", forget_interrupt},
+      {"stderr_is_terminal", stderr_is_terminal}, {NULL, NULL}};
   luaL_setfuncs(L, functions, 0);
 }

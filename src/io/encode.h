@@ -24,8 +24,9 @@ typedef struct {
   const char *name;
   size_t rows, columns;
   const double *values;
-  bool is_integer; /* stored as 32-bit integers */
-  bool is_matrix;  /* stored with two dimensions, even if it has one column */
+  const char *const *texts; /* for NetCDF: NULL, or a column in place of the values */
+  bool is_integer;          /* stored as 32-bit integers */
+  bool is_matrix;           /* stored with two dimensions, even if it has one column */
   lh_attributes attributes;
   const char *file; /* NULL, or an HDF5 file beside this one that has it already, to link to */
 } lh_dataset;
@@ -41,5 +42,5 @@ typedef struct {
 
 /* HDF5. Names are paths, whose groups are made as needed. */
 lh_status lh_hdf5_encode(const lh_contents *contents, lh_bytes *file, lh_error *err);
-/* NetCDF-4. Every dataset is one column of doubles along the dimension that the first names. */
+/* NetCDF-4. Every dataset is one column along the dimension that the first names. */
 lh_status lh_netcdf_encode(const lh_contents *contents, lh_bytes *file, lh_error *err);

@@ -1,5 +1,7 @@
 #include "io/input.h"
 
+#include "io/confine.h"
+
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
@@ -12,6 +14,7 @@ static lh_status cannot_read(const lh_input *in, const char *cause, lh_error *er
 }
 
 static lh_status load(lh_input *in, lh_error *err) {
+  LH_TRY(lh_check_access(in->path, false, err));
   struct stat about;
   if (stat(in->path, &about) != 0) return cannot_read(in, strerror(errno), err);
   if (!S_ISREG(about.st_mode)) return cannot_read(in, "it is not a file", err);

@@ -1,6 +1,7 @@
 sources += files(
   'assemble.c',
   'cells.c',
+  'confine.c',
   'depth.c',
   'esri.c',
   'figure.c',

@@ -18,10 +18,12 @@ static int write_attributes(int file, int owner, const lh_attributes *attributes
 }
 
 static int write_variable(int file, int dimension, const lh_dataset *dataset) {
-  int id = 0, code = nc_def_var(file, dataset->name, NC_DOUBLE, 1, &dimension, &id);
+  nc_type type = dataset->texts ? NC_STRING : NC_DOUBLE;
+  int id = 0, code = nc_def_var(file, dataset->name, type, 1, &dimension, &id);
   if (code == NC_NOERR) code = write_attributes(file, id, &dataset->attributes);
-  if (code == NC_NOERR) code = nc_put_var_double(file, id, dataset->values);
-  return code;
+  if (code != NC_NOERR) return code;
+  return dataset->texts ? nc_put_var_string(file, id, (const char **)dataset->texts)
+                        : nc_put_var_double(file, id, dataset->values);
 }
 
 static int fill(int file, const lh_contents *contents) {

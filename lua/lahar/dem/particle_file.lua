@@ -1,72 +1,26 @@
 -- Particles from a table of comma-separated values, as programs and spreadsheets save it.
 local case = require "lahar.case"
 local core = require "lahar.core"
+local csv = require "lahar.csv"
 local errors = require "lahar.errors"
-local lines_of = require "lahar.lines"
-local text = require "lahar.output.text"
 
 local UNITS = { x = "m", y = "m", z = "m", radius = "m", vx = "m/s", vy = "m/s", vz = "m/s" }
 local SUMMARIES = { total = true, totals = true, ["grand total"] = true, sum = true, mean = true, average = true }
 local MOST_CAPTURES = 32 -- in a pattern of Lua's
-local SEPARATORS = { ",", ";", "\t", "|", " " }
 
-local function trim(field)
-  return field:match "^%s*(.*%S)" or ""
-end
-
--- The fields of a line. Quotes may hide a separator, and a run of spaces counts as one.
-local function split(line, separator)
-  local fields, is_plain = {}, not line:find '[%s"]'
-  if not is_plain then
-    line = line:gsub('"(.-)"', function(quoted) return (quoted:gsub("%" .. separator, "\0")) end)
-  end
-  for field in (line .. separator):gmatch(separator == " " and "%S+" or "([^" .. separator .. "]*).") do
-    fields[#fields + 1] = is_plain and field or trim((field:gsub("\0", separator)))
-  end
-  return fields
-end
-
--- "Radius (m)" has the name "radius" and the unit "m".
-local function name_and_unit(field)
-  local name, unit = field:match "^(.-)%s*[(%[]%s*(.-)%s*[)%]]$"
-  return (name or field):lower(), unit
-end
+local split, name_and_unit = csv.split, csv.name_and_unit
 
 -- The separator and fields of a line that names the columns x and y; nil for any other, such as a title.
 local function as_header(line)
-  for _, separator in ipairs(SEPARATORS) do
+  for _, separator in ipairs(csv.SEPARATORS) do
     local fields, named = split((line:gsub("^%s*#", "")), separator), {}
     for _, field in ipairs(fields) do named[name_and_unit(field)] = true end
     if named.x and named.y and (separator ~= " " or named.radius) then return separator, fields end
   end
 end
 
--- A quote opens a field only at its start; elsewhere it may stand for inches.
-local function has_open_quote(line, separator)
-  return line:find('"', 1, true) and line:gsub('"[^"]*"', ""):find("%f[^\0" .. separator .. ']"')
-end
-
-local Reader = {}
+local Reader = setmetatable({}, { __index = csv.Reader })
 Reader.__index = Reader
-
----@param format string
----@param ... any
-function Reader:fail(format, ...)
-  errors.raise("'%s', line %d: %s", self.path, self.line, text.line(format:format(...)))
-end
-
----The next line that is not blank, with the line ends in its quotes as spaces.
----@return string?
-function Reader:next()
-  for line in self.lines do
-    self.count = self.count + 1
-    self.line = self.count
-    while self.separator and has_open_quote(line, self.separator) do
-      line, self.count = line .. " " .. (self.lines() or self:fail "a quote is never closed"), self.count + 1
-    end
-    if line:find '[^%s,;|"]' then return line end
-  end
-end
 
 ---Finds the header, and the place of each column that we read.
 ---@param dimension integer
@@ -93,24 +47,11 @@ function Reader:read_header(dimension)
   end
 end
 
----A decimal comma is one only where no number has a point: else either could group thousands.
 ---@param fields string[]
 ---@param name string
 ---@return number
-function Reader:number(fields, name)
-  local field = fields[self.place[name]] or ""
-  local mark = field:find(",", 1, true) and "," or field:find(".", 1, true) and "."
-  local value = tonumber(mark == "," and field:gsub(",", ".") or field)
-  if field == "" then self:fail("%s is missing", name) end
-  if not value or value - value ~= 0 or field:find "^.?0[xX]" then
-    self:fail("%s is '%s', must be a finite number", name, field:sub(1, 40))
-  end
-  if mark and mark ~= (self.mark or mark) then
-    self:fail("%s is '%s', but earlier numbers have a decimal '%s'; write all alike, with no mark of thousands", name,
-      field, self.mark)
-  end
-  self.mark = self.mark or mark
-  return value
+function Reader:column(fields, name)
+  return self:number(fields[self.place[name]] or "", name)
 end
 
 ---Whether the line gives the SI unit of each wanted column.
@@ -135,13 +76,13 @@ function Reader:row(line, dimension)
   for i = #self.header + 1, #fields do
     if fields[i] ~= "" then self:fail("the row has %d values, and the header %d", i, #self.header) end
   end
-  for i, name in ipairs(self.wanted) do values[i] = self:number(fields, name) end
+  for i, name in ipairs(self.wanted) do values[i] = self:column(fields, name) end
   if self.header[#fields + 1] and self.header[#fields + 1] ~= "" then
     self:fail("the row has %d values, and the header %d", #fields, #self.header)
   end
   if values[1] <= 0 then self:fail("radius is %.10g m, must be > 0", values[1]) end
   for _, name in ipairs(dimension == 2 and { "z", "vz" } or {}) do
-    if self.place[name] and self:number(fields, name) ~= 0 then self:fail("%s must be 0, as the model is 2D", name) end
+    if self.place[name] and self:column(fields, name) ~= 0 then self:fail("%s must be 0, as the model is 2D", name) end
   end
   return values
 end
@@ -185,13 +126,12 @@ end
 ---@return lahar.ParticleRows
 return function(path, dimension)
   path = case.resolve(path)
-  local reader = setmetatable({ path = path, count = 0, lines = lines_of(path) }, Reader)
+  local reader = setmetatable(csv.open(path), Reader)
   reader:read_header(dimension)
   local numbers, lines, width = {}, {}, #reader.wanted
   for line in reader.next, reader do
     local values = reader:plain_row(line, dimension)
-    -- A comment has a space, unlike a spreadsheet's #DIV/0!
-    if values or not ((line .. " "):find "^%s*#%s" or #lines == 0 and reader:is_units(line)) then
+    if values or not (csv.is_comment(line) or #lines == 0 and reader:is_units(line)) then
       table.move(values or reader:row(line, dimension), 1, width, #lines * width + 1, numbers)
       lines[#lines + 1] = reader.line
     end

@@ -1,6 +1,7 @@
 -- Meshes from files, and from the Gmsh program.
 local case = require "lahar.case"
 local core = require "lahar.core"
+local disk = require "lahar.disk"
 local errors = require "lahar.errors"
 local lfs = require "lfs"
 local quote = require("lahar.output.text").shell
@@ -102,6 +103,19 @@ local function check_outcome(output, status, folder)
   if status ~= 0 then errors.raise("Gmsh failed with status %d: %s", status, output:sub(-500)) end
 end
 
+-- Where an archive keeps the mesh of this geometry, so that it runs in the sandbox, and without Gmsh.
+local function kept_path(file, options)
+  local geometry = case.meshes and (options.script or disk.read(file))
+  return geometry and ("%s/%s.msh"):format(case.meshes, core.sha256(settings(options.order) .. geometry))
+end
+
+local function read_made(made, options)
+  local mesh, failure = core.mesh_read(made, options.scale, options.dimension or 0)
+  if mesh then return check_names(mesh, "mesh.gmsh") end
+  if failure:find "has no elements" then errors.raise "mesh.gmsh: the geometry has nothing to mesh" end
+  errors.raise("mesh.gmsh: %s", failure:match("^.-: (.*)$", #made) or failure)
+end
+
 ---@class lahar.GmshOptions: lahar.MeshReadOptions
 ---@field file? string
 ---@field script? string
@@ -112,6 +126,8 @@ end
 function files.gmsh(options)
   options = gmsh:check(options)
   local file = gmsh:one_of(options, "file", "script") == "file" and find_geometry(options.file)
+  local kept = kept_path(file, options)
+  if kept and lfs.attributes(kept) then return read_made(kept, options) end
   local folder <close> = temporary_folder()
   local geometry = file or write(folder.path .. "/script.geo", options.script .. "\n")
   local after, made = write(folder.path .. "/settings.geo", settings(options.order)), folder.path .. "/mesh.msh"
@@ -120,10 +136,8 @@ function files.gmsh(options)
     quote(folder.path), quote(geometry), quote(after), quote(made)))
   check_outcome(output, status, folder.path)
   if not lfs.attributes(made) then errors.raise "mesh.gmsh: Gmsh saved no mesh; a geometry must not call Exit" end
-  local mesh, failure = core.mesh_read(made, options.scale, options.dimension or 0)
-  if mesh then return check_names(mesh, "mesh.gmsh") end
-  if failure:find "has no elements" then errors.raise "mesh.gmsh: the geometry has nothing to mesh" end
-  errors.raise("mesh.gmsh: %s", failure:match("^.-: (.*)$", #made) or failure)
+  if kept then write(kept, disk.read(made)) end
+  return read_made(made, options)
 end
 
 return files

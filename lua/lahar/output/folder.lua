@@ -150,6 +150,9 @@ function folder.replace(path, bytes, partial, is_synced)
   check_written(path, ok, failure)
 end
 
+---Makes a folder, and those above it.
+folder.make = make_folders
+
 ---Makes or takes over a folder, and removes an earlier run's files from it.
 ---@param path string
 ---@param inherits? fun(path: string): boolean whether to keep them instead, and those in the folders inside

@@ -8,9 +8,12 @@ formats.VERSIONS = {
   ["lahar.checkpoint"] = 1,
   ["lahar.files"] = 1,
   ["lahar.frames"] = 1,
+  ["lahar.pack"] = 1,
   ["lahar.probes"] = 1,
   ["lahar.report"] = 1,
   ["lahar.run"] = 1,
+  ["lahar.sweep"] = 1,
+  ["lahar.sweep_case"] = 1,
 }
 
 ---Raises an error unless this release can read the file.

@@ -98,7 +98,8 @@ end
 local function members_of(object)
   local members = {}
   if not (method(object, "solve") and method(object, "parts")) then return members end
-  for i, part in ipairs(object:parts()) do members["part " .. i] = part end
+  local ok, parts = pcall(object.parts, object) -- it may be a class
+  for i, part in ipairs(ok and type(parts) == "table" and parts or {}) do members["part " .. i] = part end
   if method(object, "take_step") then members.accelerator = object.accelerator end
   return members
 end

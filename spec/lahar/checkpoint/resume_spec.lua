@@ -261,7 +261,7 @@ describe("a run with checkpoints", function()
       local Outer = {}
       function Outer:solve(dt) walk:solve(dt); self.flow:solve(dt) end
       function Outer:commit() walk:commit(); self.flow:commit(); self.count = self.count + 1 end
-      function Outer:parts() return { walk, self.flow } end
+      function Outer:parts() return { walk, assert(self.flow) } end
       function Outer:save() return self.count + 0 end
       function Outer:restore(count) self.count = count end
       options.model = setmetatable({ count = 0, flow = lahar.coupling.piston {}.structure.model }, { __index = Outer })

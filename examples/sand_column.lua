@@ -14,22 +14,17 @@ local column = lahar.mpm.new {
 column:add { shape = lahar.shape.box { min = { 0, 0 }, max = { 0.2, 0.1 } }, material = grains }
 column:geostatic()
 
--- The depth of the deposit over each centimetre of the floor (m).
-local STRIP = 0.01
-local function depths()
-  local position, volume, depth = column:field "position", column:field "volume", lahar.array.zeros(61, 1)
-  for i = 1, #position do
-    local strip = math.floor(position:get(i, 1) / STRIP) + 1
-    depth:set(strip, 1, depth:get(strip) + volume:get(i) / STRIP)
-  end
-  return depth
-end
-
 lahar.run {
   model = column, stop = p.stop, dt = 2e-3, frames = { every = 0.05 },
   probes = { energy = function() return column:stats().kinetic_energy end },
 }
 
-local depth, last = depths(), 1
-while depth:get(last + 1) > 0.0015 do last = last + 1 end
-return { front = last * STRIP, height = depth:get(1) } -- m: where the deposit is 1.5 mm deep, and at the wall
+-- The top of the deposit at each centimetre from the wall (m), and where it is last 1.5 mm high.
+local position, surface, front = column:field "position", {}, 0
+for i = 1, 61 do surface[i] = 0 end
+for _, x in ipairs(position:totable()) do
+  local i, top = math.floor(x[1] / 0.01 + 1.5), x[2] + p.spacing / 4
+  surface[i] = math.max(surface[i], top)
+  if top >= 0.0015 then front = math.max(front, x[1]) end
+end
+return { front = front, surface = surface }

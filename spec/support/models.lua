@@ -7,6 +7,7 @@ local grains = require "spec.support.grains"
 local lahar = require "lahar"
 local layers = require "spec.support.layers"
 local basin = require "spec.support.basin"
+local points = require "spec.support.points"
 local water = require "spec.support.water"
 
 local function beam(analysis)
@@ -166,6 +167,24 @@ local function flume(dimension)
   return model, function(on) jump = on and 1e9 or 0 end
 end
 
+-- Sand and a loaded elastic block on a slope, behind a gate that is lifted.
+local function slump(dimension, transfer)
+  local jump = 0
+  local function at(x, y, z) return dimension == 2 and { x, z } or { x, y, z } end
+  local model = points.new(at(0.4, 0.08, 0.2), dimension == 2 and 0.005 or 0.0125, {
+    gravity = at(0, 0, -9.81), boundary = { xmin = { friction = 0.3 } }, transfer = transfer,
+  })
+  model:add_wall { plane = { point = at(0, 0, 0.05), normal = at(0.3, 0, 1) }, friction = 0.4 }
+  model:add_wall {
+    mesh = lahar.mesh.polyline { points = { at(0.21, 0.04, 0), at(0.21, 0.04, 0.2) } }, slip = true,
+    motion = function(_, t) return at(0, 0, 2 * t + jump) end,
+  }
+  model:add { shape = points.box(at(0, 0, 0), at(0.2, 0.08, 0.12)), material = points.sand(), velocity = at(1, 0, 0) }
+  model:add { shape = points.box(at(0.05, 0, 0.12), at(0.1, 0.05, 0.15)), material = points.elastic() }
+  model:load { within = points.box(at(0, 0, 0.14), at(1, 1, 1)), pressure = function(_, t) return 1e4 * t end }
+  return model, function(on) jump = on and 1e9 or 0 end
+end
+
 return {
   { name = "static fem", dt = 0.01, warm_up = 2, make = function() return beam "static" end },
   { name = "implicit fem", dt = 0.01, warm_up = 2, make = function() return beam "implicit" end },
@@ -182,6 +201,8 @@ return {
   { name = "pfem with an inlet, an outlet and a bed", dt = 0.004, warm_up = 30, make = scour },
   { name = "pfem of several fluids in 3D", dt = 0.02, warm_up = 5, make = layers_in_space },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },
+  { name = "mpm", dt = 0.002, warm_up = 5, make = function() return slump(2, "flip") end },
+  { name = "mpm by APIC in 3D", dt = 0.002, warm_up = 5, make = function() return slump(3, "apic") end },
   { name = "flow", dt = 0.01, warm_up = 4, make = function() return flume(2) end },
   { name = "flow in 3D", dt = 0.03, warm_up = 2, make = function() return flume(3) end },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },

@@ -19,11 +19,12 @@ lh_doubles *lh_push_mpm_list(lua_State *L) {
   return *list;
 }
 
-/* (grid, { gravity, affine, damping, substep }, a list of { kind, friction }) */
+/* (grid, { gravity, affine, smoothing, damping, substep }, a list of { kind, friction }) */
 static int create(lua_State *L) {
   static const char *const kinds[] = {"slip", "stick", "open", NULL};
   lh_mpm_options options = {.grid = lh_check_grid(L, 1),
                             .affine = lh_boolean_field(L, 2, "affine"),
+                            .smoothing = lh_number_field(L, 2, "smoothing"),
                             .damping = lh_number_field(L, 2, "damping"),
                             .substep = lh_number_field(L, 2, "substep")};
   double gravity[3] = {0};

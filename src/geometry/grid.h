@@ -4,6 +4,8 @@
 #include "base/status.h"
 #include "base/vectorise.h"
 
+#include <math.h>
+
 /* In 2D the third axis has one cell, and its lengths are zero. */
 typedef struct {
   int dimension, cells[3];
@@ -23,9 +25,11 @@ typedef struct {
   double value[3], slope[3]; /* the slopes are per cell width */
 } lh_spline;
 
-/* At the part t (0 to 1) of a cell. The numbers are doubles so that a loop is vectorised. */
+/* At the part t (0 to 1) of a cell. Doubles, and no branches, so that a loop is vectorised. */
 LH_INLINE lh_spline lh_spline_at(double cells, double cell, double t) {
-  double falling = (cell == 0 ? 1 : 0.5) * (1 - t), rising = (cell + 1 == cells ? 1 : 0.5) * t;
+  double falling =
+      (0.75 + copysign(0.25, 0.5 - cell)) * (1 - t); /* 1 in the first cell, else 1/2 */
+  double rising = (0.75 + copysign(0.25, cell + 1.5 - cells)) * t;
   double first = falling * (1 - t), last = rising * t;
   return (lh_spline){{first, 1 - first - last, last},
                      {-2 * falling, 2 * (falling - rising), 2 * rising}};
@@ -34,7 +38,5 @@ LH_INLINE lh_spline lh_spline_at(double cells, double cell, double t) {
 /* Greville's abscissa of a spline, in cell widths from the lower side: coefficients that sample a
  * linear function there reproduce it. */
 LH_INLINE double lh_spline_place(double cells, double index) {
-  double place = index - 0.5;
-  place = place > 0 ? place : 0;
-  return place < cells ? place : cells;
+  return (fabs(index - 0.5) - fabs(index - 0.5 - cells) + cells) / 2; /* between 0 and cells */
 }

@@ -17,25 +17,34 @@ static limits limits_of(const lh_mpm *mpm) {
   return made;
 }
 
-/* FLIP keeps what a point's velocity has beyond the mapped one; APIC keeps the gradient instead.
- * Returns the square of the highest speed. */
-LH_INLINE double move_points(int dimension, bool affine, const lh_substep *step, int block,
-                             const lh_quad *mapped, const lh_quad *next) {
+/* The part that FLIP keeps of what a point's velocity has beyond the mapped one. No force reaches
+ * that noise, so it would stay for ever. It fades at the rate at which the worst of it would cross
+ * a cell, times `smoothing`: this depends on neither the substep nor the stiffness, spares small
+ * vibrations, and conserves momentum, as it is the same for every point. */
+static double part_kept(const lh_substep *step) {
+  const lh_mpm_options *options = &step->mpm->options;
+  double fading = options->smoothing * *step->state->noise / options->grid.spacing[0];
+  return 1 / (1 + (options->damping + fading) * step->dt);
+}
+
+/* APIC keeps the gradient of the velocity instead. */
+LH_INLINE void move_points(int dimension, bool affine, const lh_substep *step, int block,
+                           const lh_quad *mapped, const lh_quad *next, lh_share *share) {
   const limits within = limits_of(step->mpm);
-  const double dt = step->dt, kept = 1 / (1 + step->mpm->options.damping * dt);
+  const double dt = step->dt, kept = part_kept(step);
   double *place = step->state->place, *velocity = step->state->velocity;
-  double *moments = step->state->affine, fastest = 0;
+  double *moments = step->state->affine, fastest = share->speed, noisiest = share->noise;
   lh_batch b;
   for (b.row = NULL; lh_mpm_next_batch(dimension, step, block, &b);) {
     if (affine) lh_batch_weigh_affine(dimension, &step->mpm->options.grid, false, &b);
     for (int l = 0; l < b.count; l++) {
       size_t at = (size_t)b.row[l] * dimension;
       lh_local flow = lh_gather(dimension, next, &b, l);
-      lh_quad own = flow.value;
+      lh_quad noise = {0};
       if (!affine)
-        own += kept * (lh_quad_load(dimension, velocity + at, 0) -
-                       lh_gather(dimension, mapped, &b, l).value);
-      lh_quad_store(dimension, own, velocity + at);
+        noise =
+            lh_quad_load(dimension, velocity + at, 0) - lh_gather(dimension, mapped, &b, l).value;
+      lh_quad_store(dimension, flow.value + kept * noise, velocity + at);
 #pragma GCC unroll 3
       for (int k = 0; k < dimension; k++) {
         double x = b.place[k][l] + dt * flow.value[k];
@@ -43,9 +52,10 @@ LH_INLINE double move_points(int dimension, bool affine, const lh_substep *step,
         if (affine) lh_quad_store(dimension, flow.slope[k], moments + (at + k) * dimension);
       }
       fastest = lh_max(lh_quad_square(dimension, flow.value), fastest);
+      noisiest = lh_max(lh_quad_square(dimension, noise), noisiest);
     }
   }
-  return fastest;
+  share->speed = fastest, share->noise = noisiest;
 }
 
 static void guard(const lh_substep *step, int touches, lh_share *share) {
@@ -67,14 +77,11 @@ LH_VECTORISED lh_status lh_mpm_move(const lh_substep *step, int block, lh_share 
   lh_mpm_node_velocities(mpm, block, mapped);
   lh_mpm_node_advance(step, block, mapped, next);
   lh_mpm_hold_at_sides(mpm, block, next, result);
-  double fastest;
-  if (lh_mpm_dimension(mpm) == 2)
-    fastest = mpm->options.affine ? move_points(2, true, step, block, mapped, next)
-                                  : move_points(2, false, step, block, mapped, next);
-  else
-    fastest = mpm->options.affine ? move_points(3, true, step, block, mapped, next)
-                                  : move_points(3, false, step, block, mapped, next);
-  share->speed = lh_max(fastest, share->speed);
+  bool planar = lh_mpm_dimension(mpm) == 2, affine = mpm->options.affine;
+  if (planar && !affine) move_points(2, false, step, block, mapped, next, share);
+  if (planar && affine) move_points(2, true, step, block, mapped, next, share);
+  if (!planar && !affine) move_points(3, false, step, block, mapped, next, share);
+  if (!planar && affine) move_points(3, true, step, block, mapped, next, share);
   if (result->touches) guard(step, result->touches, share);
   return lh_blocks_find_movers(&mpm->blocks, block, step->state->place, &share->movers,
                                &share->err);

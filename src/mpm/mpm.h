@@ -21,6 +21,7 @@ typedef struct {
   lh_mpm_side side[6]; /* xmin, xmax, ymin and so on */
   lh_vec3 gravity;     /* m/s^2 */
   bool affine;         /* APIC, else FLIP */
+  double smoothing;    /* how fast FLIP forgets what the grid cannot see; see motion.c */
   double damping;      /* 1/s, in proportion to mass */
   double substep;      /* s, or 0 for the stable one */
 } lh_mpm_options;

@@ -56,8 +56,8 @@ typedef struct {
   lh_doubles memory; /* of a batch */
   lh_movers movers;
   LH_LIST(lh_touch) touches;
-  size_t guarded;                    /* the touches that the third pass has been through */
-  double speed, sound, change, size; /* the largest squares that it met */
+  size_t guarded;                           /* the touches that the third pass has been through */
+  double speed, sound, noise, change, size; /* the largest squares that it met */
   lh_status status;
   lh_error err;
 } lh_share;

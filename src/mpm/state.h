@@ -47,6 +47,7 @@
   X(double, side_force, LH_AT_MODEL, 18, "N", LH_STATE)                                         \
   X(double, speed, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* of the fastest point */                \
   X(double, sound, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* of the fastest wave */                 \
+  X(double, noise, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* the most beyond the mapped velocity */ \
   X(double, substeps, LH_AT_MODEL, 1, "1", LH_STATE)                                            \
   X(double, lost, LH_AT_MODEL, 1, "1", LH_STATE)                                                \
   X(double, lost_mass, LH_AT_MODEL, 1, "kg", LH_STATE)                                          \

@@ -45,8 +45,8 @@ LH_INLINE void lh_batch_weigh_axis(const lh_blocks *blocks, int k, lh_batch *b) 
   for (int l = 0; l < b->lanes; l++) {
     double x = b->place[k][l] * per_spacing;
     int whole = (int)x;
-    double cell = whole < last ? whole : last, t = (x - cell) * (1 - 2e-12) + 1e-12;
-    lh_spline spline = lh_spline_at(cells, cell, t < 1 - 1e-12 ? t : 1 - 1e-12);
+    double cell = whole < last ? whole : last, t = (x - cell) * (1 - 2e-9) + 1e-9;
+    lh_spline spline = lh_spline_at(cells, cell, t);
     b->cell[k][l] = cell, b->within[k][l] = t;
     for (int i = 0; i < 3; i++)
       b->value[k][i][l] = spline.value[i], b->slope[k][i][l] = spline.slope[i] * per_spacing;
@@ -71,11 +71,12 @@ LH_INLINE void lh_batch_weigh(int dimension, const lh_blocks *blocks, int block,
 }
 
 /* APIC's weights in place of the slopes: each value times the way to its node (m), which gathers B.
- * `to_scatter` divides them by D, which open knots make vary (Jiang et al. 2015). */
+ * `to_scatter` divides them by D (Jiang et al. 2015). That is h^2 / 4, but falls to zero at a side,
+ * where a lone point would be unstable without a floor under it. */
 LH_INLINE void lh_batch_weigh_affine(int dimension, const lh_grid *grid, bool to_scatter,
                                      lh_batch *b) {
   for (int k = 0; k < dimension; k++) {
-    double cells = grid->cells[k], spacing = grid->spacing[k];
+    double cells = grid->cells[k], spacing = grid->spacing[k], least = 0.2 * spacing * spacing;
 #pragma omp simd simdlen(LH_GROUP)
     for (int l = 0; l < b->lanes; l++) {
       double cell = b->cell[k][l], lever[3], inertia = 0;
@@ -83,7 +84,7 @@ LH_INLINE void lh_batch_weigh_affine(int dimension, const lh_grid *grid, bool to
         double way = (lh_spline_place(cells, cell + i) - cell - b->within[k][l]) * spacing;
         lever[i] = b->value[k][i][l] * way, inertia += lever[i] * way;
       }
-      double scale = to_scatter ? 1 / inertia : 1;
+      double scale = to_scatter ? 2 / (inertia + least + fabs(inertia - least)) : 1; /* no branch */
       for (int i = 0; i < 3; i++) b->slope[k][i][l] = lever[i] * scale;
     }
   }

@@ -2,8 +2,9 @@
 #include "base/phase.h"
 #include "mpm/solver.h"
 
-/* Substeps, in the time that a wave takes to cross a cell: the usual one, and the longest. */
-static const double COURANT = 0.6, UNSTABLE = 1.0;
+/* Substeps, in the time that a wave takes to cross a cell: the usual ones, and the longest. With
+ * APIC a lone point can vibrate, and is stable up to 1 / sqrt(3) if it is nearly incompressible. */
+static const double COURANT = 0.6, AFFINE_COURANT = 0.5, UNSTABLE = 1.0;
 /* The margin covers speeds up to this part of the waves', so that the step is as a rule constant.
  */
 static const double SLOW = 0.25;
@@ -18,7 +19,8 @@ static double least_spacing(const lh_grid *grid) {
 static double longest_substep(const lh_mpm *mpm, const lh_mpm_state *state, double wall_speed) {
   if (lh_mpm_rows(state, LH_AT_NODE) == 0) return INFINITY;
   double spacing = least_spacing(&mpm->options.grid), sound = *state->sound, speed = *state->speed;
-  double longest = COURANT * spacing / lh_max(sound, (sound + speed) / (1 + SLOW));
+  double courant = mpm->options.affine ? AFFINE_COURANT : COURANT;
+  double longest = courant * spacing / lh_max(sound, (sound + speed) / (1 + SLOW));
   if (mpm->options.substep > 0) longest = mpm->options.substep;
   for (int part = 0; mpm->walls.count && part < lh_mpm_rows(state, LH_AT_PART); part++) {
     double width = spacing / lh_mpm_addition(mpm, state, part)->given.across;
@@ -48,7 +50,7 @@ static lh_status check_substep(const lh_substep *step, double count, double wall
     return lh_fail(err, LH_BAD_INPUT,
                    "a substep of %.3g s is unstable, as waves cross a cell in %.3g s; try one of "
                    "%.3g s, or leave the option out",
-                   step->dt, crossing, COURANT * crossing);
+                   step->dt, crossing, AFFINE_COURANT * crossing);
   return LH_OK;
 }
 
@@ -62,7 +64,7 @@ static lh_status find_forces(const lh_substep *step, double *clock, lh_error *er
   lh_mpm *mpm = step->mpm;
   for (int s = 0; s < mpm->share_count; s++) {
     lh_share *share = &mpm->shares.at[s];
-    share->speed = share->sound = 0;
+    share->speed = share->sound = share->noise = 0;
     share->touches.count = share->guarded = 0;
   }
   LH_TRY(lh_mpm_run(step, lh_mpm_map_momentum, err));
@@ -73,12 +75,13 @@ static lh_status find_forces(const lh_substep *step, double *clock, lh_error *er
 }
 
 static void sum_up(const lh_mpm *mpm, lh_mpm_state *state) {
-  double speed = 0, sound = 0;
+  double speed = 0, sound = 0, noise = 0;
   for (int s = 0; s < mpm->share_count; s++) {
     speed = lh_max(mpm->shares.at[s].speed, speed);
     sound = lh_max(mpm->shares.at[s].sound, sound);
+    noise = lh_max(mpm->shares.at[s].noise, noise);
   }
-  *state->speed = sqrt(speed);
+  *state->speed = sqrt(speed), *state->noise = sqrt(noise);
   if (sound > 0) *state->sound = sqrt(sound);
   *state->substeps += 1, *state->news = 0;
 }

@@ -3,6 +3,8 @@
 #include "material/moving.h"
 #include "mpm/solver.h"
 
+#include <string.h>
+
 _Static_assert(LH_GROUP % LH_MOVING_LANES == 0, "a batch has room for whole groups of a law");
 
 typedef struct {
@@ -11,9 +13,16 @@ typedef struct {
   double growth[LH_BATCH]; /* the volume over that before the substep */
 } response;
 
-LH_INLINE void find_strain(int dimension, const lh_quad *velocity, double dt, const lh_batch *b,
-                           response *r) {
+/* Meanwhile it fetches what the law and the forces will need of each point. */
+LH_INLINE void find_strain(int dimension, const lh_substep *step, const lh_quad *velocity,
+                           const lh_batch *b, response *r) {
+  const lh_mpm_state *state = step->state;
+  const int size = lh_mpm_addition(step->mpm, state, b->part)->memory, first = b->row[0];
+  const double *memory = lh_mpm_memory(step->mpm, state, b->part, first), dt = step->dt;
   for (int l = 0; l < b->count; l++) {
+    __builtin_prefetch(memory + (size_t)(b->row[l] - first + 1) * size - 1);
+    __builtin_prefetch(state->mass + b->row[l]);
+    __builtin_prefetch(state->swell + b->row[l]);
     lh_local v = lh_gather(dimension, velocity, b, l);
 #pragma GCC unroll 3
     for (int j = 0; j < dimension; j++) {
@@ -38,6 +47,40 @@ LH_INLINE void find_strain(int dimension, const lh_quad *velocity, double dt, co
   }
 }
 
+LH_INLINE void transpose(double *const *from, double *const *to) {
+  lh_quad row[4], pair[4];
+#pragma GCC unroll 4
+  for (int i = 0; i < 4; i++) memcpy(&row[i], from[i], sizeof *row);
+  for (int i = 0; i < 4; i += 2) {
+    pair[i] = __builtin_shufflevector(row[i], row[i + 1], 0, 4, 2, 6);
+    pair[i + 1] = __builtin_shufflevector(row[i], row[i + 1], 1, 5, 3, 7);
+  }
+  for (int i = 0; i < 2; i++) {
+    row[i] = __builtin_shufflevector(pair[i], pair[i + 2], 0, 1, 4, 5);
+    row[i + 2] = __builtin_shufflevector(pair[i], pair[i + 2], 2, 3, 6, 7);
+  }
+#pragma GCC unroll 4
+  for (int i = 0; i < 4; i++) memcpy(to[i], &row[i], sizeof *row);
+}
+
+/* Between the points' own rows of `size` numbers and a law's lanes, four by four where it can. */
+LH_INLINE void exchange(bool to_lanes, double *const *own, int count, int size, double *lanes) {
+  int fours = size < 4 ? 0 : count / 4 * 4;
+  for (int l = 0; l < fours; l += 4)
+    for (int next = 0; next < size; next += 4) {
+      size_t k = (size_t)(next + 4 < size ? next : size - 4);
+      double *row[4], *lane[4];
+      for (int i = 0; i < 4; i++) row[i] = own[l + i] + k, lane[i] = lanes + (k + i) * LH_BATCH + l;
+      transpose(to_lanes ? row : lane, to_lanes ? lane : row);
+    }
+  for (int l = fours; l < count; l++)
+    for (int k = 0; k < size; k++)
+      if (to_lanes)
+        lanes[k * LH_BATCH + l] = own[l][k];
+      else
+        own[l][k] = lanes[k * LH_BATCH + l];
+}
+
 LH_INLINE lh_status respond(int dimension, const lh_substep *step, const lh_batch *b, response *r,
                             lh_share *share) {
   const lh_addition *addition = lh_mpm_addition(step->mpm, step->state, b->part);
@@ -45,10 +88,10 @@ LH_INLINE lh_status respond(int dimension, const lh_substep *step, const lh_batc
   const int size = addition->memory, start = lh_mpm_part_start(step->state, b->part);
   LH_TRY(LH_RESERVE(share->memory, (size_t)size * LH_BATCH, &share->err));
   double *lanes = share->memory.at, *memory = lh_mpm_memory(step->mpm, step->state, b->part, start);
-  for (int l = 0; l < b->lanes; l++) {
-    const double *own = memory + (size_t)(b->row[l < b->count ? l : 0] - start) * size;
-    for (int k = 0; k < size; k++) lanes[k * LH_BATCH + l] = own[k];
-  }
+  double *own[LH_BATCH];
+  for (int l = 0; l < b->lanes; l++)
+    own[l] = memory + (size_t)(b->row[l < b->count ? l : 0] - start) * size;
+  exchange(true, own, b->lanes, size, lanes);
   bool stiffens = law->feels_suction || !law->advance;
   lh_moving_advance(law, &(lh_moving_points){.count = (size_t)b->count,
                                              .stride = LH_BATCH,
@@ -59,10 +102,7 @@ LH_INLINE lh_status respond(int dimension, const lh_substep *step, const lh_batc
                                              .modulus = stiffens ? r->modulus : NULL,
                                              .dt = step->dt,
                                              .width = step->mpm->options.grid.spacing[0]});
-  for (int l = 0; !step->skeleton && l < b->count; l++) {
-    double *own = memory + (size_t)(b->row[l] - start) * size;
-    for (int k = 0; k < size; k++) own[k] = lanes[k * LH_BATCH + l];
-  }
+  if (!step->skeleton) exchange(false, own, b->count, size, lanes);
   double modulus = law->lambda + 2 * law->mu;
   for (int l = 0; stiffens && l < b->count; l++) modulus = lh_max(r->modulus[l], modulus);
   share->sound = lh_max(share->sound, modulus / law->density);
@@ -126,7 +166,7 @@ LH_INLINE lh_status map_forces(int dimension, const lh_substep *step, int block,
   lh_batch b;
   response r;
   for (b.row = NULL; lh_mpm_next_batch(dimension, step, block, &b);) {
-    find_strain(dimension, velocity, step->dt, &b, &r);
+    find_strain(dimension, step, velocity, &b, &r);
     LH_TRY(respond(dimension, step, &b, &r, share));
     int unsound = first_unsound(dimension, &b, &r);
     if (unsound >= 0) return lh_mpm_law_failed(mpm, step->state, b.row[unsound], &share->err);

@@ -22,6 +22,8 @@ local creation = schema.extend(model.common, "mpm.new", "material points on a gr
     options = { xmin = SIDE, xmax = SIDE, ymin = SIDE, ymax = SIDE, zmin = SIDE, zmax = SIDE } },
   transfer = { type = "string", choices = { "flip", "apic" }, default = "flip",
     help = "FLIP with MUSL loses least energy; APIC is smoother, and keeps angular momentum" },
+  smoothing = { type = "number", min = 0, optional = true,
+    help = "how fast FLIP forgets velocities that the grid cannot see; 0.1 by default, and 0 for never" },
   damping = { type = "table", optional = true, help = "brings the material to rest",
     options = { mass = { type = "number", unit = "1/s", min = 0, help = "the drag on each mass, per momentum" } } },
   substep = { type = "number", unit = "s", above = 0, optional = true,
@@ -61,6 +63,7 @@ local mpm = {}
 ---@field grid lahar.Grid
 ---@field boundary? table<string, lahar.MpmSide>
 ---@field transfer? "flip"|"apic"
+---@field smoothing? number
 ---@field damping? { mass: number }
 ---@field substep? number
 ---@field gravity? lahar.Vector
@@ -71,11 +74,12 @@ local mpm = {}
 function mpm.new(options)
   local grid = creation:check(options).grid
   options = creation:check(options, grid.dimension)
+  if options.smoothing and options.transfer == "apic" then errors.raise "mpm.new: smoothing has no effect on APIC" end
   local sides = sides_of(options.boundary, grid)
   local gravity = options.gravity or { 0, 0, grid.dimension == 3 and 0 or nil }
   local handle = core.mpm.new(grid, {
     gravity = gravity, affine = options.transfer == "apic", substep = options.substep or 0,
-    damping = options.damping and options.damping.mass or 0,
+    damping = options.damping and options.damping.mass or 0, smoothing = options.smoothing or 0.1,
   }, sides)
   return setmetatable({
     name = model.name("mpm", options.name), handle = handle, dimension = grid.dimension, gravity = gravity,

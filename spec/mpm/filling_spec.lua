@@ -90,7 +90,8 @@ describe("filling a shape with material points", function()
     support.fails(function() filled(box({ 0, 0 }, { 0.5, 0.5 }), { material = points.sand() }):restore(state) end,
       "other materials")
     support.fails(function()
-      points.new({ 0.5, 1 }, 0.05):add { shape = box({ 0, 0 }, { 0.5, 0.5 }), material = points.elastic() }:restore(state)
+      points.new({ 0.5, 1 }, 0.05):add { shape = box({ 0, 0 }, { 0.5, 0.5 }), material = points.elastic() }
+        :restore(state)
     end, "another grid")
   end)
 end)

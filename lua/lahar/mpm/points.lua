@@ -110,7 +110,7 @@ end
 function Mpm:geostatic(options)
   local k0, ratios = settling:check(options or {}).k0, {}
   if not self.additions[1] then errors.raise "mpm:geostatic: there are no points; call add first" end
-  if self.gravity[self.dimension] >= 0 then errors.raise "mpm:geostatic needs gravity that points down the last axis" end
+  if self.gravity[self.dimension] >= 0 then errors.raise "mpm:geostatic needs gravity down the last axis" end
   for i, part in ipairs(self.additions) do ratios[i] = k0 or ratio_at_rest(part.material) end
   local failure = core.mpm.geostatic(self.handle, core.array(ratios))
   if failure then errors.raise("mpm:geostatic: %s; try another k0", failure) end

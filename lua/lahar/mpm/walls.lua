@@ -15,7 +15,7 @@ local schema = require "lahar.schema"
 
 local accepted = schema.define("mpm:add_wall", "adds a wall, along which nothing slips unless it is told to", {
   name = { type = "string", optional = true, help = "for interface(name); by default wall1, wall2 and so on" },
-  mesh = { type = "lahar.Mesh", optional = true, help = "lines in 2D or surfaces in 3D, met from any side; or a solid" },
+  mesh = { type = "lahar.Mesh", optional = true, help = "lines or surfaces, met from any side; or a solid" },
   plane = { type = "table", optional = true, help = "a flat wall without ends", options = {
     point = { type = "vector", unit = "m", help = "a point on it" },
     normal = { type = "vector", help = "points to the material's side" },

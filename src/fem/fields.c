@@ -28,15 +28,18 @@ static void find_spins(const lh_fem *fem, lh_fem_state *state) {
       state->spin[axial * node + k] = turn < 0 ? 0 : state->v[turn + k];
 }
 
+static void copy_nodes(const lh_fem *fem, const double *unknowns, double *to) {
+  lh_copy(to, unknowns, fem->nodes * (size_t)fem->dimension * sizeof *to);
+}
+
 static lh_status derive(const lh_fem *fem, lh_fem_state *state, const lh_field *field,
                         lh_error *err) {
-  const double *same = is(field, "displacement")   ? state->u
-                       : is(field, "velocity")     ? state->v
-                       : is(field, "acceleration") ? state->a
-                                                   : NULL;
-  if (same)
-    lh_copy(lh_field_data(field, &state->store), same,
-            fem->nodes * (size_t)fem->dimension * sizeof *same);
+  if (is(field, "displacement"))
+    copy_nodes(fem, state->u, lh_field_data(field, &state->store));
+  else if (is(field, "velocity"))
+    copy_nodes(fem, state->v, lh_field_data(field, &state->store));
+  else if (is(field, "acceleration"))
+    copy_nodes(fem, state->a, lh_field_data(field, &state->store));
   else if (is(field, "position"))
     find_positions(fem, state);
   else if (is(field, "rotation"))

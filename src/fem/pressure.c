@@ -69,7 +69,7 @@ static void add_force(int dim, const face *f, double *force) {
   lh_vec3 push = lh_scale3(-f->load, lh_cross3(f->s, f->t));
   const double along[] = {push.x, push.y, push.z};
   for (int a = 0; a < f->nodes; a++)
-    for (int k = 0; k < dim; k++)
+    for (int k = 0; k < dim && k < 3; k++)
       force[dim * f->patch->node[a] + k] += f->basis->value[a] * along[k];
 }
 

@@ -56,7 +56,7 @@ LH_VECTORISED static void square(int n, const double *restrict a, double *restri
 /* The eighth root of the trace of the eighth power: never too low, and seldom much too high. */
 static double largest_eigenvalue(int n, double *symmetric) {
   double squared[MOST * MOST + TILE], sum = 0;
-  for (int i = n * n; i < n * n + TILE; i++) symmetric[i] = squared[i] = 0;
+  for (int i = n * n; i < n * n + TILE; i++) squared[i] = 0;
   square(n, symmetric, squared);
   square(n, squared, symmetric);
   for (int i = 0; i < n * n; i++) sum += symmetric[i] * symmetric[i];
@@ -67,8 +67,8 @@ static void add_element(const lh_fem_body *body, lh_fem_stiffness given, void *c
   const bound *b = context;
   const int *block = lh_batch_blocks(body, given.batch, given.lane), nodes = (int)body->mesh->nodes;
   int dim = body->mesh->dimension, blocks = given.batch->blocks, n = dim * blocks;
-  double k[MOST * MOST + TILE], size[LH_MAX_NODES] = {0}, scale[MOST];
-  if (n < 1) return;
+  double k[MOST * MOST + TILE], size[LH_MAX_NODES] = {0}, scale[MOST] = {0};
+  lh_fill(k, 0, (size_t)(n * n + TILE) * sizeof *k);
   for (int u = 0; u < n; u++)
     for (int v = 0; v < n; v++)
       k[u * n + v] =

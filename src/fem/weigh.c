@@ -59,7 +59,8 @@ static void add_rotary(lh_fem_body *body, size_t c) {
 /* A beam's mass is always lumped: its bending frequencies are then right to fourth order. */
 static void add_cell(lh_fem_body *body, size_t c) {
   const lh_fem_part *part = lh_fem_part_of(body, c);
-  double density = part->law.density * lh_section_extent(&part->section), share[LH_MAX_NODES];
+  double density = part->law.density * lh_section_extent(&part->section);
+  double share[LH_MAX_NODES] = {0};
   lh_cell shape;
   lh_mesh_cell(body->mesh, c, &shape);
   if (part->section.kind == LH_BEAM) add_rotary(body, c);

@@ -32,7 +32,7 @@ static inline bool owns(const lh_inserter *in, int vertex) {
 
 static inline bool owns_cell(const lh_inserter *in, const lh_tetrahedron *cell) {
   const int *v = cell->vertex;
-  return owns(in, v[0]) & owns(in, v[1]) & owns(in, v[2]) & (owns(in, v[3]) | (v[3] < 0));
+  return owns(in, v[0]) && owns(in, v[1]) && owns(in, v[2]) && (owns(in, v[3]) || v[3] < 0);
 }
 
 /* A ghost's sphere is the open half-space beyond its face, and the disc around that face. */
@@ -56,7 +56,7 @@ static int locate(const lh_tetrahedra *t, const lh_inserter *in, int at, const d
     if (lh_orient3(point_of(t, v[face[0]]), point_of(t, v[face[1]]), point_of(t, v[face[2]]), p) <=
         0)
       continue;
-    if (!(owns(in, v[face[0]]) | owns(in, v[face[1]]) | owns(in, v[face[2]]))) return -1;
+    if (!owns(in, v[face[0]]) && !owns(in, v[face[1]]) && !owns(in, v[face[2]])) return -1;
     int entry = t->cells.at[at].across[k];
     at = entry / 4, k = entry & 3, left = 4;
     if (lh_is_ghost_cell(&t->cells.at[at])) break;

@@ -3,6 +3,7 @@
 #define _GNU_SOURCE /* NOLINT: the C library names it, and dladdr and syscall need it */
 #include "base/phase.h"
 #include "bind/bind.h"
+#include "bind/heap.h"
 #include "io/confine.h"
 
 #include <dlfcn.h>
@@ -57,6 +58,7 @@ static int fork_child(lua_State *L) {
     prctl(PR_SET_PDEATHSIG, orphaned);
 #endif
     if (getppid() != parent) _exit(128 + orphaned);
+    lh_heap_turn_page();
     replace_descriptor(STDIN_FILENO, "/dev/null", O_RDONLY);
     if (log) replace_descriptor(STDOUT_FILENO, log, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW);
     if (log) dup2(STDOUT_FILENO, STDERR_FILENO);

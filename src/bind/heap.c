@@ -47,6 +47,11 @@ static bool open_pool(void) {
   return true;
 }
 
+void lh_heap_turn_page(void) {
+  memset(spares, 0, sizeof spares);
+  used = (used + PAGE - 1) / PAGE * PAGE;
+}
+
 /* NULL once the pool is full. */
 static void *take(size_t grains) {
   spare *first = spares[grains];

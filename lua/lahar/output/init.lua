@@ -165,7 +165,8 @@ function Output:begin(saved)
   else
     add_frame(self, self.frame, began)
   end
-  flush(self)
+  if saved or not case.brief then write_histories(self) end -- or a small case of a sweep would write them twice
+  write_record(self, { status = "running" })
   self.frames:drop_later(self.folder) -- only now that no list names them
   self.folder:drop(function(name) return name == self.pictures.FILES.overview or name == report.FILE end)
   self.due = core.clock() + 1 -- the first time was slow only because the libraries were starting

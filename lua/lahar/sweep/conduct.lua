@@ -84,12 +84,20 @@ local function note_inputs(books, options)
   for path in pairs(books.inputs) do case.note_input(path:find "^/" and path or beside .. path) end
 end
 
+-- Tables and reports are mostly garbage. Collecting it early keeps a long sweep's memory near a short one's.
+local function be_frugal()
+  local pause = collectgarbage("setpause", 115)
+  collectgarbage()
+  return setmetatable({}, { __close = function() collectgarbage("setpause", pause) end })
+end
+
 ---@param options lahar.SweepOptions checked, with paths from the working directory
 ---@return lahar.SweepResult
 return function(options)
   if #options.with > 0 and options.on == "local" then errors.raise "sweep: `with` is for slurm and mpirun" end
   local _ <close> = child.hold_interrupts() -- Ctrl-C waits for the workers and the table
   local defaults = declared(options)
+  local _ <close> = be_frugal()
   local listed, names = listed_cases(options, defaults)
   local axes = axes_of(options, defaults)
   local cases = design.cases(defaults, listed, axes, options)

@@ -127,10 +127,20 @@ local function run(settings, job)
   receipt.write(path, found)
 end
 
--- The first file of NetCDF costs more than a small case. Nothing here may start a thread.
+-- The first file of each library costs more than a small case. Nothing here may start a thread.
 local function warm_up()
-  core.netcdf({}, { { name = "x", values = core.zeros(1), attributes = {} } })
+  local attributes = { text = "x", number = 1 }
+  local x = { name = "x", values = core.zeros(2), attributes = attributes }
+  core.netcdf(attributes, { x, { name = "y", values = x.values, attributes = attributes } })
+  core.hdf5(attributes, { x, { name = "a/b", values = x.values, attributes = attributes, is_integer = true } })
+end
+
+-- A collection touches every object, and a forked process must then copy every page. Here one is due only after
+-- more garbage than a small case makes.
+local function collect()
+  collectgarbage("incremental", 300)
   collectgarbage()
+  collectgarbage("incremental", 200)
 end
 
 -- Slurm's tasks have their shares. Others take what is next, by making a folder, which only one of them can do.
@@ -150,14 +160,18 @@ return function(queue, directory, path)
     errors.raise("this machine does not see '%s'; a sweep needs a shared file system", contents and directory or queue)
   end
   local lines = contents:gmatch "[^\n]+"
-  local settings, index = disk.decode(lines()), 0
+  local settings, index, taken = disk.decode(lines()), 0, 0
   settings.root, settings.case = queue:match "^(.*)/", path
   core.threads(settings.threads)
   if settings.count > 1 then warm_up() end
   local claim = claimer(queue, settings.tasks)
   for line in lines do
     if core.interrupted() then break end
-    if claim(index) then run(settings, disk.decode(line)) end
+    if claim(index) then
+      if taken % 16 == 0 then collect() end
+      taken = taken + 1
+      run(settings, disk.decode(line))
+    end
     index = index + 1
   end
 end

@@ -35,6 +35,8 @@ end
 local function prepare(path, how)
   case.path, case.given, case.out, case.resume, case.seed = path, how.given, how.out, how.resume, how.seed
   if how.sandbox then
+    case.note_input(path)
+    record.hash_inputs() -- now, as the case may be a link to a file elsewhere
     folder.make(place.path ".")
     sandbox(how.sandbox == true and (path:match "^.*/" or ".") or how.sandbox, place.path ".")
   end

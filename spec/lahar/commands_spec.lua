@@ -40,6 +40,8 @@ describe("the everyday command", function()
     expect(0, "check case.lua own=true", "steps its models itself")
     expect(1, "check case.lua group=ymni", "case.lua:6:", "did you mean 'ymin'?")
     expect(1, "check case.lua field=strss", "case.lua:9:", "did you mean 'stress'?")
+    scratch:write("case.lua", (source:gsub("implicit", "static"):gsub("bar:fix", "print")))
+    expect(0, "check case.lua", "'bar' is static, and is fixed nowhere")
     assert.same({ "case.lua" }, results.names(scratch.path))
   end)
 
@@ -94,6 +96,11 @@ describe("the everyday command", function()
       end
       assert.same({ { 1 }, { 3 } }, overlay("t,a,b\n1,2,3\n", "tip_x=B"))
       assert.same({ { 1 }, { 2 } }, overlay("1,2\n", "tip_x"))
+    end)
+
+    it("gives every curve the same axis across", function()
+      local charts = stored.charts(stored.of_run(run), {}, scratch:write("m.csv", "t,tip_x\n0,0\n50,1\n"))
+      assert.same({ -1, 51 }, { charts[1].x.min, charts[2].x.max })
     end)
 
     it("refuses what it could misread", function()

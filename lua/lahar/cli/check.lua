@@ -18,7 +18,7 @@ usage: lahar check CASE [name=value ...]
 
 Builds the case's model, and reports its size and its faults. It stops before the first step, and stores nothing.]]
 
-local solvers = {} -- those that the case has made
+local solvers, is_free = {}, {} -- those that the case has made, and those of them that it has not fixed anywhere
 
 local function point(x)
   return ("(" .. ("%.6g"):rep(#x, ", ") .. ")"):format(table.unpack(x))
@@ -34,6 +34,9 @@ local function describe(solver)
   print(("  mass       %.6g kg%s, in %.6g m^3"):format(stats.mass, depth, stats.volume))
   print(("  bounds     %s to %s m"):format(point(stats.bounds.min), point(stats.bounds.max)))
   if dt < math.huge then print(("  stable dt  %.6g s"):format(dt)) end
+  if is_free[solver] and solver.analysis == "static" then
+    errors.warn("warning: %s '%s' is static, and is fixed nowhere", solver.kind, solver.name)
+  end
 end
 
 local function print_parameters()
@@ -50,7 +53,7 @@ local function report(plan)
   if plan then print(plan) end
   local kilobytes = (disk.read "/proc/self/status" or ""):match "VmHWM:%s*(%d+)"
   if kilobytes then print(("memory before the first step: %.0f MB"):format(kilobytes / 1024)) end
-  print(#errors.warnings > 0 and "no faults found, but see the warnings" or "no faults found")
+  print(#errors.warnings > 0 and "no errors, but see the warnings" or "no faults found")
 end
 
 -- Ends the process, as the case could catch an error.
@@ -64,6 +67,12 @@ local function stop_at_first_step(solver)
   solver.solve = function() conclude "the case steps its models itself" end
   solver.step = solver.solve
   solvers[#solvers + 1] = solver
+  local fix = solver.fix
+  is_free[solver] = fix ~= nil
+  solver.fix = fix and function(...)
+    is_free[solver] = false
+    return fix(...)
+  end
   return solver
 end
 

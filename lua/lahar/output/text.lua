@@ -9,7 +9,8 @@ local text = {}
 function text.number(value)
   if math.type(value) == "integer" then return tostring(value) end
   local short = ("%.15g"):format(value)
-  return tonumber(short) == value and short or ("%.17g"):format(value)
+  local digits = tonumber(short) == value and short or ("%.17g"):format(value)
+  return digits:find(",", 1, true) and digits:gsub(",", ".") or digits -- in a locale that a case has chosen
 end
 
 ---Valid UTF-8, with "?" for each byte that is not.

@@ -8,7 +8,7 @@ local stored = {}
 local MOST_CHARTS, MOST_LINES = 36, 7
 
 ---@class lahar.Curves
----@field x lahar.Axis
+---@field x lahar.Axis the one table that all its charts have
 ---@field names string[]
 ---@field chart fun(name: string): lahar.Chart
 
@@ -138,6 +138,19 @@ local function add_measured(charts, wanted, path)
   end
 end
 
+-- Charts in a column show one axis across, so all must have the same.
+local function share_axis(charts)
+  local min, max, margin = math.huge, -math.huge, 0
+  for _, chart in ipairs(charts) do
+    for _, series in ipairs(chart.series) do
+      for _, x in ipairs(series.x) do min, max = math.min(min, x), math.max(max, x) end
+      if series.style == "markers" then margin = 0.02 end
+    end
+  end
+  local gap = margin * (max - min)
+  if min < max then charts[1].x.min, charts[1].x.max = min - gap, max + gap end
+end
+
 ---@param curves lahar.Curves
 ---@param words string[] each NAME, or NAME=COLUMN of the measurements; none for all
 ---@param measured? string a CSV file
@@ -154,6 +167,7 @@ function stored.charts(curves, words, measured)
   end
   if #charts == 0 then errors.raise "the folder has no numbers to draw curves of" end
   if measured then add_measured(charts, wanted, measured) end
+  share_axis(charts)
   return charts
 end
 

@@ -2,6 +2,7 @@
 local case = require "lahar.case"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
+local hold_interrupts = require("lahar.child").hold_interrupts
 local new_checkpoints = require "lahar.checkpoint"
 local new_clock = require "lahar.run.clock"
 local new_log = require "lahar.run.coupling_log"
@@ -153,11 +154,6 @@ local function discard_trials(model)
   for _, leaf in ipairs(scene.leaves(model)) do
     if type(leaf.discard) == "function" then pcall(leaf.discard, leaf) end
   end
-end
-
-local function hold_interrupts()
-  local before = core.hold_interrupts(true)
-  return setmetatable({}, { __close = function() core.hold_interrupts(before) end })
 end
 
 -- Takes the folder, and goes on from a checkpoint there if that is asked for.

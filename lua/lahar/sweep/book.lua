@@ -72,7 +72,6 @@ end
 local function write_tables(self)
   local columns, rows = sheet.columns(self), {}
   self.folder:write("sweep.csv", sheet.csv(columns))
-  self.folder:write("sweep.nc", sheet.netcdf(columns, "Sweep of " .. self.case))
   for i, row in ipairs(self.cases) do
     rows[i] = text.json(design.merged(row, { folder = disk.after(row.folder, self.out .. "/") }))
   end
@@ -96,7 +95,7 @@ local function keep_up(self)
   self.shown, self.due = left, began + math.max(1, 100 * (core.clock() - began), math.min(30, (began - self.began) / 4))
 end
 
--- Adds a row, and gives the job that it needs, if any.
+-- Adds a row, and gives the line of the queue that it needs, if any.
 local function enter(self, given, is_current)
   local parameters = design.merged(self.defaults, given)
   local key = receipt.key(parameters)
@@ -110,7 +109,7 @@ local function enter(self, given, is_current)
   local found = receipt.read(path)
   if found and is_current(found) then return settle(self, key, found) end
   os.remove(path)
-  return { key = key, given = spelling.write_all(given), parameters = parameters }
+  return text.json { key = key, given = spelling.write_all(given), parameters = parameters }
 end
 
 ---Adds cases, and runs those that have no result, or whose result is out of date.
@@ -133,7 +132,9 @@ end
 function Book:close()
   collect(self)
   self.seconds = core.clock() - self.began
-  self.folder:write("report.html", require "lahar.sweep.report"(self, write_tables(self)))
+  local columns = write_tables(self)
+  self.folder:write("sweep.nc", sheet.netcdf(columns, "Sweep of " .. self.case))
+  self.folder:write("report.html", require "lahar.sweep.report"(self, columns))
   self.folder:unlock()
 end
 

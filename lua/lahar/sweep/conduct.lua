@@ -11,6 +11,7 @@ local read_listed = require "lahar.sweep.listed"
 local read_typed = require "lahar.sweep.typed"
 local receipt = require "lahar.sweep.receipt"
 local schema = require "lahar.schema"
+local text = require "lahar.output.text"
 
 local CASES = { type = "list", of = { type = "table" } }
 
@@ -18,8 +19,8 @@ local CASES = { type = "list", of = { type = "table" } }
 local function declared(options)
   local scratch <close> = disk.temporary()
   local key = receipt.key {}
-  local failure = launch(scratch.path, { { key = key, given = {} } },
-    design.merged(options, { on = "local", declares = true }))
+  local failure = launch(scratch.path, { text.json { key = key, given = {} } },
+    design.merged(options, { on = "local", declares = true, timeout = options.timeout and options.timeout + 10 }))
   local found = receipt.read(receipt.path(scratch.path, key)) or errors.raise("%s", failure or "the case was not read")
   if found.status ~= "finished" then errors.raise("the case cannot start: %s", found.reason) end
   return found.summary

@@ -52,7 +52,7 @@ end
 local function write_queue(batch, jobs, options)
   local lines = { text.json { count = #jobs, tasks = batch.tasks, threads = options.threads, timeout = options.timeout,
     pictures = options.pictures, sandbox = options.sandbox, declares = options.declares } }
-  for i, job in ipairs(jobs) do lines[i + 1] = text.json(job) end
+  table.move(jobs, 1, #jobs, 2, lines)
   folder.replace(batch.queue .. "/jobs", table.concat(lines, "\n") .. "\n")
 end
 
@@ -66,7 +66,7 @@ end
 
 ---Runs cases, and returns when the workers have ended or the sweep is interrupted.
 ---@param root string the sweep's folder, absolute
----@param jobs { key: string, given: table<string, string>, parameters?: table }[]
+---@param jobs string[] each a line of JSON, with `key`, the texts `given`, and all `parameters`
 ---@param options lahar.SweepOptions
 ---@param meanwhile? fun() called several times a second
 ---@return string? failure of a worker or its launcher

@@ -6,6 +6,10 @@ local errors = require "lahar.errors"
 local MOST_BYTES, MOST_TITLES = 50000000, 100 -- of the file; lines above the header
 local TRUTHS = { ["true"] = true, yes = true, ["1"] = true, ["false"] = false, no = false, ["0"] = false }
 
+-- Columns that are for the reader. Any other that names no parameter may be a mistake.
+local LABELS = { case = true, id = true, name = true, label = true, note = true, remark = true, comment = true,
+  description = true }
+
 -- The parameter that a heading names. Letter case counts only where two differ in nothing else.
 local function parameter(heading, defaults)
   local bare, found = heading:sub(1, 256):gsub("%s*[(%[].*$", ""), nil
@@ -18,11 +22,12 @@ end
 
 -- A line as a header: the parameter of each column, how many there are, and the first heading that names none.
 local function as_header(line, separator, defaults)
-  local header = { separator = separator, known = 0 }
+  local header = { separator = separator, known = 0, labels = {} }
   for i, heading in ipairs(csv.split((line:gsub("^%s*#", "")), separator)) do
     header[i] = parameter(heading, defaults) or false
     header.known = header.known + (header[i] and 1 or 0)
-    header.stranger = header.stranger or not header[i] and heading ~= "" and heading
+    header.labels[i] = not header[i] and LABELS[heading:lower():gsub("s$", "")]
+    header.stranger = header.stranger or not (header[i] or header.labels[i]) and heading ~= "" and heading
   end
   return header
 end
@@ -53,6 +58,7 @@ local function value(reader, name, field, default)
   if type(default) == "number" then return reader:number(field, name) end
   if field == "" then reader:fail("%s is missing", name) end
   if type(default) == "string" then
+    if field:find "[\0-\8\14-\31]" then reader:fail("%s holds a control character", name) end
     return utf8.len(field) and field or reader:fail("%s is not in UTF-8; save the file in that encoding", name)
   elseif type(default) == "boolean" then
     if TRUTHS[field:lower()] == nil then reader:fail("%s is '%s', must be true or false", name, field) end
@@ -92,7 +98,8 @@ return function(path, defaults)
       local values = {}
       for i, name in ipairs(header) do
         local field = fields[i] or ""
-        if not name and field ~= "" then reader:fail("column %d has the value '%s', and no name", i, field) end
+        local is_stray = not (name or header.labels[i]) and field ~= ""
+        if is_stray then reader:fail("column %d has the value '%s', and no name", i, field) end
         if name then values[name] = value(reader, name, field, defaults[name]) end
       end
       cases[#cases + 1] = design.case(defaults, values)

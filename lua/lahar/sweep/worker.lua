@@ -65,7 +65,8 @@ local function read_journal(journal)
   return outcome, paths
 end
 
--- A failure may be due to any file that the case has named, such as a mesh that could not be read.
+-- A failure may be due to any file that the case has named, such as a mesh that could not be read. For a case in
+-- the sandbox we read none of those.
 local function inputs_of(paths, settings, has_failed)
   local inputs, beside = {}, settings.case:match "^.*/" or ""
   for path, hash in pairs(paths) do
@@ -121,7 +122,7 @@ local function run(settings, job)
   local outcome, paths = read_journal(journal)
   local found = verdict(outcome, process, is_late, settings)
   if core.interrupted() and found.status ~= "finished" then return end
-  found.inputs = inputs_of(paths, settings, found.status ~= "finished")
+  found.inputs = inputs_of(paths, settings, found.status ~= "finished" and not settings.sandbox)
   found.case, found.parameters, found.seconds = settings.case:match "[^/]*$", job.parameters, core.clock() - began
   found.timeout, found.pictures, found.sandbox = settings.timeout, settings.pictures, settings.sandbox
   receipt.write(path, found)

@@ -1,3 +1,4 @@
+local browse = require "spec.support.browser"
 local core = require "lahar.core"
 local lahar = require "lahar"
 local process = require "spec.support.process"
@@ -43,15 +44,6 @@ addEventListener("load", () => {
 });
 </script>]]
 
-local function browse(scratch, page)
-  local path = scratch:write("alone.html", (page:gsub("</head>", function(tag) return DRIVER .. tag end)))
-  local output = process.run(("env -u LD_PRELOAD chromium --headless --no-sandbox --disable-gpu "
-    .. "--disable-background-networking --user-data-dir=%s --virtual-time-budget=5000 --dump-dom %s"):format(
-    process.quote(scratch.path .. "/profile"), process.quote("file://" .. path)))
-  local found = assert(output:match ">FOUND ([^<]*)", output:sub(-2000))
-  return require("dkjson").decode((found:gsub("%%(%x%x)", function(code) return string.char(tonumber(code, 16)) end)))
-end
-
 describe("the report", function()
   local scratch, out
   before_each(function()
@@ -62,7 +54,7 @@ describe("the report", function()
 
   it("works alone in Chromium, and keeps names as text #slow", function()
     assert.equal(0, select(2, results.case(scratch, CASE)))
-    local found = browse(scratch, results.read(out .. "/report.html"))
+    local found = browse(scratch, results.read(out .. "/report.html"), DRIVER)
     assert.same({ "case.lua", 0, 0 }, { found.title, found.broken, found.fetched })
     assert.equal(5 + 4, found.images) -- the stills; the probes, the overview, the balances and the case's own plot
     assert.same({ "t = 0 s t = 0 s", "t = 0.75 s t = 0.75 s", "t = 1 s t = 1 s" },

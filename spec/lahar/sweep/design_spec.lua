@@ -82,7 +82,7 @@ describe("a file of cases", function()
       "\xff\xfe" .. CLEAN:gsub(",", "\t"):gsub(".", "%0\0"), "sep=;\n" .. CLEAN:gsub(",", ";"):gsub("%.", ","),
       (CLEAN:gsub("[^,\n]+", '"%0"'):gsub("%.", ",")), "Study of young, load\n,,,\n" .. CLEAN:gsub("\n", ",\n\n"),
       (CLEAN:gsub("young,load", "YOUNG (Pa), Load [N]"):gsub("true", "TRUE") .. "# the end\n"),
-      (CLEAN:gsub("\n", "\n[Pa],(N),,\n", 1)),
+      (CLEAN:gsub("\n", ",Remarks\n")), (CLEAN:gsub("\n", "\n[Pa],(N),,\n", 1)),
     } do
       assert.same({ { young = 1.5e6, load = 2.25, law = "clay", wet = true },
         { young = 2e6, load = -8, law = "sand", wet = false } }, read(bytes))

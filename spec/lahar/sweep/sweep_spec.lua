@@ -1,3 +1,4 @@
+local browse = require "spec.support.browser"
 local lahar = require "lahar"
 local lfs = require "lfs"
 local process = require "spec.support.process"
@@ -54,23 +55,24 @@ for i, row in enumerate(rows):
     assert.equal(wanted, sweeps.table(scratch.path, "killed"))
   end)
 
-  it("records each way of failing, and goes on", function()
+  it("records each way of failing, and goes on #slow", function()
     write [[
       if p.n == 1 then error "no good" elseif p.n == 2 then os.exit(0)
       elseif p.n == 3 then os.execute "kill -KILL $PPID"
-      elseif p.n == 4 then os.execute "sleep 1.5 && touch late & wait" end
+      elseif p.n == 4 then os.execute "sleep 30 & echo $! > sleeper; wait" end
       assert(not seen); seen = true
       print "said"
       return { x = p.n }]]
-    local cases = sweep("n=1:6:step=1 --timeout 0.4", 1, "2 of 6 cases finished, 3 failed, 1 timed out")
-    for i, piece in ipairs { "case.lua:3: no good", "exited with status 0", "signal 9", "longer than 0.4 s" } do
+    local cases = sweep("n=1:6:step=1 --timeout 1", 1, "2 of 6 cases finished, 3 failed, 1 timed out")
+    for i, piece in ipairs { "case.lua:3: no good", "exited with status 0", "signal 9", "longer than 1 s" } do
       assert.matches(piece, cases[i].reason, 1, true)
     end
     assert.same({ "timeout", { x = 6 } }, { cases[4].status, cases[6].summary })
     assert.equal("said\n", results.read(cases[6].folder .. "/log.txt"))
-    sweep("n=1:6:step=1 --timeout 0.3", 1, "; 1 ran now") -- the one that was killed from outside
+    sweep("n=1:6:step=1 --timeout 0.9", 1, "; 1 ran now") -- the one that was killed from outside
     sweep("n=1,2,5 --retry", 1, "; 2 ran now")
-    assert.is_nil(lfs.attributes(scratch.path .. "/late"))
+    local sleeper = io.open(("/proc/%d/stat"):format(results.read(scratch.path .. "/sleeper")))
+    assert.matches("%) Z ", sleeper and sleeper:read "a" or ") Z ")
   end)
 
   it("runs again only what is missing or has changed", function()
@@ -143,6 +145,22 @@ for i, row in enumerate(rows):
     assert.matches("&#60;b&#62;&#38;.*data:image/svg.*<td>256</td>", report)
     assert.not_matches("<b>", report)
     support.fails(function() lahar.sweep { case = "c.lua", job = 2 } end, "did you mean 'jobs'?")
+  end)
+
+  it("has a report that works alone in Chromium #slow", function()
+    write [[assert(p.n < 3, p.status)
+      lahar.run { model = model, stop = p.n, dt = 1, probes = probes }
+      return { [p.status] = 10 * p.n }]]
+    local name = "</title><img src=x onerror=document.title=1>"
+    sweep("n=1,2,3 " .. process.quote("status=" .. name), 1, "1 failed")
+    local found = browse(scratch, results.read(scratch.path .. "/o/report.html"), [[<script>
+      addEventListener("load", () => document.body.textContent = "FOUND " + encodeURIComponent(JSON.stringify({
+        title: document.title, text: document.body.innerText, fetched: performance.getEntriesByType("resource").length,
+        drawn: [...document.images].map(image => image.naturalWidth > 0) })))</script>]])
+    assert.same({ "Sweep of case.lua", 0, { true, true } }, { found.title, found.fetched, found.drawn })
+    for _, piece in ipairs { "3\tfailed\tcase.lua:3: " .. name, "case\tn\t" .. name, "2\t2\t20\tfinished", "Timings" } do
+      assert.matches(piece, found.text, 1, true)
+    end
   end)
 
   it("opens what the first release stored, and refuses a newer version by name", function()

@@ -118,6 +118,11 @@ function Book:run(cases)
   design.check_count(#self.cases + #cases)
   local jobs, is_current = {}, receipt.judge(self.options)
   for _, given in ipairs(cases) do jobs[#jobs + 1] = enter(self, given, is_current) end
+  if not self.has_begun then -- only now can nothing more be refused
+    self.has_begun = true
+    self.folder:drop(function() return true end)
+    if #jobs > 0 then write_tables(self) end
+  end
   if #jobs == 0 then return end
   local failure = launch(self.out, jobs, self.options, function() keep_up(self) end)
   collect(self)
@@ -130,12 +135,13 @@ end
 
 ---Writes the table and the report, whatever has ended the sweep.
 function Book:close()
-  collect(self)
+  local _ <close> = setmetatable({}, { __close = function() self.folder:unlock() end })
   self.seconds = core.clock() - self.began
+  if not self.has_begun then return end
+  collect(self)
   local columns = write_tables(self)
   self.folder:write("sweep.nc", sheet.netcdf(columns, "Sweep of " .. self.case))
   self.folder:write("report.html", require "lahar.sweep.report"(self, columns))
-  self.folder:unlock()
 end
 
 ---What a sweep has stored.
@@ -151,7 +157,7 @@ function book.read(out)
   return stored
 end
 
----Takes the folder. The results of its cases stay.
+---Takes the folder. The earlier tables stay until the first cases have been entered.
 ---@param out string absolute
 ---@param options lahar.SweepOptions
 ---@param defaults table<string, lahar.Value>
@@ -163,7 +169,8 @@ function book.open(out, options, defaults, parameters)
     errors.raise("'%s' holds the results of a run; give the sweep a folder of its own", out)
   end
   folders.check_free(out, function(name) return FILES[name] end)
-  return setmetatable({ out = out, folder = folders.open(out), options = options, case = options.case, cases = {},
+  local folder = folders.open(out, function() return true end)
+  return setmetatable({ out = out, folder = folder, options = options, case = options.case, cases = {},
     defaults = defaults, parameters = parameters, waiting = {}, known = {}, inputs = {}, ran = 0, began = core.clock(),
     due = core.clock() + 1 }, Book)
 end

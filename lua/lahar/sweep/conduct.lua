@@ -106,7 +106,7 @@ return function(options)
   local ok, failure = xpcall(run_all, errors.locate, books, cases, options, defaults, axes)
   books:close()
   local counts = books:counts()
-  if not options.quiet then
+  if books.has_begun and not options.quiet then
     io.stderr:write(("%d of %d cases finished, %d failed, %d timed out; %d ran now, in %.2f s; results in %s\n"):format(
       counts.finished, #books.cases, counts.failed, counts.timeout, books.ran, books.seconds, options.out))
   end

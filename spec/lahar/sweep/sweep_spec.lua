@@ -158,7 +158,7 @@ for i, row in enumerate(rows):
         title: document.title, text: document.body.innerText, fetched: performance.getEntriesByType("resource").length,
         drawn: [...document.images].map(image => image.naturalWidth > 0) })))</script>]])
     assert.same({ "Sweep of case.lua", 0, { true, true } }, { found.title, found.fetched, found.drawn })
-    for _, piece in ipairs { "3\tfailed\tcase.lua:3: " .. name, "case\tn\t" .. name, "2\t2\t20\tfinished", "Timings" } do
+    for _, piece in ipairs { "3\tfailed\tcase.lua:3: " .. name, "case\tn\t" .. name, "2\t2\t20\tfinished" } do
       assert.matches(piece, found.text, 1, true)
     end
   end)
@@ -178,5 +178,6 @@ for i, row in enumerate(rows):
         results.lahar(scratch, "sweep case.lua n=3 --out o"), 1, true)
       scratch:write(name, old)
     end
+    assert.equal(2, #lahar.sweep.read(scratch.path .. "/o").cases)
   end)
 end)

@@ -94,6 +94,22 @@ describe("the sides of the grid", function()
     assert.near(0, select(2, on_floor("stick", { 0, 1 })):field "displacement":mean(2), 1e-5)
   end)
 
+  it("hold both ways if they are planes of symmetry", function()
+    local velocity = on_floor("symmetry", { 5, 1 })
+    assert.near(5, velocity:get(1), 1e-9)
+    assert.near(0, velocity:get(2), 0.02)
+  end)
+
+  it("do not squeeze a body that rattles between them", function()
+    local model = points.new({ 0.1, 1 }, 0.05)
+    model:add { shape = box({ 0, 0.2 }, { 0.1, 0.8 }), material = points.elastic { poisson = 0.3 },
+      velocity = function(x) return { 0.01 * math.cos(20 * x[2]), 0.02 * (x[2] - 0.5) } end }
+    local energy = model:stats().kinetic_energy
+    model:step(5)
+    assert.is_true(model:stats().kinetic_energy < energy)
+    assert.is_true(points.largest(model, "stress") < 400) -- density c v
+  end)
+
   it("report the time and the mass of points that leave through an open one", function()
     local model = points.new({ 1, 1 }, 0.1, { boundary = { xmax = "open" } })
     model:add { shape = box({ 0.7, 0.4 }, { 0.9, 0.6 }), material = points.elastic(), velocity = { 1, 0 } }

@@ -21,7 +21,7 @@ lh_doubles *lh_push_mpm_list(lua_State *L) {
 
 /* (grid, { gravity, affine, smoothing, damping, substep }, a list of { kind, friction }) */
 static int create(lua_State *L) {
-  static const char *const kinds[] = {"slip", "stick", "open", NULL};
+  static const char *const kinds[] = {"slip", "stick", "open", "symmetry", NULL};
   lh_mpm_options options = {.grid = lh_check_grid(L, 1),
                             .affine = lh_boolean_field(L, 2, "affine"),
                             .smoothing = lh_number_field(L, 2, "smoothing"),

@@ -72,17 +72,16 @@ static void guard(const lh_substep *step, int touches, lh_share *share) {
 
 LH_VECTORISED lh_status lh_mpm_move(const lh_substep *step, int block, lh_share *share) {
   lh_mpm *mpm = step->mpm;
-  lh_block_result *result = &mpm->results.at[block];
   lh_quad mapped[LH_MOST_TILE_NODES], next[LH_MOST_TILE_NODES];
   lh_mpm_node_velocities(mpm, block, mapped);
   lh_mpm_node_advance(step, block, mapped, next);
-  lh_mpm_hold_at_sides(mpm, block, next, result);
+  LH_TRY(lh_mpm_hold_at_sides(step, block, next, share));
   bool planar = lh_mpm_dimension(mpm) == 2, affine = mpm->options.affine;
   if (planar && !affine) move_points(2, false, step, block, mapped, next, share);
   if (planar && affine) move_points(2, true, step, block, mapped, next, share);
   if (!planar && !affine) move_points(3, false, step, block, mapped, next, share);
   if (!planar && affine) move_points(3, true, step, block, mapped, next, share);
-  if (result->touches) guard(step, result->touches, share);
+  if (mpm->touch_counts.at[block]) guard(step, mpm->touch_counts.at[block], share);
   return lh_blocks_find_movers(&mpm->blocks, block, step->state->place, &share->movers,
                                &share->err);
 }
@@ -105,12 +104,11 @@ LH_INLINE void read_points(int dimension, const lh_substep *step, int block, con
 }
 
 LH_VECTORISED lh_status lh_mpm_read_motion(const lh_substep *step, int block, lh_share *share) {
-  (void)share;
   lh_quad now[LH_MOST_TILE_NODES], next[LH_MOST_TILE_NODES];
   lh_mpm_node_velocities(step->mpm, block, now);
   lh_mpm_node_advance(step, block, now, next);
   lh_mpm_hold_as_before(step, block, now);
-  lh_mpm_hold_at_sides(step->mpm, block, next, &step->mpm->results.at[block]);
+  LH_TRY(lh_mpm_hold_at_sides(step, block, next, share));
   if (lh_mpm_dimension(step->mpm) == 2)
     read_points(2, step, block, now, next);
   else

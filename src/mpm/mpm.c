@@ -13,11 +13,11 @@ static void release(lh_model *model) {
   for (size_t k = 0; k < mpm->loads.count; k++) free(mpm->loads.at[k].at);
   for (size_t s = 0; s < mpm->shares.count; s++) {
     lh_share *share = &mpm->shares.at[s];
-    LH_FREE(share->memory.at, share->movers.at, share->touches.at);
+    LH_FREE(share->memory.at, share->movers.at, share->touches.at, share->holds.at);
   }
   lh_blocks_release(&mpm->blocks);
   LH_FREE(mpm->additions.at, mpm->walls.at, mpm->loads.at, mpm->fluid.force.at,
-          mpm->fluid.added_mass.at, mpm->tile_room.at, mpm->results.at, mpm->shares.at,
+          mpm->fluid.added_mass.at, mpm->tile_room.at, mpm->touch_counts.at, mpm->shares.at,
           mpm->first_touch.at, mpm->first_face.at, mpm->next_face.at);
 }
 

@@ -10,7 +10,7 @@
 
 typedef struct lh_mpm lh_mpm;
 
-typedef enum { LH_SIDE_SLIDES, LH_SIDE_STICKS, LH_SIDE_OPEN } lh_mpm_side_kind;
+typedef enum { LH_SIDE_SLIDES, LH_SIDE_STICKS, LH_SIDE_OPEN, LH_SIDE_MIRRORS } lh_mpm_side_kind;
 typedef struct {
   lh_mpm_side_kind kind;
   double friction; /* Coulomb's coefficient, where it slides */

@@ -38,7 +38,7 @@ static void deal_blocks(lh_mpm *mpm) {
 static lh_status make_room(lh_mpm *mpm, lh_error *err) {
   enum { LINE = 64 };
   size_t count = mpm->blocks.sites.count, nodes = (size_t)lh_tile_nodes(lh_mpm_dimension(mpm));
-  LH_TRY(LH_RESIZE(mpm->results, count, err));
+  LH_TRY(LH_RESIZE(mpm->touch_counts, count, err));
   LH_TRY(LH_RESERVE(mpm->tile_room, count * nodes * 2 * 4 + LINE, err));
   char *room = (char *)mpm->tile_room.at;
   mpm->tiles = (lh_quad *)(room + (LINE - (uintptr_t)room % LINE));

@@ -21,73 +21,89 @@ static layer layer_of(const lh_mpm *mpm, int block, int side) {
                  stride[(axis + 2) % dimension], edge, dimension == 3 ? edge : 1};
 }
 
-/* Coulomb's law, on a velocity (Bardenhagen et al. 2000). A side that slides lets go of what leaves
- * it. */
-static grip hold(const lh_mpm *mpm, int side, double *v) {
-  double friction = mpm->options.side[side].friction, kept = 0;
-  if (mpm->options.side[side].kind == LH_SIDE_SLIDES) {
-    double approach = side % 2 ? v[side / 2] : -v[side / 2];
-    if (approach <= 0) return FREE;
-    v[side / 2] = 0;
-    if (friction == 0) return SLIDING;
-    double sliding = sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
-    if (sliding > friction * approach) kept = 1 - friction * approach / sliding;
-  }
-  for (int k = 0; k < 3; k++) v[k] *= kept;
-  return kept > 0 ? SLIDING : STUCK;
-}
-
-/* An impulse is that on the block's own share of the nodes' mass. */
-void lh_mpm_hold_at_sides(const lh_mpm *mpm, int block, lh_quad *next, lh_block_result *result) {
-  const lh_quad *own = lh_mpm_momentum_tile(mpm, block);
-  result->sides = 0;
-  for (int side = 0; side < 2 * lh_mpm_dimension(mpm); side++) {
-    layer nodes = layer_of(mpm, block, side);
-    if (nodes.lines == 0) continue;
-    lh_vec3 impulse = {0};
-    lh_fill(result->grip[side], 0, sizeof result->grip[side]);
-    for (int j = 0; j < nodes.lines; j++)
-      for (int i = 0; i < nodes.length; i++) {
-        int node = nodes.first + i * nodes.along + j * nodes.across;
-        double *v = (double *)&next[node];
-        lh_vec3 before = lh_load3(v, 3);
-        result->grip[side][j] |= (int)hold(mpm, side, v) << 2 * i;
-        impulse = lh_along3(impulse, own[node][3], lh_sub3(lh_load3(v, 3), before));
-      }
-    lh_mpm_set_row(result->push[side], 0, 3, impulse);
-    result->sides |= 1 << side;
-  }
-}
-
-/* NULL if the block had no points then. */
-static const int *last_grips(const lh_mpm_state *state, uint32_t key, int side) {
-  size_t low = 0, high = state->store.count[LH_AT_GRIP];
+/* The row of a block's side in the state, or -1 if the block had no points in the last substep. */
+static int last_row(const lh_substep *step, int block, int side) {
+  const int *of = step->state->grip_block;
+  uint32_t key = step->mpm->blocks.list.at[block].key;
+  size_t low = 0, high = step->state->store.count[LH_AT_GRIP];
   while (low < high) {
     size_t middle = (low + high) / 2;
-    uint32_t own_key = (uint32_t)state->grip_block[2 * middle];
-    int own_side = state->grip_block[2 * middle + 1];
-    if (own_key == key && own_side == side) return &state->grip[6 * middle];
-    if (own_key < key || (own_key == key && own_side < side))
+    uint32_t own_key = (uint32_t)of[2 * middle];
+    if (own_key == key && of[2 * middle + 1] == side) return (int)middle;
+    if (own_key < key || (own_key == key && of[2 * middle + 1] < side))
       low = middle + 1;
     else
       high = middle;
   }
-  return NULL;
+  return -1;
+}
+
+/* Coulomb's law, on a velocity. A side that slides lets go of what leaves it, and lets it come back
+ * as far (`gap`, m): to stop it where it is would ratchet a vibrating body away from the side. */
+static grip hold(const lh_substep *step, int side, double *v, double *gap) {
+  lh_mpm_side options = step->mpm->options.side[side];
+  int axis = side / 2;
+  if (options.kind == LH_SIDE_STICKS) {
+    v[0] = v[1] = v[2] = 0;
+    return STUCK;
+  }
+  double outward = side % 2 ? 1 : -1, allowed = *gap / step->dt,
+         excess = outward * v[axis] - allowed;
+  if (excess <= 0 && options.kind == LH_SIDE_SLIDES) {
+    *gap = lh_min(-excess * step->dt, step->mpm->options.grid.spacing[axis]);
+    return FREE;
+  }
+  double kept = 1;
+  v[axis] = *gap = 0;
+  if (options.friction > 0) {
+    double sliding = sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
+    kept = sliding > options.friction * excess ? 1 - options.friction * excess / sliding : 0;
+  }
+  for (int k = 0; k < 3; k++) v[k] *= kept;
+  v[axis] = outward * allowed;
+  return kept > 0 ? SLIDING : STUCK;
+}
+
+/* The impulse is that on the block's own share of the nodes' mass. */
+static void hold_layer(const lh_substep *step, layer nodes, lh_quad *next, lh_hold *made) {
+  const lh_quad *own = lh_mpm_momentum_tile(step->mpm, made->block);
+  int last = last_row(step, made->block, made->side);
+  if (last >= 0)
+    lh_copy(made->gap, &step->state->grip_gap[LH_SIDE_NODES * (size_t)last], sizeof made->gap);
+  for (int j = 0; j < nodes.lines; j++)
+    for (int i = 0; i < nodes.length; i++) {
+      int node = nodes.first + i * nodes.along + j * nodes.across;
+      double *v = (double *)&next[node], *gap = &made->gap[i + j * nodes.length];
+      lh_vec3 before = lh_load3(v, 3);
+      if (v[3] == 0) *gap = 0; /* the material has gone */
+      made->grip[j] |= (int)hold(step, made->side, v, gap) << 2 * i;
+      made->impulse = lh_along3(made->impulse, own[node][3], lh_sub3(lh_load3(v, 3), before));
+    }
+}
+
+lh_status lh_mpm_hold_at_sides(const lh_substep *step, int block, lh_quad *next, lh_share *share) {
+  for (int side = 0; side < 2 * lh_mpm_dimension(step->mpm); side++) {
+    layer nodes = layer_of(step->mpm, block, side);
+    if (nodes.lines == 0) continue;
+    LH_TRY(LH_PUSH(share->holds, ((lh_hold){.block = block, .side = side}), &share->err));
+    hold_layer(step, nodes, next, &share->holds.at[share->holds.count - 1]);
+  }
+  return LH_OK;
 }
 
 /* Strain must see the constraints that forces do. To stop only the mapped velocities that approach
  * a side would rectify every vibration, and pump up the stress of material at rest. */
 void lh_mpm_hold_as_before(const lh_substep *step, int block, lh_quad *mapped) {
-  const lh_mpm *mpm = step->mpm;
-  for (int side = 0; side < 2 * lh_mpm_dimension(mpm); side++) {
-    layer nodes = layer_of(mpm, block, side);
+  for (int side = 0; side < 2 * lh_mpm_dimension(step->mpm); side++) {
+    layer nodes = layer_of(step->mpm, block, side);
     if (nodes.lines == 0) continue;
-    bool sticks = mpm->options.side[side].kind == LH_SIDE_STICKS;
-    const int *last = sticks ? NULL : last_grips(step->state, mpm->blocks.list.at[block].key, side);
-    for (int j = 0; j < nodes.lines && (sticks || last); j++)
+    lh_mpm_side_kind kind = step->mpm->options.side[side].kind;
+    int last = kind == LH_SIDE_SLIDES ? last_row(step, block, side) : -1;
+    grip held = kind == LH_SIDE_STICKS ? STUCK : kind == LH_SIDE_MIRRORS ? SLIDING : FREE;
+    for (int j = 0; j < nodes.lines; j++)
       for (int i = 0; i < nodes.length; i++) {
         double *v = (double *)&mapped[nodes.first + i * nodes.along + j * nodes.across];
-        grip held = sticks ? STUCK : (grip)(last[j] >> 2 * i & 3);
+        if (last >= 0) held = (grip)(step->state->grip[6 * last + j] >> 2 * i & 3);
         if (held == SLIDING) v[side / 2] = 0;
         if (held == STUCK) v[0] = v[1] = v[2] = 0;
       }
@@ -100,19 +116,17 @@ lh_status lh_mpm_keep_grips(const lh_substep *step, double part, lh_error *err) 
   /* Damping has taken its share of a node's velocity before the side does. */
   double per_time = part / step->dt * (1 + mpm->options.damping * step->dt);
   size_t row = 0, rows = 0;
-  for (size_t b = 0; b < mpm->results.count; b++)
-    rows += (size_t)__builtin_popcount((unsigned)mpm->results.at[b].sides);
+  for (int s = 0; s < mpm->share_count; s++) rows += mpm->shares.at[s].holds.count;
   LH_TRY(lh_store_resize(&state->store, LH_AT_GRIP, rows, err));
-  for (size_t b = 0; b < mpm->results.count; b++) {
-    const lh_block_result *result = &mpm->results.at[b];
-    for (int side = 0; result->sides >> side; side++) {
-      if (!(result->sides >> side & 1)) continue;
-      for (int k = 0; k < 3; k++)
-        state->side_force[3 * side + k] += per_time * result->push[side][k];
-      state->grip_block[2 * row] = (int)mpm->blocks.list.at[b].key;
-      state->grip_block[2 * row + 1] = side;
-      lh_copy(&state->grip[6 * row++], result->grip[side], sizeof result->grip[side]);
+  for (int s = 0; s < mpm->share_count; s++)
+    for (size_t h = 0; h < mpm->shares.at[s].holds.count; h++, row++) {
+      const lh_hold *made = &mpm->shares.at[s].holds.at[h];
+      lh_vec3 force = lh_mpm_row(state->side_force, made->side, 3);
+      lh_mpm_set_row(state->side_force, made->side, 3, lh_along3(force, per_time, made->impulse));
+      state->grip_block[2 * row] = (int)mpm->blocks.list.at[made->block].key;
+      state->grip_block[2 * row + 1] = made->side;
+      lh_copy(&state->grip[6 * row], made->grip, sizeof made->grip);
+      lh_copy(&state->grip_gap[LH_SIDE_NODES * row], made->gap, sizeof made->gap);
     }
-  }
   return LH_OK;
 }

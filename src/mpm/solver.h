@@ -50,24 +50,26 @@ typedef struct {
   double room;           /* m: how much nearer to the wall the point may come */
 } lh_touch;
 
+/* What a side did to a block's nodes in a substep. */
+typedef struct {
+  int block, side;
+  int grip[6];               /* as in the state */
+  double gap[LH_SIDE_NODES]; /* m */
+  lh_vec3 impulse;           /* kg m/s */
+} lh_hold;
+
 /* A run of blocks for one thread, and what it finds. */
 typedef struct {
   int first, end;
   lh_doubles memory; /* of a batch */
   lh_movers movers;
   LH_LIST(lh_touch) touches;
+  LH_LIST(lh_hold) holds;
   size_t guarded;                           /* the touches that the third pass has been through */
   double speed, sound, noise, change, size; /* the largest squares that it met */
   lh_status status;
   lh_error err;
 } lh_share;
-
-typedef struct {
-  double push[6][3]; /* kg m/s: from each side */
-  int grip[6][6];    /* for each side, a row of the state's */
-  int sides;         /* a bit for each that it borders */
-  int touches;
-} lh_block_result;
 
 struct lh_mpm {
   lh_model model;
@@ -88,8 +90,8 @@ struct lh_mpm {
   const lh_mpm_state *sorted; /* what the blocks were last sorted for, if it has not changed */
   unsigned long sorted_view;
   lh_doubles tile_room;
-  lh_quad *tiles; /* two for each block */
-  LH_LIST(lh_block_result) results;
+  lh_quad *tiles;       /* two for each block */
+  lh_ints touch_counts; /* of each block */
   LH_LIST(lh_share) shares;
   int share_count, threads;
   lh_ints first_touch, first_face, next_face;
@@ -188,10 +190,10 @@ lh_status lh_mpm_read_motion(const lh_substep *step, int block, lh_share *share)
 /* nodes.c, sides.c. Each writes the nodes of a block's tile. */
 /* The mapped velocity, and in fourth place the inverse of the mass. */
 void lh_mpm_node_velocities(const lh_mpm *mpm, int block, lh_quad *velocity);
-/* That at the end of the substep, from the mapped one. */
+/* That at the end of the substep, from the mapped one. The fourth is 0 only without mass. */
 void lh_mpm_node_advance(const lh_substep *step, int block, const lh_quad *mapped, lh_quad *next);
 /* Makes those obey the sides, and notes what the sides did. */
-void lh_mpm_hold_at_sides(const lh_mpm *mpm, int block, lh_quad *next, lh_block_result *result);
+lh_status lh_mpm_hold_at_sides(const lh_substep *step, int block, lh_quad *next, lh_share *share);
 /* Holds the mapped velocities where the sides held the nodes in the last substep. */
 void lh_mpm_hold_as_before(const lh_substep *step, int block, lh_quad *mapped);
 /* Keeps what the sides did in a substep, and gives them that `part` of their forces. */

@@ -13,6 +13,8 @@
 #define LH_AT_PRESSED (LH_AT_OWN + 2) /* a wall's node that bore a force in the last solve */
 #define LH_AT_GRIP (LH_AT_OWN + 3)    /* a block's nodes on a side, as the last substep left them */
 
+enum { LH_SIDE_NODES = 36 }; /* the most that a block has on one side */
+
 #define LH_MPM_FIELDS(X)                                                                        \
   X(double, place, LH_AT_NODE, LH_VECTOR, "m", LH_STATE)                                        \
   X(double, origin, LH_AT_NODE, LH_VECTOR, "m", LH_STATE)                                       \
@@ -44,6 +46,7 @@
   X(double, pressed_force, LH_AT_PRESSED, 3, "N", LH_STATE)                                     \
   X(int, grip_block, LH_AT_GRIP, 2, "1", LH_STATE) /* its key, and the side; in order */        \
   X(int, grip, LH_AT_GRIP, 6, "1", LH_STATE)       /* two bits a node, for each line of them */ \
+  X(double, grip_gap, LH_AT_GRIP, LH_SIDE_NODES, "m", LH_STATE) /* how far each has left it */  \
   X(double, side_force, LH_AT_MODEL, 18, "N", LH_STATE)                                         \
   X(double, speed, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* of the fastest point */                \
   X(double, sound, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* of the fastest wave */                 \

@@ -65,7 +65,7 @@ static lh_status find_forces(const lh_substep *step, double *clock, lh_error *er
   for (int s = 0; s < mpm->share_count; s++) {
     lh_share *share = &mpm->shares.at[s];
     share->speed = share->sound = share->noise = 0;
-    share->touches.count = share->guarded = 0;
+    share->touches.count = share->holds.count = share->guarded = 0;
   }
   LH_TRY(lh_mpm_run(step, lh_mpm_map_momentum, err));
   *clock = lh_phase_end("mpm: momentum", *clock);

@@ -12,7 +12,7 @@ require "lahar.mpm.points"
 require "lahar.mpm.walls"
 
 local SIDE = {
-  type = "string|table", optional = true, choices = { "slip", "stick", "open" }, help = "slip by default",
+  type = "string|table", optional = true, choices = { "slip", "stick", "open", "symmetry" }, help = "slip by default",
   options = { friction = { type = "number", min = 0, help = "Coulomb's coefficient" } },
 }
 
@@ -57,7 +57,7 @@ end
 
 local mpm = {}
 
----@alias lahar.MpmSide "slip"|"stick"|"open"|{ friction: number }
+---@alias lahar.MpmSide "slip"|"stick"|"open"|"symmetry"|{ friction: number }
 
 ---@class lahar.MpmOptions
 ---@field grid lahar.Grid

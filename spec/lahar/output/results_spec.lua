@@ -32,6 +32,13 @@ describe("results of the first release", function()
     support.fails(function() stored:frame(3) end, "has no frame 3; it has 2")
   end)
 
+  it("give way to a new run, as their ledger lists them", function()
+    local scratch <close> = process.scratch()
+    process.run(("cp -r %s %s/out"):format(process.quote(FIXTURE), process.quote(scratch.path)))
+    assert.equal(0, select(2, results.case(scratch, "return {}", "--out out")))
+    assert.same({ "report.html", "run.json" }, results.names(scratch.path .. "/out"))
+  end)
+
   it("can be drawn again", function()
     local files = stored:redraw { picture = { field = "pressure" } }
     assert.same({ "\137PNG", "\137PNG" }, { files["probes.png"]:sub(1, 4), files["last_frame.png"]:sub(1, 4) })

@@ -15,7 +15,9 @@ describe("the sandbox", function()
 
   local function run(source)
     scratch:write("own/case.lua", results.PRELUDE .. source)
-    local output, status = results.lahar(scratch, "run own/case.lua --sandbox --out results")
+    scratch:write("own/leaks", results.read ".ci/leaks.supp") -- the kernel keeps the sanitizer in the sandbox too
+    local output, status = process.run(("cd %s && LSAN_OPTIONS=%s %s run own/case.lua --sandbox --out results"):format(
+      process.quote(scratch.path), "suppressions=own/leaks:print_suppressions=0", process.program()))
     assert.equal(0, status, output)
     return output
   end

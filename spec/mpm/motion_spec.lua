@@ -114,6 +114,20 @@ describe("material points", function()
     assert.equal(2, pair:field "part":max())
   end)
 
+  for _, transfer in ipairs { "flip", "apic" } do
+    it("settle after they have splashed against every side, by " .. transfer, function()
+      local model = points.new({ 0.5, 0.5 }, 0.025, { gravity = { 0, -10 }, transfer = transfer,
+        boundary = { ymin = "stick" } })
+      model:add { shape = lahar.shape.sphere { centre = { 0.2, 0.3 }, radius = 0.1 }, material = points.sand(),
+        velocity = { 3, -6 } }
+      local first = model:stats()
+      model:step(2)
+      assert.is_true(model:stats().kinetic_energy < 1e-4 * first.kinetic_energy)
+      assert.is_true(model:stats().bounds.max[2] < 0.2) -- none hangs from the lid
+      support.close(first.volume, model:stats().volume, 0.15) -- the top layer stays loose
+    end)
+  end
+
   it("move alike at map coordinates, and in a huge grid", function()
     local function slump(x, y, far)
       local model = lahar.mpm.new { gravity = { 0, -10 }, boundary = { ymin = "stick" },

@@ -43,6 +43,7 @@ LH_INLINE void lh_batch_weigh_axis(const lh_blocks *blocks, int k, lh_batch *b) 
   int last = blocks->grid.cells[k] - 1;
 #pragma omp simd simdlen(LH_GROUP)
   for (int l = 0; l < b->lanes; l++) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): spare lanes are filled */
     double x = b->place[k][l] * per_spacing;
     int whole = (int)x;
     double cell = whole < last ? whole : last, t = (x - cell) * (1 - 2e-9) + 1e-9;
@@ -76,7 +77,7 @@ LH_INLINE void lh_batch_weigh(int dimension, const lh_blocks *blocks, int block,
 LH_INLINE void lh_batch_weigh_affine(int dimension, const lh_grid *grid, bool to_scatter,
                                      lh_batch *b) {
   for (int k = 0; k < dimension; k++) {
-    double cells = grid->cells[k], spacing = grid->spacing[k], least = 0.2 * spacing * spacing;
+    double cells = grid->cells[k], spacing = grid->spacing[k], least = spacing * spacing / 8;
 #pragma omp simd simdlen(LH_GROUP)
     for (int l = 0; l < b->lanes; l++) {
       double cell = b->cell[k][l], lever[3], inertia = 0;

@@ -70,6 +70,7 @@ LH_INLINE void exchange(bool to_lanes, double *const *own, int count, int size, 
     for (int next = 0; next < size; next += 4) {
       size_t k = (size_t)(next + 4 < size ? next : size - 4);
       double *row[4], *lane[4];
+      /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): `count` rows are set */
       for (int i = 0; i < 4; i++) row[i] = own[l + i] + k, lane[i] = lanes + (k + i) * LH_BATCH + l;
       transpose(to_lanes ? row : lane, to_lanes ? lane : row);
     }
@@ -126,7 +127,7 @@ LH_INLINE int first_unsound(int dimension, const lh_batch *b, const response *r)
   for (int l = 0; l < b->count; l++) {
     double sum = 0;
     for (int k = 0; k < 2 * dimension; k++) sum += r->stress[k][l];
-    int rank = (r->growth[l] > 0) & (sum - sum == 0) ? 0 : LH_BATCH - l;
+    int rank = ((r->growth[l] > 0) & (sum - sum == 0)) ? 0 : LH_BATCH - l;
     unsound = rank > unsound ? rank : unsound;
   }
   return unsound ? LH_BATCH - unsound : -1;

@@ -162,10 +162,10 @@ lh_status lh_mpm_wall_set(lh_mpm *mpm, int wall, lh_mpm_wall_quantity quantity,
   return aim(mpm, lh_mpm_committed(mpm), wall, quantity, values, err);
 }
 
-lh_status lh_mpm_wall_prescribe(lh_mpm *mpm, int index, const double *displacement, lh_error *err) {
-  lh_mpm_wall *wall = &mpm->walls.at[index];
-  LH_TRY(LH_RESIZE(wall->prescribed, wall->rest.count, err));
-  for (size_t i = 0; i < wall->rest.count; i++)
-    wall->prescribed.at[i] = lh_mpm_row(displacement, i, lh_mpm_dimension(mpm));
+lh_status lh_mpm_wall_prescribe(lh_mpm *mpm, int wall, const double *displacement, lh_error *err) {
+  lh_mpm_vectors *prescribed = &mpm->walls.at[wall].prescribed;
+  LH_TRY(LH_RESIZE(*prescribed, lh_mpm_wall_nodes(mpm, wall), err));
+  for (size_t i = 0; i < prescribed->count; i++)
+    prescribed->at[i] = lh_mpm_row(displacement, i, lh_mpm_dimension(mpm));
   return LH_OK;
 }

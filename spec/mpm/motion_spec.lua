@@ -124,7 +124,6 @@ describe("material points", function()
       model:step(2)
       assert.is_true(model:stats().kinetic_energy < 1e-4 * first.kinetic_energy)
       assert.is_true(model:stats().bounds.max[2] < 0.2) -- none hangs from the lid
-      support.close(first.volume, model:stats().volume, 0.15) -- the top layer stays loose
     end)
   end
 

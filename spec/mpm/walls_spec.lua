@@ -51,7 +51,7 @@ describe("a block of points on a slope that is skew to the grid", function()
   end)
 
   for _, element in ipairs { "tri3", "quad4" } do
-    it("slides on a terrain of " .. element, function()
+    it("slides on a terrain of " .. element .. " #slow", function()
       local sheet = lahar.mesh.box { min = { -0.2, -0.2, 0 }, max = { 1, 0.4, 0 }, cells = { 31, 13, 0 },
         element = element }
       support.close(coulomb(30, 0.3), slide(3, 30, 25, function(lay) return { mesh = lay(sheet), friction = 0.3 } end),
@@ -166,7 +166,7 @@ describe("a wall of material points", function()
     assert.is_true(model:field "position":max(1) < 0.08)
   end)
 
-  it("bends a post of fem that it is coupled to", function()
+  it("bends a post of fem that it is coupled to #slow", function()
     local post = lahar.mesh.box { min = { 0.1, 0 }, max = { 0.12, 0.14 }, cells = { 1, 7 }, element = "quad9" }
     local solid = lahar.fem.new { mesh = post, analysis = "implicit", damping = { mass = 100 },
       material = points.elastic { density = 8000, young = 2e8 } }

@@ -1,6 +1,6 @@
 -- The column of dam_break.lua, with the air round it, on a grid.
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 0.004, stop = 0.5 } -- m, s
+local p = lahar.parameters { spacing = 0.004, stop = 0.5, scheme = "projection" } -- m, s
 
 local flow = lahar.flow.new {
   name = "water", grid = lahar.grid { min = { 0, 0 }, max = { 0.584, 0.584 }, spacing = p.spacing },
@@ -8,6 +8,7 @@ local flow = lahar.flow.new {
   gas = lahar.material.newtonian { density = 1.2, viscosity = 1.8e-5 },
   fill = lahar.shape.box { min = { 0, 0 }, max = { 0.146, 0.292 } },
   surface_tension = 0.072, gravity = { 0, -9.81 }, boundary = { ymax = "open" }, -- N/m, m/s^2
+  scheme = p.scheme,
 }
 
 local result = lahar.run {

@@ -1,6 +1,6 @@
 -- A bubble rises through a liquid ten times as dense and as viscous: case 1 of Hysing and others (2009).
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 1 / 64, stop = 3.0 } -- m, s
+local p = lahar.parameters { spacing = 1 / 64, stop = 3.0, scheme = "projection" } -- m, s
 
 local tank = { min = { 0, 0 }, max = { 1, 2 } }
 local flow = lahar.flow.new {
@@ -9,7 +9,7 @@ local flow = lahar.flow.new {
   gas = lahar.material.newtonian { density = 100, viscosity = 1 },
   fill = lahar.shape.box(tank) - lahar.shape.sphere { centre = { 0.5, 0.5 }, radius = 0.25 },
   surface_tension = 24.5, -- N/m
-  boundary = { xmin = "slip", xmax = "slip" },
+  boundary = { xmin = "slip", xmax = "slip" }, scheme = p.scheme,
 }
 
 -- The mean over the bubble of a field's upward component.

@@ -155,13 +155,14 @@ local function coupled()
 end
 
 -- A paddle drives a wave at a rock dam on a slope.
-local function flume(dimension)
+local function flume(dimension, scheme)
   local jump = 0
   local function point(x, z) return dimension == 2 and { x, z } or { x, z > 0 and 0.2 or 0, z } end
   local function way(x, z) return dimension == 2 and { x, z } or { x, 0, z } end
-  local model = flows.tank(point(1.5, 0.5), dimension == 2 and 0.0065 or 0.025, 0.2, { surface_tension = 0.07 })
+  local spacing = (dimension == 2 and 0.0065 or 0.025) * (scheme and 3 or 1)
+  local model = flows.tank(point(1.5, 0.5), spacing, 0.2, { surface_tension = 0.07, scheme = scheme })
   model:add_wall { plane = { point = way(0.9, 0), normal = way(-1, 2) } }
-  model:add_wall { plane = { point = way(0.11, 0), normal = way(1, 0) }, two_sided = true,
+  model:add_wall { plane = { point = way(0.11, 0), normal = way(1, 0) }, two_sided = not scheme,
     motion = function(_, t) return way(2 * t * t + jump, 0) end }
   model:add_porous { shape = flows.box(point(0.6, 0), point(0.8, 0.3)), porosity = 0.4, grain_size = 0.02 }
   return model, function(on) jump = on and 1e9 or 0 end
@@ -205,5 +206,7 @@ return {
   { name = "mpm by APIC in 3D", dt = 0.001, warm_up = 5, make = function() return slump(3, "apic") end },
   { name = "flow", dt = 0.01, warm_up = 4, make = function() return flume(2) end },
   { name = "flow in 3D", dt = 0.03, warm_up = 2, make = function() return flume(3) end },
+  { name = "monolithic flow", dt = 0.01, warm_up = 4, make = function() return flume(2, "monolithic") end },
+  { name = "monolithic flow in 3D", dt = 0.03, warm_up = 2, make = function() return flume(3, "monolithic") end },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

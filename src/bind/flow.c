@@ -30,7 +30,7 @@ static lh_flow_fluid fluid_field(lua_State *L, const char *key) {
 /* (options, grid, scheme, the kind of each side ...) */
 static int create(lua_State *L) {
   static const char *const sides[] = {"stick", "slip", "open", "inlet", NULL};
-  static const char *const schemes[] = {"projection", NULL};
+  static const char *const schemes[] = {"projection", "monolithic", NULL};
   lh_flow_options options = {.grid = lh_check_grid(L, 2),
                              .liquid = fluid_field(L, "liquid"),
                              .gas = fluid_field(L, "gas"),

@@ -11,7 +11,8 @@ enum { WORTH_THREADS = 8000 };
 #define ROW(...) LH_ROW(lh_flow_state, __VA_ARGS__)
 static const lh_field fields[] = {LH_FLOW_FIELDS(ROW){0}};
 
-static const lh_flow_scheme *const schemes[] = {[LH_FLOW_PROJECTION] = &lh_flow_projection};
+static const lh_flow_scheme *const schemes[] = {
+    [LH_FLOW_PROJECTION] = &lh_flow_projection, [LH_FLOW_MONOLITHIC] = &lh_flow_monolithic};
 
 typedef struct {
   lh_flow_kernel *kernel;
@@ -38,8 +39,8 @@ static void release(lh_model *model) {
     LH_FREE(flow->side_velocity[side], flow->side_fraction[side]);
   lh_free_all((void **)flow->cell_work, LH_FLOW_CELL_WORK);
   lh_free_all((void **)flow->face_work, LH_FLOW_FACE_WORK);
-  LH_FREE(flow->before, flow->walls.at, flow->facets.at, flow->wall_points.at, flow->travel.at,
-          flow->bodies.at);
+  LH_FREE(flow->before, flow->mass_flux, flow->walls.at, flow->facets.at, flow->wall_points.at,
+          flow->travel.at, flow->bodies.at);
   LH_FREE(cut->displacement.at, cut->level, cut->nearest, cut->space, cut->aperture, cut->cover_at,
           cut->flags, cut->region_at, cut->covers.at, cut->grips.at, cut->regions.at,
           cut->queue.at);
@@ -62,7 +63,7 @@ static lh_status accepts(const lh_model *model, const lh_store *snapshot, lh_err
   for (int at = 0; at < LH_LOCATIONS; at++)
     if (snapshot->count[at] != model->committed->count[at])
       return lh_fail(err, LH_BAD_INPUT,
-                     "this state was saved on another grid, or with other walls");
+                     "this state was saved on another grid, or with other walls or another scheme");
   return LH_OK;
 }
 
@@ -139,6 +140,7 @@ lh_status lh_flow_create(const lh_flow_options *options, lh_model **out, lh_erro
   flow->options = *options, flow->scheme = schemes[options->scheme];
   if (!options->has_gas) flow->options.gas = (lh_flow_fluid){0, 0};
   flow->lattice = lh_lattice_of(&options->grid);
+  if (flow->scheme->prepare) LH_TRY(flow->scheme->prepare(flow, err));
   return allocate(flow, err);
 }
 

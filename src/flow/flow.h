@@ -10,7 +10,7 @@ typedef struct lh_flow lh_flow;
 
 /* An inlet is any side with a given velocity, such as a moving lid. */
 typedef enum { LH_FLOW_STICK, LH_FLOW_SLIP, LH_FLOW_OPEN, LH_FLOW_INLET } lh_flow_side_kind;
-typedef enum { LH_FLOW_PROJECTION } lh_flow_scheme_kind;
+typedef enum { LH_FLOW_PROJECTION, LH_FLOW_MONOLITHIC } lh_flow_scheme_kind;
 
 typedef struct {
   double density, viscosity; /* kg/m^3, Pa s */

@@ -9,6 +9,7 @@
  *   phase.c, transport.c                 the liquid's surface, and what the flow carries
  *   viscosity.c, projection.c, grains.c  the forces
  *   step.c                               the order of a step
+ *   monolithic/                          the other scheme, on quadratic B-splines
  */
 #pragma once
 
@@ -20,6 +21,7 @@
 
 #define LH_AT_LATTICE LH_AT_OWN
 #define LH_AT_FACES (LH_AT_OWN + 1)
+#define LH_AT_SPLINES (LH_AT_OWN + 2) /* only the monolithic scheme has any */
 #define LH_SHOWN (LH_PUBLIC | LH_WRITABLE)
 
 #define LH_FLOW_FIELDS(X)                                                         \
@@ -41,6 +43,9 @@
   X(double, outflow, LH_AT_MODEL, 1, "1", LH_STATE)                               \
   X(double, volume_moved, LH_AT_MODEL, 1, "1", LH_STATE)                          \
   X(int, reverses, LH_AT_MODEL, 1, "1", LH_STATE)                                 \
+  X(double, splines, LH_AT_SPLINES, 1, "1", LH_STATE) /* m/s, and then Pa */      \
+  X(double, old_splines, LH_AT_SPLINES, 1, "1", LH_STATE)                         \
+  X(double, last_step, LH_AT_MODEL, 1, "s", LH_STATE)                             \
   X(double, wall_displacement, LH_AT_WALL_NODE, LH_VECTOR, "m", LH_STATE)         \
   X(double, wall_velocity, LH_AT_WALL_NODE, LH_VECTOR, "m s-1", LH_STATE)         \
   X(double, wall_force, LH_AT_WALL_NODE, LH_VECTOR, "N", LH_STATE)                \
@@ -59,11 +64,15 @@ typedef struct {
    * pressure. */
   lh_status (*settle)(lh_flow *flow, lh_flow_state *state, lh_error *err);
   lh_status (*advance)(lh_flow *flow, lh_flow_state *state, double dt, lh_error *err);
-  /* Optional. Frees flow->scheme_data. */
+  /* Optional. Adds a share of the last step's forces on the walls, but for the pressure's. Without
+   * it they are found from the faces. */
+  void (*add_shear)(const lh_flow *flow, lh_flow_state *state, double share);
+  /* Optional. They make and free flow->scheme_data. */
+  lh_status (*prepare)(lh_flow *flow, lh_error *err);
   void (*release)(lh_flow *flow);
 } lh_flow_scheme;
 
-extern const lh_flow_scheme lh_flow_projection;
+extern const lh_flow_scheme lh_flow_projection, lh_flow_monolithic;
 
 /* Each index has flags: eight for its face across each axis, and then its cell's. */
 enum {
@@ -167,7 +176,8 @@ struct lh_flow {
   /* Scratch, which no stage of a step leaves for another; but `before` is the velocity at the start
    * of the step. */
   double *cell_work[LH_FLOW_CELL_WORK], *face_work[LH_FLOW_FACE_WORK], *before;
-  double pace;         /* s: the stable step of the committed state */
+  double *mass_flux; /* NULL, or what the last transport moved through each face (kg/m^3 x cells) */
+  double pace;       /* s: the stable step of the committed state */
   unsigned long paced; /* the revision that it was found for */
 };
 
@@ -239,6 +249,8 @@ lh_status lh_flow_move_walls(lh_flow *flow, lh_flow_state *state, double dt, lh_
 double lh_flow_wall_speed(const lh_flow *flow, const lh_flow_state *state, double remaining);
 /* wall_forces.c. Gives the present forces this share in their mean. */
 void lh_flow_load_walls(lh_flow *flow, lh_flow_state *state, double share);
+void lh_flow_add_force(const lh_flow *flow, lh_flow_state *state, const lh_flow_spot *spot,
+                       int axis, double force);
 
 /* sides.c. Gives the faces that are no unknowns the velocity of their wall or side. */
 void lh_flow_hold_faces(lh_flow *flow, lh_flow_state *state);

@@ -80,4 +80,4 @@ static lh_status advance(lh_flow *flow, lh_flow_state *state, double dt, lh_erro
   return LH_OK;
 }
 
-const lh_flow_scheme lh_flow_projection = {settle, advance, NULL};
+const lh_flow_scheme lh_flow_projection = {.settle = settle, .advance = advance};

@@ -204,6 +204,9 @@ static lh_status take_in(lh_flow *flow, const lh_flow_grains *grains, lh_error *
 }
 
 lh_status lh_flow_admit(lh_flow *flow, const lh_flow_grains *grains, lh_error *err) {
+  if (flow->options.scheme == LH_FLOW_MONOLITHIC)
+    return lh_fail(err, LH_BAD_INPUT,
+                   "the monolithic scheme takes no moving grains; try scheme = \"projection\"");
   LH_TRY(make_swarm(flow, err));
   lh_status status = take_in(flow, grains, err);
   if (status != LH_OK) flow->swarm->grains.count = 0;

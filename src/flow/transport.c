@@ -216,6 +216,9 @@ static void sweep(lh_flow *flow, lh_flow_state *state, int axis) {
   lh_flow_pass pass = {flow, state, axis, 0, 0};
   lh_flow_run(flow->options.has_gas ? find_liquid_flux : find_plain_flux, pass);
   count_passage(flow, state, axis);
+  if (flow->mass_flux)
+    for (size_t i = flow->lattice.first; i < flow->lattice.end; i++)
+      LH_ACROSS(flow, flow->mass_flux, axis)[i] += flow->cell_work[MASS_FLUX][i];
   lh_flow_run(update_cells, pass);
   for (; pass.component < flow->lattice.dimension; pass.component++) {
     lh_flow_run(find_momentum_flux, pass);
@@ -247,6 +250,7 @@ lh_status lh_flow_transport(lh_flow *flow, lh_flow_state *state, double dt, lh_e
   for (int k = 0; k < d; k++)
     lh_flow_run(find_flux, (lh_flow_pass){flow, state, k, 0, reach * lattice->per[k]});
   for (int k = 0; k < d; k++) lh_flow_run(add_lead, (lh_flow_pass){flow, state, k, 0, dt / 2});
+  if (flow->mass_flux) lh_fill(flow->mass_flux, 0, (size_t)d * lattice->size * sizeof(double));
   for (int part = 0; part < (int)parts; part++) {
     if (flow->options.has_gas) lh_flow_sharpen(flow, state, sharpening);
     for (int a = 0; a < LH_FLOW_CELL_WORK; a++) clear_margins(lattice, flow->cell_work[a]);

@@ -1,8 +1,8 @@
 /* What the fluid's pressure and shear exert on the walls' nodes. */
 #include "flow/solver.h"
 
-static void add_force(const lh_flow *flow, lh_flow_state *state, const lh_flow_spot *spot, int axis,
-                      double force) {
+void lh_flow_add_force(const lh_flow *flow, lh_flow_state *state, const lh_flow_spot *spot,
+                       int axis, double force) {
   int d = flow->lattice.dimension;
   for (int a = 0; a < d; a++)
     state->wall_force[flow->facets.at[spot->facet].node[a] * d + axis] += spot->weight[a] * force;
@@ -63,8 +63,13 @@ void lh_flow_load_walls(lh_flow *flow, lh_flow_state *state, double share) {
     const lh_flow_cover *cover = &cut->covers.at[c];
     double jump = pressure_on(flow, state, cover, 0) - pressure_on(flow, state, cover, 1);
     double stress = lattice->per[cover->axis] * jump;
-    if (!lh_flow_wall_at(flow, &cover->spot)->slips) stress += shear_on(flow, state, cover);
-    add_force(flow, state, &cover->spot, cover->axis, area * cover->share * stress);
+    if (!flow->scheme->add_shear && !lh_flow_wall_at(flow, &cover->spot)->slips)
+      stress += shear_on(flow, state, cover);
+    lh_flow_add_force(flow, state, &cover->spot, cover->axis, area * cover->share * stress);
+  }
+  if (flow->scheme->add_shear) {
+    flow->scheme->add_shear(flow, state, share);
+    return;
   }
   for (size_t g = 0; g < cut->grips.count; g++) {
     const lh_flow_grip *grip = &cut->grips.at[g];
@@ -74,6 +79,6 @@ void lh_flow_load_walls(lh_flow *flow, lh_flow_state *state, double share) {
                   lh_flow_at_spot(flow, &grip->spot, state->wall_velocity, grip->axis);
     double stress = viscosity_at(flow, state, grip->axis, i) * grip->strength * slip *
                     LH_ACROSS(flow, cut->aperture, grip->axis)[i];
-    add_force(flow, state, &grip->spot, grip->axis, area * stress / lattice->spacing);
+    lh_flow_add_force(flow, state, &grip->spot, grip->axis, area * stress / lattice->spacing);
   }
 }

@@ -46,6 +46,13 @@ lh_status lh_flow_add_wall(lh_flow *flow, const lh_mesh *mesh, const lh_flow_wal
     bool is_ground = !options->is_two_sided && lh_flow_is_ground(flow, state, &wall);
     wall.kind = is_ground ? LH_FLOW_GROUND : LH_FLOW_SHEET;
   }
+  if (wall.kind == LH_FLOW_SHEET && flow->options.scheme == LH_FLOW_MONOLITHIC) {
+    flow->facets.count = (size_t)wall.first_facet, flow->wall_points.count = first;
+    LH_TRY(lh_store_resize(&state->store, LH_AT_WALL_NODE, nodes, err));
+    return lh_fail(err, LH_BAD_INPUT,
+                   "this wall is wet on both sides, and the monolithic scheme takes only planes "
+                   "and the ground; try scheme = \"projection\"");
+  }
   return LH_PUSH(flow->walls, wall, err);
 }
 

@@ -18,7 +18,8 @@ local creation = schema.extend(model.common, "flow.new", "an incompressible liqu
   fill = { type = "lahar.Shape", optional = true, help = "where the liquid is at the start; by default everywhere" },
   surface_tension = { type = "number", unit = "N/m", min = 0, default = 0, help = "between the liquid and the gas" },
   boundary = sides.option,
-  scheme = { type = "string", choices = { "projection" }, default = "projection", help = "how a step is taken" },
+  scheme = { type = "string", choices = { "projection", "monolithic" }, default = "projection",
+    help = "how a step is taken" },
 })
 
 local porous = schema.define("flow:add_porous", "adds a fixed porous body; where two overlap, the first counts", {

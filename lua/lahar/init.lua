@@ -20,6 +20,7 @@ local lahar = {
   linalg = require "lahar.linalg",
   coupling = require "lahar.coupling",
   pfem = require "lahar.pfem",
+  porous = require "lahar.porous",
   mapping = require "lahar.mapping",
   math = require "lahar.math",
   mesh = require "lahar.mesh",

@@ -186,7 +186,30 @@ local function slump(dimension, transfer)
   return model, function(on) jump = on and 1e9 or 0 end
 end
 
+-- A bank that a river soaks and erodes, while its crest is pushed down.
+local function river_bank(options)
+  local jump, solid = 0, options.solver == "gmres"
+  options.mesh = lahar.mesh.box(solid and { min = { 0, 0, 0 }, max = { 2, 1, 1 }, cells = { 2, 1, 2 } }
+    or { min = { 0, 0 }, max = { 4, 2 }, cells = { 20, 10 }, element = "quad4" })
+  options.gravity, options.water_table, options.tolerance = solid and { 0, 0, -9.81 } or { 0, -9.81 }, 0.5, 0.3
+  options.material = lahar.material.soil {
+    skeleton = lahar.material.von_mises { density = 1600, young = 1e7, poisson = 0.3, yield_stress = 6e4 },
+    porosity = 0.4, conductivity = 1e-4, kozeny_carman = true,
+    retention = lahar.material.van_genuchten { alpha = 1e-4, n = 2 },
+    erosion = { fines = 0.2, rate = 1e-4, reference_velocity = 1e-5 },
+  }
+  local model = lahar.porous.new(options)
+  model:fix { on = solid and "zmin" or "ymin" }
+  model:fix { on = solid and "zmax" or "ymax", value = function(_, t) return -1e-5 * t - jump end }
+  model:water_level { on = "xmin", level = function(_, t) return 0.5 + 0.01 * t end }
+  model:rain { on = "xmax", rate = 1e-5 }
+  return model, function(on) jump = on and 1e3 or 0 end
+end
+
 return {
+  { name = "porous", dt = 5, warm_up = 2, make = function() return river_bank { phases = "three_phase" } end },
+  { name = "dynamic porous in 3D", dt = 0.01, warm_up = 2,
+    make = function() return river_bank { analysis = "dynamic", solver = "gmres" } end },
   { name = "static fem", dt = 0.01, warm_up = 2, make = function() return beam "static" end },
   { name = "implicit fem", dt = 0.01, warm_up = 2, make = function() return beam "implicit" end },
   { name = "explicit plastic fem", dt = 0.002, warm_up = 5, make = function() return plastic_block "explicit" end },

@@ -120,6 +120,13 @@ bool lh_boolean_field(lua_State *L, int index, const char *key) {
   return value;
 }
 
+int lh_choice_field(lua_State *L, int index, const char *key, const char *const choices[]) {
+  lua_getfield(L, index, key);
+  int choice = luaL_checkoption(L, -1, NULL, choices);
+  lua_pop(L, 1);
+  return choice;
+}
+
 void lh_vector_field(lua_State *L, int index, const char *key, int dimension, double *vector) {
   lua_getfield(L, index, key);
   lh_check_vector(L, -1, key, dimension, vector);

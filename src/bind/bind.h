@@ -41,6 +41,7 @@ void lh_push_vector(lua_State *L, size_t dimension, const double *vector);
 /* Members of the table at `index`. */
 double lh_number_field(lua_State *L, int index, const char *key);
 bool lh_boolean_field(lua_State *L, int index, const char *key);
+int lh_choice_field(lua_State *L, int index, const char *key, const char *const choices[]);
 void lh_vector_field(lua_State *L, int index, const char *key, int dimension, double *vector);
 /* Sets a member of the table on top of the stack. */
 void lh_set_number(lua_State *L, const char *key, double value);
@@ -76,6 +77,12 @@ lh_model **lh_push_model(lua_State *L);
 /* `kind` may be NULL for any solver. */
 lh_model *lh_check_model(lua_State *L, int index, const char *kind);
 
+/* Makes the model at `handle` keep a value from the collector. Neither index may be negative. */
+void lh_keep_alive(lua_State *L, int handle, int value);
+/* The mesh that a model kept first, and the group of it that the string at `name` names. */
+const lh_mesh *lh_kept_mesh(lua_State *L, int handle);
+const lh_group *lh_check_group(lua_State *L, int handle, int name);
+
 /* Each adds its functions to the core table on top of the stack. */
 void lh_open_array(lua_State *L);
 void lh_open_delaunay(lua_State *L);
@@ -107,6 +114,7 @@ void lh_open_pfem_bed(lua_State *L);
 void lh_open_pfem_materials(lua_State *L);
 void lh_open_pfem_body(lua_State *L);
 void lh_open_pfem_openings(lua_State *L);
+void lh_open_porous(lua_State *L);
 void lh_open_process(lua_State *L);
 void lh_open_child(lua_State *L);
 void lh_open_sandbox(lua_State *L);

@@ -13,41 +13,11 @@ static size_t dimension_of(const lh_fem *fem) {
   return (size_t)((const lh_model *)fem)->committed->dimension;
 }
 
-static const lh_mesh *mesh_of(lua_State *L) {
-  lua_getiuservalue(L, 1, 1);
-  lua_rawgeti(L, -1, 1);
-  const lh_mesh *mesh = lh_check_mesh(L, -1);
-  lua_pop(L, 2);
-  return mesh;
-}
-
-static void keep_alive(lua_State *L, int handle, int value) {
-  lua_getiuservalue(L, handle, 1);
-  lua_pushvalue(L, value);
-  lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
-  lua_pop(L, 1);
-}
-
-/* The group named by argument 2. */
-static const lh_group *check_group(lua_State *L) {
-  const char *name = lh_check_string(L, 2, "the group's name");
-  const lh_group *group = lh_mesh_group(mesh_of(L), name);
-  if (!group) lh_raise(L, "the mesh has no group '%s'", name);
-  return group;
-}
-
-static int choice_field(lua_State *L, int index, const char *key, const char *const choices[]) {
-  lua_getfield(L, index, key);
-  int choice = luaL_checkoption(L, -1, NULL, choices);
-  lua_pop(L, 1);
-  return choice;
-}
-
 lh_fem_part lh_check_part(lua_State *L, int index, int dimension) {
   static const char *const kinds[] = {"solid", "plane_stress", "membrane", "cable", "beam", NULL};
   lh_fem_part part = {.law = lh_check_solid(L, index++, dimension)};
   luaL_checktype(L, index, LUA_TTABLE);
-  part.section.kind = choice_field(L, index, "kind", kinds);
+  part.section.kind = lh_choice_field(L, index, "kind", kinds);
   part.section.thickness = lh_number_field(L, index, "thickness");
   part.section.area = lh_number_field(L, index, "area");
   part.section.width = lh_number_field(L, index, "width");
@@ -64,8 +34,8 @@ static int create(lua_State *L) {
   const lh_mesh *mesh = lh_check_mesh(L, 1);
   luaL_checktype(L, 4, LUA_TTABLE);
   lh_fem_options options = {.part = lh_check_part(L, 2, mesh->dimension)};
-  options.analysis = choice_field(L, 4, "analysis", analyses);
-  options.solver = choice_field(L, 4, "solver", lh_linear_method_names);
+  options.analysis = lh_choice_field(L, 4, "analysis", analyses);
+  options.solver = lh_choice_field(L, 4, "solver", lh_linear_method_names);
   options.integrator.gamma = lh_number_field(L, 4, "gamma");
   options.integrator.beta = lh_number_field(L, 4, "beta");
   options.integrator.alpha_m = lh_number_field(L, 4, "alpha_m");
@@ -77,10 +47,8 @@ static int create(lua_State *L) {
   lh_error err;
   if (lh_fem_create(mesh, &options, lh_push_model(L), &err) != LH_OK)
     lh_raise(L, "fem.new: %s", err.message);
-  lua_newtable(L);
-  lua_setiuservalue(L, -2, 1);
-  keep_alive(L, lua_gettop(L), 1);
-  keep_alive(L, lua_gettop(L), 2);
+  lh_keep_alive(L, lua_gettop(L), 1);
+  lh_keep_alive(L, lua_gettop(L), 2);
   return 1;
 }
 
@@ -92,10 +60,10 @@ static int finish_call(lua_State *L, const char *call, lh_status status, const l
 /* (handle, group, material, section) */
 static int add_part(lua_State *L) {
   lh_fem *fem = check_fem(L);
-  lh_fem_part part = lh_check_part(L, 3, mesh_of(L)->dimension);
-  keep_alive(L, 1, 3);
+  lh_fem_part part = lh_check_part(L, 3, lh_kept_mesh(L, 1)->dimension);
+  lh_keep_alive(L, 1, 3);
   lh_error err;
-  return finish_call(L, "fem:add", lh_fem_add_part(fem, check_group(L), part, &err), &err);
+  return finish_call(L, "fem:add", lh_fem_add_part(fem, lh_check_group(L, 1, 2), part, &err), &err);
 }
 
 static int build(lua_State *L) {
@@ -108,7 +76,8 @@ static int add_mass(lua_State *L) {
   lh_fem *fem = check_fem(L);
   double mass = lh_check_number(L, 3, "the mass");
   lh_error err;
-  return finish_call(L, "fem:add_mass", lh_fem_add_mass(fem, check_group(L), mass, &err), &err);
+  return finish_call(L, "fem:add_mass", lh_fem_add_mass(fem, lh_check_group(L, 1, 2), mass, &err),
+                     &err);
 }
 
 /* Pushes a condition's index and its points. */
@@ -127,7 +96,7 @@ static int add_fix(lua_State *L) {
   for (int k = 0; k < 6; k++) held[k] = lua_toboolean(L, 3 + k);
   size_t index = 0;
   lh_error err;
-  finish_call(L, "fem:fix", lh_fem_add_fix(fem, check_group(L), held, &index, &err), &err);
+  finish_call(L, "fem:fix", lh_fem_add_fix(fem, lh_check_group(L, 1, 2), held, &index, &err), &err);
   return push_condition(L, fem, index);
 }
 
@@ -138,7 +107,8 @@ static int add_load(lua_State *L) {
   lh_fem_kind kind = LH_FEM_TRACTION + luaL_checkoption(L, 3, NULL, kinds);
   size_t index = 0;
   lh_error err;
-  finish_call(L, "fem:load", lh_fem_add_load(fem, check_group(L), kind, &index, &err), &err);
+  finish_call(L, "fem:load", lh_fem_add_load(fem, lh_check_group(L, 1, 2), kind, &index, &err),
+              &err);
   return push_condition(L, fem, index);
 }
 
@@ -192,8 +162,8 @@ typedef struct {
 /* (handle, group) */
 static int find_nodes(lua_State *L) {
   const lh_fem *fem = check_fem(L);
-  const lh_mesh *mesh = mesh_of(L);
-  const lh_group *group = check_group(L);
+  const lh_mesh *mesh = lh_kept_mesh(L, 1);
+  const lh_group *group = lh_check_group(L, 1, 2);
   size_t room = mesh->nodes + 1; /* so that the list never grows */
   node_list *list = lua_newuserdatauv(L, sizeof *list + room * sizeof(int), 0);
   lh_ints nodes = {list->node, 0, room};

@@ -33,6 +33,7 @@ sources += files(
   'pfem_body.c',
   'pfem_materials.c',
   'pfem_openings.c',
+  'porous.c',
   'process.c',
   'program.c',
   'render.c',

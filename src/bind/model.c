@@ -18,6 +18,33 @@ lh_model *lh_check_model(lua_State *L, int index, const char *kind) {
   return model;
 }
 
+void lh_keep_alive(lua_State *L, int handle, int value) {
+  if (lua_getiuservalue(L, handle, 1) != LUA_TTABLE) {
+    lua_pop(L, 1);
+    lua_newtable(L);
+    lua_pushvalue(L, -1);
+    lua_setiuservalue(L, handle, 1);
+  }
+  lua_pushvalue(L, value);
+  lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+  lua_pop(L, 1);
+}
+
+const lh_mesh *lh_kept_mesh(lua_State *L, int handle) {
+  lua_getiuservalue(L, handle, 1);
+  lua_rawgeti(L, -1, 1);
+  const lh_mesh *mesh = lh_check_mesh(L, -1);
+  lua_pop(L, 2);
+  return mesh;
+}
+
+const lh_group *lh_check_group(lua_State *L, int handle, int name) {
+  const char *text = lh_check_string(L, name, "the group's name");
+  const lh_group *group = lh_mesh_group(lh_kept_mesh(L, handle), text);
+  if (!group) lh_raise(L, "the mesh has no group '%s'", text);
+  return group;
+}
+
 static const lh_field *check_field(lua_State *L, const lh_model *model, int index) {
   const char *name = lh_check_string(L, index, "the field's name");
   const lh_field *field = lh_store_find(model->committed, name);

@@ -1,6 +1,7 @@
 /* From the cells' points to the nodes. A node's value is the mean of what its cells give there. */
 #include "fem/internal.h"
 
+#include "geometry/raise.h"
 #include "linalg/dense.h"
 
 #include <limits.h>
@@ -11,15 +12,6 @@ typedef struct {
   bool known;
   double weight[LH_MAX_NODES * LH_MAX_GAUSS];
 } extrapolation;
-
-static lh_cell_type first_order_of(lh_cell_type type) {
-  const lh_element *element = lh_element_of(type);
-  lh_cell_type linear = LH_POINT;
-  while (lh_element_of(linear)->nodes != element->corners ||
-         lh_element_of(linear)->dimension != element->dimension)
-    linear++;
-  return linear;
-}
 
 /* Fits the corners' shape functions to the Gauss points by least squares. On quadratic cells this
  * drops the part of the stress that is least accurate (Hinton and Campbell 1974). */
@@ -33,7 +25,7 @@ static lh_status find_extrapolation(const lh_fem_body *body, lh_cell_type type, 
   lh_basis basis;
   for (size_t q = 0; q < points; q++) {
     roots[q * points + q] = sqrt(rule->weight[q]);
-    lh_element_basis(first_order_of(type), rule->xi[q], &basis);
+    lh_element_basis(lh_element_linear(type), rule->xi[q], &basis);
     for (size_t c = 0; c < corners; c++)
       shapes[q * corners + c] = roots[q * points + q] * basis.value[c];
   }
@@ -42,7 +34,7 @@ static lh_status find_extrapolation(const lh_fem_body *body, lh_cell_type type, 
                                 (lh_array){points, points, roots}, (lh_array){corners, points, fit},
                                 &rank, err));
   for (size_t a = 0; a < (size_t)element->nodes; a++) {
-    lh_element_basis(first_order_of(type), element->reference[a], &basis);
+    lh_element_basis(lh_element_linear(type), element->reference[a], &basis);
     for (size_t q = 0; q < points; q++)
       for (size_t c = 0; c < corners; c++)
         e->weight[a * points + q] += basis.value[c] * fit[c * points + q];

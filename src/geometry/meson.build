@@ -19,6 +19,7 @@ sources += files(
   'packing.c',
   'predicates.c',
   'quadrature.c',
+  'raise.c',
   'room.c',
   'shape.c',
   'solid_body.c',

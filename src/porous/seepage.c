@@ -1,0 +1,337 @@
+/* The balances of water and air. Storage is lumped at the corners and flow follows the edges, so
+ * the cells give only volumes and conductances, and how these change with the displacement. */
+#include "porous/solver.h"
+
+#include "linalg/share.h"
+
+typedef struct {
+  lh_porous *porous;
+  const lh_porous_cell *cell;
+  lh_cell_system *local;
+  int dim, fluids, nodes, corners;
+} site;
+
+static double *row_of(const site *s, int corner, int fluid) {
+  return s->local->tangent[s->local->first_pressure + s->fluids * corner + fluid];
+}
+
+/* Quadratic displacements with linear pressures overshoot in steps shorter than h^2 / (6 cv). This
+ * adds the lumped less the consistent pressure mass, over the constrained modulus, to the pores'
+ * volumes: it sums to nothing, and makes the skeleton's storage a lumped one in one dimension. */
+static void stabilise(const site *s, double compliance) {
+  lh_porous *p = s->porous;
+  const lh_porous_shape *shape = s->cell->shape;
+  const lh_porous_point *point = p->ground.points.at + s->cell->first_point;
+  for (int k = 0; k < shape->pairs; k++) {
+    const int *pair = shape->pair[k];
+    lh_pore *pore[2];
+    double weight = 0, rise[2];
+    for (int q = 0; q < shape->rule.count; q++)
+      weight += point[q].volume * shape->linear[q].value[pair[0]] * shape->linear[q].value[pair[1]];
+    weight *= compliance;
+    for (int end = 0; end < 2; end++) {
+      pore[end] = &p->pores.at[s->cell->pore[pair[end]]];
+      rise[end] = pore[end]->bishop.value - p->step.before->bishop[s->cell->pore[pair[end]]];
+    }
+    for (int end = 0; end < 2; end++) {
+      pore[end]->slack += weight * (rise[end] - rise[1 - end]);
+      for (int fluid = 0; s->local->wants_tangent && fluid < s->fluids; fluid++) {
+        double *row = row_of(s, pair[end], fluid) + s->local->first_pressure;
+        double factor = p->step.storage * weight * pore[end]->content[fluid].value;
+        for (int by = 0; by < s->fluids; by++) {
+          row[s->fluids * pair[end] + by] += factor * pore[end]->bishop.by[by];
+          row[s->fluids * pair[1 - end] + by] -= factor * pore[1 - end]->bishop.by[by];
+        }
+      }
+    }
+  }
+}
+
+static void add_swelling(const site *s) {
+  for (int a = 0; a < s->corners; a++)
+    for (int fluid = 0; fluid < s->fluids; fluid++) {
+      double *row = row_of(s, a, fluid);
+      double content =
+          s->porous->step.storage * s->porous->pores.at[s->cell->pore[a]].content[fluid].value;
+      for (int m = 0; m < s->local->first_pressure; m++)
+        row[m] += content * s->local->swelling[a][m];
+    }
+}
+
+/* The drive from the first of a pair of a cell's corners to the second. */
+static double drive_of(const lh_porous *p, const lh_porous_cell *cell, int k, int fluid) {
+  const int *pair = cell->shape->pair[k];
+  double value = p->channels.at[p->ground.pair_edge.at[cell->first_pair + k]].drive[fluid].value;
+  return cell->pore[pair[0]] < cell->pore[pair[1]] ? value : -value;
+}
+
+/* The flow out of corner a is -volume g_a . K y_a, where g are the slopes and y_a is the sum of
+ * the drives from a times the other ends' slopes. Moving corner c by d changes each slope by
+ * -g_c (g . d), and the volume by volume (g_c . d). */
+static void add_stretching(const site *s, const lh_flow_points *points, lh_matrix3 conductivity,
+                           int fluid) {
+  double drive[LH_MOST_CORNERS][LH_MOST_CORNERS] = {{0}};
+  for (int k = 0; k < s->cell->shape->pairs; k++) {
+    const int *pair = s->cell->shape->pair[k];
+    drive[pair[0]][pair[1]] = drive_of(s->porous, s->cell, k, fluid);
+    drive[pair[1]][pair[0]] = -drive[pair[0]][pair[1]];
+  }
+  for (int q = 0; q < points->count; q++)
+    for (int a = 0; a < s->corners; a++) {
+      lh_vec3 own = lh_load3(points->slope[q][a], 3), y = {0};
+      for (int b = 0; b < s->corners; b++)
+        y = lh_along3(y, drive[a][b], lh_load3(points->slope[q][b], 3));
+      lh_vec3 ky = lh_matrix3_times(conductivity, y), kg = lh_matrix3_times(conductivity, own);
+      double *row = row_of(s, a, fluid),
+             weight = -lh_span_of(&s->porous->step, fluid) * points->volume[q];
+      for (int c = 0; c < s->corners; c++) {
+        lh_vec3 other = lh_load3(points->slope[q][c], 3);
+        lh_vec3 change =
+            lh_along3(lh_scale3(lh_inner3(own, ky), other), -lh_inner3(other, ky), own);
+        change = lh_along3(change, -lh_inner3(kg, other), y);
+        const double by[3] = {change.x, change.y, change.z};
+        for (int k = 0; k < s->dim; k++) row[k * s->nodes + c] += weight * by[k];
+      }
+    }
+}
+
+/* Through the porosity, which follows the cell's volume. `slope` is each conductance's by it. */
+static void add_opening(const site *s, const double *slope, double by_volume) {
+  double growth[3 * LH_MAX_NODES] = {0};
+  for (int a = 0; a < s->corners; a++)
+    for (int m = 0; m < s->local->first_pressure; m++)
+      growth[m] += by_volume * s->local->swelling[a][m];
+  for (int fluid = 0; fluid < s->fluids; fluid++) {
+    double flow[LH_MOST_CORNERS] = {0};
+    for (int k = 0; k < s->cell->shape->pairs; k++) {
+      double change =
+          lh_span_of(&s->porous->step, fluid) * slope[k] * drive_of(s->porous, s->cell, k, fluid);
+      flow[s->cell->shape->pair[k][0]] += change;
+      flow[s->cell->shape->pair[k][1]] -= change;
+    }
+    for (int a = 0; a < s->corners; a++)
+      for (int m = 0; m < s->local->first_pressure; m++)
+        row_of(s, a, fluid)[m] += flow[a] * growth[m];
+  }
+}
+
+/* Through the heights of the corners and their accelerations. */
+static void add_falling(const site *s, const double *conductance) {
+  const lh_porous *p = s->porous;
+  const lh_step *step = &p->step;
+  const double *u = step->after->unknown, *acceleration = p->acceleration.at;
+  for (int k = 0; k < s->cell->shape->pairs; k++) {
+    const int *pair = s->cell->shape->pair[k];
+    const lh_channel *channel = &p->channels.at[p->ground.pair_edge.at[s->cell->first_pair + k]];
+    int from = s->cell->node[pair[0]], to = s->cell->node[pair[1]];
+    for (int axis = 0; axis < s->dim; axis++) {
+      int i = s->dim * from + axis, j = s->dim * to + axis;
+      double along =
+          lh_ground_point(&p->ground, to)[axis] - lh_ground_point(&p->ground, from)[axis];
+      double pull = 0;
+      if (step->finite) {
+        along += u[j] - u[i];
+        pull =
+            step->gravity[axis] - (step->inertia > 0 ? (acceleration[i] + acceleration[j]) / 2 : 0);
+      }
+      for (int fluid = 0; fluid < s->fluids; fluid++)
+        for (int end = 0; end < 2; end++) {
+          double factor = (1 - 2 * end) * lh_span_of(step, fluid) * conductance[k] *
+                          channel->drive[fluid].by_fall;
+          double *row = row_of(s, pair[end], fluid) + axis * s->nodes;
+          row[pair[0]] += factor * (-pull - step->inertia / 2 * along);
+          row[pair[1]] += factor * (pull - step->inertia / 2 * along);
+        }
+    }
+  }
+}
+
+static lh_status measure(const site *s, size_t index, double *conductance, lh_error *err) {
+  lh_porous *p = s->porous;
+  const lh_step *step = &p->step;
+  const lh_conductivity *law = &lh_zone_of(&p->ground, s->cell)->soil.conductivity;
+  bool constant = law->kind == LH_CONSTANT_CONDUCTIVITY;
+  double volume = 1 + (step->starting ? 0 : step->after->dilation[index]);
+  double porosity = 1 - step->after->solids[index] / volume;
+  if ((step->finite || !constant) && !(porosity > 0 && porosity < 1))
+    return lh_fail(err, LH_INVERTED, "the cell at %s is squeezed until it has no pores",
+                   lh_place_of_cell(&p->ground, s->cell).text);
+  lh_matrix3 conductivity = law->initial, by_porosity;
+  if (!constant) LH_TRY(lh_conductivity_at(law, 1, &porosity, &conductivity, &by_porosity, err));
+  lh_flow_points points;
+  if (!lh_ground_flow_points(&p->ground, s->cell, step->finite ? step->after->unknown : NULL,
+                             &points))
+    return lh_fail(err, LH_INVERTED, "the cell at %s is turned inside out",
+                   lh_place_of_cell(&p->ground, s->cell).text);
+  p->cell_work.at[index].span = 0;
+  for (int q = 0; q < points.count; q++) p->cell_work.at[index].span += points.volume[q];
+  lh_ground_conductances(s->cell->shape, &points, conductivity, conductance);
+  for (int k = 0; k < s->cell->shape->pairs; k++)
+    p->channels.at[p->ground.pair_edge.at[s->cell->first_pair + k]].conductance += conductance[k];
+  if (!s->local->wants_tangent) return LH_OK;
+  for (int fluid = 0; step->finite && fluid < s->fluids; fluid++)
+    add_stretching(s, &points, conductivity, fluid);
+  if (constant) return LH_OK;
+  double slope[LH_MOST_PAIRS];
+  lh_ground_conductances(s->cell->shape, &points, by_porosity, slope);
+  add_opening(s, slope, (1 - porosity) / (volume * s->cell->volume));
+  return LH_OK;
+}
+
+lh_status lh_porous_add_shape(lh_porous *p, size_t index, lh_cell_system *local, lh_error *err) {
+  const lh_porous_cell *cell = &p->ground.cells.at[index];
+  const lh_step *step = &p->step;
+  site s = {p,
+            cell,
+            local,
+            p->ground.dimension,
+            p->system.fluids,
+            cell->shape->nodes,
+            cell->shape->corners};
+  double *conductance = p->pair_conductance.at + cell->first_pair;
+  for (int a = 0; a < s.corners; a++) {
+    p->pores.at[cell->pore[a]].volume += cell->share[a] * (1 - step->after->solids[index]);
+    p->pores.at[cell->pore[a]].yielding += cell->share[a] * step->before->compliance[index];
+  }
+  if (!p->measured || p->conductances_vary) LH_TRY(measure(&s, index, conductance, err));
+  if (lh_porous_deforms(p) && !p->steady && !step->starting)
+    stabilise(&s, step->before->compliance[index]);
+  if (!local->wants_tangent) return LH_OK;
+  add_swelling(&s);
+  if (step->finite || step->inertia > 0) add_falling(&s, conductance);
+  return LH_OK;
+}
+
+double lh_porous_pond(const lh_porous *p, const double *unknown, int corner) {
+  size_t i = lh_pressure_of(&p->system, corner, LH_WATER);
+  return p->boundary.pond.at[corner] * fmax(unknown[i], 0);
+}
+
+static void add_storage(lh_porous *p, size_t index, bool tangent) {
+  const lh_step *step = &p->step;
+  const lh_pore *pore = &p->pores.at[index];
+  int corner = p->ground.pore_corner.at[index];
+  step->after->slack[index] = step->before->slack[index] + pore->slack;
+  step->after->bishop[index] = pore->bishop.value;
+  step->after->pore_saturation[index] = pore->saturation.value;
+  double volume = step->after->pore_volume[index] = pore->volume + step->after->slack[index];
+  for (int fluid = 0; fluid < p->system.fluids; fluid++) {
+    size_t row = lh_pressure_of(&p->system, corner, fluid), k = 2 * index + (size_t)fluid;
+    step->after->stored[k] = volume * pore->content[fluid].value;
+    p->residual.at[row] += step->storage * (step->after->stored[k] - step->stored[k]);
+    if (!tangent) continue;
+    double *own = lh_system_row(&p->system, row) + p->system.own_place.at[corner];
+    for (int by = 0; by < p->system.fluids; by++)
+      own[by] += step->storage * volume * pore->content[fluid].by[by];
+    p->system.yielding.at[row - p->system.motions] +=
+        step->storage * pore->yielding * pore->content[fluid].value * fabs(pore->bishop.by[fluid]);
+  }
+  if (!tangent) return;
+  p->pores.at[index].drainage = p->pores.at[index].conduction = 0;
+  lh_diagonal *diagonal = &p->tangent.diagonal.at[corner];
+  diagonal->capacity -=
+      step->storage * volume * pore->density[LH_WATER].value * pore->saturation.slope;
+  diagonal->elastic +=
+      step->storage * pore->content[LH_WATER].value *
+      (pore->yielding * fabs(pore->bishop.by[LH_WATER]) + volume * p->options.compressibility);
+}
+
+static void add_flow(lh_porous *p, size_t e, bool tangent) {
+  const lh_step *step = &p->step;
+  const lh_porous_system *system = &p->system;
+  const lh_channel *channel = &p->channels.at[e];
+  const int *corner = p->ground.edges.at[e].corner;
+  for (int fluid = 0; fluid < system->fluids; fluid++) {
+    const lh_drive *drive = &channel->drive[fluid];
+    double flow = channel->conductance * drive->value;
+    size_t k = 2 * e + (size_t)fluid;
+    double span = lh_span_of(step, fluid), memory = fluid == LH_WATER ? step->memory : 0;
+    step->after->transfer[k] = memory * step->before->transfer[k] + span * flow;
+    for (int end = 0; end < 2; end++) {
+      size_t row = lh_pressure_of(system, corner[end], fluid);
+      double sign = 1 - 2 * end, factor = sign * span * channel->conductance;
+      p->residual.at[row] += sign * step->after->transfer[k];
+      step->after->rate[row] += sign * flow;
+      if (!tangent) continue;
+      double *entry = lh_system_row(system, row);
+      for (int by = 0; by < system->fluids; by++) {
+        entry[system->own_place.at[corner[end]] + by] += factor * drive->by[end][by];
+        entry[system->edge_place.at[2 * e + end] + by] += factor * drive->by[1 - end][by];
+      }
+    }
+  }
+  if (!tangent) return;
+  double conductance = step->span * fmax(channel->conductance, 0);
+  for (int end = 0; end < 2; end++) {
+    lh_pore *pore = &p->pores.at[p->ground.edges.at[e].pore[end]];
+    lh_diagonal *diagonal = &p->tangent.diagonal.at[corner[end]];
+    double drainage = conductance * fmax((1 - 2 * end) * channel->drop, 0);
+    pore->conduction += conductance / p->unit_weight;
+    pore->drainage += drainage;
+    diagonal->wet += conductance / p->unit_weight;
+    diagonal->conducting += conductance / p->unit_weight * pore->potential.value;
+    diagonal->draining -= drainage * pore->potential.value * pore->log_water.slope;
+  }
+}
+
+static void add_supplies(lh_porous *p, int corner, bool tangent) {
+  const lh_step *step = &p->step;
+  const lh_porous_system *system = &p->system;
+  size_t row = lh_pressure_of(system, corner, LH_WATER);
+  for (size_t i = row; i < row + (size_t)system->fluids; i++)
+    p->residual.at[i] -= step->dt * p->boundary.supply.at[i - system->motions];
+  p->residual.at[row] += lh_porous_pond(p, step->after->unknown, corner) -
+                         lh_porous_pond(p, step->before->unknown, corner) -
+                         p->boundary.source.at[corner];
+  if (!tangent) return;
+  double *own = lh_system_row(system, row) + system->own_place.at[corner];
+  lh_diagonal *diagonal = &p->tangent.diagonal.at[corner];
+  if (system->fluids == 2)
+    diagonal->air = lh_system_row(system, row + 1)[system->own_place.at[corner] + 1] /
+                        (1 + step->after->unknown[row + 1] / LH_ATMOSPHERE) -
+                    diagonal->capacity;
+  double pond = step->after->unknown[row] >= 0 ? p->boundary.pond.at[corner] : 0;
+  *own += pond;
+  diagonal->capacity += pond;
+  diagonal->all = *own + system->yielding.at[row - system->motions];
+}
+
+void lh_porous_add_balances(lh_porous *p, bool tangent) {
+  size_t pressures = p->system.size - p->system.motions, corners = p->ground.node_of.count;
+  lh_fill(p->step.after->rate + p->system.motions, 0, pressures * sizeof(double));
+  if (tangent) {
+    lh_fill(p->system.yielding.at, 0, pressures * sizeof(double));
+    lh_fill(p->tangent.diagonal.at, 0, corners * sizeof(lh_diagonal));
+  }
+  for (size_t i = 0; i < p->pores.count; i++) add_storage(p, i, tangent);
+  for (size_t e = 0; e < p->channels.count; e++) add_flow(p, e, tangent);
+  for (int corner = 0; corner < (int)corners; corner++) add_supplies(p, corner, tangent);
+}
+
+/* The flows times their edges, over the volume: exact where the velocity is uniform. */
+static void find_fluxes(const void *context, size_t first, size_t end) {
+  const lh_porous *p = context;
+  const lh_ground *g = &p->ground;
+  lh_porous_state *state = p->step.after;
+  int dim = g->dimension;
+  for (size_t c = first; c < end; c++) {
+    const lh_porous_cell *cell = &g->cells.at[c];
+    double *flux = state->flux + 3 * c;
+    double volume = p->cell_work.at[c].span;
+    flux[0] = flux[1] = flux[2] = 0;
+    for (int k = 0; k < cell->shape->pairs; k++) {
+      int from = cell->node[cell->shape->pair[k][0]], to = cell->node[cell->shape->pair[k][1]];
+      double flow = p->pair_conductance.at[cell->first_pair + k] * drive_of(p, cell, k, LH_WATER);
+      for (int axis = 0; axis < dim; axis++) {
+        double along = lh_ground_point(g, to)[axis] - lh_ground_point(g, from)[axis];
+        if (p->step.finite)
+          along += state->unknown[dim * to + axis] - state->unknown[dim * from + axis];
+        flux[axis] += flow * along / volume;
+      }
+    }
+  }
+}
+
+void lh_porous_find_fluxes(lh_porous *p) {
+  lh_share(p->ground.cells.count, p->ground.cells.count >= 5000, find_fluxes, p);
+}

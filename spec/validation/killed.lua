@@ -17,7 +17,7 @@ local IS_WHOLE = {
 }
 
 local function read_all(folder, files, prefix)
-  for name in lfs.attributes(folder) and lfs.dir(folder) or function() end do
+  for name in lfs.dir(folder) do
     local path = folder .. "/" .. name
     local mode = not name:find "^%." and lfs.attributes(path, "mode")
     if mode == "directory" then read_all(path, files, prefix .. name .. "/") end

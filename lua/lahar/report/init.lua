@@ -30,7 +30,7 @@ local function runs_block(runs, folder)
   for i, run in ipairs(runs) do
     local inner = run.out:sub(1, #folder + 1) == folder .. "/" and run.out:sub(#folder + 2)
     local name = inner and html.link(inner .. "/" .. FILE, inner) or run.out == folder and "this page" or run.out
-    local status = run.failure and ("%s: %s"):format(run.status, run.failure.reason) or run.status or "failed"
+    local status = run.failure and "stopped on failure: " .. run.failure.reason or run.status or "failed"
     if run.resumed then status = ("%s; resumed at %.6g s"):format(status, run.resumed) end
     rows[i] = { name, status, run.start, run.time or "", run.steps or "", run.frames or "", run.retried or "",
       run.unconverged or "" }

@@ -188,7 +188,7 @@ local function complete(run, options)
   if output and not options.quiet then
     io.stderr:write(("%s at t = %.9g s after %d steps in %.2f s%s; results in %s\n"):format(outcome.status,
       run.probes.time[#run.probes.time], run.steps, run.stopwatch().seconds,
-      run.failure and ": " .. run.failure.reason or "", output.folder.path))
+      run.failure and ", on failure: " .. run.failure.reason or "", output.folder.path))
   end
   if options.profile then profile.print(run.stopwatch()) end
   if outcome.error then error(failure or outcome.error, 0) end

@@ -147,13 +147,6 @@ describe("a pfem model of several materials refuses", function()
     assert.error_matches(function() layers.new(regions) end, "at most 8 materials")
   end)
 
-  it("a solid in 3D", function()
-    local cube = lahar.shape.box { min = { 0, 0, 0 }, max = { 1, 1, 1 } }
-    local solid = lahar.material.linear_elastic { density = 1000, young = 1e6, poisson = 0.3 }
-    local regions = { spacing = 0.2, gravity = { 0, 0, -g }, { cube, solid } }
-    assert.error_matches(function() layers.new(regions) end, "in 3D a model holds only fluids")
-  end)
-
   it("the state of a model with other materials", function()
     local state = two_layers(fluid(800)):save()
     assert.error_matches(function() two_layers(fluid(700)):restore(state) end, "another spacing, density")

@@ -152,6 +152,50 @@ describe("a solid in pfem", function()
     close(tip(material.saint_venant { density = 1000, young = 1e6, poisson = 0.25 }), tip(written), 1e-6)
   end)
 
+  it("gives its law's measure as a field, and no other's", function()
+    local function fields(law)
+      local model = layers.new { spacing = 0.05, { box(0, 0, 0.3, 0.2), law }, walls = { { { 0, -1 }, { 0, 1 } } } }
+      model:step(0.002, 10)
+      return table.concat(model:fields(), " "), model
+    end
+    assert.is_nil(fields(rubber(1000)):find "plastic_strain")
+    local names, model = fields(material.damage {
+      density = 2000, young = 1e7, poisson = 0.2, strength = 5e3, fracture_energy = 1,
+    })
+    assert.is_true(names:find "damage" ~= nil and not names:find "plastic_strain")
+    assert.is_true(model:sample("damage", { 0.01, 0.19 }) > 0.1)
+    assert.equal(0, model:sample("damage", { 0.29, 0.1 }))
+  end)
+
+  it("takes back its shape after it has been stretched to three times its length", function()
+    local grip = water.wall({ { -1, 0.2 }, { 1, 0.2 } }, {
+      motion = function(_, t) return { 0, 0.4 * math.sin(math.pi * math.min(t, 1)) ^ 2 } end,
+    })
+    local model = layers.new {
+      spacing = 0.025, gravity = { 0, 0 }, { box(0, 0, 0.2, 0.2), rubber(1000) }, walls = { floor(), grip },
+    }
+    model:step(0.01, 120)
+    assert.near(0.2, model:follow { 0.2, 0.1 }[1], 1e-4)
+    close(0.04, model:stats().volume, 1e-4)
+  end)
+
+  -- Its flanks end below the angle of friction, and the core that Coulomb's wedges leave stays as high as it was.
+  for _, law in ipairs { "drucker_prager", "mohr_coulomb" } do
+    it(("of %s's sand slumps to rest #slow"):format(law), function()
+      local sand = material[law] {
+        density = 1600, young = 1e6, poisson = 0.3, friction_angle = 30, dilation_angle = 0, cohesion = 0,
+      }
+      local model = layers.new { spacing = 0.02, { box(-0.25, 0, 0.25, 0.1), sand }, walls = { floor() } }
+      local first = model:stats()
+      model:step(0.004, 250)
+      assert.is_true(model:stats().kinetic_energy < 1e-3 * first.mass * g * 0.05)
+      close(0.1, model:surface_height { x = 0 }, 0.03)
+      local fall = model:surface_height { x = 0.2 } - model:surface_height { x = 0.3 }
+      assert.is_true(fall > 0.02 and fall < 0.1 * math.tan(math.rad(30)))
+      assert.near(0, layers.drift(first, model:stats()), 0.05)
+    end)
+  end
+
   it("refuses to follow a point where there is no solid", function()
     local model = layers.new { spacing = 0.1, { box(0, 0, 1, 1), layers.fluid(1000) } }
     assert.error_matches(function() model:follow { 0.5, 0.5 } end, "has no solid")

@@ -106,6 +106,14 @@ local function layers_in_space()
   return model, function(on) jump = on and 1e9 or 0 end
 end
 
+local function solids_in_space()
+  local model, switch = layers_in_space()
+  local clay = lahar.material.von_mises { density = 2000, young = 1e6, poisson = 0.3, yield_stress = 2e3 }
+  local block = lahar.shape.box { min = { 0.1, 0.03, 0 }, max = { 0.18, 0.11, 0.07 } }
+  model:add { shape = block, material = clay, friction = 0.2 }
+  return model, switch
+end
+
 local function shaken_heap(with_clusters)
   local jump = 0
   local model = grains.new({ young = 1e6, rolling_friction = with_clusters and 0.1 or 0 }, {
@@ -224,6 +232,7 @@ return {
   { name = "pfem in 3D", dt = 0.008, warm_up = 4, make = splash_in_space },
   { name = "pfem with an inlet, an outlet and a bed", dt = 0.004, warm_up = 30, make = scour },
   { name = "pfem of several fluids in 3D", dt = 0.02, warm_up = 5, make = layers_in_space },
+  { name = "pfem with a solid in 3D", dt = 0.015, warm_up = 3, make = solids_in_space },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },
   { name = "mpm", dt = 0.001, warm_up = 5, make = function() return slump(2, "flip") end },
   { name = "mpm by APIC in 3D", dt = 0.001, warm_up = 5, make = function() return slump(3, "apic") end },

@@ -11,12 +11,13 @@ static lh_vec3 check_point(lua_State *L, int index) {
   return lh_load3(x, 3);
 }
 
-/* (handle, wall, normal, layer) */
+/* (handle, wall, normal, layer, material) */
 static int add_inlet(lua_State *L) {
   lh_pfem *pfem = (lh_pfem *)check_model(L);
   lh_inlet inlet = {
       (int)lh_check_integer(L, 2, "the wall", 1, (lua_Integer)lh_pfem_wall_count(pfem)) - 1,
-      check_point(L, 3), lh_check_shape(L, 4)};
+      (int)lh_check_integer(L, 5, "the material", 1, LH_MOST_MATERIALS) - 1, check_point(L, 3),
+      lh_check_shape(L, 4)};
   lh_error err;
   lh_check(L, lh_pfem_add_inlet(pfem, inlet, &err), &err);
   return 0;

@@ -13,6 +13,7 @@ static void release(lh_model *model) {
   lh_pfem *pfem = (lh_pfem *)model;
   if (pfem->method) pfem->method->release(pfem);
   lh_materials_release(&pfem->materials);
+  lh_solids_release(&pfem->solids);
   lh_bodies_release(&pfem->bodies);
   lh_beds_release(&pfem->beds);
   lh_fence_release(&pfem->fence);
@@ -78,6 +79,7 @@ static const lh_model_type type = {
     .release = release,
     .solve = lh_pfem_solve,
     .finish = lh_pfem_finish,
+    .derive = lh_solids_measure,
     .accepts = accepts,
     .loaded = loaded,
     .written = written,

@@ -34,6 +34,7 @@ typedef struct {
   bool is_solid;
   lh_fluid fluid; /* a solid's has its density */
   lh_solid solid;
+  double friction; /* a solid's, against all that it touches; infinite if it states none */
 } lh_pfem_material;
 
 /* Fluid to be made. Everything is borrowed. */

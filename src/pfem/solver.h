@@ -10,13 +10,14 @@
 #include "pfem/materials/materials.h"
 #include "pfem/openings/openings.h"
 #include "pfem/pfem.h"
+#include "pfem/solids/solids.h"
 #include "pfem/topology.h"
 
 /* Each call puts the walls where the state has them. */
 typedef struct {
   size_t bytes; /* of the method's struct, which begins with an lh_pfem */
   const lh_field *fields;
-  const lh_field *mixed_fields[2]; /* for several fluids, and with solids; or NULL */
+  const lh_field *mixed_fields[2]; /* for several fluids, and with solids */
   double bytes_a_node;             /* all that a running model holds */
   double most_diffusion;           /* the greatest nu dt / spacing^2 of a step */
   void (*start)(lh_pfem *pfem);
@@ -48,6 +49,7 @@ typedef struct {
   /* Appends the wet facets of the prepared step. NULL if the cells reach into the contact layer. */
   lh_status (*list_wet)(const lh_pfem *pfem, const lh_pfem_state *state, lh_wet_patches *patches,
                         lh_error *err);
+  lh_solid_method solids;
 } lh_pfem_method;
 
 extern const lh_pfem_method lh_plane_method, lh_space_method;
@@ -66,6 +68,7 @@ struct lh_pfem {
   lh_pfem_options options;
   lh_fluid fluid;
   lh_materials materials;
+  lh_solids solids;
   bool settling;        /* the step is that of lh_pfem_settle_pressure */
   lh_ints wall_end;     /* each wall's nodes end before this one */
   double wall_checksum; /* tells one set of walls from another */
@@ -172,6 +175,15 @@ double lh_pfem_cell_volume(const lh_pfem_state *state, int cell);
 void lh_pfem_lump(const lh_pfem *pfem, const lh_pfem_state *state, double *volume);
 /* Makes a node one without mass. */
 void lh_pfem_empty(lh_pfem_state *state, int node);
+/* What a node carries of a material: its mass (kg), and the volume that this should fill (m^3). */
+static inline double lh_node_mass(const lh_pfem_state *state, int node, int material) {
+  return lh_is_mixed(state) ? state->content[lh_portion(node, material)] : state->mass[node];
+}
+static inline double lh_node_room(const lh_pfem_state *state, int node, int material) {
+  return lh_is_mixed(state) ? state->room[lh_portion(node, material)] : state->volume[node];
+}
+/* Adds to both. */
+void lh_pfem_supply(const lh_pfem_state *state, int node, int material, double mass, double volume);
 /* Moves a part of one node's mass to another. */
 void lh_pfem_hand_over(lh_pfem_state *state, int to, int from, double fraction);
 /* Changes the volume that each node should fill, for the change of its pressure. */

@@ -79,9 +79,14 @@ enum { LH_MOST_MATERIALS = 8 };
 #define LH_SOLID_FIELDS(X)                                                                      \
   X(double, displacement, LH_AT_NODE, LH_VECTOR, "m", LH_STATE | LH_PUBLIC)                     \
   X(double, stress, LH_AT_CELL, 6, "Pa", LH_STATE | LH_PUBLIC)                                  \
-  X(double, lead, LH_AT_NODE, LH_VECTOR, "m", LH_STATE) /* see plane/solids.h */                \
-  X(double, sunk, LH_AT_NODE, LH_VECTOR, "m", LH_STATE) /* into a wall; likewise */             \
-  X(double, rising, LH_AT_NODE, 1, "m s-1", LH_STATE)   /* out of it */                         \
+  X(double, lead, LH_AT_NODE, LH_VECTOR, "m", LH_STATE)          /* see solids/solids.h */      \
+  X(double, sunk, LH_AT_NODE, LH_VECTOR, "m", LH_STATE)          /* into a wall; likewise */    \
+  X(double, rising, LH_AT_NODE, 1, "m s-1", LH_STATE)            /* out of it */                \
+  X(double, contact_force, LH_AT_NODE, LH_VECTOR, "1", LH_STATE) /* in the last step */         \
+  X(int, clamped, LH_AT_NODE, 1, "1", LH_STATE)           /* to the wall that it began on */    \
+  X(double, cut_at, LH_AT_NODE, LH_VECTOR, "m", LH_STATE) /* 3D: when its cells were made */    \
+  X(double, plastic_strain, LH_AT_CELL, 1, "1", LH_PUBLIC)                                      \
+  X(double, damage, LH_AT_CELL, 1, "1", LH_PUBLIC)                                              \
   X(double, recent_dt, LH_AT_MODEL, 1, "s", LH_STATE)                                           \
   X(double, strain, LH_AT_CELL, 9, "1", LH_STATE) /* F - I */                                   \
   X(double, rest_volume, LH_AT_CELL, 1, "1", LH_STATE)                                          \
@@ -112,7 +117,18 @@ static inline void lh_set_row(const lh_pfem_state *s, double *field, int i, lh_v
   if (s->store.dimension == 3) row[2] = value.z;
 }
 
+static inline void lh_add_row(const lh_pfem_state *s, double *field, int i, lh_vec3 value) {
+  lh_set_row(s, field, i, lh_add3(lh_row(s, field, i), value));
+}
+/* Row i less row j. */
+static inline lh_vec3 lh_row_difference(const lh_pfem_state *s, const double *field, int i, int j) {
+  return lh_sub3(lh_row(s, field, i), lh_row(s, field, j));
+}
+
 static inline int lh_corner_count(const lh_pfem_state *s) { return s->store.dimension + 1; }
+static inline const int *lh_corners_of(const lh_pfem_state *s, int cell) {
+  return s->corner + (size_t)lh_corner_count(s) * (size_t)cell;
+}
 static inline int lh_node_count(const lh_pfem_state *s) { return (int)s->store.count[LH_AT_NODE]; }
 static inline int lh_cell_count(const lh_pfem_state *s) { return (int)s->store.count[LH_AT_CELL]; }
 static inline int lh_facet_count(const lh_pfem_state *s) {
@@ -120,6 +136,18 @@ static inline int lh_facet_count(const lh_pfem_state *s) {
 }
 static inline int lh_wall_node_count(const lh_pfem_state *s) {
   return (int)s->store.count[LH_AT_WALL_NODE];
+}
+
+/* Sets each shape function's gradient times the volume of a triangle or tetrahedron, and returns
+ * the volume. */
+static inline double lh_simplex_shape(int dimension, const lh_vec3 x[4], lh_vec3 gradient[4]) {
+  lh_vec3 a = lh_sub3(x[1], x[0]), b = lh_sub3(x[2], x[0]);
+  lh_vec3 c = dimension == 2 ? (lh_vec3){0, 0, 3} : lh_sub3(x[3], x[0]);
+  gradient[1] = lh_scale3(1.0 / 6, lh_cross3(b, c));
+  gradient[2] = lh_scale3(1.0 / 6, lh_cross3(c, a));
+  gradient[3] = dimension == 2 ? (lh_vec3){0} : lh_scale3(1.0 / 6, lh_cross3(a, b));
+  gradient[0] = lh_scale3(-1, lh_add3(lh_add3(gradient[1], gradient[2]), gradient[3]));
+  return lh_inner3(a, gradient[1]);
 }
 
 /* Whether a wall node is under the Robin condition. */

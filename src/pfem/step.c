@@ -89,8 +89,9 @@ static lh_status advance(lh_pfem *pfem, lh_pfem_state *state, double share, lh_e
 }
 
 static lh_status upkeep(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
-  LH_TRY(lh_outlets_drain(pfem, state, pfem->openings.outlets.count, pfem->openings.outlets.at,
-                          state->outflow, err));
+  LH_TRY(
+      lh_outlets_drain(pfem, state, pfem->openings.outlets.count, pfem->openings.outlets.at, err));
+  *state->outflow += lh_cut_mass(&pfem->openings.cut);
   return lh_inlets_prime(pfem, state, err);
 }
 

@@ -28,6 +28,14 @@ void lh_pfem_empty(lh_pfem_state *state, int node) {
     state->content[lh_portion(node, m)] = state->room[lh_portion(node, m)] = 0;
 }
 
+void lh_pfem_supply(const lh_pfem_state *state, int node, int material, double mass,
+                    double volume) {
+  state->mass[node] += mass, state->volume[node] += volume;
+  if (!lh_is_mixed(state)) return;
+  state->content[lh_portion(node, material)] += mass,
+      state->room[lh_portion(node, material)] += volume;
+}
+
 static void hand_over_portion(double *field, size_t to, size_t from, double fraction) {
   double part = fraction * field[from];
   field[to] += part, field[from] -= part;

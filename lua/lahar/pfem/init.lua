@@ -30,6 +30,8 @@ local addition = schema.define("pfem:add", "fills a region; where regions overla
   mesh = { type = "lahar.Mesh", optional = true, help = "the region, whose nodes are kept if they suit the spacing" },
   material = { type = "lahar.Material", help = "a fluid or a solid" },
   velocity = { type = "vector|function", unit = "m/s", optional = true, help = "at the start; may be a function(x)" },
+  friction = { type = "number", min = 0, optional = true,
+    help = "Coulomb's coefficient of a solid, which is then bonded to nothing that it touches" },
 })
 
 local gauge = schema.define("pfem:surface_height", "the highest point of the meshed fluid above a place", {
@@ -51,6 +53,7 @@ local gauge = schema.define("pfem:surface_height", "the highest point of the mes
 ---@field private dimension? integer that of the gravity, or else of the first region or wall
 ---@field private regions table[]
 ---@field private materials lahar.Material[]
+---@field private frictions table<integer, number> of the materials that have one
 ---@field private wall_list lahar.Wall[]
 ---@field private filled boolean whether the fluid has been meshed since the set-up last changed
 ---@field private started boolean whether meshing it again would lose something
@@ -73,8 +76,15 @@ local function take_dimension(self, dimension, call, what)
   self.handle, self.dimension = core.pfem.new(self.options, dimension), dimension
 end
 
+---@class lahar.PfemRegionOptions
+---@field shape? lahar.Shape
+---@field mesh? lahar.Mesh
+---@field material lahar.Material
+---@field velocity? lahar.Vector|function
+---@field friction? number
+
 ---Fills a region with a fluid or a solid.
----@param options { shape?: lahar.Shape, mesh?: lahar.Mesh, material: lahar.Material, velocity?: lahar.Vector|function }
+---@param options lahar.PfemRegionOptions
 ---@return lahar.Pfem self
 function Pfem:add(options)
   local region = addition:check(options, self.dimension)
@@ -154,13 +164,14 @@ function Pfem:body(name)
 end
 
 -- Nodes on the outline may lie a hair outside every region; they take the nearest one along the axes.
-local function region_at(self, x)
+-- Solids that touch have nodes at the same places, so `own` says which materials count.
+local function region_at(self, x, own)
   for _, reach in ipairs { 0, 0.01, 0.3 } do
     for _, region in ipairs(self.regions) do
       for way = 0, (1 << #x) - 1 do
         local near = {}
         for k = 1, #x do near[k] = x[k] + reach * self.options.spacing * (1 - 2 * (way >> #x - k & 1)) end
-        if region.shape:contains(near) then return region end
+        if own >> region.index - 1 & 1 == 1 and region.shape:contains(near) then return region end
       end
     end
   end
@@ -172,8 +183,9 @@ local function set_velocities(self)
   for _, region in ipairs(self.regions) do moving = moving or region.velocity ~= nil end
   if not moving then return end
   local positions, velocities = self.handle:field "position", self.handle:field "velocity"
+  local own = core.pfem.node_materials(self.handle)
   for i = 1, #positions do
-    local velocity = region_at(self, positions:row(i)).velocity or velocities:row(i)
+    local velocity = region_at(self, positions:row(i), math.tointeger(own:get(i))).velocity or velocities:row(i)
     if type(velocity) == "function" then
       velocity = schema.value(velocity(positions:row(i), 0), { type = "vector" }, "pfem:add: the velocity",
         self.dimension)
@@ -190,7 +202,6 @@ function Pfem:ready()
   if self.filled then return self.handle end
   local material = self.materials[1] and materials.prepare(self)
   if not material and #bodies.list(self.wall_list) == 0 then self:report "it has no fluid; call add first" end
-  openings.check_materials(self)
   if self.options.local_spacing then set_sizes(self.handle, self.options, self.regions, self.wall_list) end
   local regions = beds.lay(self, material)
   self:report(core.pfem_body.place(self.handle, material ~= nil))
@@ -281,7 +292,7 @@ function Pfem:walls()
   return meshes
 end
 
-Pfem.field, Pfem.follow = materials.field, materials.follow
+Pfem.fields, Pfem.field, Pfem.follow = materials.fields, materials.field, materials.follow
 
 local pfem = {}
 
@@ -299,7 +310,7 @@ function pfem.new(options)
   options = creation:check(options)
   local self = setmetatable({
     name = model.name("pfem", options.name), options = options, regions = {}, wall_list = {}, filled = false,
-    started = false, materials = {},
+    started = false, materials = {}, frictions = {},
   }, Pfem)
   if options.gravity then take_dimension(self, #options.gravity, "pfem.new", "gravity") end
   return self

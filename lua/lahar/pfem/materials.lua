@@ -6,6 +6,7 @@ local model = require "lahar.model"
 local schema = require "lahar.schema"
 
 local MOST = 8
+local MEASURES = { damage = true, plastic_strain = true }
 
 ---@class lahar.MaterialStats
 ---@field mass number
@@ -33,20 +34,34 @@ local function is_mixed(pfem)
   return #pfem.materials > 1 or #pfem.materials == 1 and is_solid(pfem.materials[1])
 end
 
+---A material's number, which is a new one if the model has none alike, or if it comes with a friction.
+---@param pfem lahar.Pfem
+---@param material lahar.Material
+---@param call string
+---@param friction? number
+---@return integer
+function materials.number(pfem, material, call, friction)
+  for index, known in ipairs(pfem.materials) do
+    if alike(known, material) and not (friction or pfem.frictions[index]) then return index end
+  end
+  if #pfem.materials == MOST then errors.raise("%s: a model holds at most %d materials", call, MOST) end
+  table.insert(pfem.materials, material)
+  pfem.frictions[#pfem.materials] = friction
+  return #pfem.materials
+end
+
 ---Numbers a region's material, and lists the region after those that count before it.
 ---@param pfem lahar.Pfem
 ---@param region table
 function materials.add(pfem, region)
-  local material, index = region.material, 1
+  local material = region.material
   if material.family ~= "fluid" and not is_solid(material) then
     errors.raise("pfem:add: the material must be a fluid or a solid, not %s", material.law)
   end
-  while pfem.materials[index] and not alike(pfem.materials[index], material) do index = index + 1 end
-  if pfem.dimension == 3 and is_solid(material) then
-    errors.raise("pfem:add: in 3D a model holds only fluids; couple it to fem for a solid, or use add_body")
+  if region.friction and not is_solid(material) then
+    errors.raise("pfem:add: only a solid has a friction, and %s is a fluid", material.law)
   end
-  if index > MOST then errors.raise("pfem:add: a model holds at most %d materials", MOST) end
-  pfem.materials[index], region.index = pfem.materials[index] or material, index
+  region.index = materials.number(pfem, material, "pfem:add", region.friction)
   local place = 1
   while pfem.regions[place] and (is_solid(pfem.regions[place].material) or not is_solid(material)) do
     place = place + 1
@@ -59,7 +74,7 @@ end
 ---@return table? fluid the least viscous, which sets the limits of a step
 function materials.prepare(pfem)
   if not is_mixed(pfem) then return pfem.materials[1] end
-  core.pfem.set_materials(pfem.handle, pfem.materials)
+  core.pfem.set_materials(pfem.handle, pfem.materials, pfem.frictions)
   local thinnest
   for _, m in ipairs(pfem.materials) do
     local is_thinner = not is_solid(m)
@@ -80,6 +95,17 @@ function materials.count(pfem, stats)
       or { mass = stats.mass, volume = stats.volume, centre = stats.centre, momentum = stats.momentum }
   end
   return stats
+end
+
+---The names of the fields. A law's measure is among them if some solid has it.
+---@param self lahar.Pfem
+---@return string[]
+function materials.fields(self)
+  local names = {}
+  for _, name in ipairs(model.Solver.fields(self)) do
+    if not MEASURES[name] or core.pfem.has_measure(self.handle, name) then table.insert(names, name) end
+  end
+  return names
 end
 
 ---A copy of a field. One on the cells has a row for each cell of `mesh()`, so for the drops too.

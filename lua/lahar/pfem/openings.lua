@@ -3,6 +3,7 @@ local array = require "lahar.array"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local inlet = require "lahar.pfem.inlet"
+local materials = require "lahar.pfem.materials"
 local schema = require "lahar.schema"
 
 local outlet = schema.define("pfem:add_outlet", "removes the fluid that enters a region", {
@@ -35,14 +36,14 @@ local Pfem = {}
 function Pfem:add_inlet(options)
   local made = inlet(options, #(self.inlets or {}) + 1, self.options.spacing, self.dimension)
   self:set_up("pfem:add_inlet", "inlet", made.mesh:dimension(), made.name)
-  local velocity = made:velocities(0)
+  local velocity, number = made:velocities(0), materials.number(self, made.material, "pfem:add_inlet")
   self:add_wall { name = made.name, mesh = made.mesh, slip = true }
   local wall, still = self.wall_list[#self.wall_list], 0 * velocity
   function wall.motion() end
   function wall.state(_, time) return still, type(made.velocity) == "function" and made:velocities(time) or velocity end
   core.pfem.wall_prescribe(self.handle, wall.index, still, velocity)
-  core.openings.add_inlet(self.handle, wall.index, made.normal, made.layer)
-  self.inlets, self.materials[1] = self.inlets or {}, self.materials[1] or made.material
+  core.openings.add_inlet(self.handle, wall.index, made.normal, made.layer, number)
+  self.inlets = self.inlets or {}
   table.insert(self.inlets, made)
   return self
 end
@@ -80,19 +81,6 @@ function Pfem:add_absorber(options)
 end
 
 local openings = { methods = Pfem }
-
----Inlets and outlets need a model of one fluid.
----@param self lahar.Pfem
-function openings.check_materials(self)
-  local first = self.materials[1]
-  local is_one = #self.materials == 1 and first.family == "fluid"
-  for _, made in ipairs(self.inlets or {}) do
-    for key, value in pairs(made.material) do is_one = is_one and first[key] == value end
-  end
-  if (self.inlets or self.outlets) and not is_one then
-    self:report "a model with inlets or outlets holds one fluid, but this has several materials"
-  end
-end
 
 ---Tells of the first fluid that is lost, and again whenever its mass has grown tenfold.
 ---@param self lahar.Pfem

@@ -24,7 +24,7 @@ local accepted = schema.define("pfem:add_wall", "adds a wall without thickness, 
     normal = { type = "vector", help = "a direction across it" },
   } },
   slip = { type = "boolean", default = false, help = "whether the fluid slides along it without shear" },
-  friction = { type = "number", min = 0, optional = true, help = "Coulomb's coefficient, against bodies" },
+  friction = { type = "number", min = 0, optional = true, help = "Coulomb's coefficient, against bodies and solids" },
   motion = { type = "vector|function", unit = "m", optional = true, help = "its displacement, as function(x, t)" },
 })
 

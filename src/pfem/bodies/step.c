@@ -9,6 +9,8 @@
 
 /* Of the velocities; the second is for walls in a coupling loop, which needs a smooth force. */
 static const double TOLERANCE = 1e-5, COUPLED_TOLERANCE = 1e-11;
+static const double SOLIDS_TOLERANCE =
+    1e-8; /* a stiff solid makes a large force of a small error */
 /* In spacings a substep: the first change of velocity, while the added mass is unknown; and the
  * change that the first search for contacts allows for. */
 static const double FIRST_CHANGE = 0.05, FORESEEN_KICK = 0.2;
@@ -137,6 +139,7 @@ static lh_status balance(lh_pfem *pfem, const lh_pfem_state *state, search *s, l
   double longest = FIRST_CHANGE * pfem->options.spacing / pfem->dt;
   int patience = (int)lh_min(40, 4 + 3 * (state->store.dimension - 1) * (double)s->count);
   if (tolerance < TOLERANCE) patience *= 3;
+  if (pfem->materials.solids) tolerance = lh_min(tolerance, SOLIDS_TOLERANCE);
   for (int count = 0; count < MOST_TRIES; count++) {
     lh_copy(s->response, s->lack, s->n * sizeof(double));
     LH_TRY(try_velocity(pfem, state, s, count == 0, err));
@@ -146,7 +149,7 @@ static lh_status balance(lh_pfem *pfem, const lh_pfem_state *state, search *s, l
     double scale = fastest(bodies, s->velocity) + pfem->dt * lh_pfem_gravity(pfem);
     propose(bodies, s, lh_min(1e-3 * tolerance, 1e-8) * (scale + 1e-3 * longest));
     double size = fastest(bodies, s->change);
-    bool done = (s->is_dry && count == 0) || size <= tolerance * scale;
+    bool done = (s->is_dry && count == 0 && !pfem->materials.solids) || size <= tolerance * scale;
     double part = done ? 1 : lh_min(1, longest / size);
     for (size_t k = 0; k < s->n; k++)
       s->change[k] *= part, s->cause[k] *= part, s->velocity[k] += s->change[k];
@@ -167,8 +170,8 @@ static double kick_of(const lh_bodies *bodies, const lh_pfem_state *state, const
   return fastest(bodies, s->work);
 }
 
-static lh_status solve(lh_pfem *pfem, const lh_pfem_state *state, search *s, double kick,
-                       lh_error *err) {
+static lh_status solve_linear(lh_pfem *pfem, const lh_pfem_state *state, search *s, double kick,
+                              lh_error *err) {
   double clock = lh_clock();
   for (size_t b = 0; b < s->count; b++)
     pfem->bodies.velocity.at[b] = lh_body_states(state)[b].velocity;
@@ -178,6 +181,19 @@ static lh_status solve(lh_pfem *pfem, const lh_pfem_state *state, search *s, dou
   LH_TRY(lh_bodies_start_mobility(pfem, state, pfem->dt, err));
   lh_phase_end("pfem: bodies", clock);
   return balance(pfem, state, s, err);
+}
+
+/* The search needs a linear force, so the solids' contacts change only between searches. */
+static lh_status solve(lh_pfem *pfem, const lh_pfem_state *state, search *s, double kick,
+                       lh_error *err) {
+  if (!pfem->materials.solids || *state->meshed_nodes == 0)
+    return solve_linear(pfem, state, s, kick, err);
+  LH_TRY(lh_solids_restart(pfem, true, err));
+  for (int pass = 0;; pass++) {
+    LH_TRY(solve_linear(pfem, state, s, kick, err));
+    if (pfem->solids.contacts.agree || pass == LH_MOST_CONTACT_PASSES) return LH_OK;
+    LH_TRY(lh_solids_revise(pfem, (const lh_pfem_state *)pfem->bodies.probe, err));
+  }
 }
 
 lh_status lh_bodies_aim(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {

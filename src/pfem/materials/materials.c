@@ -47,9 +47,6 @@ static lh_status lengthen(lh_store *store, const lh_field *fields, lh_error *err
 lh_status lh_pfem_set_materials(lh_pfem *pfem, int count, const lh_pfem_material *list,
                                 lh_error *err) {
   lh_materials *materials = &pfem->materials;
-  for (int m = 0; m < count; m++)
-    if (!pfem->method->mixed_fields[list[m].is_solid])
-      return lh_fail(err, LH_BAD_INPUT, "in 3D a model holds only fluids");
   lh_model_touch(&pfem->model);
   materials->count = count;
   materials->solids = materials->history = 0;
@@ -105,24 +102,27 @@ void lh_mark_nodes(const lh_materials *materials, lh_pfem_state *state) {
     lh_set_row(state, state->displacement, i, (lh_vec3){0});
     lh_set_row(state, state->lead, i, (lh_vec3){0});
     lh_set_row(state, state->sunk, i, (lh_vec3){0});
-    state->rising[i] = 0;
+    lh_set_row(state, state->contact_force, i, (lh_vec3){0});
+    state->rising[i] = 0, state->clamped[i] = false;
   }
 }
 
-static lh_status check_room(const lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
+static lh_status check_room(const lh_pfem *pfem, const lh_pfem_state *state, size_t count,
+                            const lh_region *regions, lh_error *err) {
   double volume[LH_MOST_MATERIALS] = {0}, h = pfem->options.spacing;
   for (int c = 0; c < lh_cell_count(state); c++)
     volume[lh_cell_material(state, c)] += lh_pfem_cell_volume(state, c);
-  for (int m = 0; m < pfem->materials.count; m++)
-    if (volume[m] < pow(h, state->store.dimension) / 2)
+  for (size_t r = 0; r < count; r++)
+    if (volume[regions[r].material] < pow(h, state->store.dimension) / 2)
       return lh_fail(err, LH_BAD_INPUT,
                      "material %d has no room: its shape is too small for a spacing of %g m, or "
                      "lies within a region that was added before it",
-                     m + 1, h);
+                     regions[r].material + 1, h);
   return LH_OK;
 }
 
-lh_status lh_weigh_materials(const lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
+lh_status lh_weigh_materials(const lh_pfem *pfem, lh_pfem_state *state, size_t count,
+                             const lh_region *regions, lh_error *err) {
   const lh_materials *materials = &pfem->materials;
   int corners = lh_corner_count(state);
   for (int i = 0; i < lh_node_count(state); i++) lh_pfem_empty(state, i);
@@ -130,10 +130,9 @@ lh_status lh_weigh_materials(const lh_pfem *pfem, lh_pfem_state *state, lh_error
     int node = state->corner[k], m = lh_cell_material(state, k / corners);
     double volume = lh_max(lh_pfem_cell_volume(state, k / corners), 0) / corners;
     double mass = materials->at[m].fluid.density * volume;
-    state->room[lh_portion(node, m)] += volume, state->volume[node] += volume;
-    state->content[lh_portion(node, m)] += mass, state->mass[node] += mass;
+    lh_pfem_supply(state, node, m, mass, volume);
   }
-  return check_room(pfem, state, err);
+  return check_room(pfem, state, count, regions, err);
 }
 
 void lh_node_follow(const lh_materials *materials, lh_pfem_state *state, int to, int from,
@@ -189,6 +188,7 @@ double lh_materials_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) 
 lh_material_totals lh_pfem_material_totals(const lh_pfem *pfem, int material) {
   const lh_pfem_state *state = lh_pfem_visible(pfem);
   lh_material_totals totals = {0};
+  if (lh_node_count(state) == 0) return totals;
   lh_vec3 first = lh_row(state, state->position, 0), moment = {0}, momentum = {0};
   for (int i = 0; i < lh_node_count(state); i++) {
     double mass = state->content[lh_portion(i, material)];

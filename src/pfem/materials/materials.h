@@ -1,6 +1,7 @@
 /* Several materials in one mesh. Each cell is of one. Each node knows how much of each it carries,
  * so a material's mass is exact however nodes are merged and made. A model of a single fluid has
- * none of this: its states lack the fields. */
+ * none of this: its states lack the fields. materials.c has the cells and nodes, and pieces.c keeps
+ * each volume. */
 #pragma once
 
 #include "pfem/pfem.h"
@@ -41,6 +42,14 @@ static inline bool lh_node_is_solid(const lh_materials *materials, const lh_pfem
                                     int node) {
   return materials->solids && node < *s->meshed_nodes && (s->touches[node] & materials->solids);
 }
+/* Whether a material is a solid that remembers nothing but its first shape. */
+static inline bool lh_is_elastic(const lh_materials *materials, int material) {
+  return materials->at[material].is_solid && materials->at[material].solid.history == 0;
+}
+/* Whether a meshed node has a cell of fluid. */
+static inline bool lh_node_is_wet(const lh_materials *materials, const lh_pfem_state *s, int node) {
+  return (s->touches[node] & ~materials->solids) != 0;
+}
 /* Whether materials meet at the node. */
 static inline bool lh_node_is_shared(const lh_pfem_state *s, int node) {
   return s->touches && (s->touches[node] & (s->touches[node] - 1));
@@ -66,8 +75,10 @@ void lh_cell_inherit(const lh_materials *materials, lh_pfem_state *state, int ce
                      const lh_pfem_state *old, int donor, bool same);
 /* Sets which materials touch each meshed node. */
 void lh_mark_nodes(const lh_materials *materials, lh_pfem_state *state);
-/* Gives the nodes of a first mesh the mass of their cells. Fails if a material has none. */
-lh_status lh_weigh_materials(const lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
+/* Gives the nodes of a first mesh the mass of their cells. Fails if a region's material has none.
+ */
+lh_status lh_weigh_materials(const lh_pfem *pfem, lh_pfem_state *state, size_t count,
+                             const lh_region *regions, lh_error *err);
 /* Takes the displacement of node `to` the fraction `weight` of the way to that of `from`, as far as
  * each is in a solid. */
 void lh_node_follow(const lh_materials *materials, lh_pfem_state *state, int to, int from,

@@ -26,7 +26,8 @@ static size_t number_pieces(lh_pfem *pfem, const lh_pfem_state *state) {
     const int *node = state->corner + (size_t)corners * (size_t)c, m = lh_cell_material(state, c);
     double volume =
         materials->at[m].is_solid ? state->rest_volume[c] : lh_pfem_cell_volume(state, c);
-    bool joins = corners == 3 || !lh_is_thin_cell(&pfem->topology, state, c);
+    bool joins =
+        corners == 3 || materials->at[m].is_solid || !lh_is_thin_cell(&pfem->topology, state, c);
     for (int k = 0; k < corners; k++) {
       int slot = node[k] * materials->count + m;
       if (parent[slot] < 0) parent[slot] = slot;
@@ -135,6 +136,8 @@ static void find_excess(lh_materials *materials) {
 lh_status lh_find_pieces(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
   lh_materials *materials = &pfem->materials;
   size_t slots = (size_t)*state->meshed_nodes * (size_t)materials->count;
+  lh_outlets_settle(pfem, state);
+  if (pfem->openings.inlets.count > 0) LH_TRY(lh_fence_follow(&pfem->fence, state, err));
   LH_TRY(LH_FILL(materials->piece_of, slots, 0xff, err));
   LH_TRY(LH_FILL(materials->filled, slots, 0, err));
   size_t pieces = number_pieces(pfem, state);
@@ -145,8 +148,9 @@ lh_status lh_find_pieces(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
   /* In space some cells are inverted. They overlap their neighbours, so count against the volume.
    */
   for (int c = 0; c < lh_cell_count(state) && state->store.dimension == 3; c++)
-    lh_piece_at(materials, state->corner[4 * (size_t)c], lh_cell_material(state, c))->filled +=
-        lh_min(lh_pfem_cell_volume(state, c), 0);
+    if (!lh_cell_is_solid(materials, state, c))
+      lh_piece_at(materials, state->corner[4 * (size_t)c], lh_cell_material(state, c))->filled +=
+          lh_min(lh_pfem_cell_volume(state, c), 0);
   find_excess(materials);
   if (state->store.dimension == 3) burden_pools(materials, pfem->options.spacing);
   return LH_OK;

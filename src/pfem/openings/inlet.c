@@ -55,6 +55,11 @@ double lh_inlet_measure(const lh_pfem *pfem, const lh_inlet *inlet, const double
   return area;
 }
 
+double lh_inlet_density(const lh_pfem *pfem, const lh_inlet *inlet) {
+  return pfem->materials.count ? pfem->materials.at[inlet->material].fluid.density
+                               : pfem->fluid.density;
+}
+
 /* The place of an inlet that is at most `reach` spacings behind a point. */
 static lh_crossing behind(const lh_pfem *pfem, const lh_inlet *inlet, lh_vec3 point, double reach) {
   double h = pfem->options.spacing, slack = 4 * pfem->method->stand_off(pfem);
@@ -65,6 +70,7 @@ static lh_crossing behind(const lh_pfem *pfem, const lh_inlet *inlet, lh_vec3 po
   int first = lh_wall_first(pfem, inlet->wall), end = pfem->wall_end.at[inlet->wall];
   for (int i = first; i < end; i++) sum = lh_add3(sum, lh_sub3(pfem->fence.now.at[i], point));
   point = lh_along3(point, TOUCHING * h, lh_unit3(sum));
+  if (height > h / 2) point = lh_along3(point, h / 2 - height, inlet->normal);
   return lh_fence_cross(&pfem->fence, lh_along3(point, h, inlet->normal),
                         lh_along3(point, -h, inlet->normal), (lh_choice){inlet->wall, true});
 }
@@ -112,7 +118,7 @@ static fluid_facet facet_of(const lh_pfem_state *state, int f) {
   return facet;
 }
 
-static bool is_inlet(const lh_openings *openings, int wall) {
+bool lh_wall_is_inlet(const lh_openings *openings, int wall) {
   for (size_t k = 0; k < openings->inlets.count; k++)
     if (openings->inlets.at[k].wall == wall) return true;
   return false;
@@ -125,7 +131,7 @@ static bool is_shut(const lh_pfem *pfem, const lh_pfem_state *state, fluid_facet
                                   lh_add3(facet.centre, reach), LH_ALL_WALLS);
   if (!at.facet) return false;
   int vertex = at.facet->vertex[0];
-  return is_inlet(&pfem->openings, at.facet->wall) ||
+  return lh_wall_is_inlet(&pfem->openings, at.facet->wall) ||
          (lh_pfem_committed(pfem)->targets_set[vertex] == 0 &&
           lh_square3(lh_row(state, state->wall_velocity, vertex)) == 0);
 }
@@ -159,7 +165,8 @@ lh_status lh_inlets_note(lh_pfem *pfem, const lh_pfem_state *state, lh_error *er
     LH_TRY(lh_fence_follow(&pfem->fence, state, err));
     for (int i = 0; i < *state->meshed_nodes; i++) {
       lh_fed_node fed = {i, .position = lh_row(state, state->position, i)};
-      if (!is_fed(pfem, state, &o->inlets.at[k], i, pfem->wall_velocity.at, &fed.velocity))
+      if (lh_node_is_solid(&pfem->materials, state, i) ||
+          !is_fed(pfem, state, &o->inlets.at[k], i, pfem->wall_velocity.at, &fed.velocity))
         continue;
       if (state->contact) lh_copy(fed.contact, state->contact + 3 * (size_t)i, sizeof fed.contact);
       LH_TRY(LH_PUSH(o->fed, fed, err));
@@ -177,13 +184,14 @@ static double spread(const lh_pfem *pfem, const lh_pfem_state *state, const lh_i
   int corners = state->store.dimension;
   for (int f = 0; f < lh_facet_count(state); f++) {
     fluid_facet facet = facet_of(state, f);
+    if (lh_cell_is_solid(&pfem->materials, state, state->facet[f] / (corners + 1))) continue;
     double share = -lh_inner3(facet.outward, inlet->normal) / corners;
     if (share <= 0 || !behind(pfem, inlet, facet.centre, FACET_REACH / 2).facet) continue;
     for (int k = 0; k < corners; k++) {
       if (state->mass[facet.node[k]] == 0) continue;
       wet += share;
-      state->mass[facet.node[k]] += mass * share;
-      state->volume[facet.node[k]] += mass * share / pfem->fluid.density;
+      lh_pfem_supply(state, facet.node[k], inlet->material, mass * share,
+                     mass * share / lh_inlet_density(pfem, inlet));
     }
   }
   return wet;
@@ -195,12 +203,43 @@ static double wet_part(const lh_pfem *pfem, double wet, double area) {
   return wet > area - missed ? 1 : wet / area;
 }
 
+/* Whether a cell touches an inlet, and lies in front of it. */
+static bool stands_before(const lh_pfem *pfem, const lh_pfem_state *state, const lh_inlet *inlet,
+                          int cell) {
+  bool touches = false;
+  lh_vec3 centre = {0};
+  for (int k = 0; k < lh_corner_count(state); k++) {
+    lh_vec3 x = lh_row(state, state->position, lh_corners_of(state, cell)[k]);
+    touches |= behind(pfem, inlet, x, TOUCHING).facet != NULL;
+    centre = lh_mix3(centre, x, 1.0 / (k + 1));
+  }
+  return touches && behind(pfem, inlet, centre, INFINITY).facet;
+}
+
+/* Gives the cells of fluid on a running inlet its material. The volume correction then takes the
+ * seam to where the masses have it. */
+static void claim_cells(const lh_pfem *pfem, lh_pfem_state *state, const lh_inlet *inlet) {
+  const lh_topology *topology = &pfem->topology;
+  for (size_t j = 0; j < pfem->openings.fed.count; j++) {
+    int node = pfem->openings.fed.at[j].node;
+    for (int k = topology->start.at[node]; k < topology->start.at[node + 1]; k++) {
+      int cell = topology->corners.at[k] / lh_corner_count(state);
+      if (lh_cell_material(state, cell) != inlet->material &&
+          !lh_cell_is_solid(&pfem->materials, state, cell) &&
+          stands_before(pfem, state, inlet, cell))
+        state->material[cell] = inlet->material + 1;
+    }
+  }
+  lh_mark_nodes(&pfem->materials, state);
+}
+
 static void feed(lh_pfem *pfem, lh_pfem_state *state, const lh_inlet *inlet) {
   lh_vec3 before, after;
+  if (lh_is_mixed(state)) claim_cells(pfem, state, inlet);
   double area = lh_inlet_measure(pfem, inlet, state->wall_velocity, &before);
   lh_inlet_measure(pfem, inlet, pfem->wall_velocity.at, &after);
-  double due =
-      pfem->fluid.density * area * pfem->dt * lh_inner3(lh_mix3(before, after, 0.5), inlet->normal);
+  double due = lh_inlet_density(pfem, inlet) * area * pfem->dt *
+               lh_inner3(lh_mix3(before, after, 0.5), inlet->normal);
   double *waiting = &state->pending[lh_wall_first(pfem, inlet->wall)];
   double wet = spread(pfem, state, inlet, 0), part = wet_part(pfem, wet, area);
   double given = part < 1 ? part * due : due + lh_min(*waiting, CATCHING_UP * due);
@@ -229,5 +268,5 @@ bool lh_inlet_is_due(const lh_pfem *pfem, const lh_pfem_state *state, const lh_i
   double dry = area * (1 - wet_part(pfem, spread(pfem, state, inlet, 0), area));
   return dry > 0 && lh_square3(velocity) > 0 &&
          state->pending[lh_wall_first(pfem, inlet->wall)] >=
-             pfem->fluid.density * dry * LH_INLET_LAYER * pfem->options.spacing;
+             lh_inlet_density(pfem, inlet) * dry * LH_INLET_LAYER * pfem->options.spacing;
 }

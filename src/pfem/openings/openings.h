@@ -1,4 +1,5 @@
-/* Where fluid comes and goes: inlets, outlets and zones that absorb waves. docs/openings.md has the
+/* Where fluid comes and goes: inlets, outlets and zones that absorb waves. inlet.c feeds the wet
+ * part of an inlet, priming.c wets the rest, and outlet.c takes fluid out. docs/openings.md has the
  * method. */
 #pragma once
 
@@ -7,7 +8,7 @@
 
 /* A flat wall that gives the fluid on it the velocity prescribed for it, but stays where it is. */
 typedef struct {
-  int wall;
+  int wall, material;
   lh_vec3 normal;        /* into the fluid */
   const lh_shape *layer; /* borrowed: the fluid that wets it, LH_INLET_LAYER spacings thick */
 } lh_inlet;
@@ -34,8 +35,9 @@ typedef struct {
 typedef struct {
   size_t count;
   const lh_outlet *outlets;
-  double taken, left; /* kg; and the volume (m^3) that should remain */
-  bool is_open;       /* it took meshed nodes, and has not been settled */
+  /* By material: the mass that has gone (kg), and the volume that should remain (m^3). */
+  double taken[LH_MOST_MATERIALS], left[LH_MOST_MATERIALS];
+  bool is_open; /* it took meshed nodes, and has not been settled */
 } lh_cut;
 
 /* Start it zeroed. */
@@ -69,12 +71,15 @@ lh_status lh_inlets_note(lh_pfem *pfem, const lh_pfem_state *state, lh_error *er
 lh_status lh_inlets_feed(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 /* Whether a node stands on a running inlet. The fence must be up to date. */
 bool lh_inlets_hold(const lh_pfem *pfem, const lh_pfem_state *state, int node);
+bool lh_wall_is_inlet(const lh_openings *openings, int wall);
 /* Whether a point is at most a spacing in front of an inlet. */
 bool lh_inlets_adjoin(const lh_pfem *pfem, lh_vec3 point);
 /* The area of an inlet (m^2), and its mean velocity for those of the walls' nodes. */
 double lh_inlet_measure(const lh_pfem *pfem, const lh_inlet *inlet, const double *velocity,
                         lh_vec3 *mean);
 
+/* Of the fluid that an inlet gives (kg/m^3). */
+double lh_inlet_density(const lh_pfem *pfem, const lh_inlet *inlet);
 /* Whether the fluid that waits for an inlet's dry part would cover that with its layer. */
 bool lh_inlet_is_due(const lh_pfem *pfem, const lh_pfem_state *state, const lh_inlet *inlet);
 
@@ -83,9 +88,11 @@ lh_status lh_inlets_prime(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 
 /* outlet.c */
 bool lh_outlets_contain(const lh_openings *openings, lh_vec3 point);
-/* The method's upkeep, without the nodes in these outlets. Adds the mass that goes to *taken. */
+/* The method's upkeep, without the nodes in these outlets. Leaves the mass that goes in `cut`. */
 lh_status lh_outlets_drain(lh_pfem *pfem, lh_pfem_state *state, size_t count,
-                           const lh_outlet *outlets, double *taken, lh_error *err);
+                           const lh_outlet *outlets, lh_error *err);
+/* All the mass that the last of those took (kg). */
+double lh_cut_mass(const lh_cut *cut);
 /* Within that upkeep, before the volume correction. */
 void lh_outlets_settle(lh_pfem *pfem, lh_pfem_state *state);
 void lh_absorbers_damp(const lh_pfem *pfem, lh_pfem_state *state);

@@ -24,11 +24,19 @@ bool lh_outlets_contain(const lh_openings *openings, lh_vec3 point) {
   return false;
 }
 
-/* What the cells and drops fill (m^3). */
-static double filled_by(const lh_pfem_state *state) {
+static int material_count(const lh_pfem *pfem) {
+  return pfem->materials.count ? pfem->materials.count : 1;
+}
+
+/* What the cells and drops of a material fill (m^3); a solid's, undeformed. */
+static double filled_by(const lh_pfem *pfem, const lh_pfem_state *state, int material) {
   double sum = 0;
-  for (int c = 0; c < lh_cell_count(state); c++) sum += lh_pfem_cell_volume(state, c);
-  for (int i = *state->meshed_nodes; i < lh_node_count(state); i++) sum += state->volume[i];
+  for (int c = 0; c < lh_cell_count(state); c++)
+    if (!lh_is_mixed(state) || lh_cell_material(state, c) == material)
+      sum += pfem->materials.at[material].is_solid ? state->rest_volume[c]
+                                                   : lh_pfem_cell_volume(state, c);
+  for (int i = *state->meshed_nodes; i < lh_node_count(state); i++)
+    sum += lh_node_room(state, i, material);
   return sum;
 }
 
@@ -43,37 +51,52 @@ static bool is_beside(const lh_cut *cut, lh_vec3 x, double reach) {
 
 /* Only the new mesh shows how much went with the nodes. Those beside the cut make up the
  * difference, or the volume correction would turn it into a source or a sink. */
-void lh_outlets_settle(lh_pfem *pfem, lh_pfem_state *state) {
+static void settle(lh_pfem *pfem, lh_pfem_state *state, int m) {
   lh_cut *cut = &pfem->openings.cut;
-  if (!cut->is_open) return;
-  cut->is_open = false;
   double reach = CUT_REACH * pfem->options.spacing, near = 0;
   for (int i = 0; i < *state->meshed_nodes; i++)
-    if (is_beside(cut, lh_row(state, state->position, i), reach)) near += state->volume[i];
+    if (is_beside(cut, lh_row(state, state->position, i), reach)) near += lh_node_room(state, i, m);
   if (near == 0) return;
-  double part = lh_clamp((cut->left - filled_by(state)) / near, -MOST_SETTLED, MOST_SETTLED);
+  double part =
+      lh_clamp((cut->left[m] - filled_by(pfem, state, m)) / near, -MOST_SETTLED, MOST_SETTLED);
   for (int i = 0; i < *state->meshed_nodes; i++) {
     if (!is_beside(cut, lh_row(state, state->position, i), reach)) continue;
-    cut->taken += part * state->mass[i];
-    state->mass[i] *= 1 - part, state->volume[i] *= 1 - part;
+    double mass = part * lh_node_mass(state, i, m);
+    cut->taken[m] += mass;
+    lh_pfem_supply(state, i, m, -mass, -part * lh_node_room(state, i, m));
   }
 }
 
-lh_status lh_outlets_drain(lh_pfem *pfem, lh_pfem_state *state, size_t count,
-                           const lh_outlet *outlets, double *taken, lh_error *err) {
+void lh_outlets_settle(lh_pfem *pfem, lh_pfem_state *state) {
   lh_cut *cut = &pfem->openings.cut;
-  *cut = (lh_cut){count, outlets, .left = count > 0 ? filled_by(state) : 0};
+  for (int m = 0; m < material_count(pfem) && cut->is_open; m++)
+    if (cut->taken[m] > 0) settle(pfem, state, m);
+  cut->is_open = false;
+}
+
+lh_status lh_outlets_drain(lh_pfem *pfem, lh_pfem_state *state, size_t count,
+                           const lh_outlet *outlets, lh_error *err) {
+  lh_cut *cut = &pfem->openings.cut;
+  *cut = (lh_cut){.count = count, .outlets = outlets};
+  for (int m = 0; m < material_count(pfem) && count > 0; m++)
+    cut->left[m] = filled_by(pfem, state, m);
   for (size_t k = 0; k < count; k++)
     for (int i = 0; i < lh_node_count(state); i++) {
       if (!contains(&outlets[k], lh_row(state, state->position, i))) continue;
-      cut->taken += state->mass[i], cut->left -= state->volume[i];
+      for (int m = 0; m < material_count(pfem); m++)
+        cut->taken[m] += lh_node_mass(state, i, m), cut->left[m] -= lh_node_room(state, i, m);
       cut->is_open |= i < *state->meshed_nodes;
-      state->mass[i] = state->volume[i] = 0;
+      lh_pfem_empty(state, i);
     }
   lh_status status = pfem->method->upkeep(pfem, state, err);
   cut->is_open = false;
-  *taken += cut->taken;
   return status;
+}
+
+double lh_cut_mass(const lh_cut *cut) {
+  double sum = 0;
+  for (int m = 0; m < LH_MOST_MATERIALS; m++) sum += cut->taken[m];
+  return sum;
 }
 
 void lh_absorbers_damp(const lh_pfem *pfem, lh_pfem_state *state) {

@@ -11,6 +11,8 @@ static lh_status append_mesh(lh_pfem_state *state, const lh_pfem_state *layer, l
   LH_TRY(lh_store_resize(store, LH_AT_NODE, nodes + added, err));
   LH_TRY(lh_store_resize(store, LH_AT_CELL, cells + (size_t)lh_cell_count(layer), err));
   LH_TRY(lh_store_resize(store, LH_AT_FACET, facets + (size_t)lh_facet_count(layer), err));
+  LH_TRY(lh_store_resize(store, LH_AT_POINT,
+                         store->count[LH_AT_POINT] + layer->store.count[LH_AT_POINT], err));
   for (size_t i = nodes; i-- > meshed;) lh_store_copy_row(store, i + added, store, i, LH_AT_NODE);
   for (size_t i = 0; i < added; i++)
     lh_store_copy_row(store, meshed + i, &layer->store, i, LH_AT_NODE);
@@ -29,20 +31,26 @@ static lh_status append_mesh(lh_pfem_state *state, const lh_pfem_state *layer, l
 
 /* `layer` is a state to work in. Its mass is at most `mass` (kg). */
 static lh_status add_layer(lh_pfem *pfem, lh_pfem_state *state, const lh_inlet *inlet,
-                           lh_pfem_state *layer, double *mass, lh_error *err) {
+                           const lh_cut *cut, lh_pfem_state *layer, double *mass, lh_error *err) {
   lh_vec3 velocity;
   lh_inlet_measure(pfem, inlet, state->wall_velocity, &velocity);
   LH_TRY(lh_store_copy(&layer->store, &state->store, err));
   LH_TRY(lh_store_resize(&layer->store, LH_AT_NODE, 0, err));
   *layer->meshed_nodes = 0;
-  LH_TRY(pfem->method->seed(pfem, layer, 1, &(lh_region){.shape = inlet->layer}, err));
+  LH_TRY(pfem->method->seed(pfem, layer, 1,
+                            &(lh_region){.shape = inlet->layer, .material = inlet->material}, err));
   double full = 0;
   for (int i = 0; i < *layer->meshed_nodes; i++) full += layer->mass[i];
   double part = lh_min(1, *mass / full);
   for (int i = 0; i < *layer->meshed_nodes; i++) {
     lh_set_row(layer, layer->velocity, i, velocity);
-    layer->mass[i] *= part, layer->volume[i] *= part;
+    lh_pfem_supply(layer, i, inlet->material, (part - 1) * layer->mass[i],
+                   (part - 1) * layer->volume[i]);
   }
+  for (int m = 0; m < pfem->materials.count; m++) /* the volume correction takes these home */
+    if (m != inlet->material)
+      lh_pfem_supply(layer, 0, m, cut->taken[m],
+                     cut->taken[m] / pfem->materials.at[m].fluid.density);
   *mass = part * full;
   return append_mesh(state, layer, err);
 }
@@ -50,13 +58,13 @@ static lh_status add_layer(lh_pfem *pfem, lh_pfem_state *state, const lh_inlet *
 /* Any fluid that is in the layer's place already becomes part of it. */
 static lh_status prime(lh_pfem *pfem, lh_pfem_state *state, const lh_inlet *inlet, lh_error *err) {
   int first = lh_wall_first(pfem, inlet->wall);
-  double taken = 0;
-  LH_TRY(lh_outlets_drain(pfem, state, 1, &(lh_outlet){.shape = inlet->layer}, &taken, err));
-  double mass = state->pending[first] + taken;
+  LH_TRY(lh_outlets_drain(pfem, state, 1, &(lh_outlet){.shape = inlet->layer}, err));
+  lh_cut cut = pfem->openings.cut;
+  double taken = cut.taken[inlet->material], mass = state->pending[first] + taken;
   lh_store *layer;
   LH_TRY(lh_store_create(state->store.fields, state->store.bytes, state->store.dimension, &layer,
                          err));
-  lh_status status = add_layer(pfem, state, inlet, (lh_pfem_state *)layer, &mass, err);
+  lh_status status = add_layer(pfem, state, inlet, &cut, (lh_pfem_state *)layer, &mass, err);
   lh_store_destroy(layer);
   state->pending[first] = lh_max(0, state->pending[first] + taken - mass);
   *state->inflow += mass - taken;

@@ -115,8 +115,8 @@ static void bequeath(lh_upkeep *u, lh_pfem_state *state, int kept, int gone, dou
   state->touches[kept] |= state->touches[gone];
 }
 
-/* A frozen node takes in another without moving. Two solids that collide are joined there, and the
- * one that gives up its node is remeshed. */
+/* A frozen node takes in another without moving. Two parts of a solid that flows are joined there,
+ * and the one that gives up its node is remeshed. */
 static void merge_into_frozen(lh_upkeep *u, lh_pfem_state *state, int kept, int gone,
                               bool collides) {
   const lh_contact *contact = lh_contacts(state);
@@ -134,7 +134,7 @@ static void merge_into_frozen(lh_upkeep *u, lh_pfem_state *state, int kept, int 
 /* Merges two nodes, unless either has been changed already. Within the fluid the result takes the
  * velocity at its place; where surfaces collide, and at a pin, it keeps the pair's momentum. */
 static void merge(lh_upkeep *u, lh_pfem_state *state, int a, int b, bool collides) {
-  if (u->heir.at[a] >= 0 || u->heir.at[b] >= 0) return;
+  if (u->heir.at[a] >= 0 || u->heir.at[b] >= 0 || lh_stay_apart(u, state, a, b)) return;
   int kept = standing_of(u, state, a) >= standing_of(u, state, b) ? a : b, gone = a + b - kept;
   if (lh_is_frozen(u, kept)) {
     merge_into_frozen(u, state, kept, gone, collides);
@@ -175,6 +175,7 @@ static void merge_on_rim(lh_upkeep *u, lh_pfem_state *state, int corner, bool is
   }
   /* The edge's nodes stay as they are, so they may take this one in even if they have merged. */
   near = lh_survivor(u, near);
+  if (lh_stay_apart(u, state, near, node[2])) return;
   lh_node_absorb(state, near, node[2], 0);
   bequeath(u, state, near, node[2], 0);
 }
@@ -223,7 +224,7 @@ static lh_status wrap(lh_upkeep *u, lh_pfem_state *state, lh_piercing piercing, 
   lh_vec2 place = lh_corner_position(u->walls, piercing.corner);
   int node = node_pinned_at(u, state, place);
   for (int end = 0; end < 2 && node < 0; end++)
-    if (!lh_contacts(state)[edge.node[end]].side[1] &&
+    if (!lh_contacts(state)[edge.node[end]].side[1] && !lh_is_frozen(u, edge.node[end]) &&
         is_beside(u, state, edge.node[end], place, near_corner))
       node = edge.node[end];
   if (node < 0) LH_TRY(lh_node_between(u, state, edge.node[0], edge.node[1], &node, err));

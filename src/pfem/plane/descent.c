@@ -5,6 +5,9 @@
 /* In spacings: how far within a cell a point is clearly so. In their squares: the least area. */
 static const double least_depth = 0.01, least_area = 1e-3;
 
+/* In spacings: the thinnest fluid between solids. */
+static const double thinnest_film = 0.15;
+
 typedef struct {
   lh_vec2 point;
   int cell;
@@ -65,9 +68,16 @@ static int kept_cell_round(const lh_upkeep *u, const lh_pfem_state *state, const
   return best.cell >= 0 && lh_cell_is_kept(u, state, best.cell) ? best.cell : -1;
 }
 
-static bool is_elastic(const lh_upkeep *u, int material) {
-  const lh_pfem_material *m = &u->pfem->materials.at[material];
-  return m->is_solid && m->solid.history == 0;
+/* Whether a triangle is the last of the fluid between two solids. Their contact takes its place. */
+static bool is_squeezed(const lh_upkeep *u, const lh_pfem_state *state, const int node[3]) {
+  const lh_vec2 *x = lh_vectors(state->position);
+  double longest = 0;
+  for (int k = 0; k < 3; k++) {
+    if (!lh_node_is_solid(&u->pfem->materials, state, node[k])) return false;
+    longest = lh_max(longest, lh_distance(x[node[k]], x[node[(k + 1) % 3]]));
+  }
+  return 2 * lh_area(x[node[0]], x[node[1]], x[node[2]]) <
+         thinnest_film * u->options->spacing * longest;
 }
 
 static lh_descent trace(const lh_upkeep *u, const lh_pfem_state *state, const int node[3],
@@ -99,7 +109,7 @@ static lh_descent trace(const lh_upkeep *u, const lh_pfem_state *state, const in
       *is_cell = 0;
   }
   lh_descent descent = {lh_cell_material(state, found.cell), .donor = found.cell};
-  for (int k = 0; k < 3 && is_elastic(u, descent.material); k++) {
+  for (int k = 0; k < 3 && lh_is_elastic(&u->pfem->materials, descent.material); k++) {
     int cell = find(u, state, node, lh_mix(centre, x[node[k]], 0.6)).cell;
     descent.beside[k] =
         cell >= 0 && lh_cell_material(state, cell) == descent.material ? cell : found.cell;
@@ -115,47 +125,10 @@ lh_status lh_trace_descent(lh_upkeep *u, const lh_pfem_state *state, lh_error *e
     int node[3];
     for (int k = 0; k < 3; k++) node[k] = u->members.at[d->origin.at[3 * t + k]];
     u->descent.at[t] = trace(u, state, node, &u->cell_flags.at[t]);
+    if (!u->pfem->materials.at[u->descent.at[t].material].is_solid && is_squeezed(u, state, node))
+      u->cell_flags.at[t] = 0;
   }
   return LH_OK;
-}
-
-/* F in the plane is z -> a z + b conj(z) on complex numbers. */
-typedef struct {
-  lh_vec2 turn;  /* the direction of a */
-  lh_vec2 shear; /* the deviator of log V, as (xx, xy) */
-  double volume; /* det F */
-} stretch;
-
-static lh_vec2 product(lh_vec2 a, lh_vec2 b) {
-  return (lh_vec2){a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x};
-}
-
-static stretch stretch_of(const lh_matrix3 *strain) {
-  const double(*h)[3] = strain->at;
-  lh_vec2 a = {1 + (h[0][0] + h[1][1]) / 2, (h[1][0] - h[0][1]) / 2},
-          b = {(h[0][0] - h[1][1]) / 2, (h[1][0] + h[0][1]) / 2};
-  double size = atanh(lh_min(lh_length(b) / lh_length(a), 1 - 1e-12));
-  return (stretch){lh_unit(a), lh_scale(size, product(lh_unit(b), lh_unit(a))),
-                   1 + lh_matrix3_dilation(*strain)};
-}
-
-/* Gives an elastic cell the mean logarithmic strain of the old cells that it covers. That can only
- * lose energy, where a strain picked from one of them would shake the solid at each remeshing. */
-static void blend_strain(const lh_pfem_state *old, lh_pfem_state *state, int cell,
-                         const lh_descent *descent) {
-  stretch mean = stretch_of(lh_cell_strain(old, descent->donor));
-  for (int k = 0; k < 3; k++) {
-    stretch other = stretch_of(lh_cell_strain(old, descent->beside[k]));
-    mean.shear = lh_mix(mean.shear, other.shear, 1.0 / (k + 2));
-    mean.volume += (other.volume - mean.volume) / (k + 2);
-  }
-  double size = lh_length(mean.shear), scale = sqrt(mean.volume);
-  lh_vec2 a = lh_scale(scale * cosh(size), mean.turn),
-          b = product(lh_scale(scale * sinh(size), lh_unit(mean.shear)),
-                      (lh_vec2){mean.turn.x, -mean.turn.y});
-  *lh_cell_strain(state, cell) =
-      (lh_matrix3){{{a.x + b.x - 1, b.y - a.y, 0}, {b.y + a.y, a.x - b.x - 1, 0}}};
-  state->rest_volume[cell] = lh_cell_area(state, cell) / mean.volume;
 }
 
 lh_status lh_inherit(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
@@ -173,8 +146,10 @@ lh_status lh_inherit(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
     else
       lh_cell_inherit(materials, state, c, u->spare, descent.donor,
                       !(recut >> descent.material & 1));
-    if (descent.donor >= 0 && !descent.same && is_elastic(u, descent.material))
-      blend_strain(u->spare, state, c, &descent);
+    if (descent.donor >= 0 && !descent.same && lh_is_elastic(&u->pfem->materials, descent.material))
+      lh_cell_blend(
+          u->spare, state, c, 4,
+          (int[]){descent.donor, descent.beside[0], descent.beside[1], descent.beside[2]});
     if (materials->solids)
       state->rest_volume[c] =
           lh_max(state->rest_volume[c], least_area * u->options->spacing * u->options->spacing);

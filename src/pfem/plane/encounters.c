@@ -73,6 +73,8 @@ static int partner_of(const lh_upkeep *u, const lh_pfem_state *state, int node) 
     double along;
     if (!arrives(u, state, node, facet, &along)) continue;
     int partner = facet->node[along > 0.5];
+    if (lh_stay_apart(u, state, node, partner)) partner = facet->node[along <= 0.5];
+    if (lh_stay_apart(u, state, node, partner)) continue;
     if (!lh_walls_between(u->walls, x[node], x[partner])) return partner;
   }
   return -1;

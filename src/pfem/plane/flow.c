@@ -20,7 +20,6 @@ static void release_system(lh_system *system) {
 void lh_flow_release(lh_flow *flow) {
   lh_boundary_release(&flow->boundary);
   lh_mixture_release(&flow->mixture);
-  lh_solids_release(&flow->solids);
   release_system(&flow->pressure);
   release_system(&flow->momentum);
   LH_FREE(flow->cells.at, flow->area.at, flow->half_way.at, flow->middle.at, flow->drift.at,
@@ -184,7 +183,7 @@ lh_status lh_flow_prepare(lh_flow *flow, const lh_pfem_state *state, double dt, 
   find_middle(flow, state);
   LH_TRY(measure(flow, state, err));
   predict(flow, state);
-  if (flow->materials->solids) LH_TRY(lh_solids_prepare(flow, state, err));
+  if (flow->materials->solids) LH_TRY(lh_mixture_prepare_solids(flow, state, err));
   lh_phase_end("pfem: assemble", clock);
   if (*state->meshed_nodes == 0) return LH_OK;
   LH_TRY(lh_flow_factor_pressure(flow, state, err));
@@ -214,7 +213,7 @@ static void accelerate(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall_
   for (size_t k = 0; k < flow->boundary.holds.count; k++) {
     const lh_hold *hold = &flow->boundary.holds.at[k];
     int i = hold->node;
-    if (i >= *state->meshed_nodes) continue;
+    if (i >= *state->meshed_nodes || hold->loose) continue;
     lh_vec2 unheld =
         lh_along(flow->predicted.at[i], mobility(flow, i), lh_add(force[i], viscous[i]));
     v[i] = lh_add(unheld, lh_hold_free(hold, lh_sub(v[i], unheld)));
@@ -238,7 +237,8 @@ static void load_facets(lh_flow *flow, const double *p) {
   }
 }
 
-/* A drop on a no-slip wall slows as a laminar film as thick as the drop: at the rate 3 nu / d^2. */
+/* A drop on a no-slip wall slows as a laminar film as thick as the drop: at the rate 3 nu / d^2. A
+ * crumb of solid stops. */
 static lh_vec2 drag_drop(const lh_flow *flow, const lh_pfem_state *state, const lh_hold *hold,
                          lh_vec2 v) {
   const lh_fluid *fluid = lh_is_mixed(state)
@@ -246,6 +246,7 @@ static lh_vec2 drag_drop(const lh_flow *flow, const lh_pfem_state *state, const 
                               : &flow->fluid;
   double volume = state->volume[hold->node];
   if (lh_side_segment(flow->walls, hold->spot[0].side)->slip) return v;
+  if (lh_is_mixed(state) && state->touches[hold->node] & flow->materials->solids) return hold->wall;
   double resistance = 3 * fluid->viscosity * flow->dt;
   return lh_mix(v, hold->wall,
                 resistance > 0 ? resistance / (resistance + fluid->density * volume) : 0);
@@ -257,6 +258,7 @@ static void hold_nodes(lh_flow *flow, lh_pfem_state *state) {
   for (size_t k = 0; k < flow->boundary.holds.count; k++) {
     lh_hold *hold = &flow->boundary.holds.at[k];
     int i = hold->node;
+    if (hold->loose) continue;
     bool is_drop = i >= *state->meshed_nodes;
     double mass = is_drop ? state->mass[i] : flow->fluid.density * flow->area.at[i];
     lh_vec2 held = lh_hold_apply(hold, is_drop ? drag_drop(flow, state, hold, v[i]) : v[i]);
@@ -266,13 +268,13 @@ static void hold_nodes(lh_flow *flow, lh_pfem_state *state) {
 }
 
 lh_status lh_flow_solve(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall_velocity,
-                        int *iterations, lh_error *err) {
-  *iterations = 1;
+                        double share, lh_error *err) {
+  int iterations = !flow->materials->solids;
   if (*state->meshed_nodes > 0) {
     if (flow->materials->solids)
-      LH_TRY(lh_solids_solve(flow, state, wall_velocity, iterations, err));
+      LH_TRY(lh_solids_solve(flow->pfem, state, share, err));
     else if (flow->implicit)
-      LH_TRY(lh_flow_solve_stokes(flow, state, wall_velocity, iterations, err));
+      LH_TRY(lh_flow_solve_stokes(flow, state, wall_velocity, &iterations, err));
     else
       solve_pressure(flow, state);
     accelerate(flow, state, wall_velocity);
@@ -285,5 +287,6 @@ lh_status lh_flow_solve(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall
   for (int i = *state->meshed_nodes; i < lh_node_count(state); i++)
     lh_vectors(state->velocity)[i] = flow->predicted.at[i];
   hold_nodes(flow, state);
+  flow->pfem->model.iterations += iterations;
   return LH_OK;
 }

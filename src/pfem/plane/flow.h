@@ -14,8 +14,9 @@
 
 #include "linalg/cholesky.h"
 #include "pfem/plane/holds.h"
-#include "pfem/plane/solids.h"
 #include "pfem/solver.h"
+
+typedef LH_LIST(lh_vec2) lh_vec2s;
 
 /* Viscosity lags while nu dt / spacing^2 is below this. */
 static const double LH_MOST_LAGGED = 2e-3;
@@ -46,15 +47,15 @@ typedef struct {
   LH_LIST(bool) on_surface;
 } lh_mixture;
 
-/* Start it zeroed, with the four pointers set. */
-struct lh_flow {
+/* Start it zeroed, with the five pointers set. */
+typedef struct {
+  lh_pfem *pfem;
   const lh_pfem_options *options;
   const lh_walls *walls;
   const lh_topology *topology;
   const lh_materials *materials;
   lh_fluid fluid;
   double dt;
-  bool settling; /* as in lh_pfem */
   bool implicit; /* whether viscosity is solved for, or is weak enough to lag */
   bool coupled;  /* whether velocity is solved for with the pressure: for that, or for solids */
   lh_boundary boundary;
@@ -75,18 +76,17 @@ struct lh_flow {
   lh_doubles scalar_work[5];
   bool momentum_is_viscous; /* what its pattern was made for */
   lh_mixture mixture;
-  lh_solids solids;
-};
+} lh_flow;
 
 void lh_flow_release(lh_flow *flow);
 /* Sets up the step of dt (s) from the state. The walls must stand as in the state. */
 lh_status lh_flow_prepare(lh_flow *flow, const lh_pfem_state *state, double dt, lh_error *err);
 /* Replaces the velocity and pressure of a state like the one prepared for with those at the end of
  * the step, when the wall nodes have the given velocities, to which the boundary has been driven.
- * Leaves the walls' forces in the holds.
+ * Leaves the walls' forces in the holds, but adds `share` of those of solids to the state's.
  */
 lh_status lh_flow_solve(lh_flow *flow, lh_pfem_state *state, const lh_vec2 *wall_velocity,
-                        int *iterations, lh_error *err);
+                        double share, lh_error *err);
 
 /* operators.c */
 /* force = -G p (N/m) at the meshed nodes. */
@@ -150,12 +150,14 @@ lh_status lh_flow_solve_stokes(lh_flow *flow, lh_pfem_state *state, const lh_vec
 void lh_mixture_release(lh_mixture *mixture);
 /* Notes whether any of the fluids is too viscous to lag. */
 void lh_mixture_begin(lh_flow *flow);
-/* With solids: adds their sides to the facets, and clamps them to no-slip walls. */
+/* With solids: adds their sides to the facets, and leaves their nodes to the contact elements. */
 lh_status lh_mixture_bound(lh_flow *flow, const lh_pfem_state *state, lh_error *err);
+/* Prepares the solids, and adds their vents to the known terms. */
+lh_status lh_mixture_prepare_solids(lh_flow *flow, const lh_pfem_state *state, lh_error *err);
 /* Sets the nodes' masses and known terms, from each cell's area and source. */
 lh_status lh_mixture_measure(lh_flow *flow, const lh_pfem_state *state, const lh_vec2 *share,
                              lh_error *err);
-/* flux += the tau term. It uses node_work[1]. */
+/* flux += the tau term, and what the vents let out. It uses node_work[1]. */
 void lh_mixture_stabilise(lh_flow *flow, const lh_pfem_state *state, const double *p, double *flux);
 
 static inline bool lh_facet_is_solid(const lh_flow *flow, const lh_pfem_state *state, int f) {

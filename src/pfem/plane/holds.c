@@ -144,7 +144,6 @@ void lh_hold_push(lh_hold *hold, lh_vec2 force) {
 
 lh_contact lh_hold_contact(const lh_hold *hold, lh_contact before, double adhesion) {
   lh_contact after = {{0, 0}, 0};
-  if (hold->clamped) return before;
   if (hold->pinned) {
     double pull = lh_inner(lh_add(hold->force[0], hold->force[1]), hold->normal[0]) -
                   hold->pressing[0] - hold->pressing[1];

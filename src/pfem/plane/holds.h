@@ -10,7 +10,7 @@ typedef struct {
   lh_spot spot[2];
   lh_vec2 normal[2];
   bool pinned;        /* then one normal, which may be zero, stands for both spots */
-  bool clamped;       /* a solid on a no-slip wall: all its velocity is the wall's */
+  bool loose;         /* it is a solid's, which contact elements hold in this one's place */
   bool wet[2];        /* whether a wet facet ends at the spot */
   bool surface;       /* whether a free facet ends at the node */
   lh_vec2 wall;       /* the velocity (m/s) that meets every spot's normal velocity */
@@ -66,7 +66,8 @@ static inline bool lh_facet_is_wet(const lh_facet *facet) { return facet->hold[0
 
 /* The part of a vector that the walls leave free. */
 static inline lh_vec2 lh_hold_free(const lh_hold *hold, lh_vec2 v) {
-  if (hold->clamped || (hold->count == 2 && !hold->pinned)) return (lh_vec2){0, 0};
+  if (hold->loose) return v;
+  if (hold->count == 2 && !hold->pinned) return (lh_vec2){0, 0};
   return lh_along(v, -lh_inner(v, hold->normal[0]), hold->normal[0]);
 }
 

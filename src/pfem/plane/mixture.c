@@ -86,10 +86,28 @@ lh_status lh_mixture_bound(lh_flow *flow, const lh_pfem_state *state, lh_error *
     if (lh_facet_is_solid(flow, state, f)) flow->boundary.facets.at[f].samples = 0;
   for (size_t k = 0; k < flow->boundary.holds.count; k++) {
     lh_hold *hold = &flow->boundary.holds.at[k];
-    for (int j = 0; j < hold->count && lh_node_is_solid(flow->materials, state, hold->node); j++)
-      hold->clamped |= !lh_side_segment(flow->walls, hold->spot[j].side)->slip;
+    hold->loose = lh_node_is_solid(flow->materials, state, hold->node);
   }
   return LH_OK;
+}
+
+lh_status lh_mixture_prepare_solids(lh_flow *flow, const lh_pfem_state *state, lh_error *err) {
+  const lh_solid_contacts *contacts = &flow->pfem->solids.contacts;
+  LH_TRY(lh_solids_prepare(flow->pfem, state, err));
+  for (size_t k = 0; k < contacts->vents.count; k++) {
+    const lh_vent *vent = &contacts->vents.at[k];
+    flow->known.at[vent->node] +=
+        flow->dt / flow->fluid.density * vent->conductance * vent->pressure;
+  }
+  return LH_OK;
+}
+
+static void add_vents(const lh_flow *flow, const double *p, double *flux) {
+  const lh_solid_contacts *contacts = &flow->pfem->solids.contacts;
+  for (size_t k = 0; k < contacts->vents.count; k++) {
+    const lh_vent *vent = &contacts->vents.at[k];
+    flux[vent->node] += flow->dt / flow->fluid.density * vent->conductance * p[vent->node];
+  }
 }
 
 /* tau rho^2 A: the weight of a cell's acceleration by the pressure, in the stabilisation. */
@@ -106,6 +124,7 @@ void lh_mixture_stabilise(lh_flow *flow, const lh_pfem_state *state, const doubl
   size_t nodes = (size_t)*state->meshed_nodes;
   lh_vec2 *own = flow->cell_work.at, *mean = flow->node_work[1].at;
   double *weights = flow->scalar_work[4].at;
+  add_vents(flow, p, flux);
   lh_fill(mean, 0, nodes * sizeof *mean);
   lh_fill(weights, 0, nodes * sizeof *weights);
   for (int c = 0; c < lh_cell_count(state); c++) {

@@ -4,8 +4,6 @@
 /* The fluid's edge holds to a wall against a pull of these multiples of rho g h^2 and of mu v. */
 static const double weight_adhesion = 0.02, viscous_adhesion = 10;
 static const double long_segment = 100; /* spacings */
-/* Of a corner that a solid slides round; and the least travel (spacings) that it does so at. */
-static const double blunt_cosine = 0.3, least_sliding = 1e-4;
 
 /* The pull (N/m) that peels the fluid's edge off a wall. Viscous stress is singular at that edge,
  * and each node that lets go would expose the next, so viscosity must never be what does it. */
@@ -17,32 +15,28 @@ static double adhesion_of(const lh_pfem *pfem, const lh_hold *hold, lh_vec2 velo
   return weight_adhesion * fluid->density * g * h * h + viscous_adhesion * fluid->viscosity * speed;
 }
 
+/* A solid's node stays on the sides that it presses. */
+static lh_contact pressed_sides(const lh_plane *plane, int node, lh_contact before) {
+  lh_contact after = {{0, 0}, 0};
+  for (int k = 0, kept = 0; k < 2 && before.side[k]; k++) {
+    lh_vec2 normal = lh_side_normal(&plane->walls, before.side[k]);
+    if (lh_node_presses(&plane->pfem.solids.contacts, node, (lh_vec3){normal.x, normal.y, 0}))
+      after.side[kept++] = before.side[k];
+  }
+  return before.pin && after.side[1] ? before : after;
+}
+
 static void let_go(lh_pfem *pfem, lh_pfem_state *state) {
   const lh_boundary *boundary = &((lh_plane *)pfem)->flow.boundary;
   for (size_t k = 0; k < boundary->holds.count; k++) {
     const lh_hold *hold = &boundary->holds.at[k];
     lh_contact *contact = &lh_contacts(state)[hold->node];
-    double adhesion = lh_node_is_solid(&pfem->materials, state, hold->node)
-                          ? 0
-                          : adhesion_of(pfem, hold, lh_vectors(state->velocity)[hold->node]);
-    *contact = lh_hold_contact(hold, *contact, adhesion);
+    *contact =
+        hold->loose
+            ? pressed_sides((lh_plane *)pfem, hold->node, *contact)
+            : lh_hold_contact(hold, *contact,
+                              adhesion_of(pfem, hold, lh_vectors(state->velocity)[hold->node]));
   }
-}
-
-/* A solid that slides into a blunt corner goes on along the next wall. A node left in the corner
- * would tether it. */
-static void round_corner(const lh_walls *walls, lh_contact before, lh_contact *now,
-                         lh_vec2 travel) {
-  if (!now->side[1] || now->pin || !before.side[0] || before.side[1] ||
-      lh_length(travel) < least_sliding * walls->spacing)
-    return;
-  lh_vec2 from = lh_side_normal(walls, before.side[0]), normal[2];
-  for (int k = 0; k < 2; k++) {
-    if (!lh_side_segment(walls, now->side[k])->slip) return;
-    normal[k] = lh_side_normal(walls, now->side[k]);
-  }
-  if (lh_inner(normal[0], normal[1]) < blunt_cosine) return;
-  *now = (lh_contact){{now->side[lh_inner(normal[1], from) < lh_inner(normal[0], from)], 0}, 0};
 }
 
 lh_status lh_plane_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_error *err) {
@@ -63,16 +57,10 @@ lh_status lh_plane_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_er
 #pragma omp parallel for schedule(static, 256) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (int i = 0; i < lh_node_count(state); i++) {
     lh_vec2 from = x[i];
-    lh_contact before = lh_contacts(state)[i];
     pfem->crushed.at[i] =
         !lh_contact_move(&plane->walls, &x[i], &lh_contacts(state)[i], targets[i]);
-    if (!lh_node_is_solid(&pfem->materials, state, i)) continue;
-    lh_vec2 wanted = {0, 0};
-    if (flowing)
-      wanted =
-          lh_scale(flow->dt / 2, lh_add(flow->solids.start.at[i], lh_vectors(state->velocity)[i]));
-    lh_solid_node_moved(flow->dt, state, i, lh_sub(x[i], from), wanted);
-    round_corner(&plane->walls, before, &lh_contacts(state)[i], lh_sub(targets[i], from));
+    if (lh_node_is_solid(&pfem->materials, state, i))
+      lh_solid_node_moved(pfem, state, i, (lh_vec3){x[i].x - from.x, x[i].y - from.y, 0}, flowing);
   }
   return LH_OK;
 }

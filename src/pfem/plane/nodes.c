@@ -35,6 +35,7 @@ lh_status lh_node_between(const lh_upkeep *u, lh_pfem_state *state, int a, int b
   if (lh_is_mixed(state)) {
     int both = state->touches[a] & state->touches[b];
     lh_node_follow(&u->pfem->materials, state, *node, b, 0.5);
+    if (lh_has_solids(state)) state->clamped[*node] &= state->clamped[b];
     state->touches[*node] = both ? both : state->touches[a] | state->touches[b];
   }
   blend(state, *node, b, bounded(state, a, b, 0.5));

@@ -14,7 +14,8 @@ enum { MOST_ROUNDS = 20 };
 static void start(lh_pfem *pfem) {
   lh_plane *plane = (lh_plane *)pfem;
   plane->walls.spacing = pfem->options.spacing;
-  plane->flow = (lh_flow){.options = &pfem->options,
+  plane->flow = (lh_flow){.pfem = pfem,
+                          .options = &pfem->options,
                           .walls = &plane->walls,
                           .topology = &pfem->topology,
                           .materials = &pfem->materials};
@@ -55,7 +56,7 @@ static lh_status seed(lh_pfem *pfem, lh_pfem_state *state, size_t count, const l
 
 static lh_status prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
   lh_flow *flow = &lh_plane_at(pfem, state)->flow;
-  flow->fluid = pfem->fluid, flow->settling = pfem->settling;
+  flow->fluid = pfem->fluid;
   for (int m = 0; m < pfem->materials.count; m++)
     flow->mixture.fluid[m] = lh_material_fluid(pfem, m);
   return lh_flow_prepare(flow, state, pfem->dt, err);
@@ -64,11 +65,9 @@ static lh_status prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *er
 static lh_status push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
   lh_plane *plane = (lh_plane *)pfem;
   const lh_vec2 *velocity = lh_vectors(pfem->wall_velocity.at);
-  int iterations;
   lh_boundary_drive(&plane->flow.boundary, &plane->walls, lh_vectors(pfem->wall_displacement.at),
                     velocity);
-  LH_TRY(lh_flow_solve(&plane->flow, state, velocity, &iterations, err));
-  pfem->model.iterations += iterations;
+  LH_TRY(lh_flow_solve(&plane->flow, state, velocity, share, err));
   lh_boundary_load(&plane->flow.boundary, &plane->walls, share, lh_vectors(state->wall_force));
   return LH_OK;
 }
@@ -101,4 +100,5 @@ const lh_pfem_method lh_plane_method = {
     .touches_wall = touches_wall,
     .locate = lh_plane_locate,
     .surface_height = lh_plane_surface_height,
+    .solids = {lh_plane_factor_solids, lh_plane_solve_solids, lh_plane_respond},
 };

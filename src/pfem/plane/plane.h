@@ -28,3 +28,8 @@ double lh_plane_largest_on_walls(const lh_pfem *pfem, const lh_pfem_state *state
 int lh_plane_locate(lh_pfem *pfem, const lh_pfem_state *state, const double *point, double *weight);
 double lh_plane_surface_height(const lh_pfem *pfem, const lh_pfem_state *state,
                                const double *place);
+
+/* solids.c, as in lh_solid_method. */
+lh_status lh_plane_factor_solids(lh_pfem *pfem, lh_error *err);
+lh_status lh_plane_solve_solids(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
+lh_status lh_plane_respond(lh_pfem *pfem, double *force, lh_error *err);

@@ -131,6 +131,10 @@ static void add_surface(lh_flow *flow, const lh_pfem_state *state) {
   for (int i = 0; i < *state->meshed_nodes; i++)
     if (flow->on_surface[i] && gather_rows(flow, i, f, g)) add_surface_node(flow, i, f, g);
   lh_sparse *matrix = &flow->pressure.matrix;
+  for (size_t k = 0; k < flow->pfem->solids.contacts.vents.count; k++) {
+    const lh_vent *vent = &flow->pfem->solids.contacts.vents.at[k];
+    matrix->value.at[lh_sparse_slot(matrix, vent->node, vent->node)] += vent->conductance;
+  }
   for (int facet = 0; facet < lh_facet_count(state); facet++) {
     double vent = lh_facet_vent(flow, state, facet);
     for (int end = 0; end < 2 && vent > 0; end++) {

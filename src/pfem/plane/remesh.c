@@ -71,7 +71,10 @@ static lh_status triangulate(lh_upkeep *u, const lh_pfem_state *state, int first
     if (state->mass[i] == 0 || (i >= *state->meshed_nodes && i < first_new)) continue;
     u->local.at[i] = (int)count;
     u->members.at[count] = i;
-    u->points.at[count++] = lh_vectors(state->position)[i];
+    u->points.at[count] = lh_vectors(state->position)[i];
+    if ((size_t)i < u->lifts.count)
+      u->points.at[count] = lh_add(u->points.at[count], u->lifts.at[i]);
+    count++;
   }
   u->members.count = count;
   LH_TRY(lift_points(u, state, err));

@@ -4,6 +4,10 @@
 
 /* In spacings: the limits of a solid's cell that is kept. */
 static const double shortest_kept = 0.4, longest_kept = 1.9, lowest_kept = 0.25;
+/* The same for an elastic solid, which should remember its shape: its least height. */
+static const double lowest_elastic = 0.01;
+/* In spacings: how far the triangulation takes a node clear of a solid that it touches. */
+static const double clearance = 0.005;
 /* In spacings: the film of fluid on a solid that breaks in the air, and against a wall. */
 static const double thinnest_film = 0.15, thinnest_gap = 0.02;
 
@@ -17,19 +21,38 @@ int lh_across_seam(const lh_topology *topology, const lh_pfem_state *state, int 
 static bool is_fair(const lh_upkeep *u, const lh_pfem_state *state, int cell) {
   const lh_vec2 *x = lh_vectors(state->position);
   const int *node = lh_cell_nodes(state, cell);
+  bool is_elastic = lh_is_elastic(&u->pfem->materials, lh_cell_material(state, cell));
   for (int k = 0; k < 3; k++) {
     double h = lh_spacing_of(u->options, state, node[k], node[(k + 1) % 3]);
     double length = lh_distance(x[node[k]], x[node[(k + 1) % 3]]);
-    if (length < shortest_kept * h || length > longest_kept * h || state->mass[node[k]] == 0 ||
-        2 * lh_cell_area(state, cell) < lowest_kept * h * length)
+    if (state->mass[node[k]] == 0 ||
+        2 * lh_cell_area(state, cell) < (is_elastic ? lowest_elastic : lowest_kept) * h * length)
       return false;
+    if (!is_elastic && (length < shortest_kept * h || length > longest_kept * h)) return false;
   }
   return true;
 }
 
+static lh_status find_lifts(lh_upkeep *u, const lh_pfem_state *state, lh_error *err) {
+  const lh_solids *solids = &u->pfem->solids;
+  double room = clearance * u->options->spacing;
+  LH_TRY(lh_skin_follow(u->pfem, state, err));
+  LH_TRY(LH_FILL(u->lifts, (size_t)*state->meshed_nodes, 0, err));
+  for (int i = 0; i < *state->meshed_nodes; i++) {
+    if (!lh_is_on_skin(&solids->skin, i)) continue;
+    LH_TRY(lh_find_footings(u->pfem, state, i, false, room, 0, err));
+    for (size_t k = 0; k < solids->contacts.found.count; k++) {
+      const lh_footing *foot = &solids->contacts.found.at[k];
+      u->lifts.at[i] =
+          lh_along(u->lifts.at[i], room - foot->gap, (lh_vec2){foot->normal.x, foot->normal.y});
+    }
+  }
+  return LH_OK;
+}
+
 lh_status lh_seams_begin(lh_upkeep *u, const lh_pfem_state *state, lh_error *err) {
   const lh_materials *materials = &u->pfem->materials;
-  u->seams.count = u->frozen.count = 0;
+  u->seams.count = u->frozen.count = u->lifts.count = 0;
   if (!lh_is_mixed(state)) return LH_OK;
   for (int corner = 0; corner < 3 * lh_cell_count(state); corner++)
     if (lh_across_seam(u->topology, state, corner) >= 0) LH_TRY(LH_PUSH(u->seams, corner, err));
@@ -40,7 +63,7 @@ lh_status lh_seams_begin(lh_upkeep *u, const lh_pfem_state *state, lh_error *err
   for (int c = 0; c < lh_cell_count(state); c++)
     if (lh_cell_is_solid(materials, state, c) && !is_fair(u, state, c))
       for (int k = 0; k < 3; k++) u->frozen.at[lh_cell_nodes(state, c)[k]] = false;
-  return LH_OK;
+  return find_lifts(u, state, err);
 }
 
 bool lh_cell_is_kept(const lh_upkeep *u, const lh_pfem_state *state, int cell) {
@@ -69,6 +92,18 @@ bool lh_are_knit(const lh_upkeep *u, const lh_pfem_state *state, int a, int b) {
           return true;
     }
   return false;
+}
+
+bool lh_stay_apart(const lh_upkeep *u, const lh_pfem_state *state, int a, int b) {
+  const lh_materials *materials = &u->pfem->materials;
+  if (!lh_node_is_solid(materials, state, a) || !lh_node_is_solid(materials, state, b) ||
+      lh_are_knit(u, state, a, b))
+    return false;
+  for (int m = 0; m < materials->count; m++)
+    if ((state->touches[a] & state->touches[b] & materials->solids) >> m & 1 &&
+        (lh_node_has_flowed(u->pfem, state, a, m) || lh_node_has_flowed(u->pfem, state, b, m)))
+      return false;
+  return true;
 }
 
 lh_status lh_seams_list(lh_upkeep *u, const lh_pfem_state *state, lh_error *err) {
@@ -128,12 +163,11 @@ lh_status lh_seams_constrain(lh_upkeep *u, lh_error *err) {
   return LH_OK;
 }
 
-/* A solid is held at a wall's corners by its other nodes, so it slides off those that are slip. */
+/* A solid is held at a wall's corners by its other nodes, so it slides off unless it is clamped. */
 void lh_unpin_solids(const lh_upkeep *u, lh_pfem_state *state) {
   for (int i = 0; i < *state->meshed_nodes && u->pfem->materials.solids; i++) {
     lh_contact *contact = &lh_contacts(state)[i];
-    if (contact->pin && lh_node_is_solid(&u->pfem->materials, state, i) &&
-        lh_side_segment(u->walls, contact->side[0])->slip)
+    if (contact->pin && lh_node_is_solid(&u->pfem->materials, state, i) && !state->clamped[i])
       *contact = (lh_contact){{0, 0}, 0};
   }
 }

@@ -250,7 +250,8 @@ static lh_status trace_outline(seeder *s, lh_error *err) {
   LH_TRY(LH_RESIZE(s->node_at, 6 * (size_t)triangles, err));
   for (int t = 0; t < triangles; t++)
     if (s->wet.at[t] == UNSEEN) flood(s, t);
-  s->u->outline.count = s->u->inner.count = s->u->heir.count = s->u->frozen.count = 0;
+  s->u->outline.count = s->u->inner.count = s->u->heir.count = s->u->frozen.count =
+      s->u->lifts.count = 0;
   s->u->kept_edges = 0;
   LH_TRY(LH_FILL(s->node_of, s->plan.points.count, 0xff, err));
   for (int edge = 0; edge < 3 * triangles; edge++)
@@ -350,8 +351,10 @@ static lh_status give_materials(seeder *s, lh_error *err) {
   for (int c = 0; c < lh_cell_count(s->state); c++)
     lh_cell_renew(materials, s->state, c, material_of(s, c));
   lh_mark_nodes(materials, s->state);
+  LH_TRY(lh_part_solids(s->u, s->state, err));
+  LH_TRY(lh_solids_clamp(s->u->pfem, s->state, err));
   lh_unpin_solids(s->u, s->state);
-  return lh_weigh_materials(s->u->pfem, s->state, err);
+  return lh_weigh_materials(s->u->pfem, s->state, s->count, s->regions, err);
 }
 
 static lh_status seed(seeder *s, double density, lh_error *err) {

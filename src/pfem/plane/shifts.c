@@ -31,7 +31,9 @@ static rim rim_at(const lh_upkeep *u, const lh_pfem_state *state, int corner) {
 static lh_vec2 gain_of(const lh_upkeep *u, const lh_pfem_state *state, rim edge, int end) {
   const lh_vec2 *x = lh_vectors(state->position);
   int node = edge.node[end];
-  if (!edge.is_solid && lh_node_is_solid(&u->pfem->materials, state, node)) return (lh_vec2){0, 0};
+  if ((!edge.is_solid && lh_node_is_solid(&u->pfem->materials, state, node)) ||
+      lh_inlets_hold(u->pfem, state, node))
+    return (lh_vec2){0, 0};
   return lh_movable(&u->boundary, node,
                     lh_scale(0.5, lh_left(lh_sub(x[edge.node[0]], x[edge.node[1]]))));
 }

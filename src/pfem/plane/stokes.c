@@ -6,7 +6,8 @@
 #include "base/array.h"
 #include "base/phase.h"
 
-static const double tolerance = 1e-10; /* of the pressure, in the preconditioner's norm */
+/* Of the pressure, in the preconditioner's norm; the second is for the many passes with solids. */
+static const double tolerance = 1e-10, solids_tolerance = 1e-7;
 enum { MOST_ITERATIONS = 2000 };
 
 static lh_vec2 axis(int k) { return (lh_vec2){k == 0, k == 1}; }
@@ -36,7 +37,12 @@ static lh_status analyse(lh_flow *flow, const lh_pfem_state *state, lh_error *er
   lh_system *system = &flow->momentum;
   LH_TRY(lh_system_list_cells(system, state, err));
   if (!flow->implicit) system->clique_start.count = 1, system->clique_node.count = 0;
-  if (flow->materials->solids) LH_TRY(lh_solids_list_rings(flow, state, err));
+  system->mesh_id = -1;
+  if (flow->materials->solids) {
+    LH_TRY(lh_solids_number(flow->pfem, state, true, err));
+    LH_TRY(lh_solids_list_cliques(flow->pfem, state, &system->clique_start, &system->clique_node,
+                                  err));
+  }
   LH_TRY(lh_system_analyse(system, state, 2, err));
   system->mesh_id = *state->mesh_id, flow->momentum_is_viscous = flow->implicit;
   return LH_OK;
@@ -55,7 +61,8 @@ static void add_viscosity(lh_flow *flow, const lh_pfem_state *state) {
 lh_status lh_flow_factor_momentum(lh_flow *flow, const lh_pfem_state *state, lh_error *err) {
   lh_system *system = &flow->momentum;
   double clock = lh_clock();
-  if (system->mesh_id != *state->mesh_id || flow->momentum_is_viscous != flow->implicit) {
+  if (system->mesh_id != *state->mesh_id || flow->momentum_is_viscous != flow->implicit ||
+      lh_contacts_are_relinked(&flow->pfem->solids.contacts)) {
     LH_TRY(analyse(flow, state, err));
     clock = lh_phase_end("pfem: analyse", clock);
   }
@@ -68,8 +75,8 @@ lh_status lh_flow_factor_momentum(lh_flow *flow, const lh_pfem_state *state, lh_
                  lh_along(lh_scale(inertia, axis(k)), flow->fluid.viscosity, held));
     }
   if (flow->implicit) add_viscosity(flow, state);
-  if (flow->materials->solids) LH_TRY(lh_solids_assemble(flow, state, err));
   clock = lh_phase_end("pfem: assemble", clock);
+  if (flow->materials->solids) return lh_solids_assemble(flow->pfem, state, &system->matrix, err);
   lh_status status = lh_cholesky_factor(system->factor, &system->matrix, err);
   lh_phase_end("pfem: factor", clock);
   if (status == LH_OK) return LH_OK;
@@ -89,7 +96,9 @@ void lh_flow_implicit_forces(lh_flow *flow, const lh_pfem_state *state,
     lh_flow_viscous_forces(flow, state, v, wall_velocity, force);
   else
     lh_fill(force, 0, (size_t)*state->meshed_nodes * sizeof *force);
-  if (flow->materials->solids) lh_solids_add_forces(flow, *state->meshed_nodes, v, force);
+  if (!flow->materials->solids) return;
+  lh_solids_add_forces(flow->pfem, state->velocity, (double *)force);
+  lh_contacts_add_forces(flow->pfem, state, state->velocity, (double *)force);
 }
 
 /* flux += tau (L - G' G / A) p + storage, given -G p. It is gathered as the cells' gradients less
@@ -174,7 +183,8 @@ lh_status lh_flow_solve_stokes(lh_flow *flow, lh_pfem_state *state, const lh_vec
          *p = state->pressure;
   lh_vec2 *v = lh_vectors(state->velocity), *change = flow->node_work[0].at;
   start(flow, state, wall_velocity, residual);
-  double size = precondition(flow, nodes, residual, guess), enough = tolerance * tolerance * size;
+  double size = precondition(flow, nodes, residual, guess);
+  double enough = pow(flow->materials->solids ? solids_tolerance : tolerance, 2) * size;
   /* The first direction is the last step's pressure. The conjugate ones begin after it. */
   lh_copy(direction, p, nodes * sizeof *p);
   lh_fill(p, 0, nodes * sizeof *p);

@@ -11,8 +11,8 @@ void lh_upkeep_release(lh_upkeep *u) {
   lh_delaunay_release(&u->delaunay);
   LH_FREE(u->travel.at, u->meetings.at, u->piercings.at, u->outline.at, u->heir.at,
           u->cell_flags.at, u->node_flags.at, u->points.at, u->members.at, u->local.at, u->order.at,
-          u->start.at, u->key.at, u->area.at, u->seams.at, u->frozen.at, u->inner.at,
-          u->descent.at);
+          u->start.at, u->key.at, u->area.at, u->seams.at, u->frozen.at, u->inner.at, u->descent.at,
+          u->lifts.at);
 }
 
 static lh_status survey(lh_upkeep *u, const lh_pfem_state *state, lh_error *err) {

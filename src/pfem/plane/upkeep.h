@@ -48,6 +48,7 @@ typedef struct {
   /* Among several materials. */
   lh_ints seams;          /* the corners whose edge has another material across it */
   LH_LIST(bool) frozen;   /* with solids: the meshed nodes of those that must stay as they are */
+  LH_LIST(lh_vec2) lifts; /* m: what takes each meshed node clear of the solids that it touches */
   LH_LIST(lh_pair) inner; /* the edges within the outline that the new mesh must have */
   size_t kept_edges;      /* the first so many of those are of kept cells */
   LH_LIST(lh_descent) descent; /* of each triangle */
@@ -115,7 +116,7 @@ lh_status lh_drop_inflate(lh_upkeep *upkeep, lh_pfem_state *state, int drop, lh_
 lh_status lh_remesh(lh_upkeep *upkeep, lh_pfem_state *state, int first_new, lh_error *err);
 
 /* seams.c */
-/* Sets `seams` and `frozen`. */
+/* Sets `seams`, `frozen` and `lifts`. */
 lh_status lh_seams_begin(lh_upkeep *upkeep, const lh_pfem_state *state, lh_error *err);
 /* Whether a cell is a solid's that the new mesh will have, and whether an edge may be of one,
  * or runs along two of their edges, so that its middle would fall on a node. */
@@ -123,6 +124,8 @@ bool lh_cell_is_kept(const lh_upkeep *upkeep, const lh_pfem_state *state, int ce
 bool lh_edge_is_kept(const lh_upkeep *upkeep, const lh_pfem_state *state, int a, int b);
 /* Whether two edges of solids, or one, lead from a to b. */
 bool lh_are_knit(const lh_upkeep *upkeep, const lh_pfem_state *state, int a, int b);
+/* Whether two nodes are of solids that touch, and must not be joined. */
+bool lh_stay_apart(const lh_upkeep *upkeep, const lh_pfem_state *state, int a, int b);
 /* Sets `inner`, after the merges. */
 lh_status lh_seams_list(lh_upkeep *upkeep, const lh_pfem_state *state, lh_error *err);
 /* Leads the outline, which still has an edge for each facet, through the frozen nodes that have all
@@ -132,6 +135,9 @@ void lh_unpin_solids(const lh_upkeep *upkeep, lh_pfem_state *state);
 /* Forces `inner` and the outline into the triangulation, and gives them all this mark. */
 enum { LH_INNER_MARK = 2 };
 lh_status lh_seams_constrain(lh_upkeep *upkeep, lh_error *err);
+
+/* solids.c: gives the solids of a first mesh that state a friction nodes of their own. */
+lh_status lh_part_solids(lh_upkeep *upkeep, lh_pfem_state *state, lh_error *err);
 
 /* descent.c */
 /* Sets `descent`, while the state has its old cells, and corrects which triangles are cells. */

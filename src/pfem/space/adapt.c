@@ -10,6 +10,10 @@ static const double INNER_SNAP = 0.3;
 /* In cubic spacings: a film whose nodes hold less is left to break; drops coalesce up to the
  * second. */
 static const double LEAST_SPLIT = 0.1, LARGEST_DROP = 2;
+/* A node of fluid that is this near to a solid is taken in by it. */
+static const double SOLID_CLEARANCE = 0.2;
+/* In a solid that is worn: nodes merge, and edges split if their middle has the room. */
+static const double SOLID_CLOSEST = 0.6, SOLID_LONGEST = 1.6, SOLID_ROOM = 0.62;
 enum { MOST_NEAR = 16 };
 
 static lh_vec3 *positions(const lh_pfem_state *state) { return lh_vectors3(state->position); }
@@ -19,14 +23,15 @@ static lh_status give_roles(lh_space *space, lh_pfem_state *state, lh_error *err
 #pragma omp parallel for schedule(static, 256) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (int i = 0; i < lh_node_count(state); i++) {
     int *role = &space->role.at[i];
-    *role = state->mass[i] == 0         ? LH_GONE
-            : i >= *state->meshed_nodes ? LH_DROP
-            : state->on_surface[i]      ? LH_ON_SURFACE
-            : space->place.at[i] >= 0   ? LH_ON_WALL
-                                        : LH_INNER;
+    bool is_solid = lh_node_is_solid(&space->pfem.materials, state, i);
+    *role = state->mass[i] == 0                   ? LH_GONE
+            : i >= *state->meshed_nodes           ? LH_DROP
+            : state->on_surface[i]                ? LH_ON_SURFACE
+            : space->place.at[i] >= 0 || is_solid ? LH_ON_WALL
+                                                  : LH_INNER;
     space->surface.at[i] = lh_unit3(space->surface.at[i]);
     lh_vec3 x = positions(state)[i];
-    if (*role != LH_INNER && *role != LH_ON_WALL) continue;
+    if (is_solid || (*role != LH_INNER && *role != LH_ON_WALL)) continue;
     positions(state)[i] =
         lh_settle(&space->panels, x, INNER_SNAP * lh_spacing_at(&space->pfem.options, x), NULL);
     if (*role == LH_INNER && lh_distance3(x, positions(state)[i]) > 0) *role = LH_ON_WALL;
@@ -70,10 +75,63 @@ static void absorb(lh_space *space, lh_pfem_state *state, int keeper, int other,
   space->role.at[other] = LH_GONE;
 }
 
+/* A solid's node keeps its place and its solids. */
+static void take_in(lh_space *space, lh_pfem_state *state, int keeper, int other) {
+  int solids = space->pfem.materials.solids;
+  if (!lh_space_solids_of(space, state, other)) state->touches[other] &= ~solids;
+  state->touches[keeper] |= state->touches[other];
+  absorb(space, state, keeper, other, false);
+}
+
+/* Fluid that has come within a solid, or close to it, goes to the nearest node of that cell. */
+static void clear_solids(lh_space *space, lh_pfem_state *state) {
+  const lh_vec3 *x = positions(state);
+  for (int i = 0; i < lh_node_count(state); i++) {
+    if (space->role.at[i] == LH_GONE || lh_space_solids_of(space, state, i)) continue;
+    int cell =
+        lh_space_solid_at(space, state, ~0, x[i], SOLID_CLEARANCE * space->pfem.options.spacing);
+    int nearest = -1;
+    for (int k = 0; k < 4 && cell >= 0; k++) {
+      int node = lh_tet_nodes(state, cell)[k];
+      if (space->role.at[node] != LH_GONE &&
+          (nearest < 0 || lh_distance3(x[node], x[i]) < lh_distance3(x[nearest], x[i])))
+        nearest = node;
+    }
+    if (nearest >= 0 && lh_panels_hit(&space->panels, x[i], x[nearest]).panel < 0)
+      take_in(space, state, nearest, i);
+  }
+}
+
+/* Clamped nodes come first, then those of the skin, the sharper its corner the sooner. */
+static double standing_of(const lh_space *space, const lh_pfem_state *state, int node) {
+  const lh_skin *skin = &space->pfem.solids.skin;
+  double area = 0;
+  for (int k = skin->start.at[node]; k < skin->start.at[node + 1]; k++)
+    area += lh_length3(skin->area.at[skin->facets_at.at[k]]);
+  return 2 * state->clamped[node] +
+         (area > 0 ? 2 - lh_length3(lh_skin_outward(skin, node)) / area : 0);
+}
+
+/* Merges the ends of a short edge of a worn solid, unless a solid that is not worn has one. */
+static void try_collapse(lh_space *space, lh_pfem_state *state, int a, int b) {
+  double h = lh_spacing_of(&space->pfem.options, state, a, b);
+  if (space->role.at[a] == LH_GONE || space->role.at[b] == LH_GONE ||
+      lh_distance3(positions(state)[a], positions(state)[b]) > SOLID_CLOSEST * h)
+    return;
+  int keeper = standing_of(space, state, a) >= standing_of(space, state, b) ? a : b,
+      other = a + b - keeper;
+  int solids = lh_space_solids_of(space, state, other);
+  if (!(solids & ~space->solids.worn) && !(solids & ~state->touches[keeper]))
+    take_in(space, state, keeper, other);
+}
+
 static void try_merge(lh_space *space, lh_pfem_state *state, int a, int b) {
   const lh_vec3 *x = positions(state);
   double h = lh_spacing_of(&space->pfem.options, state, a, b);
   if (lh_panels_hit(&space->panels, x[a], x[b]).panel >= 0) return;
+  bool in_solid[2] = {lh_space_solids_of(space, state, a), lh_space_solids_of(space, state, b)};
+  if (in_solid[0] != in_solid[1]) take_in(space, state, in_solid[0] ? a : b, in_solid[0] ? b : a);
+  if (in_solid[0] || in_solid[1]) return;
   if (space->role.at[a] == LH_DROP && space->role.at[b] == LH_DROP &&
       state->volume[a] + state->volume[b] > LARGEST_DROP * h * h * h)
     return;
@@ -107,6 +165,7 @@ lh_status lh_space_copy_node(lh_space *space, lh_pfem_state *state, int node, lh
   LH_TRY(lh_store_resize(&state->store, LH_AT_NODE, added + 1, err));
   lh_store_copy_row(&state->store, added, &state->store, (size_t)node, LH_AT_NODE);
   lh_pfem_empty(state, (int)added);
+  if (space->pfem.materials.solids) state->touches[added] &= ~space->pfem.materials.solids;
   LH_TRY(LH_PUSH(space->role, role, err));
   return LH_PUSH(space->surface, normal, err);
 }
@@ -133,8 +192,10 @@ lh_status lh_space_add_between(lh_space *space, lh_pfem_state *state, int a, int
   v[added] = lh_mix3(v[a], v[b], part);
   acceleration[added] = lh_mix3(acceleration[a], acceleration[b], part);
   state->pressure[added] = (1 - part) * state->pressure[a] + part * state->pressure[b];
-  if (lh_is_mixed(state) && state->touches[a] & state->touches[b])
-    state->touches[added] &= state->touches[b];
+  if (lh_is_mixed(state)) {
+    int own = state->touches[added], other = state->touches[b] & ~space->pfem.materials.solids;
+    state->touches[added] = own & other ? own & other : own ? own : other;
+  }
   lh_pfem_hand_over(state, added, a, 0.15);
   lh_pfem_hand_over(state, added, b, 0.15);
   space->role.at[added] = (int)role;
@@ -150,6 +211,7 @@ static lh_status try_split(lh_space *space, lh_pfem_state *state, int a, int b, 
          longest = (role == LH_INNER ? LONGEST_INNER : LONGEST_OUTER) * h;
   if (lh_square3(lh_sub3(x[a], x[b])) < longest * longest) return LH_OK;
   if (space->role.at[a] == LH_GONE || space->role.at[b] == LH_GONE) return LH_OK;
+  if (lh_space_solids_of(space, state, a) && lh_space_solids_of(space, state, b)) return LH_OK;
   if (state->volume[a] + state->volume[b] < 2 * LEAST_SPLIT * h * h * h) return LH_OK;
   lh_vec3 middle = lh_mix3(x[a], x[b], 0.5);
   if (role == LH_INNER && !has_room(space, state, middle, INNER_ROOM)) return LH_OK;
@@ -165,6 +227,9 @@ static lh_status try_split(lh_space *space, lh_pfem_state *state, int a, int b, 
     if (lh_grip_at(panels, middle).count > 0) role = LH_ON_WALL;
   }
   if (!has_room(space, state, middle, OUTER_ROOM)) return LH_OK;
+  if (space->pfem.materials.solids &&
+      lh_space_solid_at(space, state, ~0, middle, SOLID_CLEARANCE * h) >= 0)
+    return LH_OK;
   return lh_space_add_between(space, state, a, b, 0.5, middle, role, err);
 }
 
@@ -187,9 +252,51 @@ static lh_status split_edges(lh_space *space, lh_pfem_state *state, lh_error *er
   return LH_OK;
 }
 
+static lh_status split_solid(lh_space *space, lh_pfem_state *state, int a, int b, lh_error *err) {
+  const lh_vec3 *x = positions(state);
+  int solids = lh_space_solids_of(space, state, a) & lh_space_solids_of(space, state, b);
+  if (!(solids & space->solids.worn) ||
+      lh_distance3(x[a], x[b]) < SOLID_LONGEST * lh_spacing_of(&space->pfem.options, state, a, b))
+    return LH_OK;
+  lh_vec3 middle = lh_slide(&space->panels, x[a], lh_mix3(x[a], x[b], 0.5));
+  if (!has_room(space, state, middle, SOLID_ROOM)) return LH_OK;
+  int added = lh_node_count(state);
+  bool is_shore = space->role.at[a] == LH_ON_SURFACE && space->role.at[b] == LH_ON_SURFACE;
+  LH_TRY(lh_space_add_between(space, state, a, b, 0.5, middle,
+                              is_shore ? LH_ON_SURFACE : LH_ON_WALL, err));
+  state->touches[added] |= solids & space->solids.worn;
+  state->clamped[added] &= state->clamped[b];
+  lh_node_follow(&space->pfem.materials, state, added, b, 0.5);
+  return LH_OK;
+}
+
+/* Goes over the edges of the worn solids. */
+static lh_status even_out_solids(lh_space *space, lh_pfem_state *state, bool splits,
+                                 lh_error *err) {
+  for (size_t k = 0; k < space->solids.old.count; k++) {
+    int cell = space->solids.old.at[k];
+    const int *node = lh_tet_nodes(state, cell);
+    for (int a = 1; a < 4 && space->solids.worn >> lh_cell_material(state, cell) & 1; a++)
+      for (int b = 0; b < a; b++)
+        if (splits)
+          LH_TRY(split_solid(space, state, node[a], node[b], err));
+        else
+          try_collapse(space, state, node[a], node[b]);
+  }
+  return LH_OK;
+}
+
 lh_status lh_space_adapt(lh_space *space, lh_pfem_state *state, lh_error *err) {
   LH_TRY(lh_space_analyse(space, state, err));
   LH_TRY(give_roles(space, state, err));
+  if (space->pfem.materials.solids) {
+    LH_TRY(lh_topology_follow(&space->pfem.topology, state, err));
+    LH_TRY(lh_skin_follow(&space->pfem, state, err));
+    LH_TRY(lh_space_index_solids(space, state, err));
+    LH_TRY(even_out_solids(space, state, false, err));
+    clear_solids(space, state);
+  }
   LH_TRY(merge_nodes(space, state, err));
+  LH_TRY(even_out_solids(space, state, true, err));
   return split_edges(space, state, err);
 }

@@ -24,7 +24,8 @@ lh_status lh_space_find_boundary(lh_space *space, const lh_pfem_state *state, lh
     }
   space->rim.count = 0;
   for (int i = 0; i < (int)nodes; i++) {
-    if (space->place.at[i] < 0 && i < *state->meshed_nodes) continue;
+    bool is_clamped = lh_has_solids(state) && state->clamped[i];
+    if (space->place.at[i] < 0 && i < *state->meshed_nodes && !is_clamped) continue;
     space->place.at[i] = (int)space->rim.count;
     space->rim.at[space->rim.count++] = i;
   }
@@ -79,7 +80,7 @@ void lh_space_anchor_faces(lh_space *space, const lh_pfem_state *state) {
   for (int f = 0; f < lh_facet_count(state); f++) {
     lh_face *face = &space->faces.at[f];
     face->anchor.panel = -1;
-    if (state->wetness[f] == LH_FREE_FACET) continue;
+    if (state->wetness[f] != LH_WET_FACET) continue;
     lh_vec3 centre = centre_of(face, x), normal = lh_unit3(outward_of(face, x));
     face->anchor = lh_space_nearest_wall(space, centre, normal, ASLANT, WIDEST_FLAW);
     if (face->anchor.panel < 0)
@@ -121,10 +122,18 @@ static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
                              wall.distance < 0.15 * lh_spacing_at(&space->pfem.options, centre));
 }
 
+static bool is_bonded(const lh_space *space, const lh_pfem_state *state, const int node[3]) {
+  for (int k = 0; k < 3; k++)
+    if (!lh_node_is_solid(&space->pfem.materials, state, node[k])) return false;
+  return true;
+}
+
 void lh_space_judge_facets(lh_space *space, lh_pfem_state *state) {
 #pragma omp parallel for schedule(static, 64) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (int f = 0; f < lh_facet_count(state); f++)
-    state->wetness[f] = is_wet(space, state, f) ? LH_WET_FACET : LH_FREE_FACET;
+    state->wetness[f] = is_bonded(space, state, space->faces.at[f].node) ? LH_BONDED_FACET
+                        : is_wet(space, state, f)                        ? LH_WET_FACET
+                                                                         : LH_FREE_FACET;
   for (int i = 0; i < lh_node_count(state); i++) state->on_surface[i] = i >= *state->meshed_nodes;
   for (int f = 0; f < lh_facet_count(state); f++)
     for (int k = 0; k < 3 && state->wetness[f] == LH_FREE_FACET; k++)

@@ -36,7 +36,7 @@ lh_status lh_space_close_bubbles(lh_space *space, lh_pfem_state *state, lh_error
                &nodes[root_of(nodes, faces[f].node[0])]);
   for (int f = 0; f < lh_facet_count(state); f++) {
     const lh_bubble *bubble = &nodes[root_of(nodes, faces[f].node[0])];
-    if (bubble->is_open || bubble->facing <= 0) continue;
+    if (bubble->is_open || bubble->facing <= 0 || state->wetness[f] == LH_BONDED_FACET) continue;
     state->wetness[f] = LH_WET_FACET;
     for (int k = 0; k < 3; k++) state->on_surface[faces[f].node[k]] = false;
   }

@@ -47,6 +47,10 @@ static void measure_cell(lh_space *space, const lh_pfem_state *state, int c, boo
   const lh_fluid *fluid = lh_tet_fluid(space, state, c);
   lh_tet *cell = &space->cells.at[c];
   cell->lightness = pfem->fluid.density / fluid->density;
+  if (lh_cell_is_solid(&pfem->materials, state, c)) { /* it has no part in the fluid's equations */
+    *cell = (lh_tet){.volume = state->rest_volume[c], .lightness = cell->lightness};
+    return;
+  }
   double volume = lh_tet_shape(space->middle.at, node, cell->gradient);
   double breadth = lh_max(lh_tet_breadth(cell->gradient), SMALLEST / FLATTEST * h * h);
   cell->volume = lh_max(fabs(volume), FLATTEST * h * breadth);
@@ -73,7 +77,8 @@ static void weigh_node(lh_space *space, const lh_pfem_state *state, int i) {
     int c = pfem->topology.corners.at[k] / 4;
     const lh_fluid *fluid = lh_tet_fluid(space, state, c);
     mass += space->cells.at[c].volume / 4 * fluid->density;
-    storage += space->cells.at[c].volume / 4 / fluid->bulk_modulus;
+    if (!lh_cell_is_solid(&pfem->materials, state, c))
+      storage += space->cells.at[c].volume / 4 / fluid->bulk_modulus;
   }
   space->volume.at[i] = mass / pfem->fluid.density;
   space->storage.at[i] = storage * pfem->fluid.bulk_modulus;
@@ -90,7 +95,10 @@ static void measure(lh_space *space, const lh_pfem_state *state) {
 #pragma omp for
     for (int c = 0; c < lh_cell_count(state); c++) {
       measure_cell(space, state, c, viscous);
-      share[c] = (lh_vec2){space->cells.at[c].volume, source_of(space, lh_tet_nodes(state, c))};
+      share[c] =
+          (lh_vec2){space->cells.at[c].volume, lh_cell_is_solid(&space->pfem.materials, state, c)
+                                                   ? 0
+                                                   : source_of(space, lh_tet_nodes(state, c))};
     }
 #pragma omp for nowait
     for (int i = 0; i < *state->meshed_nodes; i++) {
@@ -110,8 +118,11 @@ static void measure_faces(lh_space *space, const lh_pfem_state *state) {
   const lh_vec3 *x = lh_vectors3(state->position);
   lh_space_measure_faces(space, state, space->middle.at);
   for (int f = 0; f < lh_facet_count(state); f++) {
-    if (state->wetness[f] == LH_FREE_FACET) continue;
     const int *node = space->faces.at[f].node;
+    for (int k = 0; k < 3 && state->wetness[f] == LH_BONDED_FACET; k++)
+      space->surface.at[node[k]] =
+          lh_along3(space->surface.at[node[k]], 1.0 / 3, space->faces.at[f].outward);
+    if (state->wetness[f] != LH_WET_FACET) continue;
     lh_vec3 first = lh_cross3(lh_sub3(x[node[1]], x[node[0]]), lh_sub3(x[node[2]], x[node[0]]));
     lh_vec3 turning = lh_along3(space->faces.at[f].outward, -0.5, first);
     for (int k = 0; k < 3; k++)
@@ -155,8 +166,10 @@ lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *
   lh_space_anchor_faces(space, state);
   clock = lh_phase_end("pfem: contact", clock);
   for (int i = 0; i < lh_node_count(state); i++) {
-    space->drift.at[i] = lh_grip_follow(&space->panels, lh_space_grip(space, i),
-                                        lh_vectors3(state->wall_velocity), v[i]);
+    space->drift.at[i] = lh_node_is_solid(&pfem->materials, state, i)
+                             ? v[i]
+                             : lh_grip_follow(&space->panels, lh_space_grip(space, i),
+                                              lh_vectors3(state->wall_velocity), v[i]);
     space->middle.at[i] =
         lh_along3(lh_vectors3(state->position)[i], pfem->dt / 2, space->drift.at[i]);
     space->predicted.at[i] = lh_along3(v[i], pfem->dt, lh_space_gravity(space));
@@ -165,17 +178,21 @@ lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *
   measure(space, state);
   measure_faces(space, state);
   LH_TRY(lh_space_add_viscosity(space, state, err));
+  if (pfem->materials.solids) LH_TRY(lh_space_prepare_solids(space, state, err));
   add_inflow(space, state);
   lh_phase_end("pfem: assemble", clock);
-  return lh_space_factor(space, state, err);
+  if (pfem->materials.solids) LH_TRY(lh_space_assemble_solids(space, state, err));
+  return pfem->materials.solids && !space->solids.has_fluid ? LH_OK
+                                                            : lh_space_factor(space, state, err);
 }
 
-static lh_status find_pressure(lh_space *space, lh_pfem_state *state, const lh_vec3 *wall_velocity,
-                               lh_error *err) {
+/* With solids, it also gives their nodes their velocity. */
+static lh_status find_pressure(lh_space *space, lh_pfem_state *state, double share, lh_error *err) {
+  const lh_vec3 *wall_velocity = lh_vectors3(space->pfem.wall_velocity.at);
   double *known = space->scalar_work[0].at, scale = space->pfem.fluid.density / space->pfem.dt;
   for (int i = 0; i < *state->meshed_nodes; i++) {
     known[i] = scale * space->known.at[i];
-    if (!state->on_surface[i]) continue;
+    if (!state->on_surface[i] || lh_node_is_solid(&space->pfem.materials, state, i)) continue;
     lh_vec3 v = lh_add3(space->predicted.at[i], space->node_work[2].at[i]);
     v = lh_grip_follow(&space->panels, lh_space_grip(space, i), wall_velocity, v);
     known[i] -= scale * lh_inner3(space->surface.at[i], v);
@@ -187,6 +204,7 @@ static lh_status find_pressure(lh_space *space, lh_pfem_state *state, const lh_v
         lh_inner3(face->outward, lh_foot_value(&space->panels, &face->anchor, wall_velocity));
     for (int k = 0; k < 3; k++) known[face->node[k]] -= scale * flux / 3;
   }
+  if (space->pfem.solids.nodes.count > 0) return lh_solids_solve(&space->pfem, state, share, err);
   return lh_space_solve_pressure(space, known, state->pressure, err);
 }
 
@@ -201,15 +219,18 @@ static void load_faces(const lh_space *space, lh_pfem_state *state, double share
   }
 }
 
-/* A drop on a no-slip wall slows as a laminar film as thick as the drop: at the rate 3 nu / d^2. */
+/* A drop on a no-slip wall slows as a laminar film as thick as the drop: at the rate 3 nu / d^2. A
+ * crumb of solid stops. */
 static lh_vec3 drop_drag(const lh_space *space, const lh_fluid *fluid, const lh_grip *grip,
-                         double volume, lh_vec3 v) {
+                         double volume, bool is_solid, lh_vec3 v) {
   const lh_pfem *pfem = &space->pfem;
   double resistance = 3 * fluid->viscosity * pfem->dt;
-  if (resistance == 0 || space->panels.list.at[grip->foot[0].panel].slip) return (lh_vec3){0};
+  if ((resistance == 0 && !is_solid) || space->panels.list.at[grip->foot[0].panel].slip)
+    return (lh_vec3){0};
   lh_vec3 slip =
       lh_sub3(v, lh_foot_value(&space->panels, grip->foot, lh_vectors3(pfem->wall_velocity.at)));
-  return lh_scale3(resistance / (resistance + fluid->density * cbrt(volume * volume)),
+  return lh_scale3(is_solid ? 1
+                            : resistance / (resistance + fluid->density * cbrt(volume * volume)),
                    lh_grip_free(grip, slip));
 }
 
@@ -233,7 +254,9 @@ static void hold_node(lh_space *space, lh_pfem_state *state, int i, double share
   double rate =
       share / pfem->dt * (is_drop ? state->mass[i] : pfem->fluid.density * space->volume.at[i]);
   if (is_drop) {
-    lh_vec3 lost = drop_drag(space, lh_node_fluid(space, state, i), grip, state->volume[i], *v);
+    bool is_solid = lh_is_mixed(state) && state->touches[i] & pfem->materials.solids;
+    lh_vec3 lost =
+        drop_drag(space, lh_node_fluid(space, state, i), grip, state->volume[i], is_solid, *v);
     lh_foot_load(&space->panels, grip->foot, lh_scale3(rate, lost), force);
     *v = lh_sub3(*v, lost);
   }
@@ -253,7 +276,7 @@ lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_er
   lh_vec3 *v = lh_vectors3(state->velocity), *kick = space->node_work[0].at;
   LH_TRY(LH_FILL(space->released, (size_t)lh_node_count(state), 0, err));
   if (*state->meshed_nodes > 0) {
-    LH_TRY(find_pressure(space, state, lh_vectors3(pfem->wall_velocity.at), err));
+    LH_TRY(find_pressure(space, state, share, err));
     lh_space_pressure_kick(space, state, state->pressure, kick);
     load_faces(space, state, share);
     if (lh_is_mixed(state))
@@ -262,10 +285,13 @@ lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_er
       lh_pfem_compress(pfem->fluid, state, space->old_pressure.at);
   }
   for (int i = 0; i < lh_node_count(state); i++)
-    v[i] = i < *state->meshed_nodes ? lh_add3(space->predicted.at[i], kick[i])
-                                    : space->predicted.at[i];
+    if (!lh_node_is_solid(&pfem->materials, state, i))
+      v[i] = i < *state->meshed_nodes ? lh_add3(space->predicted.at[i], kick[i])
+                                      : space->predicted.at[i];
   for (size_t k = 0; k < space->rim.count; k++)
-    if (space->grips.at[k].count > 0) hold_node(space, state, space->rim.at[k], share);
+    if (space->grips.at[k].count > 0 &&
+        !lh_node_is_solid(&pfem->materials, state, space->rim.at[k]))
+      hold_node(space, state, space->rim.at[k], share);
   for (int i = 0; i < lh_node_count(state); i++)
     lh_vectors3(state->acceleration)[i] =
         lh_scale3(1 / pfem->dt, lh_sub3(v[i], space->drift.at[i]));

@@ -26,6 +26,22 @@ static bool move_node(const lh_space *space, lh_pfem_state *state, int i, bool f
   return true;
 }
 
+/* Contact elements have kept it off the walls, so those only stop what is left. */
+static bool move_solid_node(const lh_space *space, lh_pfem_state *state, int i, bool flowing) {
+  const lh_panels *panels = &space->panels;
+  lh_vec3 *x = &lh_vectors3(state->position)[i], from = *x, target = *x;
+  const lh_grip *grip = lh_space_grip(space, i);
+  bool is_clamped = state->clamped[i] && grip->count > 0;
+  if (flowing)
+    target = lh_along3(*x, space->pfem.dt / 2,
+                       lh_add3(space->drift.at[i], lh_vectors3(state->velocity)[i]));
+  if (!lh_ride(panels, is_clamped ? grip : &(lh_grip){0}, x)) return false;
+  *x = is_clamped ? lh_settle(panels, *x, FOLLOWED * space->pfem.options.spacing, grip)
+                  : lh_slide(panels, *x, target);
+  lh_solid_node_moved(&space->pfem, state, i, lh_sub3(*x, from), flowing);
+  return true;
+}
+
 lh_status lh_space_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_error *err) {
   lh_space *space = (lh_space *)pfem;
   const lh_vec3 *from = lh_vectors3(state->wall_displacement);
@@ -33,7 +49,9 @@ lh_status lh_space_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_er
   lh_panels_move(&space->panels, from, lh_vectors3(pfem->wall_displacement.at));
 #pragma omp parallel for schedule(static, 256) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (int i = 0; i < lh_node_count(state); i++)
-    pfem->crushed.at[i] = !move_node(space, state, i, flowing);
+    pfem->crushed.at[i] =
+        !(lh_node_is_solid(&pfem->materials, state, i) ? move_solid_node : move_node)(space, state,
+                                                                                      i, flowing);
   return LH_OK;
 }
 

@@ -12,7 +12,8 @@ static const double TOLERANCE = 1e-6; /* of the right-hand side */
 static const double ROUGH_TOLERANCE = 1e-3;
 
 static void write_modes(const void *context, double *modes) {
-  for (int i = 0; i < ((const lh_space *)context)->matrix.size; i++) modes[i] = 1;
+  const lh_space *space = context;
+  for (int i = 0; i < space->matrix.size; i++) modes[i] = space->storage.at[i] > 0; /* of fluid */
 }
 
 /* Only among walls at rest: a loop on their velocity needs forces without a rough solve's noise. */
@@ -59,7 +60,10 @@ static void assemble_row(lh_space *space, const lh_pfem_state *state, int i, con
   }
   /* This has all of F. A film whose nodes are all on a wall can then give way when the wall bulges,
    * though they cannot move across it. */
-  diagonal += lh_square3(space->surface.at[i]) / volume;
+  if (!lh_node_is_solid(&space->pfem.materials, state, i))
+    diagonal += lh_square3(space->surface.at[i]) / volume;
+  else if (!lh_node_is_wet(&space->pfem.materials, state, i))
+    diagonal = space->pfem.options.spacing;
   /* Only storage fixes the level of pressure in a full vessel, so it must not round away. */
   value[slot[i]] = diagonal + lh_max(storage * space->storage.at[i], 1e-10 * diagonal);
 }
@@ -86,10 +90,13 @@ lh_status lh_space_factor(lh_space *space, const lh_pfem_state *state, lh_error 
   lh_vec3 *pull = space->node_work[0].at;
   LH_TRY(LH_RESERVE(space->slots, (size_t)omp_get_max_threads() * (size_t)space->matrix.size, err));
   for (int i = 0; i < *state->meshed_nodes; i++)
-    pull[i] = lh_scale3(0.25 / space->volume.at[i],
-                        lh_grip_free(lh_space_grip(space, i), space->surface.at[i]));
+    pull[i] = lh_node_is_solid(&pfem->materials, state, i)
+                  ? (lh_vec3){0}
+                  : lh_scale3(0.25 / space->volume.at[i],
+                              lh_grip_free(lh_space_grip(space, i), space->surface.at[i]));
 #pragma omp parallel for if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
   for (int i = 0; i < *state->meshed_nodes; i++) assemble_row(space, state, i, pull, storage);
+  lh_space_add_give(space);
   clock = lh_phase_end("pfem: assemble", clock);
   lh_status status = lh_linear_factor(space->solver, err);
   lh_phase_end("pfem: factor", clock);

@@ -30,7 +30,7 @@ static int beside_wall(const lh_space *space, const lh_pfem_state *state, lh_vec
     double own[3];
     for (int k = 0; k < 3; k++)
       corner[k] = lh_sub3(lh_vectors3(state->position)[node[face[k]]], point);
-    if (state->wetness[f] == LH_FREE_FACET || lh_square3(corner[0]) > 16 * h * h) continue;
+    if (state->wetness[f] != LH_WET_FACET || lh_square3(corner[0]) > 16 * h * h) continue;
     lh_triangle_nearest(corner, own);
     for (int k = 0; k < 3; k++) way = lh_along3(way, own[k], corner[k]);
     lh_vec3 outward =
@@ -61,25 +61,31 @@ int lh_space_locate(lh_pfem *pfem, const lh_pfem_state *state, const double *pla
   return best;
 }
 
+/* The height at which a face of a cell covers a place, if it looks up; else minus infinity. */
+static double height_of(const lh_pfem_state *state, int face, const double *place, double reach) {
+  lh_vec2 corner[3];
+  double z[3], area = 0, sum = 0;
+  for (int k = 0; k < 3; k++) {
+    lh_vec3 x = lh_vectors3(state->position)[lh_tet_nodes(state, face / 4)[LH_FACE[face % 4][k]]];
+    corner[k] = (lh_vec2){x.x - place[0], x.y - place[1]}, z[k] = x.z;
+  }
+  bool covers = lh_area(corner[0], corner[1], corner[2]) > 0;
+  for (int k = 0; k < 3 && covers; k++) {
+    lh_vec2 a = corner[(k + 1) % 3], b = corner[(k + 2) % 3];
+    double part = lh_cross(a, b);
+    covers = part >= 0 || part >= -reach * lh_distance(a, b);
+    area += lh_max(part, 0), sum += lh_max(part, 0) * z[k];
+  }
+  return covers && area > 0 ? sum / area : -INFINITY;
+}
+
 double lh_space_surface_height(const lh_pfem *pfem, const lh_pfem_state *state,
                                const double *place) {
   double height = -INFINITY, reach = REACH * pfem->options.spacing;
-  for (int f = 0; f < lh_facet_count(state); f++) {
-    lh_vec2 corner[3];
-    double z[3], area = 0, sum = 0;
-    for (int k = 0; k < 3; k++) {
-      lh_vec3 x = lh_vectors3(state->position)[lh_tet_nodes(
-          state, state->facet[f] / 4)[LH_FACE[state->facet[f] % 4][k]]];
-      corner[k] = (lh_vec2){x.x - place[0], x.y - place[1]}, z[k] = x.z;
-    }
-    bool covers = lh_area(corner[0], corner[1], corner[2]) > 0; /* it faces up */
-    for (int k = 0; k < 3 && covers; k++) {
-      lh_vec2 a = corner[(k + 1) % 3], b = corner[(k + 2) % 3];
-      double part = lh_cross(a, b);
-      covers = part >= 0 || part >= -reach * lh_distance(a, b);
-      area += lh_max(part, 0), sum += lh_max(part, 0) * z[k];
-    }
-    if (covers && area > 0) height = lh_max(height, sum / area);
-  }
+  for (int f = 0; f < lh_facet_count(state); f++)
+    height = lh_max(height, height_of(state, state->facet[f], place, reach));
+  for (int face = 0; face < 4 * lh_cell_count(state) && pfem->materials.solids; face++)
+    if (lh_cell_is_solid(&pfem->materials, state, face / 4))
+      height = lh_max(height, height_of(state, face, place, reach));
   return height;
 }

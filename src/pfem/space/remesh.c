@@ -37,6 +37,8 @@ static lh_status number_nodes(lh_space *space, const lh_pfem_state *state, int *
   for (size_t c = 0; c < space->delaunay.cells.count; c++)
     for (int k = 0; k < 4 && space->verdict.at[c] >= LH_KEPT; k++)
       number[space->delaunay.cells.at[c].vertex[k]] = USED;
+  for (size_t c = 0; c < space->solids.cells.count; c++)
+    for (int k = 0; k < 4; k++) number[space->solids.cells.at[c].node[k]] = USED;
   space->order.count = 0;
   for (size_t k = 0; k < space->listed.count; k++) {
     int node = space->listed.at[space->delaunay.sort.order.at[k]], twin = space->twin.at[node];
@@ -89,7 +91,19 @@ static lh_status add_facets(const lh_space *space, lh_pfem_state *state, int fro
   return LH_OK;
 }
 
-/* Cells go in the order of their lowest node, so that neighbours are close in memory. */
+/* The spare state gets the old cells, if solids need their past. */
+static lh_status make_room(lh_space *space, lh_pfem_state *state, size_t cells, lh_error *err) {
+  const lh_materials *materials = &space->pfem.materials;
+  if (materials->solids) {
+    lh_store_swap_rows(&space->pfem.spare->store, &state->store, LH_AT_CELL);
+    lh_store_swap_rows(&space->pfem.spare->store, &state->store, LH_AT_POINT);
+    LH_TRY(lh_store_resize(&state->store, LH_AT_POINT, (size_t)materials->history * cells, err));
+  }
+  return lh_store_resize(&state->store, LH_AT_CELL, cells, err);
+}
+
+/* The fluid's cells go in the order of their lowest node, so that neighbours are close in memory.
+ */
 static lh_status write_cells(lh_space *space, lh_pfem_state *state, lh_error *err) {
   size_t all = space->delaunay.cells.count;
   const int *number = space->number.at, nodes = *state->meshed_nodes;
@@ -102,9 +116,11 @@ static lh_status write_cells(lh_space *space, lh_pfem_state *state, lh_error *er
     }
   LH_TRY(lh_incidence(nodes, (lh_cliques){all, NULL, space->listed.at}, 1, &space->order_start,
                       &space->order, err));
-  LH_TRY(lh_store_resize(&state->store, LH_AT_CELL, (size_t)space->order_start.at[nodes], err));
+  int fluid_cells = space->order_start.at[nodes];
+  LH_TRY(make_room(space, state, (size_t)fluid_cells + space->solids.cells.count, err));
+  lh_space_write_solids(space, state, fluid_cells);
   LH_TRY(lh_store_resize(&state->store, LH_AT_FACET, 0, err));
-  for (int c = 0; c < lh_cell_count(state); c++) {
+  for (int c = 0; c < fluid_cells; c++) {
     int from = space->order.at[c];
     for (int k = 0; k < 4; k++)
       state->corner[4 * c + k] = number[space->delaunay.cells.at[from].vertex[k]];
@@ -116,6 +132,7 @@ static lh_status write_cells(lh_space *space, lh_pfem_state *state, lh_error *er
 
 lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regions,
                           lh_error *err) {
+  if (space->pfem.materials.solids) LH_TRY(lh_space_cut_solids(space, state, regions, err));
   LH_TRY(lh_space_pair_nodes(space, state, err));
   if (lh_is_mixed(state) && regions.count == 0) LH_TRY(lh_space_index_seams(space, state, err));
   for (int round = 1, nodes = -1; nodes != lh_node_count(state); round++) {

@@ -8,6 +8,7 @@ static const double FIRST_ROOM = 0.02, ROOM = 0.3;
 /* In spacings: a node this near to a region is on its edge, and a point this near to a cell in it.
  */
 static const double TOUCHING = 1e-3, NEAR_CELL = 0.2;
+static const double NO_GAIN = 1e-4; /* square spacings */
 
 int lh_regions_material(lh_regions regions, lh_vec3 point) {
   for (size_t r = 0; r < regions.count; r++)
@@ -32,6 +33,7 @@ lh_status lh_space_index_seams(lh_space *space, const lh_pfem_state *state, lh_e
   space->band.count = space->band_tree.boxes.count = 0;
   for (int c = 0; c < lh_cell_count(state); c++) {
     const int *node = lh_tet_nodes(state, c);
+    if (lh_cell_is_solid(&space->pfem.materials, state, c)) continue;
     if (!lh_node_is_shared(state, node[0]) && !lh_node_is_shared(state, node[1]) &&
         !lh_node_is_shared(state, node[2]) && !lh_node_is_shared(state, node[3]))
       continue;
@@ -103,7 +105,9 @@ lh_status lh_space_mend_seams(lh_space *space, lh_pfem_state *state, lh_regions 
     for (int a = 1; a < 4 && space->verdict.at[c] == LH_KEPT; a++)
       for (int b = 0; b < a; b++)
         if (!(state->touches[node[a]] & state->touches[node[b]]) &&
-            space->role.at[node[a]] > LH_DROP && space->role.at[node[b]] > LH_DROP)
+            space->role.at[node[a]] > LH_DROP && space->role.at[node[b]] > LH_DROP &&
+            !lh_space_solids_of(space, state, node[a]) &&
+            !lh_space_solids_of(space, state, node[b]))
           LH_TRY(mend_edge(space, state, regions, node[a], node[b], first, err));
   }
   return LH_OK;
@@ -111,14 +115,16 @@ lh_status lh_space_mend_seams(lh_space *space, lh_pfem_state *state, lh_regions 
 
 static int label_of(const lh_space *space, const lh_pfem_state *state, lh_regions regions,
                     const int *node) {
-  int all = ~0, votes[LH_MOST_MATERIALS] = {0}, most = 0;
-  for (int k = 0; k < 4; k++) all &= state->touches[node[k]];
+  int fluids = ~space->pfem.materials.solids, all = fluids;
+  int votes[LH_MOST_MATERIALS] = {0}, most = lh_first_material(fluids);
+  for (int k = 0; k < 4; k++)
+    if (!lh_space_solids_of(space, state, node[k])) all &= state->touches[node[k]];
   if (all && !(all & (all - 1))) return lh_first_material(all);
   int material =
       material_at(space, state, regions, lh_tet_mean(lh_vectors3(state->position), node));
-  if (material >= 0) return material;
+  if (material >= 0 && fluids >> material & 1) return material;
   for (int m = 0; m < space->pfem.materials.count; m++) {
-    for (int k = 0; k < 4; k++) votes[m] += state->touches[node[k]] >> m & 1;
+    for (int k = 0; k < 4; k++) votes[m] += (state->touches[node[k]] & fluids) >> m & 1;
     if (votes[m] > votes[most]) most = m;
   }
   return most;
@@ -144,25 +150,39 @@ static void find_gains(const lh_space *space, const lh_pfem_state *state, int no
     (void)lh_tet_shape(lh_vectors3(state->position), lh_tet_nodes(state, cell), gradient);
     gain[m] = lh_add3(gain[m], gradient[topology->corners.at[k] % 4]);
   }
-  for (int m = 0; m < space->pfem.materials.count; m++)
-    gain[m] = lh_grip_free(lh_space_grip(space, node), gain[m]);
+  lh_grip grip = lh_node_is_solid(&space->pfem.materials, state, node)
+                     ? lh_grip_near(&space->panels, lh_vectors3(state->position)[node],
+                                    NEAR_CELL * space->pfem.options.spacing, NULL)
+                     : *lh_space_grip(space, node);
+  for (int m = 0; m < space->pfem.materials.count; m++) gain[m] = lh_grip_free(&grip, gain[m]);
+}
+
+/* A bit for each material that shifts a node. A solid gives way to no fluid. */
+static int movers_of(const lh_space *space, const lh_pfem_state *state, int node) {
+  const lh_pfem *pfem = &space->pfem;
+  int solids = state->touches[node] & pfem->materials.solids;
+  if (solids) return lh_is_on_skin(&pfem->solids.skin, node) && !state->clamped[node] ? solids : 0;
+  if (!lh_node_is_shared(state, node) && !state->on_surface[node]) return 0;
+  return lh_inlets_hold(pfem, state, node) ? 0 : state->touches[node];
 }
 
 lh_status lh_space_balance_materials(lh_space *space, lh_pfem_state *state, lh_vec3 *shift,
                                      lh_error *err) {
   const lh_materials *materials = &space->pfem.materials;
   LH_TRY(lh_find_pieces(&space->pfem, state, err));
+  if (materials->solids) LH_TRY(lh_skin_follow(&space->pfem, state, err));
   lh_fill(shift, 0, (size_t)*state->meshed_nodes * sizeof *shift);
   for (int pass = 0; pass < 2 && space->pfem.options.volume_correction; pass++) {
     for (int i = 0; i < *state->meshed_nodes; i++) {
-      bool is_shared = lh_node_is_shared(state, i);
-      if (!is_shared && !state->on_surface[i]) continue;
+      int movers = movers_of(space, state, i);
+      if (!movers) continue;
       lh_vec3 gain[LH_MOST_MATERIALS];
       find_gains(space, state, i, gain);
       for (int m = 0; m < materials->count; m++) {
-        if (!(state->touches[i] >> m & 1)) continue;
+        if (!(movers >> m & 1)) continue;
+        if (lh_length3(gain[m]) < NO_GAIN * pow(space->pfem.options.spacing, 2)) continue;
         lh_piece *piece = lh_piece_at(materials, i, m);
-        if (pass == 0) piece->reach += (is_shared ? 2 : 1) * lh_length3(gain[m]);
+        if (pass == 0) piece->reach += (movers & (movers - 1) ? 2 : 1) * lh_length3(gain[m]);
         shift[i] = lh_along3(shift[i], piece->shift, lh_unit3(gain[m]));
       }
     }

@@ -1,6 +1,6 @@
 /* The first nodes: a body-centred cubic lattice, whose Delaunay cells are all well shaped,
  * stretched to fit the regions' box. Where its edges leave the fluid or meet a wall, the boundary
- * gets a node (after Labelle and Shewchuk 2007). */
+ * gets a node (after Labelle and Shewchuk 2007). Each solid has a lattice of its own. */
 #include "pfem/space/space.h"
 
 /* In spacings: the lattice keeps this far within the box, and nodes this far apart. */
@@ -9,11 +9,13 @@ static const double COARSE_CLEARANCE =
     1; /* added for each length by which the spacing is coarser */
 /* In spacings: a region that ends this near to a wall is taken to reach it. */
 static const double WALL_REACH = 0.05;
+static const double SOLID_CLEARANCE = 0.3; /* spacings from a solid to a node of fluid */
 enum { WAYS = 14, HALVINGS = 30 };
 
 typedef struct {
   lh_space *space;
   lh_regions regions;
+  lh_regions own;       /* those that this lattice fills: one solid, or all the fluids */
   lh_vec3 origin, half; /* m: the first site, and half of a lattice cell */
   int count[3];         /* of halves along each axis */
   lh_vec3s points;      /* candidates */
@@ -29,9 +31,9 @@ static lh_vec3 site_of(const lattice *l, const int at[3]) {
 static void fit_box(lattice *l) {
   double h = l->space->pfem.options.spacing, origin[3], half[3];
   lh_box box = lh_box_empty(3);
-  for (size_t r = 0; r < l->regions.count; r++) {
+  for (size_t r = 0; r < l->own.count; r++) {
     lh_box own;
-    lh_shape_bounds(l->regions.at[r].shape, own.min, own.max);
+    lh_shape_bounds(l->own.at[r].shape, own.min, own.max);
     lh_box_add_box(&box, &own);
   }
   for (int k = 0; k < 3; k++) {
@@ -57,6 +59,12 @@ static bool find_end(const lattice *l, lh_vec3 from, lh_vec3 to, lh_vec3 *end) {
   return true;
 }
 
+static bool fills(const lattice *l, lh_vec3 point) {
+  return lh_regions_contain(l->own, point) &&
+         !lh_regions_contain((lh_regions){(size_t)(l->own.at - l->regions.at), l->regions.at},
+                             point);
+}
+
 static lh_status add_candidate(lattice *l, lh_vec3 point, int rank, lh_error *err) {
   LH_TRY(LH_PUSH(l->points, point, err));
   return LH_PUSH(l->rank, rank, err);
@@ -67,7 +75,7 @@ static lh_status add_candidate(lattice *l, lh_vec3 point, int rank, lh_error *er
  * next. */
 static lh_status visit_site(lattice *l, const int at[3], lh_error *err) {
   lh_vec3 site = site_of(l, at), end[WAYS];
-  if (!lh_regions_contain(l->regions, site)) return LH_OK;
+  if (!fills(l, site)) return LH_OK;
   int ends = 0, blocked = 0, axis_of[WAYS], blocked_axes = 0;
   for (int way = 0; way < WAYS; way++) {
     int next[3] = {at[0], at[1], at[2]};
@@ -85,34 +93,63 @@ static lh_status visit_site(lattice *l, const int at[3], lh_error *err) {
   return add_candidate(l, site, blocked ? WAYS + 1 - blocked : WAYS + 2, err);
 }
 
+/* Of a set of materials, those that may share a node of the first. A solid that states a friction
+ * shares none with another. */
+static int sharers(const lh_materials *materials, int own, int set) {
+  for (int m = 0; m < materials->count && materials->at[own].is_solid; m++)
+    if (m != own && materials->at[m].is_solid &&
+        !(isinf(materials->at[m].friction) && isinf(materials->at[own].friction)))
+      set &= ~(1 << m);
+  return set;
+}
+
+static bool is_near_solid(const lattice *l, lh_vec3 point) {
+  double reach = SOLID_CLEARANCE * l->space->pfem.options.spacing;
+  for (const lh_region *solid = l->regions.at; solid < l->own.at; solid++)
+    if (lh_shape_depth(solid->shape, point, 2 * reach).distance > -reach) return true;
+  return false;
+}
+
+/* A bit for each material at a candidate, or 0 if it should have no node. Fluid beside a solid gets
+ * one only at the waterline, which is then the solid's too. */
+static int materials_at(const lattice *l, lh_vec3 point, bool *inner) {
+  const lh_materials *materials = &l->space->pfem.materials;
+  int own = lh_regions_material(l->regions, point);
+  int set = lh_regions_round(l->regions, point, l->space->pfem.options.spacing, inner) | 1 << own;
+  if (materials->at[own].is_solid) return sharers(materials, own, set);
+  return is_near_solid(l, point) && (*inner || !(set & materials->solids)) ? 0 : set;
+}
+
 static lh_status try_node(lattice *l, lh_pfem_state *state, int candidate, lh_error *err) {
   lh_space *space = l->space;
   double h = space->pfem.options.spacing;
   bool inner = l->rank.at[candidate] == WAYS + 2;
   lh_vec3 point = lh_settle(&space->panels, l->points.at[candidate], WALL_REACH * h, NULL);
+  int set = lh_is_mixed(state) ? materials_at(l, l->points.at[candidate], &inner) : 1;
+  int solids = set & space->pfem.materials.solids;
+  if (!set) return LH_OK;
   double clearance =
       CLEARANCE * h + COARSE_CLEARANCE * (lh_spacing_at(&space->pfem.options, point) - h);
   int near[8], count = lh_buckets_find(&space->buckets, lh_vectors3(state->position), point,
                                        clearance, 8, near);
   for (int k = 0; k < count; k++)
-    if (lh_panels_hit(&space->panels, point, lh_vectors3(state->position)[near[k]]).panel < 0)
+    if (lh_panels_hit(&space->panels, point, lh_vectors3(state->position)[near[k]]).panel < 0 &&
+        (!solids ||
+         state->touches[near[k]] & sharers(&space->pfem.materials, lh_first_material(solids), ~0)))
       return LH_OK;
   size_t node = (size_t)lh_node_count(state);
   LH_TRY(lh_store_resize(&state->store, LH_AT_NODE, node + 1, err));
   lh_vectors3(state->position)[node] = point;
-  if (lh_is_mixed(state)) {
-    int own = lh_regions_material(l->regions, l->points.at[candidate]);
-    state->touches[node] =
-        lh_regions_round(l->regions, l->points.at[candidate], h, &inner) | 1 << own;
-  }
+  if (lh_is_mixed(state)) state->touches[node] = set;
   bool held = lh_grip_at(&space->panels, point).count > 0;
-  LH_TRY(LH_PUSH(space->role, held ? LH_ON_WALL : inner ? LH_INNER : LH_ON_SURFACE, err));
+  LH_TRY(LH_PUSH(space->role, held || solids ? LH_ON_WALL : inner ? LH_INNER : LH_ON_SURFACE, err));
   LH_TRY(LH_PUSH(space->surface, (lh_vec3){0}, err));
   return lh_buckets_add(&space->buckets, point, err);
 }
 
 static lh_status place_nodes(lattice *l, lh_pfem_state *state, lh_error *err) {
   lh_space *space = l->space;
+  l->points.count = l->rank.count = 0;
   fit_box(l);
   for (int at[3] = {0}; at[2] <= l->count[2]; at[2]++)
     for (at[1] = at[2] % 2; at[1] <= l->count[1]; at[1] += 2)
@@ -121,7 +158,8 @@ static lh_status place_nodes(lattice *l, lh_pfem_state *state, lh_error *err) {
                       &l->order, err));
   LH_TRY(lh_buckets_reset(&space->buckets, 2 * CLEARANCE * space->pfem.options.spacing,
                           l->points.count, err));
-  space->role.count = space->surface.count = 0;
+  for (int i = 0; i < lh_node_count(state); i++)
+    LH_TRY(lh_buckets_add(&space->buckets, lh_vectors3(state->position)[i], err));
   for (size_t k = 0; k < l->rank.count; k++) LH_TRY(try_node(l, state, l->order.at[k], err));
   return LH_OK;
 }
@@ -145,7 +183,8 @@ static lh_status weigh(lh_space *space, lh_pfem_state *state, lh_regions regions
                      "region %zu is too thin or too small for a spacing of %g m; try a finer one",
                      r + 1, space->pfem.options.spacing);
   }
-  if (lh_is_mixed(state)) return lh_weigh_materials(&space->pfem, state, err);
+  if (lh_is_mixed(state))
+    return lh_weigh_materials(&space->pfem, state, regions.count, regions.at, err);
   lh_pfem_lump(&space->pfem, state, state->volume);
   for (int i = 0; i < lh_node_count(state); i++)
     state->mass[i] = space->pfem.fluid.density * state->volume[i];
@@ -155,9 +194,16 @@ static lh_status weigh(lh_space *space, lh_pfem_state *state, lh_regions regions
 lh_status lh_space_seed(lh_pfem *pfem, lh_pfem_state *state, size_t count, const lh_region *regions,
                         lh_error *err) {
   lattice l = {.space = lh_space_at(pfem, state), .regions = {count, regions}};
-  lh_status status = place_nodes(&l, state, err);
+  lh_status status = LH_OK;
+  l.space->role.count = l.space->surface.count = 0;
+  for (size_t r = 0; r < count && status == LH_OK; r += l.own.count) {
+    bool is_solid = pfem->materials.at[regions[r].material].is_solid; /* those come first */
+    l.own = (lh_regions){is_solid ? 1 : count - r, regions + r};
+    status = place_nodes(&l, state, err);
+  }
   LH_FREE(l.points.at, l.rank.at, l.start.at, l.order.at);
   LH_TRY(status);
   LH_TRY(lh_space_remesh(l.space, state, l.regions, err));
+  LH_TRY(lh_solids_clamp(pfem, state, err));
   return weigh(l.space, state, l.regions, err);
 }

@@ -103,7 +103,7 @@ static bool is_within_surface(const candidate *c, int verdict) {
     if (role == LH_INNER) return true;
     if (role == LH_ON_SURFACE)
       outside += lh_inner3(lh_sub3(c->centre, c->x[node]), space->surface.at[node]);
-    if (role > highest) highest = role;
+    if (role > highest && !lh_space_solids_of(space, c->state, node)) highest = role;
     held += c->state->volume[node] / 4;
   }
   if (highest == LH_ON_WALL && space->pfem.openings.inlets.count > 0)
@@ -119,14 +119,28 @@ static bool is_within_surface(const candidate *c, int verdict) {
  */
 static bool is_beside_fluid(const candidate *c) {
   for (int k = 0; k < 4; k++)
-    if (c->space->role.at[c->node[k]] == LH_INNER || c->space->role.at[c->node[k]] == LH_ON_WALL)
+    if ((c->space->role.at[c->node[k]] == LH_INNER ||
+         c->space->role.at[c->node[k]] == LH_ON_WALL) &&
+        !lh_space_solids_of(c->space, c->state, c->node[k]))
       return true;
   return false;
 }
 
+/* A cell that reaches into a solid stays only if it would leave a void. */
+static bool is_in_fluid(const candidate *c, lh_regions regions) {
+  int material = lh_regions_material(regions, c->centre);
+  return material >= 0 && (!c->space->pfem.materials.at[material].is_solid || is_beside_fluid(c));
+}
+
+static bool lacks_fluid(const lh_space *space, const lh_pfem_state *state, const int *node) {
+  for (int k = 0; k < 4; k++)
+    if (!lh_space_solids_of(space, state, node[k])) return false;
+  return true;
+}
+
 static int judge(const lh_space *space, const lh_pfem_state *state, const lh_tetrahedron *cell,
                  lh_regions regions) {
-  if (lh_is_ghost_cell(cell)) return LH_OUTSIDE;
+  if (lh_is_ghost_cell(cell) || lacks_fluid(space, state, cell->vertex)) return LH_OUTSIDE;
   const lh_vec3 *x = lh_vectors3(state->position);
   candidate c = {space, state, x, cell->vertex, .centre = lh_tet_mean(x, cell->vertex)};
   for (int a = 1; a < 4; a++)
@@ -139,7 +153,7 @@ static int judge(const lh_space *space, const lh_pfem_state *state, const lh_tet
   int verdict = judge_walls(&c);
   if (verdict == LH_CUT) return verdict;
   if (verdict == LH_PIERCED && is_beside_fluid(&c)) return verdict;
-  bool is_fluid = regions.count > 0 ? lh_regions_contain(regions, c.centre)
+  bool is_fluid = regions.count > 0 ? is_in_fluid(&c, regions)
                                     : is_within_surface(&c, verdict < LH_KEPT ? 0 : verdict);
   return is_fluid ? verdict : LH_OUTSIDE;
 }

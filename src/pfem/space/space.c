@@ -6,6 +6,10 @@ static const lh_field fields[] = {LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-
 static const lh_field mixed_fields[] = {LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1")
                                             LH_SPACE_FIELDS(ROW) LH_MIXED_FIELDS(ROW){0}};
 
+static const lh_field solid_fields[] = {LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1")
+                                            LH_SPACE_FIELDS(ROW) LH_MIXED_FIELDS(ROW)
+                                                LH_SOLID_FIELDS(ROW){0}};
+
 static const double STAND_OFF = 1e-5; /* spacings */
 
 static void start(lh_pfem *pfem) {
@@ -15,6 +19,7 @@ static void start(lh_pfem *pfem) {
 static void release(lh_pfem *pfem) {
   lh_space *s = (lh_space *)pfem;
   lh_panels_release(&s->panels);
+  lh_space_solids_release(&s->solids);
   lh_linear_destroy(s->solver);
   lh_sparse_release(&s->matrix);
   lh_box_tree_release(&s->band_tree);
@@ -63,7 +68,7 @@ static lh_status list_wet(const lh_pfem *pfem, const lh_pfem_state *state, lh_we
 const lh_pfem_method lh_space_method = {
     .bytes = sizeof(lh_space),
     .fields = fields,
-    .mixed_fields = {mixed_fields, NULL},
+    .mixed_fields = {mixed_fields, solid_fields},
     .bytes_a_node = 6000,
     .most_diffusion = 1,
     .start = start,
@@ -81,4 +86,5 @@ const lh_pfem_method lh_space_method = {
     .list_wet = list_wet,
     .locate = lh_space_locate,
     .surface_height = lh_space_surface_height,
+    .solids = {lh_space_factor_solids, lh_space_solve_solids, lh_space_respond},
 };

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "geometry/tetrahedra.h"
+#include "linalg/cholesky.h"
 #include "linalg/krylov.h"
 #include "linalg/linear.h"
 #include "pfem/solver.h"
@@ -41,8 +42,46 @@ typedef struct {
 /* What a node is to the next mesh. */
 typedef enum { LH_GONE, LH_DROP, LH_INNER, LH_ON_WALL, LH_ON_SURFACE } lh_role;
 
+/* A node of a solid that has cells of fluid too. */
+typedef struct {
+  int node;
+  double volume; /* m^3 of the model's fluid with the mass of those */
+  double give;   /* m: its term in the pressure's matrix */
+  lh_vec3 lag;   /* its share of their weighed lags */
+  lh_vec3 slope; /* N: G p, for the last pressure tried */
+} lh_wet_node;
+
+/* A solid's cell for the next mesh. */
+typedef struct {
+  int node[4], material;
+  int source;             /* among Delaunay's; -1 if it is kept from the last mesh */
+  int covers, covered[5]; /* old cells: the one at its centre, and some towards its corners */
+} lh_new_cell;
+
+typedef struct {
+  /* The momentum equation. */
+  double mesh_id;
+  lh_sparse matrix;
+  lh_cholesky *factor;
+  lh_linear *solver; /* in its place, for a large one */
+  lh_ints clique_start, clique_block;
+  lh_vec3s place, unknowns; /* for each block */
+  /* Of the prepared step. */
+  bool has_fluid;
+  LH_LIST(lh_wet_node) wet;
+  lh_vec3s predicted, force; /* at the meshed nodes */
+  lh_doubles residual, change;
+  lh_krylov krylov;
+  /* For remeshing. */
+  int worn;    /* a bit for each material that gets new cells */
+  lh_ints old; /* the state's cells of solids */
+  lh_box_tree tree;
+  LH_LIST(lh_new_cell) cells;
+} lh_space_solids;
+
 typedef struct {
   lh_pfem pfem;
+  lh_space_solids solids;
   lh_panels panels;
 
   /* Of the mesh with the topology's id. */
@@ -129,9 +168,16 @@ static inline const lh_grip *lh_space_grip(const lh_space *space, int node) {
   return space->place.at[node] < 0 ? &none : &space->grips.at[space->place.at[node]];
 }
 
-/* What a new mesh knows of a facet, until lh_space_judge_facets makes it one of the first two. A
- * sealed one has a cell beyond it that a wall cuts. */
-enum { LH_FREE_FACET, LH_WET_FACET, LH_NEW_FACET, LH_SEALED_FACET };
+/* While remeshing: a bit for each solid that a node is in. */
+static inline int lh_space_solids_of(const lh_space *space, const lh_pfem_state *state, int node) {
+  int solids = space->pfem.materials.solids;
+  return solids && space->role.at[node] > LH_DROP ? state->touches[node] & solids : 0;
+}
+
+/* What a new mesh knows of a facet, until lh_space_judge_facets makes it one of the first three. A
+ * sealed one has a cell beyond it that a wall cuts. A bonded one has only nodes of solids, whose
+ * own cells have no facets. */
+enum { LH_FREE_FACET, LH_WET_FACET, LH_BONDED_FACET, LH_NEW_FACET, LH_SEALED_FACET };
 
 /* boundary.c. The walls must stand as in the state. */
 lh_status lh_space_find_boundary(lh_space *space, const lh_pfem_state *state, lh_error *err);
@@ -162,6 +208,18 @@ lh_status lh_space_solve_pressure(lh_space *space, double *known, double *p, lh_
 void lh_space_pressure_kick(lh_space *space, const lh_pfem_state *state, const double *p,
                             lh_vec3 *kick);
 
+/* solids.c */
+void lh_space_solids_release(lh_space_solids *solids);
+/* Follows the viscosity. Takes the solids' nodes out of `predicted`. */
+lh_status lh_space_prepare_solids(lh_space *space, const lh_pfem_state *state, lh_error *err);
+/* Adds the solids' terms to the pressure's matrix. */
+void lh_space_add_give(lh_space *space);
+lh_status lh_space_assemble_solids(lh_space *space, const lh_pfem_state *state, lh_error *err);
+/* As in lh_solid_method. The pressure's right-hand side must be in scalar_work[0]. */
+lh_status lh_space_factor_solids(lh_pfem *pfem, lh_error *err);
+lh_status lh_space_solve_solids(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
+lh_status lh_space_respond(lh_pfem *pfem, double *force, lh_error *err);
+
 /* viscosity.c: adds viscosity's part to `predicted`, and sets the faces' shear. */
 bool lh_space_is_viscous(const lh_space *space);
 lh_status lh_space_add_viscosity(lh_space *space, const lh_pfem_state *state, lh_error *err);
@@ -187,7 +245,8 @@ lh_status lh_space_adapt(lh_space *space, lh_pfem_state *state, lh_error *err);
  */
 lh_status lh_space_add_between(lh_space *space, lh_pfem_state *state, int a, int b, double part,
                                lh_vec3 point, lh_role role, lh_error *err);
-/* Appends a copy of a node, without mass, and with the direction of its free surface. */
+/* Appends a copy of a node, in no solid, without mass, and with the direction of its free surface.
+ */
 lh_status lh_space_copy_node(lh_space *space, lh_pfem_state *state, int node, lh_error *err);
 
 /* selection.c: gives each of Delaunay's cells its verdict. Its nodes are the state's by now. */
@@ -231,6 +290,20 @@ lh_status lh_space_label_cells(lh_space *space, const lh_pfem_state *state, lh_r
 /* As lh_pfem_balance_volume, for each piece of each fluid. Sets the meshed nodes' shifts (m). */
 lh_status lh_space_balance_materials(lh_space *space, lh_pfem_state *state, lh_vec3 *shift,
                                      lh_error *err);
+
+/* recut.c */
+/* A bit for each solid that needs new cells. */
+int lh_space_worn_solids(const lh_pfem *pfem, const lh_pfem_state *state);
+/* Notes where the solids' cells are, for the next two. */
+lh_status lh_space_index_solids(lh_space *space, const lh_pfem_state *state, lh_error *err);
+/* The cell of one of a set of solids that holds a point, or is within `reach` (m) of it; or -1. */
+int lh_space_solid_at(const lh_space *space, const lh_pfem_state *state, int materials,
+                      lh_vec3 point, double reach);
+/* Sets the solids' `cells`, and which nodes touch them. With regions, it goes by those. */
+lh_status lh_space_cut_solids(lh_space *space, lh_pfem_state *state, lh_regions regions,
+                              lh_error *err);
+/* Makes those the state's cells from `first` on. The spare state has the old ones. */
+void lh_space_write_solids(const lh_space *space, lh_pfem_state *state, int first);
 
 /* remesh.c: meshes the nodes by their roles, and renumbers them. */
 lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regions, lh_error *err);

@@ -40,7 +40,8 @@ lh_status lh_space_pair_nodes(lh_space *space, lh_pfem_state *state, lh_error *e
   LH_TRY(lh_buckets_reset(&space->buckets, 2 * reach, (size_t)lh_node_count(state) / 4, err));
   space->listed.count = space->points.count = 0;
   for (int i = 0; i < lh_node_count(state); i++) {
-    if (!space->held.at[i] || space->role.at[i] == LH_GONE) continue;
+    if (!space->held.at[i] || space->role.at[i] == LH_GONE || lh_space_solids_of(space, state, i))
+      continue;
     int near[MOST_NEAR], best = -1;
     int count =
         lh_buckets_find(&space->buckets, space->points.at, x[i],
@@ -81,6 +82,8 @@ static lh_status add_on_wall(lh_space *space, lh_pfem_state *state, int model, l
 /* The nodes from `first` on are those of this round. */
 static lh_status mend_edge(lh_space *space, lh_pfem_state *state, int a, int b, int first,
                            lh_error *err) {
+  if (lh_space_solids_of(space, state, a))
+    return lh_space_solids_of(space, state, b) ? LH_OK : mend_edge(space, state, b, a, first, err);
   const lh_vec3 *x = lh_vectors3(state->position);
   double h = lh_spacing_of(&space->pfem.options, state, a, b);
   lh_vec3 point = lh_panels_reach(&space->panels, x[a], x[b]);

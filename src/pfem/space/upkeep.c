@@ -6,9 +6,9 @@
 /* A cell is worn when an edge has changed by this many spacings since it was made. The mesh is,
  * when this share of its cells are, or when one has changed by the last. */
 static const double WORN_EDGE = 0.7, WORN_SHARE = 0.02, RUINED_EDGE = 2.5;
-/* In spacings: how far the surface may have gone, as a root mean square, or a wall, before what
- * they have met or uncovered is looked for. */
-static const double SURFACE_TRAVEL = 1.5, WALL_TRAVEL = 1;
+/* In spacings: how far the surface may have gone, as a root mean square, or a wall or a solid,
+ * before what they have met or uncovered is looked for. */
+static const double SURFACE_TRAVEL = 1.5, WALL_TRAVEL = 1, SOLID_TRAVEL = 0.5;
 /* In spacings: nodes have met when they are as near as the first, and were as far as the second. */
 static const double MET = 0.8, STRANGERS = 2;
 
@@ -18,6 +18,7 @@ static bool cells_are_worn(const lh_space *space, const lh_pfem_state *state) {
   int worn = 0;
 #pragma omp parallel for reduction(+ : worn) reduction(max : largest) if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
   for (int c = 0; c < lh_cell_count(state); c++) {
+    if (lh_cell_is_solid(&space->pfem.materials, state, c)) continue;
     const int *node = lh_tet_nodes(state, c);
     lh_vec3 travel[4];
     double change = 0;
@@ -62,6 +63,16 @@ static lh_status surfaces_meet(lh_space *space, const lh_pfem_state *state, bool
   return LH_OK;
 }
 
+/* Only a solid that has fluid beside it needs a new mesh for that. */
+static bool solids_have_travelled(const lh_space *space, const lh_pfem_state *state) {
+  const lh_vec3 *x = lh_vectors3(state->position), *first = lh_vectors3(state->meshed_at);
+  for (int i = 0; i < *state->meshed_nodes && lh_facet_count(state) > 0; i++)
+    if (lh_node_is_solid(&space->pfem.materials, state, i) &&
+        lh_distance3(x[i], first[i]) > SOLID_TRAVEL * space->pfem.options.spacing)
+      return true;
+  return false;
+}
+
 static lh_status is_due(lh_space *space, const lh_pfem_state *state, bool *due, lh_error *err) {
   double travel = surface_travel(space, state);
   *due = travel > 2 * SURFACE_TRAVEL ||
@@ -69,6 +80,10 @@ static lh_status is_due(lh_space *space, const lh_pfem_state *state, bool *due, 
                                state->wall_at_meshing) > WALL_TRAVEL * space->pfem.options.spacing;
   for (int i = 0; i < lh_node_count(state); i++)
     *due |= state->mass[i] == 0; /* walls have squeezed it out */
+  if (space->pfem.materials.solids) {
+    space->solids.worn = lh_space_worn_solids(&space->pfem, state);
+    *due |= space->solids.worn || solids_have_travelled(space, state);
+  }
   *due = *due || cells_are_worn(space, state);
   return !*due && travel > SURFACE_TRAVEL ? surfaces_meet(space, state, due, err) : LH_OK;
 }
@@ -90,7 +105,8 @@ static lh_status even_out_sheets(lh_space *space, lh_pfem_state *state, lh_error
   size_t nodes = (size_t)*state->meshed_nodes;
   space->listed_cells.count = 0;
   for (int c = 0; c < lh_cell_count(state); c++)
-    if (lh_is_thin_cell(&space->pfem.topology, state, c))
+    if (lh_is_thin_cell(&space->pfem.topology, state, c) &&
+        !lh_cell_is_solid(&space->pfem.materials, state, c))
       LH_TRY(LH_PUSH(space->listed_cells, c, err));
   LH_TRY(LH_RESERVE(space->scalar_work[0], nodes, err));
   const lh_materials *materials = &space->pfem.materials;
@@ -118,6 +134,20 @@ static lh_status even_out_sheets(lh_space *space, lh_pfem_state *state, lh_error
   return LH_OK;
 }
 
+/* A shift gives a solid more material, not more strain. */
+static void grow_solids(const lh_space *space, lh_pfem_state *state, const lh_vec3 *shift) {
+  for (int c = 0; c < lh_cell_count(state); c++) {
+    if (!lh_cell_is_solid(&space->pfem.materials, state, c)) continue;
+    const int *node = lh_tet_nodes(state, c);
+    lh_vec3 gradient[4];
+    (void)lh_tet_shape(lh_vectors3(state->position), node, gradient);
+    double growth = 0;
+    for (int k = 0; k < 4; k++) growth += lh_inner3(gradient[k], shift[node[k]]);
+    growth /= 1 + lh_matrix3_dilation(*lh_cell_strain(state, c));
+    state->rest_volume[c] += lh_max(growth, -state->rest_volume[c] / 2);
+  }
+}
+
 static lh_status correct_volume(lh_space *space, lh_pfem_state *state, lh_error *err) {
   lh_vec3 *x = lh_vectors3(state->position), *normal = space->surface.at;
   LH_TRY(even_out_sheets(space, state, err));
@@ -126,6 +156,7 @@ static lh_status correct_volume(lh_space *space, lh_pfem_state *state, lh_error 
     normal[i] = lh_grip_free(lh_space_grip(space, i), normal[i]);
   LH_TRY(lh_is_mixed(state) ? lh_space_balance_materials(space, state, normal, err)
                             : lh_pfem_balance_volume(&space->pfem, state, (double *)normal, err));
+  if (space->pfem.materials.solids) grow_solids(space, state, normal);
   for (int i = 0; i < *state->meshed_nodes; i++)
     if (lh_square3(normal[i]) > 0)
       x[i] = lh_settle(&space->panels, lh_slide(&space->panels, x[i], lh_add3(x[i], normal[i])),

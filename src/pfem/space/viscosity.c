@@ -146,6 +146,8 @@ static lh_status solve(equation *e, lh_vec3 *force, lh_vec3 *change, lh_error *e
   lh_space_pressure_kick(space, e->state, e->state->pressure, change);
   for (int i = 0; i < *e->state->meshed_nodes; i++) {
     lh_vec3 gain = lh_sub3(lh_add3(space->predicted.at[i], change[i]), space->drift.at[i]);
+    if (lh_node_is_solid(&space->pfem.materials, e->state, i))
+      gain = lh_scale3(space->pfem.dt, lh_vectors3(e->state->acceleration)[i]);
     force[i] =
         lh_grip_free(lh_space_grip(space, i), lh_along3(force[i], inertia_of(space, i), gain));
     e->diagonal[i] = e->resistance[i];

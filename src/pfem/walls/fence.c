@@ -48,12 +48,6 @@ void lh_fence_remove(lh_fence *fence) {
   fence->reference.count = (size_t)last.first_node, fence->facets.count = (size_t)last.first_facet;
 }
 
-static lh_box box_round(int count, const lh_vec3 *x) {
-  lh_box box = lh_box_empty(3);
-  for (int k = 0; k < count; k++) lh_box_add_point(&box, 3, (double[]){x[k].x, x[k].y, x[k].z});
-  return box;
-}
-
 lh_status lh_fence_follow(lh_fence *fence, const lh_pfem_state *state, lh_error *err) {
   bool is_new = fence->now.count == 0, moved = is_new;
   LH_TRY(LH_RESIZE(fence->tree.boxes, fence->facets.count, err));
@@ -67,7 +61,7 @@ lh_status lh_fence_follow(lh_fence *fence, const lh_pfem_state *state, lh_error 
   for (size_t f = 0; f < fence->facets.count; f++) {
     const int *v = fence->facets.at[f].vertex;
     fence->tree.boxes.at[f] =
-        box_round(3, (lh_vec3[]){fence->now.at[v[0]], fence->now.at[v[1]], fence->now.at[v[2]]});
+        lh_box_round(3, (lh_vec3[]){fence->now.at[v[0]], fence->now.at[v[1]], fence->now.at[v[2]]});
   }
   if (is_new) return lh_box_tree_build(&fence->tree, err);
   lh_box_tree_refit(&fence->tree);
@@ -90,7 +84,7 @@ static bool find_weights(const lh_fence *fence, const lh_fence_facet *facet, lh_
 
 lh_crossing lh_fence_cross(const lh_fence *fence, lh_vec3 from, lh_vec3 to, lh_choice walls) {
   lh_crossing first = {.part = 2};
-  lh_search search = lh_search_in(&fence->tree, box_round(2, (lh_vec3[]){from, to}));
+  lh_search search = lh_search_in(&fence->tree, lh_box_round(2, (lh_vec3[]){from, to}));
   for (int f; (f = lh_search_next(&search)) >= 0;) {
     lh_crossing here = {.facet = &fence->facets.at[f]};
     if ((here.facet->wall == walls.wall) != walls.alone) continue;

@@ -54,6 +54,12 @@ lh_crossing lh_fence_cross(const lh_fence *fence, lh_vec3 from, lh_vec3 to, lh_c
 lh_vec3 lh_crossing_value(const lh_crossing *crossing, const lh_pfem_state *state,
                           const double *values);
 
+static inline lh_box lh_box_round(int count, const lh_vec3 *x) {
+  lh_box box = lh_box_empty(3);
+  for (int k = 0; k < count; k++) lh_box_add_point(&box, 3, (double[]){x[k].x, x[k].y, x[k].z});
+  return box;
+}
+
 /* A wall's nodes, and its facets, end before these. */
 static inline int lh_wall_node_end(const lh_fence *fence, int wall) {
   return (size_t)wall + 1 < fence->walls.count ? fence->walls.at[wall + 1].first_node

@@ -1,5 +1,5 @@
--- Points times substeps, a second of the whole run.
-local function rate(run) return run.summary.points * run.summary.substeps / run.seconds end
+-- Points times substeps, a second of stepping.
+local function rate(run) return run.summary.points * run.summary.substeps / run.summary.seconds end
 
 return {
   title = "Material points of sand, against LIGGGHTS' spheres",

@@ -57,7 +57,7 @@ describe("material points", function()
       end)
     end
 
-    it(("keep their angular momentum by apic, in %dD"):format(dimension), function()
+    it(("keep their angular momentum by apic, in %dD%s"):format(dimension, dimension == 3 and " #slow" or ""), function()
       local third = dimension == 3 or nil
       local block = points.new({ 1, 1, third and 1 }, 0.05, { transfer = "apic" })
       block:add { shape = box({ 0.3, 0.3, third and 0.4 }, { 0.7, 0.7, third and 0.6 }), material = points.elastic(),
@@ -115,7 +115,7 @@ describe("material points", function()
   end)
 
   for _, transfer in ipairs { "flip", "apic" } do
-    it("settle after they have splashed against every side, by " .. transfer, function()
+    it("settle after they have splashed against every side, by " .. transfer .. " #slow", function()
       local model = points.new({ 0.5, 0.5 }, 0.025, { gravity = { 0, -10 }, transfer = transfer,
         boundary = { ymin = "stick" } })
       model:add { shape = lahar.shape.sphere { centre = { 0.2, 0.3 }, radius = 0.1 }, material = points.sand(),

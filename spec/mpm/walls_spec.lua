@@ -46,7 +46,7 @@ describe("a block of points on a slope that is skew to the grid", function()
     end)
   end
 
-  it("slides on a plane in 3D", function()
+  it("slides on a plane in 3D #slow", function()
     support.close(coulomb(30, 0.3), slide(3, 30, 25, on_plane(0.3)), 0.03)
   end)
 

@@ -1,4 +1,5 @@
 -- A block of Drucker-Prager sand collapses. It writes no files, as the peers write none.
+local core = require "lahar.core"
 local lahar = require "lahar"
 local p = lahar.parameters { dimension = 2, points = 20000, steps = 4000, transfer = "flip" }
 
@@ -15,6 +16,7 @@ sand:add {
     density = 1500, young = 1e6, poisson = 0.3, friction_angle = 30, dilation_angle = 0, cohesion = 0,
   },
 }
+local start = core.clock()
 sand:step(sand:stable_dt(), p.steps)
-local stats = sand:stats()
-return { points = stats.count, substeps = stats.substeps, front = stats.bounds.max[1] }
+local seconds, stats = core.clock() - start, sand:stats()
+return { points = stats.count, substeps = stats.substeps, seconds = seconds, front = stats.bounds.max[1] }

@@ -57,7 +57,7 @@ describe("material points", function()
       end)
     end
 
-    it(("keep their angular momentum by apic, in %dD%s"):format(dimension, dimension == 3 and " #slow" or ""), function()
+    it(("keep angular momentum by apic, in %dD%s"):format(dimension, dimension == 3 and " #slow" or ""), function()
       local third = dimension == 3 or nil
       local block = points.new({ 1, 1, third and 1 }, 0.05, { transfer = "apic" })
       block:add { shape = box({ 0.3, 0.3, third and 0.4 }, { 0.7, 0.7, third and 0.6 }), material = points.elastic(),

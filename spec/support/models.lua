@@ -2,6 +2,7 @@
 --
 -- `make()` gives the model, large enough for its threads to be used, and a function that switches on or off something
 -- that makes its next step fail. `dt` is a step, and `warm_up` the number of them after which all of it is in play.
+local beds = require "spec.support.beds"
 local flows = require "spec.support.flows"
 local grains = require "spec.support.grains"
 local lahar = require "lahar"
@@ -214,6 +215,12 @@ local function river_bank(options)
   return model, function(on) jump = on and 1e3 or 0 end
 end
 
+local function wet_slide()
+  local jump = 0
+  local mixture = beds.slide(0.0055, 0.002, function() return { jump, 0 } end)
+  return mixture, function(on) jump = on and 1e9 or 0 end
+end
+
 return {
   { name = "porous", dt = 5, warm_up = 2, make = function() return river_bank { phases = "three_phase" } end },
   { name = "dynamic porous in 3D", dt = 0.01, warm_up = 2,
@@ -240,5 +247,6 @@ return {
   { name = "flow in 3D", dt = 0.03, warm_up = 2, make = function() return flume(3) end },
   { name = "monolithic flow", dt = 0.01, warm_up = 4, make = function() return flume(2, "monolithic") end },
   { name = "monolithic flow in 3D", dt = 0.03, warm_up = 2, make = function() return flume(3, "monolithic") end },
+  { name = "mixture", dt = 0.002, warm_up = 4, make = wet_slide },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

@@ -206,15 +206,17 @@ static int seat(lua_State *L) {
   return push_failure(L, lh_flow_seat(check_flow(L), &err), &err);
 }
 
-/* (handle, ratio, slope) */
+/* (handle, ratio, slope, wetting or nil) */
 static int set_drag(lua_State *L) {
   size_t n = check_grains(L);
   const double *ratio = lh_check_shaped(L, 2, "the drag's ratio", n, 1)->values;
   const double *slope = lh_check_shaped(L, 3, "the drag's slope", n, 1)->values;
+  const double *wetting =
+      lua_isnoneornil(L, 4) ? NULL : lh_check_shaped(L, 4, "the wetting", n, 1)->values;
   for (size_t g = 0; g < n; g++)
     if (ratio[g] < 0) lh_raise(L, "the drag of grain %zu is negative: it drives the slip", g + 1);
   double clock = lh_clock();
-  lh_flow_set_drag(check_flow(L), ratio, slope);
+  lh_flow_set_drag(check_flow(L), ratio, slope, wetting);
   lh_phase_end("flow: grains", clock);
   return 0;
 }

@@ -61,7 +61,7 @@ static lh_status solve(lh_model *model, double dt, lh_error *err) {
 
 static lh_status accepts(const lh_model *model, const lh_store *snapshot, lh_error *err) {
   for (int at = 0; at < LH_LOCATIONS; at++)
-    if (snapshot->count[at] != model->committed->count[at])
+    if (at != LH_AT_GRAIN_FACES && snapshot->count[at] != model->committed->count[at])
       return lh_fail(err, LH_BAD_INPUT,
                      "this state was saved on another grid, or with other walls or another scheme");
   return LH_OK;

@@ -99,8 +99,10 @@ lh_status lh_flow_seat(lh_flow *flow, lh_error *err);
 bool lh_flow_has_grains(const lh_flow *flow);
 size_t lh_flow_grain_count(const lh_flow *flow);
 const lh_flow_surroundings *lh_flow_surroundings_of(const lh_flow *flow);
-/* Each grain's drag over its slip, and the drag's derivative by the slip (N s/m). */
-void lh_flow_set_drag(lh_flow *flow, const double *ratio, const double *slope);
+/* Each grain's drag over its slip, and the drag's derivative by the slip (N s/m); and the energy
+ * that wetting it sets free (J), or NULL. */
+void lh_flow_set_drag(lh_flow *flow, const double *ratio, const double *slope,
+                      const double *wetting);
 /* After a solve. Over the step, a grain obeys (mass + added_mass) a = its own forces + force. */
 void lh_flow_grain_loads(lh_flow *flow, double *force, double *added_mass);
 /* After that: lets the trial state's fluid share in how the grains' velocity really changed. */

@@ -9,11 +9,18 @@
  * forces are those of the step's first instant, so the pressure balances a sudden load at once. */
 #include "flow/swarm.h"
 
+/* What a face remembers from one step to the next: at most this share, none of it after the grains
+ * have moved so many cells, and none in a cloud with less solid than this. */
+static const double most_kept = 0.999, forgetful_travel = 0.25, thin_solid = 0.125;
+/* Of the last step's surprise, the part that is expected again. More would be unstable. */
+static const double foresight = 0.5;
+
 /* Resistance, the drag over the porosity squared, is what adds up along a flow. */
-void lh_flow_set_drag(lh_flow *flow, const double *ratio, const double *slope) {
+void lh_flow_set_drag(lh_flow *flow, const double *ratio, const double *slope,
+                      const double *wetting) {
   lh_flow_swarm *swarm = flow->swarm;
   for (size_t s = 0; s < swarm->sites.count; s++)
-    swarm->sites.at[s].ratio = swarm->sites.at[s].slope = 0;
+    swarm->sites.at[s].ratio = swarm->sites.at[s].slope = swarm->sites.at[s].wetting = 0;
   for (size_t g = 0; g < swarm->grains.count; g++) {
     lh_flow_grain *grain = &swarm->grains.at[g];
     double porosity = swarm->surroundings.at[g].porosity;
@@ -27,6 +34,7 @@ void lh_flow_set_drag(lh_flow *flow, const double *ratio, const double *slope) {
         lh_flow_site *site = &swarm->sites.at[site_at[stencil.index[n]]];
         double weight = stencil.weight[n] * site->scale;
         site->ratio += weight * grain->ratio, site->slope += weight * grain->slope;
+        site->wetting += wetting ? weight * wetting[g] : 0;
       }
     }
   }
@@ -49,21 +57,33 @@ static double gradient_at(const lh_flow *flow, const lh_flow_state *state,
   return (pressure[0] - pressure[-flow->lattice.stride[site->axis]]) * per_length(flow, site);
 }
 
+/* The liquid's surface pulls the grains towards the wet side (N/m^3), and they pull it the other
+ * way. */
+static double capillary_force(const lh_flow *flow, const lh_flow_state *state,
+                              const lh_flow_site *site) {
+  if (!lh_flow_face_is(flow, LH_FACE_INNER, site->axis, site->index)) return 0;
+  const double *c = state->phase + site->index;
+  return site->wetting * (c[0] - c[-flow->lattice.stride[site->axis]]) * per_length(flow, site);
+}
+
 static void join_site(const lh_flow *flow, const lh_flow_state *state,
                       const lh_flow_response *response, lh_flow_site *site) {
   size_t f = (size_t)site->axis * flow->lattice.size + (size_t)site->index;
   double dt = flow->swarm->dt, n = state->face_porosity[f], reach = per_length(flow, site);
   double v0 = site->flux / site->solid, old_gradient = gradient_at(flow, state, site);
   /* Where grains have bunched, only as many count as there is room for. */
-  double s = lh_min(site->solid, 1 - n), part = s / site->solid;
+  double s = lh_min(site->solid, n / lh_flow_least_room - n), part = s / site->solid;
   double inertia = n * reach / response->mobility[f], drag = n * n * site->slope * part;
   double offset = n * n * (site->slope - site->ratio) * part * (flow->before[f] - v0);
-  double drive = inertia * response->velocity[f] + offset, share = drag / (inertia + drag);
+  double pull = part * capillary_force(flow, state, site);
+  double drive = inertia * response->velocity[f] + offset - pull, share = drag / (inertia + drag);
   double buoyancy = -flow->options.gas.density * flow->options.gravity[site->axis];
   double both = part * site->mass / dt + share * inertia;
-  double v = (part * (site->mass * v0 / dt + site->force) + s * (buoyancy - old_gradient) - offset +
-              share * drive) /
-             both;
+  double v =
+      (part * (site->mass * v0 / dt + site->force) +
+       s * (buoyancy - old_gradient + state->smoothed_load[f]) - offset + pull + share * drive) /
+      both;
+  site->forecast = state->surprise[f], v += site->forecast;
   double v_mobility = (s + share * n) / both;
   double u = drive / (inertia + drag) + share * v;
   double u_mobility = n / (inertia + drag) + share * v_mobility;
@@ -81,26 +101,42 @@ void lh_flow_join_grains(lh_flow *flow, const lh_flow_state *state,
   flow->swarm->dt = dt;
   for (size_t s = 0; s < flow->swarm->sites.count; s++) {
     lh_flow_site *site = &flow->swarm->sites.at[s];
-    /* So thin a trace of grains is lost in the rounding of the porosity. */
-    site->weight = takes_part(flow, site) && site->solid > 1e-9
-                       ? LH_ACROSS(flow, flow->cut.aperture, site->axis)[site->index]
+    site->weight = takes_part(flow, site)
+                       ? LH_ACROSS(flow, flow->cut.aperture, site->axis)[site->index] *
+                             site->scale * lh_cell_volume(&flow->lattice) /
+                             (per_length(flow, site) * flow->lattice.width[site->axis])
                        : 0;
     if (site->weight > 0) join_site(flow, state, response, site);
   }
 }
 
-/* Afterwards a site's drag and added mass are per resistance, which is how grains share them. */
-void lh_flow_load_grains(lh_flow *flow, const lh_flow_state *state) {
+/* The gradient of the reduced pressure at a face, if the fluid were at rest (Pa/m). */
+static double still_gradient(const lh_flow *flow, const lh_flow_state *state,
+                             const lh_flow_site *site) {
+  ptrdiff_t i = site->index, below = i - flow->lattice.stride[site->axis];
+  double phase = (state->phase[lh_flow_is_open(flow, i) ? i : below] +
+                  state->phase[lh_flow_is_open(flow, below) ? below : i]) /
+                 2;
+  return phase * (flow->options.liquid.density - flow->options.gas.density) *
+         flow->options.gravity[site->axis];
+}
+
+void lh_flow_load_grains(lh_flow *flow, lh_flow_state *state) {
+  lh_fill(state->surprise, 0, state->store.count[LH_AT_GRAIN_FACES] * sizeof(double));
+  lh_fill(state->smoothed_load, 0, state->store.count[LH_AT_GRAIN_FACES] * sizeof(double));
   for (size_t s = 0; s < flow->swarm->sites.count; s++) {
     lh_flow_site *site = &flow->swarm->sites.at[s];
     if (site->weight == 0) continue;
-    site->gradient = gradient_at(flow, state, site);
-    double v = site->free_velocity - site->mobility * site->gradient;
+    double gradient = gradient_at(flow, state, site), still = still_gradient(flow, state, site);
+    double v = site->free_velocity - site->mobility * gradient;
     double u = LH_ACROSS(flow, state->face_velocity, site->axis)[site->index];
     double per_slope = site->slope > 0 ? 1 / site->slope : 0;
-    site->acceleration = (v - site->flux / site->solid) / flow->swarm->dt;
-    site->drag = (site->drag * (u - v) - site->offset) * per_slope;
-    site->added_mass *= per_slope;
+    double acceleration = (v - site->flux / site->solid) / flow->swarm->dt;
+    double drag = site->drag * (u - v) - site->offset + site->added_mass * acceleration;
+    double thrust = still - gradient + capillary_force(flow, state, site) / site->solid;
+    double buoyancy = -still - flow->options.gas.density * flow->options.gravity[site->axis];
+    site->load = (lh_flow_load){buoyancy, thrust, drag * per_slope, site->added_mass * per_slope};
+    site->given = buoyancy + thrust + drag / site->solid;
   }
 }
 
@@ -109,47 +145,44 @@ typedef struct {
   double *force, *added_mass;
 } loading;
 
-/* The means about a grain, over the open faces across one axis. */
-typedef struct {
-  double gradient, drag, added_mass, acceleration;
-} means;
-
-static means gather(const lh_flow *flow, const lh_flow_grain *grain, int axis) {
+/* With the very weights by which the grain entered the faces' flux, so that the pressure does no
+ * work. Only the buoyancy is a plain mean, which is exact beside a wall too. */
+static lh_flow_load gather(const lh_flow *flow, const lh_flow_grain *grain, int axis) {
   const int *site_at = lh_flow_sites_across(flow, axis);
   lh_flow_stencil stencil;
   lh_flow_stencil_of(&flow->lattice, grain->place, axis, &stencil);
-  means sum = {0};
-  double weights = 0;
+  lh_flow_load sum = {0};
+  double weights = DBL_MIN;
   for (int n = 0; n < stencil.count; n++) {
     const lh_flow_site *site = &flow->swarm->sites.at[site_at[stencil.index[n]]];
     if (site->weight == 0) continue;
     double weight = stencil.weight[n] * site->weight;
-    sum.gradient += weight * site->gradient, sum.drag += weight * site->drag;
-    sum.added_mass += weight * site->added_mass, sum.acceleration += weight * site->acceleration;
+    sum.buoyancy += weight * site->load.buoyancy, sum.thrust += weight * site->load.thrust;
+    sum.drag += weight * site->load.drag, sum.added_mass += weight * site->load.added_mass;
     weights += weight;
   }
-  double scale = weights > 0 ? 1 / weights : 0;
-  return (means){scale * sum.gradient, scale * sum.drag, scale * sum.added_mass,
-                 scale * sum.acceleration};
+  sum.buoyancy /= weights;
+  return sum;
 }
 
+/* A grain has one added mass, the largest along any axis. The excess along the others stays as
+ * inertia: a force that made up for it would come late, and feed vibrations. */
 static void load_range(const void *context, size_t first, size_t end) {
   const loading *job = context;
   const lh_flow *flow = job->flow;
   int d = flow->lattice.dimension;
   for (size_t g = first; g < end; g++) {
     lh_flow_grain *grain = &flow->swarm->grains.at[g];
-    means about[3] = {{0}};
+    lh_flow_load about[3] = {{0}};
     double added = 0;
     for (int k = 0; k < d; k++) {
       about[k] = gather(flow, grain, k);
       added = lh_max(added, grain->slope * about[k].added_mass);
     }
     for (int k = 0; k < d; k++) {
-      double gradient = about[k].gradient + flow->options.gas.density * flow->options.gravity[k];
       double force =
-          grain->slope * about[k].drag - grain->volume * gradient + added * about[k].acceleration;
-      job->force[g * (size_t)d + (size_t)k] = force;
+          grain->volume * (about[k].buoyancy + about[k].thrust) + grain->slope * about[k].drag;
+      job->force[g * (size_t)d + (size_t)k] = grain->load[k] = force;
       grain->expected[k] = (grain->force[k] + force) * flow->swarm->dt / (grain->mass + added);
     }
     job->added_mass[g] = added;
@@ -160,26 +193,47 @@ void lh_flow_grain_loads(lh_flow *flow, double *force, double *added_mass) {
   lh_flow_share_grains(flow, load_range, &(loading){flow, force, added_mass});
 }
 
+static void spread_outcome(const lh_flow *flow, const double *change, int axis) {
+  lh_flow_swarm *swarm = flow->swarm;
+  const int *site_at = lh_flow_sites_across(flow, axis);
+  for (size_t g = 0; g < swarm->grains.count; g++) {
+    const lh_flow_grain *grain = &swarm->grains.at[g];
+    double actual = change[g * (size_t)flow->lattice.dimension + (size_t)axis];
+    double surprise = grain->volume * (actual - grain->expected[axis]);
+    lh_flow_stencil stencil;
+    lh_flow_stencil_of(&flow->lattice, grain->place, axis, &stencil);
+    for (int n = 0; n < stencil.count; n++) {
+      lh_flow_site *site = &swarm->sites.at[site_at[stencil.index[n]]];
+      site->surprise += stencil.weight[n] * surprise;
+      site->taken += stencil.weight[n] * grain->load[axis];
+      site->speed += stencil.weight[n] * grain->volume * lh_length3(lh_load3(grain->velocity, 3));
+    }
+  }
+}
+
+/* The fluid in the pores follows the grains' surprise: what their stress did over the step beyond
+ * its first value. Two things are kept for the next step. Expecting part of the surprise again lets
+ * the pressure balance the mean stress, so that consolidation does not lag. And the grains' next
+ * forces will hold the opposite of what they took, which is smoother than what the faces gave;
+ * without the difference the pore pressure would diffuse a little in every step, and silt would
+ * drain like sand. */
 void lh_flow_react(lh_flow *flow, const double *change) {
   lh_flow_swarm *swarm = flow->swarm;
   lh_flow_state *state = (lh_flow_state *)flow->model.trial;
-  int d = flow->lattice.dimension;
-  for (size_t s = 0; s < swarm->sites.count; s++) swarm->sites.at[s].surprise = 0;
-  for (size_t g = 0; g < swarm->grains.count; g++)
-    for (int k = 0; k < d; k++) {
-      const lh_flow_grain *grain = &swarm->grains.at[g];
-      const int *site_at = lh_flow_sites_across(flow, k);
-      double surprise = grain->volume * (change[g * (size_t)d + (size_t)k] - grain->expected[k]);
-      lh_flow_stencil stencil;
-      lh_flow_stencil_of(&flow->lattice, grain->place, k, &stencil);
-      for (int n = 0; n < stencil.count; n++)
-        swarm->sites.at[site_at[stencil.index[n]]].surprise += stencil.weight[n] * surprise;
-    }
+  for (size_t s = 0; s < swarm->sites.count; s++)
+    swarm->sites.at[s].surprise = swarm->sites.at[s].taken = swarm->sites.at[s].speed = 0;
+  for (int k = 0; k < flow->lattice.dimension; k++) spread_outcome(flow, change, k);
   for (size_t s = 0; s < swarm->sites.count; s++) {
     const lh_flow_site *site = &swarm->sites.at[s];
     if (site->weight == 0) continue;
-    LH_ACROSS(flow, state->face_velocity, site->axis)
-    [site->index] += site->share * site->surprise * site->scale / site->solid;
+    size_t f = (size_t)site->axis * flow->lattice.size + (size_t)site->index;
+    double per_solid = site->scale / site->solid;
+    double travel = site->speed * per_solid * swarm->dt / flow->lattice.spacing;
+    double kept = lh_max(most_kept - travel / forgetful_travel, 0) *
+                  lh_clamp(site->solid / thin_solid - 1, 0, 1);
+    state->face_velocity[f] += site->share * (site->surprise * per_solid - site->forecast);
+    state->surprise[f] = foresight * kept * site->surprise * per_solid;
+    state->smoothed_load[f] = kept * (site->taken * per_solid - site->given);
   }
   flow->model.view++;
 }

@@ -12,7 +12,7 @@
 
 enum { MOST_LEVELS = 32, COARSEST = 48, WORTH_THREADS = 8000, MOST_ITERATIONS = 500, SWEEPS = 2 };
 enum { RED, BLACK };
-static const double enlargement = 1.8;
+static const double enlargement = 1.9;
 
 /* All strides are odd, so the parity of a flat index is its colour on a chessboard. Each array
  * holds its red half and then its black half, which lets a sweep of one colour be vectorised. */

@@ -21,36 +21,39 @@
 
 #define LH_AT_LATTICE LH_AT_OWN
 #define LH_AT_FACES (LH_AT_OWN + 1)
-#define LH_AT_SPLINES (LH_AT_OWN + 2) /* only the monolithic scheme has any */
+#define LH_AT_SPLINES (LH_AT_OWN + 2)     /* only the monolithic scheme has any */
+#define LH_AT_GRAIN_FACES (LH_AT_OWN + 3) /* every face, once there are grains */
 #define LH_SHOWN (LH_PUBLIC | LH_WRITABLE)
 
-#define LH_FLOW_FIELDS(X)                                                         \
-  X(double, position, LH_AT_CELL, LH_VECTOR, "m", LH_PUBLIC)                      \
-  X(double, velocity, LH_AT_CELL, LH_VECTOR, "m s-1", LH_SHOWN)                   \
-  X(double, pressure, LH_AT_CELL, 1, "Pa", LH_PUBLIC)                             \
-  X(double, liquid_fraction, LH_AT_CELL, 1, "1", LH_SHOWN)                        \
-  X(double, porosity, LH_AT_CELL, 1, "1", LH_PUBLIC)                              \
-  X(double, porous_fraction, LH_AT_CELL, 1, "1", LH_PUBLIC)                       \
-  X(double, wall_fraction, LH_AT_CELL, 1, "1", LH_PUBLIC)                         \
-  X(double, phase, LH_AT_LATTICE, 1, "1", LH_STATE)                               \
-  X(double, reduced_pressure, LH_AT_LATTICE, 1, "Pa", LH_STATE)                   \
-  X(double, cell_porosity, LH_AT_LATTICE, 1, "1", LH_STATE)                       \
-  X(double, face_porosity, LH_AT_FACES, 1, "1", LH_STATE)                         \
-  X(double, face_velocity, LH_AT_FACES, 1, "m s-1", LH_STATE)                     \
-  X(double, push, LH_AT_FACES, 1, "m s-2", LH_STATE)      /* of the projection */ \
-  X(double, liquid_volume, LH_AT_MODEL, 1, "1", LH_STATE) /* these in cells */    \
-  X(double, inflow, LH_AT_MODEL, 1, "1", LH_STATE)                                \
-  X(double, outflow, LH_AT_MODEL, 1, "1", LH_STATE)                               \
-  X(double, volume_moved, LH_AT_MODEL, 1, "1", LH_STATE)                          \
-  X(int, reverses, LH_AT_MODEL, 1, "1", LH_STATE)                                 \
-  X(double, splines, LH_AT_SPLINES, 1, "1", LH_STATE) /* m/s, and then Pa */      \
-  X(double, old_splines, LH_AT_SPLINES, 1, "1", LH_STATE)                         \
-  X(double, last_step, LH_AT_MODEL, 1, "s", LH_STATE)                             \
-  X(double, wall_displacement, LH_AT_WALL_NODE, LH_VECTOR, "m", LH_STATE)         \
-  X(double, wall_velocity, LH_AT_WALL_NODE, LH_VECTOR, "m s-1", LH_STATE)         \
-  X(double, wall_force, LH_AT_WALL_NODE, LH_VECTOR, "N", LH_STATE)                \
-  X(double, target_displacement, LH_AT_WALL_NODE, LH_VECTOR, "m", LH_STATE)       \
-  X(double, target_velocity, LH_AT_WALL_NODE, LH_VECTOR, "m s-1", LH_STATE)       \
+#define LH_FLOW_FIELDS(X)                                                                   \
+  X(double, position, LH_AT_CELL, LH_VECTOR, "m", LH_PUBLIC)                                \
+  X(double, velocity, LH_AT_CELL, LH_VECTOR, "m s-1", LH_SHOWN)                             \
+  X(double, pressure, LH_AT_CELL, 1, "Pa", LH_PUBLIC)                                       \
+  X(double, liquid_fraction, LH_AT_CELL, 1, "1", LH_SHOWN)                                  \
+  X(double, porosity, LH_AT_CELL, 1, "1", LH_PUBLIC)                                        \
+  X(double, porous_fraction, LH_AT_CELL, 1, "1", LH_PUBLIC)                                 \
+  X(double, wall_fraction, LH_AT_CELL, 1, "1", LH_PUBLIC)                                   \
+  X(double, phase, LH_AT_LATTICE, 1, "1", LH_STATE)                                         \
+  X(double, reduced_pressure, LH_AT_LATTICE, 1, "Pa", LH_STATE)                             \
+  X(double, cell_porosity, LH_AT_LATTICE, 1, "1", LH_STATE)                                 \
+  X(double, face_porosity, LH_AT_FACES, 1, "1", LH_STATE)                                   \
+  X(double, face_velocity, LH_AT_FACES, 1, "m s-1", LH_STATE)                               \
+  X(double, push, LH_AT_FACES, 1, "m s-2", LH_STATE)                /* of the projection */ \
+  X(double, smoothed_load, LH_AT_GRAIN_FACES, 1, "N m-3", LH_STATE) /* see grains.c */      \
+  X(double, surprise, LH_AT_GRAIN_FACES, 1, "m s-1", LH_STATE)                              \
+  X(double, liquid_volume, LH_AT_MODEL, 1, "1", LH_STATE) /* these in cells */              \
+  X(double, inflow, LH_AT_MODEL, 1, "1", LH_STATE)                                          \
+  X(double, outflow, LH_AT_MODEL, 1, "1", LH_STATE)                                         \
+  X(double, volume_moved, LH_AT_MODEL, 1, "1", LH_STATE)                                    \
+  X(int, reverses, LH_AT_MODEL, 1, "1", LH_STATE)                                           \
+  X(double, splines, LH_AT_SPLINES, 1, "1", LH_STATE) /* m/s, and then Pa */                \
+  X(double, old_splines, LH_AT_SPLINES, 1, "1", LH_STATE)                                   \
+  X(double, last_step, LH_AT_MODEL, 1, "s", LH_STATE)                                       \
+  X(double, wall_displacement, LH_AT_WALL_NODE, LH_VECTOR, "m", LH_STATE)                   \
+  X(double, wall_velocity, LH_AT_WALL_NODE, LH_VECTOR, "m s-1", LH_STATE)                   \
+  X(double, wall_force, LH_AT_WALL_NODE, LH_VECTOR, "N", LH_STATE)                          \
+  X(double, target_displacement, LH_AT_WALL_NODE, LH_VECTOR, "m", LH_STATE)                 \
+  X(double, target_velocity, LH_AT_WALL_NODE, LH_VECTOR, "m s-1", LH_STATE)                 \
   X(int, targets_set, LH_AT_WALL_NODE, 1, "1", LH_STATE)
 
 typedef struct {
@@ -319,7 +322,7 @@ void lh_flow_make_room(lh_flow *flow, lh_flow_state *state);
 void lh_flow_join_grains(lh_flow *flow, const lh_flow_state *state,
                          const lh_flow_response *response, double dt);
 /* Notes what the grains get from the new pressure and velocity. */
-void lh_flow_load_grains(lh_flow *flow, const lh_flow_state *state);
+void lh_flow_load_grains(lh_flow *flow, lh_flow_state *state);
 
 /* fields.c, measure.c */
 lh_status lh_flow_derive(lh_model *model, lh_store *store, const lh_field *field, lh_error *err);

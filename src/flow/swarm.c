@@ -7,8 +7,6 @@
 
 enum { WORTH_THREADS = 500 };
 
-/* Grains that bunch on the grid leave at least this share of the pores. */
-static const double least_room = 0.1;
 /* At a bed's edge the grid sees half of its solid. Within this factor, a grain's own figure counts.
  */
 static const double edge_factor = 2.5;
@@ -146,7 +144,7 @@ static void survey_range(const void *context, size_t first, size_t end) {
     }
     solid /= weights, phase /= weights;
     if (job->porosity) solid = lh_clamp(1 - job->porosity[g], 0.8 * solid, edge_factor * solid);
-    double porosity = lh_clamp(1 - solid, least_room, 1 - 1e-6);
+    double porosity = lh_clamp(1 - solid, lh_flow_least_room, 1 - 1e-6);
     for (int k = 0; k < flow->lattice.dimension; k++) {
       double discharge = discharge_past(job, grain, k);
       square += discharge * discharge;
@@ -192,6 +190,8 @@ static lh_status take_in(lh_flow *flow, const lh_flow_grains *grains, lh_error *
   for (size_t s = 0; s < swarm->sites.count; s++)
     lh_flow_sites_across(flow, swarm->sites.at[s].axis)[swarm->sites.at[s].index] = -1;
   swarm->sites.count = 0;
+  LH_TRY(lh_store_resize(flow->model.committed, LH_AT_GRAIN_FACES, state->store.count[LH_AT_FACES],
+                         err));
   LH_TRY(lh_flow_cut_by(flow, state, err));
   LH_TRY(LH_RESIZE(swarm->grains, grains->count, err));
   LH_TRY(LH_RESIZE(swarm->surroundings, grains->count, err));
@@ -230,7 +230,8 @@ void lh_flow_make_room(lh_flow *flow, lh_flow_state *state) {
     const lh_flow_site *site = &flow->swarm->sites.at[s];
     double *all =
         site->axis < 0 ? state->cell_porosity : LH_ACROSS(flow, state->face_porosity, site->axis);
-    all[site->index] = lh_max(all[site->index] - site->solid, least_room * all[site->index]);
+    all[site->index] =
+        lh_max(all[site->index] - site->solid, lh_flow_least_room * all[site->index]);
   }
 }
 

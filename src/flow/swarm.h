@@ -7,26 +7,37 @@
 
 #include "flow/solver.h"
 
+/* Grains that bunch on the grid leave at least this share of the pores. */
+static const double lh_flow_least_room = 0.1;
+
 typedef struct {
   double place[3]; /* cells from the grid's lowest corner */
   double velocity[3], force[3], mass, volume;
   double ratio, slope; /* of its drag to the discharge past it, over the porosity (N s/m) */
+  double load[3];      /* N, from the fluid */
   double expected[3];  /* m/s: the change of velocity that its loads give */
 } lh_flow_grain;
+
+/* What a face does to its grains. The first two are per volume of solid, the next per slope of
+ * drag. */
+typedef struct {
+  double buoyancy, thrust, drag, added_mass;
+} lh_flow_load;
 
 /* The grains about a cell or a face, per open volume. A cell has only `solid`. */
 typedef struct {
   int axis; /* -1 for a cell */
   ptrdiff_t index;
   double scale; /* from a sum over grains to that per open volume (1/m^3) */
-  double solid, flux, mass, force, ratio, slope;
+  double solid, flux, mass, force, ratio, slope, wetting;
   /* The share of the grains' acceleration that the fluid takes within the step, its inertia
    * (kg/m^3) at that, and the grains' velocity as free_velocity - mobility * the pressure's
    * gradient. */
-  double share, added_mass, free_velocity, mobility, drag, offset;
-  double gradient, acceleration; /* once the pressure is known */
-  double weight;   /* in what a grain gathers: its aperture, or 0 if it takes no part */
-  double surprise; /* scratch */
+  double share, added_mass, free_velocity, mobility, drag, offset, forecast;
+  lh_flow_load load; /* once the pressure is known */
+  double given;      /* N/m^3: the force of all that, per volume of solid */
+  double weight;     /* in what a grain gathers: about its aperture, or 0 if it takes no part */
+  double surprise, taken, speed; /* sums over its grains, after their own solve */
 } lh_flow_site;
 
 struct lh_flow_swarm {

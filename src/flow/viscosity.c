@@ -7,6 +7,7 @@
 /* The scratch of cells, and that of faces. Forces are per volume. */
 enum { VISCOSITY, ON_FACE, TIE, FORCE, STIFFNESS };
 enum { LINK, EXPECTED };
+enum { BLOCK = 512 };
 
 /* The most that an explicit step may take of a face's difference from its neighbours. */
 static const double most_explicit = 0.5, tolerance = 1e-4;
@@ -45,52 +46,78 @@ LH_VECTORISED static void begin_faces(lh_flow_pass p, ptrdiff_t first, ptrdiff_t
   const double *porosity = LH_ACROSS(p.flow, p.state->face_porosity, p.component);
   ptrdiff_t t = p.flow->lattice.stride[p.component];
   double gas = p.flow->options.gas.density, excess = p.flow->options.liquid.density - gas;
-  double *on_face = work[ON_FACE], *tie = work[TIE], *force = work[FORCE];
-  double *stiffness = work[STIFFNESS], rate = 1 / p.factor;
+  double *on_face = work[ON_FACE], *tie = work[TIE], rate = 1 / p.factor;
 #pragma omp simd
   for (ptrdiff_t i = first; i < end; i++) {
     double phase =
         mean_of(lh_select(space[i] > 0, c[i], -1), lh_select(space[i - t] > 0, c[i - t], -1));
     on_face[i] = mean_of(viscosity[i], viscosity[i - t]);
     tie[i] = porosity[i] * (gas + excess * fabs(phase)) * rate;
-    force[i] = stiffness[i] = 0;
   }
+}
+
+/* The faces across one component's axis, as they are joined along another. */
+typedef struct {
+  const double *viscosity, *on_face;
+  const int *flags;
+  int joined, is_normal;
+  ptrdiff_t s;
+  double square;
+} joints;
+
+LH_INLINE joints joints_of(const lh_flow *flow, int component, int axis) {
+  return (joints){flow->cell_work[VISCOSITY],
+                  flow->cell_work[ON_FACE],
+                  flow->cut.flags,
+                  lh_face_flag(LH_FACE_SHEARS << axis, component),
+                  axis == component,
+                  flow->lattice.stride[axis],
+                  flow->lattice.per[axis] * flow->lattice.per[axis]};
+}
+
+/* To the face below. */
+LH_INLINE double link_at(joints j, ptrdiff_t i) {
+  double between =
+      lh_select(j.is_normal, j.viscosity[i - j.s], mean_of(j.on_face[i], j.on_face[i - j.s]));
+  return lh_select(j.flags[i] & j.joined, j.square * lh_max(between, 0), 0);
 }
 
 LH_VECTORISED static void find_links(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
-  const double *viscosity = p.flow->cell_work[VISCOSITY], *on_face = p.flow->cell_work[ON_FACE];
-  const int *flags = p.flow->cut.flags,
-            joined = lh_face_flag(LH_FACE_SHEARS << p.axis, p.component);
-  ptrdiff_t s = p.flow->lattice.stride[p.axis];
-  int is_normal = p.axis == p.component;
-  double square = p.flow->lattice.per[p.axis] * p.flow->lattice.per[p.axis];
+  joints j = joints_of(p.flow, p.component, p.axis);
   double *link = LH_ACROSS(p.flow, p.flow->face_work[LINK], p.axis);
 #pragma omp simd
-  for (ptrdiff_t i = first; i < end; i++) {
-    double between = lh_select(is_normal, viscosity[i - s], mean_of(on_face[i], on_face[i - s]));
-    link[i] = lh_select(flags[i] & joined, square * lh_max(between, 0), 0);
-  }
+  for (ptrdiff_t i = first; i < end; i++) link[i] = link_at(j, i);
 }
 
-LH_VECTORISED static void add_stress(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+LH_INLINE void add_stress(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
   double *const *work = p.flow->cell_work;
-  const double *link = LH_ACROSS(p.flow, p.flow->face_work[LINK], p.axis), *own = work[ON_FACE];
+  joints j = joints_of(p.flow, p.component, p.axis);
   const double *u = LH_ACROSS(p.flow, p.flow->face_work[EXPECTED], p.component);
   const double *v = LH_ACROSS(p.flow, p.flow->face_work[EXPECTED], p.axis), *tie = work[TIE];
-  const int *flags = p.flow->cut.flags, unknown = lh_face_flag(LH_FACE_FREE, p.component);
+  int unknown = lh_face_flag(LH_FACE_FREE, p.component);
   int inner = lh_face_flag(LH_FACE_INNER, p.component);
-  ptrdiff_t s = p.flow->lattice.stride[p.axis], t = p.flow->lattice.stride[p.component];
-  double *force = work[FORCE], *stiffness = work[STIFFNESS], per = p.flow->lattice.per[p.axis];
-  double turn = p.flow->lattice.per[p.component] / per;
+  ptrdiff_t s = j.s, t = p.flow->lattice.stride[p.component];
+  double *force = work[FORCE], *stiffness = work[STIFFNESS];
+  double turn = p.flow->lattice.per[p.component] / p.flow->lattice.per[p.axis];
 #pragma omp simd
   for (ptrdiff_t i = first; i < end; i++) {
-    double below = link[i], above = link[i + s], even = own[i] * per * per;
+    double below = link_at(j, i), above = link_at(j, i + s), even = j.on_face[i] * j.square;
     double rest = lh_select(above > 0, (above - even) * (v[i + s] - v[i + s - t]), 0) -
                   lh_select(below > 0, (below - even) * (v[i] - v[i - t]), 0);
     force[i] += lh_select(above > 0, above * (u[i + s] - u[i]), 0) -
                 lh_select(below > 0, below * (u[i] - u[i - s]), 0) +
-                lh_select(flags[i] & inner, turn * rest, 0);
-    stiffness[i] += lh_select(flags[i] & unknown, (below + above) / tie[i], 0);
+                lh_select(j.flags[i] & inner, turn * rest, 0);
+    stiffness[i] += lh_select(j.flags[i] & unknown, (below + above) / tie[i], 0);
+  }
+}
+
+/* In blocks, so that the axes after the first find their arrays in the cache. */
+LH_VECTORISED static void find_stress(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  for (; first < end; first += BLOCK) {
+    ptrdiff_t last = first + BLOCK < end ? first + BLOCK : end;
+    for (ptrdiff_t i = first; i < last; i++)
+      p.flow->cell_work[FORCE][i] = p.flow->cell_work[STIFFNESS][i] = 0;
+    for (p.axis = 0; p.axis < p.flow->lattice.dimension; p.axis++) add_stress(p, first, last);
   }
 }
 
@@ -120,15 +147,14 @@ LH_VECTORISED static void step_explicitly(lh_flow_pass p, ptrdiff_t first, ptrdi
 static lh_status diffuse_component(lh_flow_pass pass, lh_error *err) {
   lh_flow *flow = pass.flow;
   lh_flow_run(begin_faces, pass);
-  for (pass.axis = 0; pass.axis < flow->lattice.dimension; pass.axis++) {
-    lh_flow_run(find_links, pass);
-    lh_flow_run(add_stress, pass);
-  }
+  lh_flow_run(find_stress, pass);
   add_grips(flow, pass.state, pass.component);
   if (lh_largest(&flow->lattice, flow->cell_work[STIFFNESS]) <= most_explicit) {
     lh_flow_run(step_explicitly, pass);
     return LH_OK;
   }
+  for (pass.axis = 0; pass.axis < flow->lattice.dimension; pass.axis++)
+    lh_flow_run(find_links, pass);
   lh_poisson_problem problem = {flow->cut.flags,        lh_face_flag(LH_FACE_FREE, pass.component),
                                 flow->face_work[LINK],  flow->cell_work[TIE],
                                 flow->cell_work[FORCE], tolerance};

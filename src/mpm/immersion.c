@@ -16,7 +16,11 @@ lh_status lh_mpm_read_skeleton(lh_mpm *mpm, const lh_mpm_skeleton *out, lh_error
       out->grain_size[p] = given->grain_size;
     }
   }
-  return lh_mpm_rehearse(mpm, out, err);
+  LH_TRY(lh_mpm_rehearse(mpm, out, err));
+  LH_TRY(LH_RESIZE(mpm->fluid.velocity, state->store.count[LH_AT_NODE] * dimension, err));
+  lh_copy(mpm->fluid.velocity.at, out->velocity, mpm->fluid.velocity.count * sizeof(double));
+  mpm->fluid.read = mpm->model.revision;
+  return LH_OK;
 }
 
 lh_status lh_mpm_take_fluid(const lh_mpm *mpm, lh_mpm_state *state, lh_error *err) {
@@ -50,8 +54,12 @@ lh_status lh_mpm_velocity_change(const lh_mpm *mpm, double *values, lh_error *er
     return lh_fail(err, LH_BAD_INPUT, "there is no change of velocity; call solve(dt) first");
   const lh_mpm_state *before = lh_mpm_committed(mpm), *after = lh_mpm_trial(mpm);
   size_t dimension = (size_t)lh_mpm_dimension(mpm);
+  /* Of the velocity that the fluid was told. FLIP's own is rougher, and the mismatch would grow. */
+  bool is_of_grid = mpm->fluid.read == mpm->model.revision && lh_mpm_rows(after, LH_AT_IMMERSED);
+  const double *from = is_of_grid ? mpm->fluid.velocity.at : before->velocity;
+  const double *to = is_of_grid ? after->drift : after->velocity;
   for (size_t p = 0; p < before->store.count[LH_AT_NODE]; p++)
     for (size_t i = p * dimension; i < (p + 1) * dimension; i++)
-      values[i] = after->mass[p] > 0 ? after->velocity[i] - before->velocity[i] : 0;
+      values[i] = after->mass[p] > 0 ? to[i] - from[i] : 0;
   return LH_OK;
 }

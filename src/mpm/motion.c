@@ -27,6 +27,18 @@ static double part_kept(const lh_substep *step) {
   return 1 / (1 + (options->damping + fading) * step->dt);
 }
 
+/* A fluid holds its pressure over several substeps, which can feed a vibration of wet grains. So
+ * their velocity runs ahead by a part of its last change, like Newmark's with gamma above one half.
+ * That damps stiffness, and leaves steady flow alone. Returns the change of that lead. */
+LH_INLINE lh_quad lead(int dimension, lh_mpm_state *state, size_t p, lh_quad next, lh_quad mapped) {
+  /* With no more than this, the added mass makes up for the shorter stable substep. */
+  lh_quad ahead = (next - mapped) * lh_min(state->added_mass[p] / (2 * state->mass[p]), 0.2);
+  lh_quad change = ahead - lh_quad_load(dimension, state->lead + p * dimension, 0);
+  lh_quad_store(dimension, ahead, state->lead + p * dimension);
+  lh_quad_store(dimension, next + change, state->drift + p * dimension);
+  return change;
+}
+
 /* APIC keeps the gradient of the velocity instead. */
 LH_INLINE void move_points(int dimension, bool affine, const lh_substep *step, int block,
                            const lh_quad *mapped, const lh_quad *next, lh_share *share) {
@@ -34,6 +46,7 @@ LH_INLINE void move_points(int dimension, bool affine, const lh_substep *step, i
   const double dt = step->dt, kept = part_kept(step);
   double *place = step->state->place, *velocity = step->state->velocity;
   double *moments = step->state->affine, fastest = share->speed, noisiest = share->noise;
+  bool immersed = lh_mpm_rows(step->state, LH_AT_IMMERSED) > 0;
   lh_batch b;
   for (b.row = NULL; lh_mpm_next_batch(dimension, step, block, &b);) {
     if (affine) lh_batch_weigh_affine(dimension, &step->mpm->options.grid, false, &b);
@@ -44,7 +57,11 @@ LH_INLINE void move_points(int dimension, bool affine, const lh_substep *step, i
       if (!affine)
         noise =
             lh_quad_load(dimension, velocity + at, 0) - lh_gather(dimension, mapped, &b, l).value;
-      lh_quad_store(dimension, flow.value + kept * noise, velocity + at);
+      lh_quad own = flow.value + kept * noise;
+      if (immersed)
+        own += lead(dimension, step->state, (size_t)b.row[l], flow.value,
+                    lh_gather(dimension, mapped, &b, l).value);
+      lh_quad_store(dimension, own, velocity + at);
 #pragma GCC unroll 3
       for (int k = 0; k < dimension; k++) {
         double x = b.place[k][l] + dt * flow.value[k];

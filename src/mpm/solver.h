@@ -80,6 +80,8 @@ struct lh_mpm {
   struct {
     lh_doubles force, added_mass;
     unsigned long revision; /* of the committed state that they are for */
+    lh_doubles velocity;    /* that the skeleton gave */
+    unsigned long read;     /* the revision that it was of */
   } fluid;
   struct {
     double total, from, to; /* s; a total of 0 means that the solve is whole */

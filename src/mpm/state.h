@@ -15,47 +15,49 @@
 
 enum { LH_SIDE_NODES = 36 }; /* the most that a block has on one side */
 
-#define LH_MPM_FIELDS(X)                                                                        \
-  X(double, place, LH_AT_NODE, LH_VECTOR, "m", LH_STATE)                                        \
-  X(double, origin, LH_AT_NODE, LH_VECTOR, "m", LH_STATE)                                       \
-  X(double, velocity, LH_AT_NODE, LH_VECTOR, "m s-1", LH_STATE)                                 \
-  X(double, mass, LH_AT_NODE, 1, "kg", LH_STATE)                                                \
-  X(double, swell, LH_AT_NODE, 1, "1", LH_STATE) /* its volume over the first */                \
-  X(double, memory, LH_AT_MEMORY, 1, "1", LH_STATE)                                             \
-  X(double, affine, LH_AT_AFFINE, LH_VECTOR, "m2 s-1", LH_STATE) /* APIC's B */                 \
-  X(double, fluid_force, LH_AT_IMMERSED, LH_VECTOR, "N", LH_STATE)                              \
-  X(double, added_mass, LH_AT_IMMERSED, 1, "kg", LH_STATE)                                      \
-  X(int, part_addition, LH_AT_PART, 1, "1", LH_STATE)                                           \
-  X(int, part_end, LH_AT_PART, 1, "1", LH_STATE) /* the row after its last */                   \
-  X(int, part_memory, LH_AT_PART, 1, "1", LH_STATE)                                             \
-  X(int, face_point, LH_AT_FACE, 1, "1", LH_STATE)                                              \
-  X(int, face_load, LH_AT_FACE, 2, "1", LH_STATE) /* the load, and which of its values */       \
-  X(double, face_lever, LH_AT_FACE, 3, "m", LH_STATE)                                           \
-  X(double, face_area, LH_AT_FACE, 3, "m2", LH_STATE) /* outward */                             \
-  X(double, face_first_area, LH_AT_FACE, 1, "m2", LH_STATE)                                     \
-  X(int, touch_point, LH_AT_TOUCH, 1, "1", LH_STATE)                                            \
-  X(double, touch_normal, LH_AT_TOUCH, 3, "1", LH_STATE)                                        \
-  X(double, touch_spring, LH_AT_TOUCH, 3, "N", LH_STATE)                                        \
-  X(int, wall_rows, LH_AT_WALL, 1, "1", LH_STATE) /* 1 + its first, once it has moved */        \
-  X(int, wall_led, LH_AT_WALL, 1, "1", LH_STATE)  /* a bit for each quantity set */             \
-  X(double, wall_displacement, LH_AT_WALL_NODE, 3, "m", LH_STATE)                               \
-  X(double, wall_velocity, LH_AT_WALL_NODE, 3, "m s-1", LH_STATE)                               \
-  X(double, aimed_displacement, LH_AT_WALL_NODE, 3, "m", LH_STATE)                              \
-  X(double, aimed_velocity, LH_AT_WALL_NODE, 3, "m s-1", LH_STATE)                              \
-  X(int, pressed_node, LH_AT_PRESSED, 2, "1", LH_STATE) /* the wall, and its node */            \
-  X(double, pressed_force, LH_AT_PRESSED, 3, "N", LH_STATE)                                     \
-  X(int, grip_block, LH_AT_GRIP, 2, "1", LH_STATE) /* its key, and the side; in order */        \
-  X(int, grip, LH_AT_GRIP, 6, "1", LH_STATE)       /* two bits a node, for each line of them */ \
-  X(double, grip_gap, LH_AT_GRIP, LH_SIDE_NODES, "m", LH_STATE) /* how far each has left it */  \
-  X(double, side_force, LH_AT_MODEL, 18, "N", LH_STATE)                                         \
-  X(double, speed, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* of the fastest point */                \
-  X(double, sound, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* of the fastest wave */                 \
-  X(double, noise, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* the most beyond the mapped velocity */ \
-  X(double, substeps, LH_AT_MODEL, 1, "1", LH_STATE)                                            \
-  X(double, lost, LH_AT_MODEL, 1, "1", LH_STATE)                                                \
-  X(double, lost_mass, LH_AT_MODEL, 1, "kg", LH_STATE)                                          \
-  X(double, lost_since, LH_AT_MODEL, 1, "s", LH_STATE)                                          \
-  X(int, leaving, LH_AT_MODEL, 1, "1", LH_STATE) /* lost points that still have rows */         \
+#define LH_MPM_FIELDS(X)                                                                           \
+  X(double, place, LH_AT_NODE, LH_VECTOR, "m", LH_STATE)                                           \
+  X(double, origin, LH_AT_NODE, LH_VECTOR, "m", LH_STATE)                                          \
+  X(double, velocity, LH_AT_NODE, LH_VECTOR, "m s-1", LH_STATE)                                    \
+  X(double, mass, LH_AT_NODE, 1, "kg", LH_STATE)                                                   \
+  X(double, swell, LH_AT_NODE, 1, "1", LH_STATE) /* its volume over the first */                   \
+  X(double, memory, LH_AT_MEMORY, 1, "1", LH_STATE)                                                \
+  X(double, affine, LH_AT_AFFINE, LH_VECTOR, "m2 s-1", LH_STATE) /* APIC's B */                    \
+  X(double, fluid_force, LH_AT_IMMERSED, LH_VECTOR, "N", LH_STATE)                                 \
+  X(double, lead, LH_AT_IMMERSED, LH_VECTOR, "m s-1", LH_STATE) /* see motion.c */                 \
+  X(double, drift, LH_AT_IMMERSED, LH_VECTOR, "m s-1", 0) /* the grid's velocity, after a solve */ \
+  X(double, added_mass, LH_AT_IMMERSED, 1, "kg", LH_STATE)                                         \
+  X(int, part_addition, LH_AT_PART, 1, "1", LH_STATE)                                              \
+  X(int, part_end, LH_AT_PART, 1, "1", LH_STATE) /* the row after its last */                      \
+  X(int, part_memory, LH_AT_PART, 1, "1", LH_STATE)                                                \
+  X(int, face_point, LH_AT_FACE, 1, "1", LH_STATE)                                                 \
+  X(int, face_load, LH_AT_FACE, 2, "1", LH_STATE) /* the load, and which of its values */          \
+  X(double, face_lever, LH_AT_FACE, 3, "m", LH_STATE)                                              \
+  X(double, face_area, LH_AT_FACE, 3, "m2", LH_STATE) /* outward */                                \
+  X(double, face_first_area, LH_AT_FACE, 1, "m2", LH_STATE)                                        \
+  X(int, touch_point, LH_AT_TOUCH, 1, "1", LH_STATE)                                               \
+  X(double, touch_normal, LH_AT_TOUCH, 3, "1", LH_STATE)                                           \
+  X(double, touch_spring, LH_AT_TOUCH, 3, "N", LH_STATE)                                           \
+  X(int, wall_rows, LH_AT_WALL, 1, "1", LH_STATE) /* 1 + its first, once it has moved */           \
+  X(int, wall_led, LH_AT_WALL, 1, "1", LH_STATE)  /* a bit for each quantity set */                \
+  X(double, wall_displacement, LH_AT_WALL_NODE, 3, "m", LH_STATE)                                  \
+  X(double, wall_velocity, LH_AT_WALL_NODE, 3, "m s-1", LH_STATE)                                  \
+  X(double, aimed_displacement, LH_AT_WALL_NODE, 3, "m", LH_STATE)                                 \
+  X(double, aimed_velocity, LH_AT_WALL_NODE, 3, "m s-1", LH_STATE)                                 \
+  X(int, pressed_node, LH_AT_PRESSED, 2, "1", LH_STATE) /* the wall, and its node */               \
+  X(double, pressed_force, LH_AT_PRESSED, 3, "N", LH_STATE)                                        \
+  X(int, grip_block, LH_AT_GRIP, 2, "1", LH_STATE) /* its key, and the side; in order */           \
+  X(int, grip, LH_AT_GRIP, 6, "1", LH_STATE)       /* two bits a node, for each line of them */    \
+  X(double, grip_gap, LH_AT_GRIP, LH_SIDE_NODES, "m", LH_STATE) /* how far each has left it */     \
+  X(double, side_force, LH_AT_MODEL, 18, "N", LH_STATE)                                            \
+  X(double, speed, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* of the fastest point */                   \
+  X(double, sound, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* of the fastest wave */                    \
+  X(double, noise, LH_AT_MODEL, 1, "m s-1", LH_STATE) /* the most beyond the mapped velocity */    \
+  X(double, substeps, LH_AT_MODEL, 1, "1", LH_STATE)                                               \
+  X(double, lost, LH_AT_MODEL, 1, "1", LH_STATE)                                                   \
+  X(double, lost_mass, LH_AT_MODEL, 1, "kg", LH_STATE)                                             \
+  X(double, lost_since, LH_AT_MODEL, 1, "s", LH_STATE)                                             \
+  X(int, leaving, LH_AT_MODEL, 1, "1", LH_STATE) /* lost points that still have rows */            \
   X(int, news, LH_AT_MODEL, 1, "1", LH_STATE)
 
 /* What the user has given since the last substep. */

@@ -10,6 +10,7 @@ local coupling = {
   iqn_ils = require "lahar.coupling.iqn_ils",
   iqn_mvj = require "lahar.coupling.iqn_mvj",
   jacobi = require "lahar.coupling.jacobi",
+  mixture = require "lahar.coupling.mixture",
   piston = require "lahar.coupling.piston",
   robin_neumann = require "lahar.coupling.robin_neumann",
   scheme = require "lahar.coupling.define",

@@ -28,6 +28,7 @@ local admission = schema.define("flow:admit", "takes in grains for the next step
 local drag = schema.define("flow:set_drag", "gives each admitted grain its drag", {
   ratio = column("N s/m", "the drag over the slip"),
   slope = column("N s/m", "the drag's derivative by the slip; by default the ratio", true),
+  wetting = column("J", "the surface energy that wetting the grain sets free; by default none", true),
 })
 
 ---@class lahar.Flow
@@ -72,12 +73,12 @@ function methods:seat_again()
   self:report(core.flow.seat(self.handle))
 end
 
----@param options { ratio: lahar.Array, slope?: lahar.Array } N s/m, a row a grain
+---@param options { ratio: lahar.Array, slope?: lahar.Array, wetting?: lahar.Array } a row a grain
 function methods:set_drag(options)
   options = drag:check(options)
   local handle = require_stage(self, "set_drag", "admitted", "admit")
   self:discard()
-  core.flow.set_drag(handle, options.ratio, options.slope or options.ratio)
+  core.flow.set_drag(handle, options.ratio, options.slope or options.ratio, options.wetting)
   self.grain_stage.dragged = true
 end
 

@@ -40,6 +40,7 @@ local gauge = schema.define("flow:surface_height", "the highest point of the liq
 
 ---@class lahar.Flow: lahar.Solver
 ---@field gravity lahar.Vector m/s^2
+---@field surface_tension number N/m
 ---@field started boolean whether it has been stepped, written to or restored
 ---@field private options lahar.FlowOptions
 ---@field private wall_list lahar.Wall[]
@@ -259,6 +260,7 @@ function flow.new(options)
   local handle = core.flow.new(options, grid, options.scheme, table.unpack(sides.kinds(options)))
   return setmetatable({
     name = model.name("flow", options.name), options = options, gravity = options.gravity, handle = handle,
+    surface_tension = options.surface_tension,
     wall_list = {}, shapes = {}, feed = sides.feeder(handle, options), filled = false, started = false,
   }, Flow)
 end

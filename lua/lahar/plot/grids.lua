@@ -56,19 +56,19 @@ end
 local function add_parts(parts, part, fields, shown)
   local mesh, open = part.mesh, 1 - fields.wall_fraction
   local clearance = core.at_nodes(mesh, open, 0 * open + 1) - 0.5
-  local function clip(share, ...)
-    return core.clip_grid(mesh, core.at_nodes(mesh, share, open) - 0.5, clearance, ...)
+  local function clip(share, ...) -- a little into the ground, which hides the edge
+    return core.clip_grid(mesh, core.at_nodes(mesh, share, open) - 0.5, clearance + 0.49, ...)
   end
   local is_plane, has_bodies = mesh:dimension() == 2, fields.porous_fraction:max() > 0.5
-  if is_plane and clearance:min() < 0 then
-    table.insert(parts, plain(core.clip_grid(mesh, -clearance, -clearance), GROUND, false))
-    parts[#parts].is_backdrop = true
-  end
   if has_bodies then
     table.insert(parts, plain(clip(fields.porous_fraction), ROCK, not is_plane))
     parts[#parts].is_smooth = true
   end
   table.insert(parts, liquid(part, fields, clip, open, shown))
+  if is_plane and clearance:min() < 0 then
+    table.insert(parts, plain(core.clip_grid(mesh, -clearance, -clearance), GROUND, false))
+    parts[#parts].is_backdrop = true
+  end
   parts[#parts + 1] = is_plane and has_bodies and stones(fields) or nil
 end
 

@@ -1,0 +1,52 @@
+-- The drag between grains and a fluid, as K in  force per volume = K (fluid's velocity - grains').
+local formula = require "lahar.trace.formula"
+local linalg = require "lahar.linalg"
+local lmath = require "lahar.math"
+
+local drag = {}
+
+-- Porosities between which a packed bed becomes a suspension.
+local PACKED, DILUTE = 0.7, 0.9
+
+---@alias lahar.DragLaw fun(porosity, slip, grain_size, density, viscosity): number
+
+---Ergun's law in a packed bed. In a suspension, that of one sphere (Clift and Gauvin 1971), hindered by the others
+---(Wen and Yu 1966).
+---@type lahar.DragLaw
+local function standard(porosity, slip, grain_size, density, viscosity)
+  local solid, inertial = 1 - porosity, density * slip / grain_size
+  local viscous = viscosity / grain_size ^ 2
+  local packed = solid * (150 * viscous * solid / porosity + 1.75 * inertial)
+  local reynolds = lmath.max(porosity * inertial / (viscous + 1e-12 * inertial + 1e-300), 1e-12)
+  local sphere = 18 * (viscous + 1e-12 * inertial) * (1 + 0.15 * reynolds ^ 0.687)
+    + 0.315 * porosity * inertial / (1 + 42500 * reynolds ^ -1.16)
+  local part = lmath.min(lmath.max((porosity - PACKED) / (DILUTE - PACKED), 0), 1)
+  part = part * part * (3 - 2 * part)
+  return (1 - part) * packed + part * solid * sphere * porosity ^ -1.65
+end
+
+local function side_by_side(first, ...)
+  local rows = linalg.transpose(first)
+  for _, column in ipairs { ... } do rows = rows:stack(linalg.transpose(column)) end
+  return linalg.transpose(rows)
+end
+
+---@param law? lahar.DragLaw
+---@param pointwise boolean
+---@return fun(skeleton: table, about: lahar.Surroundings): table each_grain the options of `flow:set_drag`
+function drag.new(law, pointwise)
+  law = law or standard
+  local compiled = formula.new {
+    outputs = function(...) return { formula.number_from("coupling.mixture: drag", law, ...) } end,
+    typical = { 0.4, 0.1, 1e-3, 1000, 1e-3 }, pointwise = pointwise, where = formula.place_of(law),
+  }
+  return function(skeleton, about)
+    local results = compiled:run(
+      side_by_side(about.porosity, about.slip, skeleton.grain_size, about.density, about.viscosity))
+    local bulk = skeleton.volume / (1 - about.porosity)
+    local value, by_slip = results:column(1), results:column(3)
+    return { ratio = bulk * value, slope = bulk * (value + about.slip * by_slip) }
+  end
+end
+
+return drag

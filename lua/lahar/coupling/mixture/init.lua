@@ -1,0 +1,209 @@
+-- lahar.coupling.mixture: grains in a fluid, joined by porosity, drag and pressure. It makes only public calls.
+local Group = require "lahar.coupling.group"
+local drag = require "lahar.coupling.mixture.drag"
+local errors = require "lahar.errors"
+local linalg = require "lahar.linalg"
+local model = require "lahar.model"
+local new_array = require "lahar.array"
+local schema = require "lahar.schema"
+local walls = require "lahar.coupling.mixture.walls"
+
+local accepted = schema.define("coupling.mixture", "grains that move through a fluid", {
+  grains = { type = "table", help = "an mpm model whose points have a porosity and a grain_size" },
+  fluid = { type = "table", help = "a flow on the same grid" },
+  drag = { type = "function", optional = true, unit = "kg/(m^3 s)",
+    help = "function(porosity, slip, grain_size, density, viscosity): the force per volume over the slip" },
+  pointwise = { type = "boolean", default = false, help = "call the drag at every grain, rather than trace it" },
+  contact_angle = { type = "number", unit = "degrees", min = 0, max = 180, optional = true,
+    help = "of the liquid on the grains, for capillary suction; by default there is none" },
+  substeps = { type = "integer", min = 1, default = 6, help = "the most steps of the grains in one of the fluid" },
+  name = { type = "string", optional = true, help = "names its errors" },
+})
+
+---@class lahar.MixtureOptions
+---@field grains lahar.Model
+---@field fluid lahar.Flow
+---@field drag? lahar.DragLaw
+---@field pointwise? boolean
+---@field contact_angle? number
+---@field substeps? integer
+---@field name? string
+
+---@class lahar.Mixture: lahar.Group
+---@field grains lahar.Model
+---@field fluid lahar.Flow
+---@field private substeps integer
+---@field private adhesion? number the energy that wetting sets free (J/m^2)
+---@field private drag_on function
+---@field private known_walls table<string, lahar.MixtureWall>
+---@field private has_begun boolean
+---@field private passes integer the fluid's steps in the last solve
+---@field private pending? { time: number, state?: table } of a solve; `state` undoes the steps that it has committed
+local Mixture = errors.class(setmetatable({ kind = "mixture", __name = "lahar.mixture" }, { __index = Group }))
+
+-- One step of the fluid, and as many of the grains as they need.
+local function take_step(self, dt)
+  local grains, fluid = self.grains, self.fluid
+  local skeleton = grains:skeleton()
+  local coefficients = self.drag_on(skeleton, fluid:admit(skeleton))
+  coefficients.wetting = self.adhesion and 6 * self.adhesion * skeleton.volume / skeleton.grain_size
+  fluid:set_drag(coefficients)
+  fluid:solve(dt)
+  grains:immerse(fluid:grain_loads())
+  grains:solve(dt)
+  fluid:react(grains:velocity_change())
+end
+
+-- The grains displace the fill, and are buoyed up by it. Either part may be set up further until the first step.
+local function seat(self)
+  if self.has_begun or self.fluid.started then return end
+  local skeleton = self.grains:skeleton()
+  skeleton.at_start = true
+  local displaced = skeleton.volume * self.fluid:admit(skeleton).density
+  if self.grains:time() > 0 then return end
+  self.grains:immerse { force = linalg.multiply(-displaced, new_array { self.fluid.gravity }), at_start = true }
+end
+
+local function longest_step(self)
+  return math.min(self.fluid:stable_dt(), self.substeps * self.grains:stable_dt())
+end
+
+local function committed_state(self)
+  return { kind = self.kind, self.grains:save(), self.fluid:save() }
+end
+
+local function take_steps(self, dt)
+  local done = 0
+  self.passes = 0
+  repeat
+    local rest = dt - done
+    local count = math.max(1, math.ceil(rest / longest_step(self) - 1e-6))
+    if count > 1 then self.pending.state = self.pending.state or committed_state(self) end
+    walls.aim(self.known_walls, 1 / count)
+    take_step(self, rest / count)
+    done, self.passes = done + rest / count, self.passes + 1
+    walls.note_forces(self.known_walls, rest / count / done)
+    for _, part in ipairs(count > 1 and self.members or {}) do part:commit() end
+  until count == 1
+end
+
+---Drops the trial state of both parts.
+function Mixture:discard()
+  local state = self.pending and self.pending.state
+  self.pending = nil
+  for i, part in ipairs(self.members) do
+    if state then part:restore(state[i]) else part:discard() end
+  end
+end
+
+---Computes a trial state `dt` after the committed one, in steps no longer than `stable_dt()`.
+---@param dt number s
+function Mixture:solve(dt)
+  schema.value(dt, model.step_length, "dt")
+  self:discard()
+  seat(self)
+  self.has_begun, self.pending = true, { time = self:time() }
+  self.pending.stable_dt = longest_step(self)
+  local ok, failure = xpcall(take_steps, errors.locate, self, dt)
+  if ok then return end
+  self:discard()
+  error(failure, 0)
+end
+
+local function forget_targets(self)
+  for _, wall in pairs(self.known_walls) do wall.targets = {} end
+end
+
+---Accepts the trial state of both parts.
+function Mixture:commit()
+  if not self.pending then errors.raise("mixture '%s': there is no step to commit; call solve(dt) first", self.name) end
+  self.pending = nil
+  for _, part in ipairs(self.members) do part:commit() end
+  forget_targets(self)
+end
+
+---@return number time of the committed state (s)
+function Mixture:time()
+  return self.pending and self.pending.time or self.fluid:time()
+end
+
+---@return number dt the longest step of the fluid (s)
+function Mixture:stable_dt()
+  if self.pending then return self.pending.stable_dt end
+  seat(self)
+  return longest_step(self)
+end
+
+---@return table state of both parts
+function Mixture:save()
+  seat(self)
+  return self.pending and self.pending.state or committed_state(self)
+end
+
+---@param state table from `save`
+function Mixture:restore(state)
+  if type(state) ~= "table" or state.kind ~= self.kind then
+    errors.raise("mixture '%s': this state was saved by another kind of model", self.name)
+  end
+  self:discard()
+  for i, part in ipairs(self.members) do part:restore(state[i]) end
+  forget_targets(self)
+  for _, wall in pairs(self.known_walls) do wall.force = nil end
+end
+
+---@param name string
+---@param values lahar.Array
+function Mixture:set_field(name, values)
+  self:discard()
+  Group.set_field(self, name, values)
+end
+
+---The totals of the grains and the liquid. `iterations` counts the fluid's steps in the last solve.
+---@return lahar.Stats
+function Mixture:stats()
+  local stats = Group.stats(self)
+  stats.iterations = self.passes
+  return stats
+end
+
+---A wall of either part, or of both if they have one of that name. "part.name" chooses the part.
+---@param name string
+---@return lahar.Interface
+function Mixture:interface(name)
+  return walls.interface(self, self.known_walls, schema.value(name, { type = "string" }, "a wall's name"))
+end
+
+local function check_parts(grains, fluid)
+  model.require_methods("coupling.mixture: the model of the grains", grains, "skeleton", "immerse", "velocity_change")
+  model.require_methods("coupling.mixture: the fluid", fluid, "admit", "set_drag", "grain_loads", "react")
+  local own, other = model.call_if_present(grains, "grid"), model.call_if_present(fluid, "grid")
+  if own and other and own ~= other then
+    errors.raise("coupling.mixture: the grains and the fluid must be on the same grid, but theirs have %s, and %s",
+      tostring(own), tostring(other))
+  end
+  local gravity = new_array(fluid.gravity)
+  local apart = grains.gravity and new_array(grains.gravity) - gravity or gravity
+  if apart:norm() > 1e-9 * gravity:norm() then
+    errors.raise "coupling.mixture: the grains and the fluid must have the same gravity; give it to both"
+  end
+end
+
+---@param options lahar.MixtureOptions
+---@return lahar.Mixture
+return function(options)
+  options = accepted:check(options)
+  check_parts(options.grains, options.fluid)
+  if options.pointwise and not options.drag then errors.raise "coupling.mixture: pointwise needs a drag function" end
+  local tension = options.fluid.surface_tension or 0
+  if options.contact_angle and tension == 0 then
+    errors.raise "coupling.mixture: a contact_angle needs a fluid with a surface_tension"
+  end
+  local self = setmetatable({
+    name = model.name("mixture", options.name), grains = options.grains, fluid = options.fluid,
+    members = { options.grains, options.fluid }, substeps = options.substeps, known_walls = {}, passes = 0,
+    drag_on = drag.new(options.drag, options.pointwise), has_begun = false,
+    adhesion = options.contact_angle and tension * math.cos(math.rad(options.contact_angle)),
+  }, Mixture)
+  seat(self)
+  return self
+end

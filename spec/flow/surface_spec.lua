@@ -30,6 +30,12 @@ describe("still water on a grid", function()
     end)
   end
 
+  it("stays still on a beach when its surface passes through the cells' centres", function()
+    local flow = flows.tank({ 0.8, 0.2 }, 0.02, 0.07)
+    flow:add_wall { plane = { point = { 0.2, 0 }, normal = { -1, 5 } } }:step(0.5)
+    assert.near(0, flows.top_speed(flow), 1e-8)
+  end)
+
   it("stays still on a terrain in 3D, and has the volume above it", function()
     local flow = flows.tank({ 1, 0.6, 0.5 }, 0.04, 0.33)
     local sheet = lahar.mesh.box { min = { 0, 0, 0 }, max = { 1, 0.6, 0 }, cells = { 20, 12, 0 }, element = "quad4" }

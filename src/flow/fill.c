@@ -122,7 +122,8 @@ static double depth_of(const filling *f, const lh_walk *w) {
   double depth = lh_inner3(lh_sub3(centre, near.place), near.inward);
   bool is_beside = f->distance[w->i] - depth * depth < 1;
   if (sign == 0 || is_beside) return depth;
-  bool goes_on = depth * sign > 0 && may_be_wet(f, lh_along3(centre, 0.3 - depth, near.inward));
+  /* A centre on the surface itself has its witness's sign, which may not be its depth's. */
+  bool goes_on = depth * sign > -1e-3 && may_be_wet(f, lh_along3(centre, 0.3 - depth, near.inward));
   return goes_on ? depth : sign * sqrt(f->distance[w->i]);
 }
 

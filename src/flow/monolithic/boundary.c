@@ -27,10 +27,10 @@ static void blend_on_bare_part(const lh_monolithic *m, int side, const lh_walk *
   int d = m->splines.dimension, found = 0;
   double sum[LH_MOST_POINTS] = {0};
   for (int s = 0; s < (d == 2 ? SAMPLES : SAMPLES * SAMPLES); s++) {
-    const int index[] = {0, s % SAMPLES, s / SAMPLES};
+    const int row = s / SAMPLES;
     double within[3] = {0};
     for (int j = 0; j < d; j++)
-      within[(side / 2 + j) % d] = j ? (index[j] + 0.5) / SAMPLES : side % 2;
+      within[(side / 2 + j) % d] = j ? ((j == 1 ? s % SAMPLES : row) + 0.5) / SAMPLES : side % 2;
     if (lh_flow_level(m->flow, cell->i, within) <= 0) continue;
     lh_blend_at(&m->splines, cell->at, within, blend);
     for (int n = 0; n < blend->count; n++) sum[n] += blend->weight[n];

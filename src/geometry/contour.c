@@ -150,8 +150,8 @@ lh_status lh_shape_surface(const lh_shape *shape, double spacing, lh_mesh *mesh,
   lh_status status = lh_shape_facets(shape, &t.corners, err);
   if (status == LH_OK && t.corners.count == 0) status = trace(&t, spacing, err);
   if (status == LH_OK && t.corners.count == 0)
-    status =
-        lh_fail(err, LH_BAD_INPUT, "the shape is empty, or too thin for a spacing of %g m", spacing);
+    status = lh_fail(err, LH_BAD_INPUT, "the shape is empty, or too thin for a spacing of %g m",
+                     spacing);
   if (status == LH_OK) status = weld(&t, mesh, err);
   LH_FREE(t.inside.at, t.corners.at, t.number.at);
   return status;

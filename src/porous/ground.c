@@ -220,10 +220,11 @@ lh_status lh_ground_facets(const lh_ground *g, const lh_group *group, lh_ints *f
 }
 
 void lh_ground_centre(const lh_ground *g, const lh_porous_cell *cell, double x[3]) {
-  x[0] = x[1] = x[2] = 0;
-  for (int a = 0; a < cell->shape->corners; a++)
-    for (int k = 0; k < g->dimension; k++)
+  for (int k = 0; k < 3; k++) {
+    x[k] = 0;
+    for (int a = 0; k < g->dimension && a < cell->shape->corners; a++)
       x[k] += lh_ground_point(g, cell->node[a])[k] / cell->shape->corners;
+  }
 }
 
 void lh_ground_facet(const lh_ground *g, const lh_porous_facet *facet, lh_cell *shape) {

@@ -90,7 +90,7 @@ static void add_stretching(const site *s, const lh_flow_points *points, lh_matri
             lh_along3(lh_scale3(lh_inner3(own, ky), other), -lh_inner3(other, ky), own);
         change = lh_along3(change, -lh_inner3(kg, other), y);
         const double by[3] = {change.x, change.y, change.z};
-        for (int k = 0; k < s->dim; k++) row[k * s->nodes + c] += weight * by[k];
+        for (int k = 0; k < 3 && k < s->dim; k++) row[k * s->nodes + c] += weight * by[k];
       }
     }
 }

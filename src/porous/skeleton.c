@@ -147,7 +147,7 @@ static double constrained_modulus(const work *w, int dim) {
 }
 
 LH_INLINE double add_drag(work *w, nodal u, bool tangent, const int dim) {
-  nodal moved;
+  nodal moved = {{0}};
   gather(w, w->porous->step.anchor, moved, dim);
   for (int k = 0; k < dim; k++)
     for (int a = 0; a < w->nodes; a++) moved[k][a] = u[k][a] - moved[k][a];
@@ -225,21 +225,21 @@ LH_INLINE void add_coupling(const work *w, int q, lh_cell_system *local, couplin
                             const int dim) {
   const point *at = &w->at[q];
   const lh_porous_shape *shape = w->cell->shape;
-  int n = w->nodes;
+  int count = 0;
   bool bonds = feels_suction(w);
   double spread[3 * LH_MAX_NODES], weight[3 * LH_MAX_NODES], bond[3 * LH_MAX_NODES];
   for (int i = 0; i < dim; i++)
-    for (int a = 0; a < n; a++) {
-      spread[i * n + a] = bond[i * n + a] = 0;
-      for (int j = 0; j < dim; j++) spread[i * n + a] += at->cofactor.at[i][j] * at->slope[j][a];
+    for (int a = 0; a < w->nodes; a++, count++) {
+      spread[count] = bond[count] = 0;
+      for (int j = 0; j < dim; j++) spread[count] += at->cofactor.at[i][j] * at->slope[j][a];
       for (int j = 0; bonds && j < dim; j++)
-        bond[i * n + a] += w->by_bonding[q].at[i][j] * at->slope[j][a];
-      weight[i * n + a] = voids_at(w, at) * at->pull[i] * shape->full[q].value[a];
+        bond[count] += w->by_bonding[q].at[i][j] * at->slope[j][a];
+      weight[count] = voids_at(w, at) * at->pull[i] * shape->full[q].value[a];
     }
   for (int b = 0; b < w->corners; b++) {
     double share = at->volume * shape->linear[q].value[b];
 #pragma omp simd
-    for (int m = 0; m < dim * n; m++) {
+    for (int m = 0; m < count; m++) {
       local->swelling[b][m] += share * spread[m];
       to->by_density[b][m] -= share * weight[m];
       to->by_bonding[b][m] += share * bond[m];
@@ -289,7 +289,7 @@ LH_INLINE lh_status add_cell(work *w, size_t index, lh_cell_system *local, lh_er
                              const int dim) {
   const lh_porous *p = w->porous;
   const lh_step *step = &p->step;
-  nodal u;
+  nodal u = {{0}};
   gather(w, step->after->unknown, u, dim);
   for (int q = 0; q < w->count; q++) {
     place_point(w, q, u, dim);

@@ -209,9 +209,9 @@ typedef struct {
 } lh_cell_system;
 
 /* skeleton.c: the balance of momentum, and the volumes of the cell's pores. */
-lh_status lh_porous_add_skeleton(lh_porous *p, size_t cell, lh_cell_system *local, lh_error *err);
+lh_status lh_porous_add_skeleton(lh_porous *p, size_t index, lh_cell_system *local, lh_error *err);
 /* seepage.c: how a cell's shape acts on the fluids; then their balances at every corner. */
-lh_status lh_porous_add_shape(lh_porous *p, size_t cell, lh_cell_system *local, lh_error *err);
+lh_status lh_porous_add_shape(lh_porous *p, size_t index, lh_cell_system *local, lh_error *err);
 void lh_porous_add_balances(lh_porous *p, bool tangent);
 /* Each cell's mean Darcy velocity, from the last evaluation. */
 void lh_porous_find_fluxes(lh_porous *p);
@@ -281,11 +281,11 @@ lh_status lh_porous_fill_pores(lh_porous *p, lh_porous_state *state, lh_error *e
 /* totals.c */
 void lh_porous_book_step(lh_porous *p);
 void lh_porous_masses(const lh_porous *p, const lh_porous_state *state, double mass[LH_ACCOUNTS]);
-void lh_porous_stats(lh_model *model, const lh_store *state, lh_stats *stats);
+void lh_porous_stats(lh_model *model, const lh_store *store, lh_stats *stats);
 /* fields.c */
-lh_status lh_porous_derive(lh_model *model, lh_store *state, const lh_field *field, lh_error *err);
+lh_status lh_porous_derive(lh_model *model, lh_store *store, const lh_field *field, lh_error *err);
 lh_status lh_porous_written(lh_model *model, const lh_field *field, lh_error *err);
-lh_status lh_porous_sample(lh_model *model, const lh_store *state, const lh_field *field,
+lh_status lh_porous_sample(lh_model *model, const lh_store *store, const lh_field *field,
                            const double *point, double *value, bool *found, lh_error *err);
 /* porous.c: call after a change of the set-up. */
 void lh_porous_touch(lh_porous *p);

@@ -41,7 +41,7 @@ static push pressure_on(const face *f, const lh_surface_load *load, int q) {
 static void add_entry(const face *f, int node, lh_vec3 by_axis, int column) {
   const lh_porous_system *s = &f->porous->system;
   const double value[3] = {by_axis.x, by_axis.y, by_axis.z};
-  for (int i = 0; i < f->dim; i++)
+  for (int i = 0; i < 3 && i < f->dim; i++)
     s->matrix.value.at[lh_sparse_slot(&s->matrix, s->equation.at[f->dim * node + i], column)] +=
         value[i];
 }
@@ -92,7 +92,7 @@ static void add_facet(lh_porous *p, size_t index, bool tangent) {
         lh_along3(lh_scale3(area, lh_load3(load->traction, 3)), -pressure.value, normal);
     const double along[3] = {force.x, force.y, force.z};
     for (int a = 0; a < f.nodes; a++)
-      for (int k = 0; k < f.dim; k++)
+      for (int k = 0; k < 3 && k < f.dim; k++)
         p->residual.at[p->system.equation.at[f.dim * facet->node[a] + k]] -=
             rule->weight[q] * rule->full[q].value[a] * along[k];
     if (tangent && pressure.value != 0) add_stiffness(&f, q, pressure, normal);

@@ -23,6 +23,7 @@ static lh_status list_cliques(const lh_porous_system *s, lh_ints *start, lh_ints
                               lh_error *err) {
   const lh_ground *g = s->ground;
   LH_TRY(LH_PUSH(*start, 0, err));
+  LH_TRY(LH_RESERVE(*equations, LH_MOST_UNKNOWNS, err));
   for (size_t c = 0; c < g->cells.count; c++) {
     LH_TRY(LH_RESERVE(*equations, equations->count + LH_MOST_UNKNOWNS, err));
     equations->count +=

@@ -115,7 +115,7 @@ void lh_porous_stats(lh_model *model, const lh_store *store, lh_stats *stats) {
   lh_porous_masses(p, state, mass);
   stats->count = g->given->nodes;
   stats->mass = mass[LH_WATER] + mass[LH_SOIL_ACCOUNT] + mass[LH_FINES_ACCOUNT];
-  lh_box box = lh_box_empty(g->dimension);
+  lh_box box = lh_box_empty(3);
   for (size_t c = 0; c < g->cells.count; c++) {
     const lh_porous_cell *cell = &g->cells.at[c];
     stats->volume += cell->volume * (1 + state->dilation[c]);
@@ -124,7 +124,7 @@ void lh_porous_stats(lh_model *model, const lh_store *store, lh_stats *stats) {
     for (int a = 0; a < cell->shape->nodes; a++) {
       lh_vec3 x = lh_add3(lh_load3(lh_ground_point(g, cell->node[a]), g->dimension),
                           motion_of(p, state->unknown, cell->node[a]));
-      lh_box_add_point(&box, g->dimension, (double[3]){x.x, x.y, x.z});
+      lh_box_add_point(&box, 3, (double[3]){x.x, x.y, x.z});
     }
   }
   for (int corner = 0; corner < (int)g->node_of.count; corner++) {
@@ -132,7 +132,7 @@ void lh_porous_stats(lh_model *model, const lh_store *store, lh_stats *stats) {
     add_lump(p, state, g->node_of.at[corner],
              water * (lh_porous_liquid(p, state, corner) - fines[0]) + fines[1], stats);
   }
-  for (int k = 0; k < g->dimension; k++) {
+  for (int k = 0; k < 3 && k < g->dimension; k++) {
     stats->centre[k] = lh_ground_point(g, 0)[k] + stats->centre[k] / stats->mass;
     stats->min[k] = box.min[k], stats->max[k] = box.max[k];
   }

@@ -138,6 +138,20 @@ for dimension = 2, 3 do
   end)
 end
 
+it("a solid sinks on to another, and a light one leaves a rough floor #slow", function()
+  local box = require "spec.support.water".box
+  local model = layers.new {
+    spacing = 0.02, walls = { { { 0, 1 }, { 0, 0 }, { 0.7, 0 }, { 0.7, 1 } } },
+    { box(0, 0, 0.7, 0.35), layers.fluid(1000) }, { box(0.05, 0, 0.35, 0.08), elastic(1e8) },
+    { box(0.12, 0.14, 0.28, 0.22), elastic(1e7, 2500) },
+  }
+  model:add { shape = box(0.45, 0, 0.61, 0.08), material = elastic(1e7, 400), friction = 0.5 }
+  model:step(0.005, 100)
+  assert.near(0.08, model:follow { 0.2, 0.14 }[2], 1e-4)
+  model:step(0.005, 200)
+  assert.is_true(model:follow { 0.53, 0 }[2] > 0.1)
+end)
+
 it("refuses a friction for a fluid", function()
   assert.error_matches(function()
     lahar.pfem.new { spacing = 0.1 }:add {

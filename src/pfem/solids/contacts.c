@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* In spacings: the widest gap of an element. In steps: how far ahead a node is followed. */
-static const double REACH = 1, FORESIGHT = 2.5;
+static const double REACH = 1.4, FORESIGHT = 2.5;
 /* In spacings: how far a node is led clear of a wall's edge, and the overlap that solids keep. */
 static const double CLEARANCE = 1e-4, SLACK = 1e-3;
 static const double RECOVERY = 0.1; /* the part of any more overlap that a step undoes */

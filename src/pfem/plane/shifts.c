@@ -45,7 +45,7 @@ static lh_status find_shifts(lh_upkeep *u, lh_pfem_state *state, lh_error *err) 
   u->key.count = 0;
   for (int corner = 0; corner < 3 * lh_cell_count(state); corner++) {
     rim edge = rim_at(u, state, corner);
-    if (edge.weight == 0) continue;
+    if (!edge.piece) continue;
     LH_TRY(LH_PUSH(u->key, corner, err));
     for (int end = 0; end < 2; end++) {
       double length = lh_length(gain_of(u, state, edge, end));
@@ -58,7 +58,7 @@ static lh_status find_shifts(lh_upkeep *u, lh_pfem_state *state, lh_error *err) 
     rim edge = rim_at(u, state, u->key.at[k]);
     for (int end = 0; end < 2; end++) {
       int node = edge.node[end];
-      if (edge.weight > 0 && u->area.at[node] > 0)
+      if (edge.piece && u->area.at[node] > 0)
         u->points.at[node] = lh_along(u->points.at[node], edge.piece->shift / u->area.at[node],
                                       gain_of(u, state, edge, end));
     }

@@ -1,6 +1,5 @@
 -- Tables of separated values, as programs and spreadsheets save them.
 local errors = require "lahar.errors"
-local lfs = require "lfs"
 local lines_of = require "lahar.lines"
 local text = require "lahar.output.text"
 
@@ -62,7 +61,7 @@ end
 ---@field line integer the number of the one last read
 ---@field separator? string set it once the header is known
 ---@field mark? string the decimal mark of the numbers so far
----@field private doubtful? table the first number whose mark could group thousands, until another settles it
+---@field doubtful? table the first number whose mark could group thousands, until another settles it
 local Reader = {}
 Reader.__index = Reader
 csv.Reader = Reader
@@ -140,10 +139,7 @@ end
 ---@param most_bytes? integer
 ---@return lahar.CsvReader
 function csv.open(path, most_bytes)
-  if most_bytes and (lfs.attributes(path, "size") or 0) > most_bytes then
-    errors.raise("'%s' is larger than the %d MB that such a table may be", path, most_bytes // 1000000)
-  end
-  return setmetatable({ path = path, count = 0, lines = lines_of(path) }, Reader)
+  return setmetatable({ path = path, count = 0, lines = lines_of(path, most_bytes) }, Reader)
 end
 
 return csv

@@ -1,10 +1,9 @@
 -- The text of `lahar help`, from the option schemas.
 local errors = require "lahar.errors"
+local manual = require("lahar.installation").manual
 local schema = require "lahar.schema"
 
 local help = {}
-
-local MANUAL = debug.getinfo(1, "S").source:match "^@(.-)lua/lahar/help%.lua$" or ""
 
 -- Topics without options, and the page of the manual that has them.
 local pages = { array = "arrays", linalg = "arrays", math = "custom_laws", output = "output" }
@@ -75,14 +74,14 @@ local function suggestion(topic, names)
   local nearest = topic:find "[.:]" and errors.nearest(topic, names)
     or meaning[errors.nearest(topic, errors.sorted_keys(meaning))]
   return nearest and ("did you mean '%s'?"):format(nearest)
-    or ("`lahar help` lists the calls, and the manual is in %sdocs"):format(MANUAL)
+    or ("`lahar help` lists the calls, and the manual is in %s"):format(manual())
 end
 
 ---Every call, a line each.
 ---@return string
 function help.index()
-  return ("The calls that take options; `lahar help NAME` lists those of one:\n%s\n\n%s %sdocs"):format(
-    listing(errors.sorted_keys(schema.all)), "Arrays, linalg and the other methods are in the manual:", MANUAL)
+  return ("The calls that take options; `lahar help NAME` lists those of one:\n%s\n\n%s %s"):format(
+    listing(errors.sorted_keys(schema.all)), "Arrays, linalg and the other methods are in the manual:", manual())
 end
 
 ---The options of a call, or the calls of a module.
@@ -92,7 +91,7 @@ function help.on(topic)
   topic = topic:gsub("^lahar%.", "")
   if schema.all[topic] then return describe(schema.all[topic]) end
   local page = pages[topic:match "^[^.:]*"]
-  if page then return ("See %sdocs/%s.md"):format(MANUAL, page) end
+  if page then return ("See %s/%s.md"):format(manual(), page) end
   local names, found = errors.sorted_keys(schema.all), {}
   for _, name in ipairs(names) do
     local dotted = "." .. name:gsub(":", ".") .. "."

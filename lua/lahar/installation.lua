@@ -14,18 +14,32 @@ function installation.package()
   return PACKAGE
 end
 
----@return string folder
-function installation.examples()
-  return disk.absolute(PACKAGE .. "/../../examples")
+local SHARE = PACKAGE:match "^(.*)/lua/5%.4/lahar$" -- nil in a checkout
+
+-- The folder of the examples and the manual. LuaRocks has no place for them but inside the package.
+local function home()
+  if lfs.attributes(PACKAGE .. "/share") then return PACKAGE .. "/share" end
+  return SHARE and SHARE .. "/lahar" or disk.absolute(PACKAGE .. "/../..")
 end
 
----The running program. Under a plain interpreter it is the one beside the module, or else the one on the PATH.
+---@return string folder
+function installation.examples()
+  return home() .. "/examples"
+end
+
+---@return string folder
+function installation.manual()
+  return home() .. "/docs"
+end
+
+---The running program. Under a plain interpreter it is the one built or installed with the module, or else the one on
+---the PATH.
 ---@return string
 function installation.program()
   if not MODULE then -- a program that was rebuilt while it ran is marked
     return ((lfs.symlinkattributes("/proc/self/exe", "target") or core.binary):gsub(" %(deleted%)$", ""))
   end
-  local beside = MODULE:gsub("%.so$", "")
+  local beside = SHARE and disk.absolute(SHARE .. "/../bin/lahar") or MODULE:gsub("%.so$", "")
   return lfs.attributes(beside, "mode") == "file" and beside or "lahar"
 end
 

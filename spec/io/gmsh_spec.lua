@@ -145,6 +145,18 @@ describe("mesh.gmsh", function()
     assert.equal("8.000000000\n2\n", (process.run(command:format(process.quote(scratch.path), process.lua()))))
   end)
 
+  it("meshes a file as other systems save it, with those that it includes #slow", function()
+    local scratch <close> = process.scratch()
+    assert(require "lfs".mkdir(scratch.path .. "/in"))
+    scratch:write("length.geo", "l = 2;\n")
+    scratch:write("in/points.geo", "Point(1) = {0, 0, 0}; Point(2) = {l, 0, 0};\n")
+    local text = '// a rod\nInclude "../length.geo";\nInclude "points.geo";\n'
+      .. 'Line(1) = {1, 2};\nPhysical Curve("rod") = {1};'
+    for _, bytes in ipairs { text, "\u{FEFF}" .. text:gsub("\n", "\r"), "\xff\xfe" .. text:gsub(".", "%0\0") } do
+      assert.near(2, lahar.mesh.gmsh { file = scratch:write("in/rod.geo", bytes) }:group "rod":stats().measure, 1e-12)
+    end
+  end)
+
   it("writes files that mesh.read takes, in every format #slow", function()
     local scratch <close> = process.scratch()
     local geometry = process.quote(scratch:write("disc.geo", DISC))

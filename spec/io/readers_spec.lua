@@ -100,6 +100,13 @@ describe("an STL file", function()
     }), 6, 8)
   end)
 
+  it("may have a solid for each facet, and up to 20,000 names #slow", function()
+    local solids = {}
+    for i = 1, 20001 do solids[i] = text({ { O, { i, 1, 0 }, { i + 1, 1, 0 } } }, "s" .. i) end
+    assert.equal(20001, #read("a.stl", (table.concat(solids):gsub("solid s%d+", "solid s"))):cells "s")
+    refuses("a.stl", table.concat(solids), "at most 20000 groups")
+  end)
+
   it("is refused at the place of a fault", function()
     refuses("a.stl", edit(text(tetrahedron), "1.5 0\n", "1.5 x\n"), "line 5", "a coordinate, found 'x'")
     refuses("a.stl", edit(text(tetrahedron), "endsolid\n", ""), "truncated")
@@ -134,6 +141,11 @@ describe("an ESRI ASCII grid", function()
   it("takes centres, oblong cells, keys in any case and order, and rows broken anywhere", function()
     local mesh = read("a.asc", "A title\nDY 5\nNCols 2 nrows 2\nXLLCENTER 1\nyllcenter 2\ndx 3\n1\n2 3\n4")
     assert.same({ { 1, 7, 1 }, { 4, 7, 2 }, { 1, 2, 3 }, { 4, 2, 4 } }, mesh:points():totable())
+  end)
+
+  it("is the same when a spreadsheet has saved it", function()
+    local saved = "Heights;;\n" .. GRID:upper():gsub(" ", ";"):gsub("%.", ","):gsub("\n", ";\r\n")
+    assert.same(read("a.asc", GRID):points():totable(), read("a.asc", saved):points():totable())
   end)
 
   it("has a hole at a cell without data, however that is marked", function()

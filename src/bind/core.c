@@ -56,15 +56,6 @@ static int check_memory(lua_State *L) {
   return 0;
 }
 
-static void add_lua_path(lua_State *L) {
-  lua_getglobal(L, "package");
-  lua_pushstring(L, LH_LUA_DIR "/?.lua;" LH_LUA_DIR "/?/init.lua;");
-  lua_getfield(L, -2, "path");
-  lua_concat(L, 2);
-  lua_setfield(L, -2, "path");
-  lua_pop(L, 1);
-}
-
 int luaopen_lahar_core(lua_State *L) {
   static const luaL_Reg functions[] = {{"where", where},
                                        {"set_source_prefix", set_source_prefix},
@@ -117,13 +108,5 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_results(L);
   lh_open_checkpoint(L);
   lh_open_canvas(L);
-  return 1;
-}
-
-int luaopen_lahar(lua_State *L) {
-  luaL_requiref(L, "lahar.core", luaopen_lahar_core, 0);
-  add_lua_path(L);
-  if (luaL_loadfile(L, LH_LUA_DIR "/lahar/init.lua") != LUA_OK) lua_error(L);
-  lua_call(L, 0, 1);
   return 1;
 }

@@ -108,13 +108,14 @@ static int box(lua_State *L) {
   return 1;
 }
 
-/* (path, scale, dimension or 0): the mesh, or nil and a message. */
+/* (path, scale, dimension or 0, variable or nil): the mesh, or nil and a message. */
 static int read_mesh(lua_State *L) {
   const char *path = lh_check_string(L, 1, "the path");
   double scale = lh_check_number(L, 2, "scale");
   int dimension = (int)lh_check_integer(L, 3, "dimension", 0, 3);
+  const char *variable = lua_isnoneornil(L, 4) ? NULL : lh_check_string(L, 4, "variable");
   lh_error err;
-  if (lh_mesh_read(path, scale, dimension, lh_push_mesh(L), &err) == LH_OK) return 1;
+  if (lh_mesh_read(path, variable, scale, dimension, lh_push_mesh(L), &err) == LH_OK) return 1;
   lua_pushnil(L);
   lua_pushstring(L, err.message);
   return 2;

@@ -28,6 +28,7 @@ sources += files(
   'mpm.c',
   'mpm_forces.c',
   'newton.c',
+  'package.c',
   'pfem.c',
   'pfem_bed.c',
   'pfem_body.c',

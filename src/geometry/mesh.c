@@ -82,6 +82,8 @@ lh_status lh_mesh_add_group(lh_mesh *mesh, const char *name, size_t count, const
                             lh_error *err) {
   if (lh_mesh_group(mesh, name))
     return lh_fail(err, LH_BAD_INPUT, "the mesh already has a group '%s'", name);
+  if (mesh->groups.count == LH_MOST_GROUPS)
+    return lh_fail(err, LH_BAD_INPUT, "a mesh may have at most %d groups", LH_MOST_GROUPS);
   LH_TRY(LH_RESERVE(mesh->groups, mesh->groups.count + 1, err));
   lh_group group = {0};
   LH_TRY(LH_NEW(group.name, strlen(name) + 1, err));

@@ -4,6 +4,8 @@
 #include "base/memory.h"
 #include "geometry/element.h"
 
+enum { LH_MOST_GROUPS = 20000 }; /* they are found by name, one after another */
+
 typedef struct {
   char *name;
   lh_ints cells; /* ascending */

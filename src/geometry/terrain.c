@@ -3,8 +3,23 @@
 #include <math.h>
 #include <stdlib.h>
 
+lh_status lh_terrain_check_size(double rows, double columns, lh_error *err) {
+  enum { MOST_HEIGHTS = 100000000, BYTES_A_HEIGHT = 100 };
+  if (rows < 2 || columns < 2 || rows * columns > MOST_HEIGHTS)
+    return lh_fail(err, LH_BAD_INPUT,
+                   "the terrain has %.10g rows of %.10g heights, and may have from 2 by 2 to %d "
+                   "million",
+                   rows, columns, MOST_HEIGHTS / 1000000);
+  return lh_check_memory(BYTES_A_HEIGHT * rows * columns, "the terrain", err);
+}
+
+static double coordinate(const lh_heights *map, int k, size_t i) {
+  return map->along[k] ? map->along[k][i] : map->min[k] + map->spacing[k] * (double)i;
+}
+
 static lh_status check_spacing(const lh_heights *map, lh_error *err) {
   for (int k = 0; k < 2; k++) {
+    if (map->along[k]) continue;
     double reach = fabs(map->min[k]) + map->spacing[k] * (double)(k ? map->rows : map->columns);
     if (!(map->spacing[k] > 1e-12 * reach))
       return lh_fail(err, LH_BAD_INPUT, "a spacing of %g m is lost in rounding at %c = %g m",
@@ -16,8 +31,8 @@ static lh_status check_spacing(const lh_heights *map, lh_error *err) {
 static lh_status add_nodes(lh_mesh *mesh, const lh_heights *map, int *number, lh_error *err) {
   for (size_t row = 0, i = 0; row < map->rows; row++)
     for (size_t column = 0; column < map->columns; column++, i++) {
-      double x[] = {map->min[0] + map->spacing[0] * (double)column,
-                    map->min[1] + map->spacing[1] * (double)(map->rows - 1 - row), map->height[i]};
+      double x[] = {coordinate(map, 0, column), coordinate(map, 1, map->rows - 1 - row),
+                    map->height[i]};
       number[i] = isnan(x[2]) ? -1 : (int)mesh->nodes;
       if (number[i] >= 0) LH_TRY(lh_mesh_add_points(mesh, 1, x, err));
     }

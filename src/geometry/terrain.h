@@ -7,8 +7,12 @@
 typedef struct {
   size_t columns, rows;
   double min[2], spacing[2]; /* m; the south-western point, and the steps along x and y */
+  const double *along[2];    /* m; if not NULL, in their place: each x, and each y, ascending */
   const double *height;      /* m; NaN where it is unknown */
 } lh_heights;
+
+/* Refuses a grid that is too small or too large to be a terrain. */
+lh_status lh_terrain_check_size(double rows, double columns, lh_error *err);
 
 /* Fills an empty 3D mesh: a node for each known height, in their order, and triangles that face up
  * wherever three corners of a square are known. */

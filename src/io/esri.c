@@ -5,6 +5,7 @@
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { COLUMNS, ROWS, X_CORNER, Y_CORNER, X_CENTRE, Y_CENTRE, DX, DY, CELL_SIZE, NO_DATA, KEYS };
 
@@ -103,6 +104,7 @@ static lh_status lay_out(const lh_input *in, const header *h, double scale, lh_h
     return lh_input_fail(in, err,
                          "the file is truncated: it is too short for %g rows of %g heights",
                          h->value[ROWS], h->value[COLUMNS]);
+  LH_TRY(lh_input_name(in, lh_terrain_check_size(h->value[ROWS], h->value[COLUMNS], err), err));
   map->columns = (size_t)h->value[COLUMNS];
   map->rows = (size_t)h->value[ROWS];
   return LH_OK;
@@ -127,12 +129,18 @@ static lh_status read_heights(lh_input *in, const lh_heights *map, double no_dat
                        map->rows, map->columns);
 }
 
+/* A spreadsheet that saves decimal commas puts semicolons between its cells. */
+static void be_lenient(lh_input *in) {
+  lh_input_be_lenient(in);
+  for (char *at = in->bytes; (at = strchr(at, ';'));) *at = ' ';
+}
+
 lh_status lh_esri_read(lh_input *in, double scale, int dimension, lh_mesh **out, lh_error *err) {
   header h = {0};
   lh_heights map = {0};
   double *height;
-  if (dimension == 2) return lh_fail(err, LH_BAD_INPUT, "'%s' is a terrain, so not 2D", in->path);
-  lh_input_be_lenient(in);
+  (void)dimension;
+  be_lenient(in);
   LH_TRY(read_header(in, &h, err));
   LH_TRY(lay_out(in, &h, scale, &map, err));
   LH_TRY(lh_mesh_create(3, out, err));

@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { MOST_GROUPS_OF_CELL = 1000 };
+
 static int compare_pairs(const void *first, const void *second) {
   const lh_gmsh_pair *a = first, *b = second;
   if (a->key != b->key) return a->key < b->key ? -1 : 1;
@@ -128,6 +130,8 @@ static lh_status read_names(lh_gmsh_file *f, lh_error *err) {
       return lh_input_unexpected(&f->in, "a name in double quotes", quoted, err);
     lh_gmsh_name name = {lh_gmsh_key(dimension, tag), {quoted.at + 1, quoted.length - 2}};
     if (name.name.length > 0) LH_TRY(LH_PUSH(f->names, name, err));
+    if (f->names.count > LH_MOST_GROUPS)
+      return lh_input_fail(&f->in, err, "a mesh may have at most %d groups", LH_MOST_GROUPS);
   }
   return LH_OK;
 }
@@ -302,6 +306,9 @@ static lh_status read_element_block(lh_gmsh_file *f, const block *b, lh_error *e
   LH_TRY(find_type(f, b->kind, &type, err));
   long long entity = lh_gmsh_key(b->dimension, b->entity), tag;
   size_t first = search(&f->entities, entity), end = search(&f->entities, entity + 1);
+  if (end - first > MOST_GROUPS_OF_CELL)
+    return lh_input_fail(&f->in, err, "entity %lld is in %zu groups, and may be in %d", b->entity,
+                         end - first, MOST_GROUPS_OF_CELL);
   for (long long i = 0; i < b->count; i++) {
     LH_TRY(read_whole(f, SIZE, "an element's tag", &tag, err));
     for (size_t g = first; g < end; g++)

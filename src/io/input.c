@@ -18,6 +18,8 @@ static lh_status load(lh_input *in, lh_error *err) {
   struct stat about;
   if (stat(in->path, &about) != 0) return cannot_read(in, strerror(errno), err);
   if (!S_ISREG(about.st_mode)) return cannot_read(in, "it is not a file", err);
+  if ((double)about.st_size > 4e9)
+    return cannot_read(in, "it is larger than the limit of 4 GB", err);
   LH_TRY(lh_check_memory((double)about.st_size, in->path, err));
   LH_TRY(LH_NEW(in->bytes, (size_t)about.st_size + 1, err));
   FILE *file = fopen(in->path, "rb");

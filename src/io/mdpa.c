@@ -126,7 +126,8 @@ static lh_cell_type type_of(int nodes, int dimension) {
   return best == LH_TRI6 && dimension == 3 ? LH_CELL_TYPES : best;
 }
 
-/* Kratos's node at one of our places. */
+/* Kratos's node at one of our places. The middle nodes of its Tetrahedra3D10 lie on the edges
+ * 01 12 20 03 13 23, and those of its Hexahedra3D20 on 01 12 23 30 04 15 26 37 45 56 67 74. */
 static int kratos_node(lh_cell_type type, int a) {
   static const int hex20[] = {8, 11, 12, 9, 13, 10, 14, 15, 16, 19, 17, 18};
   if (a < 8) return a;

@@ -26,27 +26,38 @@ static lh_reader *text_reader(lh_input in) {
   return is_named(in.path, "asc") ? lh_esri_read : NULL;
 }
 
-static lh_status read_any(lh_input *in, const char *path, double scale, int dimension,
-                          lh_mesh **out, lh_error *err) {
+static lh_status check_terrain(const char *path, int dimension, lh_error *err) {
+  if (dimension != 2) return LH_OK;
+  return lh_fail(err, LH_BAD_INPUT, "'%s' is a terrain, so not 2D", path);
+}
+
+static lh_status read_any(lh_input *in, const char *path, const char *variable, double scale,
+                          int dimension, lh_mesh **out, lh_error *err) {
   LH_TRY(lh_input_load(in, path, err));
+  if (lh_netcdf_is(in)) {
+    LH_TRY(check_terrain(path, dimension, err));
+    return lh_netcdf_read(in, variable, scale, out, err);
+  }
+  if (variable) return lh_fail(err, LH_BAD_INPUT, "'%s' is not NetCDF, so has no variable", path);
   if (lh_stl_is_binary(in)) return lh_stl_read_binary(in, scale, dimension, out, err);
   LH_TRY(lh_input_decode(in, err));
   lh_reader *reader = text_reader(*in);
   if (reader && in->size == 0) return lh_fail(err, LH_BAD_INPUT, "'%s' is empty", path);
+  if (reader == lh_esri_read) LH_TRY(check_terrain(path, dimension, err));
   if (reader) return reader(in, scale, dimension, out, err);
   bool is_unknown = !is_named(path, "msh") && !strstr(in->bytes, "$MeshFormat");
   lh_input_close(in);
   lh_status status = lh_gmsh_read(path, scale, dimension, out, err);
   if (status != LH_OK && is_unknown)
-    lh_describe(err, "%s. Nor is it STL, an ESRI ASCII grid or Kratos mdpa", err->message);
+    lh_describe(err, "%s. Nor is it STL, an ESRI ASCII grid, NetCDF or Kratos mdpa", err->message);
   return status;
 }
 
-lh_status lh_mesh_read(const char *path, double scale, int dimension, lh_mesh **out,
-                       lh_error *err) {
+lh_status lh_mesh_read(const char *path, const char *variable, double scale, int dimension,
+                       lh_mesh **out, lh_error *err) {
   lh_input in;
   *out = NULL;
-  lh_status status = read_any(&in, path, scale, dimension, out, err);
+  lh_status status = read_any(&in, path, variable, scale, dimension, out, err);
   lh_input_close(&in);
   return status;
 }

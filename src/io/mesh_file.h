@@ -5,8 +5,15 @@
 #include "geometry/mesh.h"
 #include "io/input.h"
 
-/* Tells the format from the file's contents, or failing that from its name. */
-lh_status lh_mesh_read(const char *path, double scale, int dimension, lh_mesh **out, lh_error *err);
+/* Tells the format from the file's contents, or failing that from its name. `variable` is NULL, or
+ * names the heights in a NetCDF file. */
+lh_status lh_mesh_read(const char *path, const char *variable, double scale, int dimension,
+                       lh_mesh **out, lh_error *err);
+
+/* Both take a file that is loaded and not yet decoded. */
+bool lh_netcdf_is(const lh_input *in);
+lh_status lh_netcdf_read(const lh_input *in, const char *variable, double scale, lh_mesh **out,
+                         lh_error *err);
 
 /* Whether a file, loaded and not yet decoded, has the size of a binary STL file. */
 bool lh_stl_is_binary(const lh_input *in);

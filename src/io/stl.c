@@ -15,11 +15,18 @@ typedef struct {
   size_t first; /* facet */
 } solid;
 
+/* A facet that has, or once had, a node; and that node's link before, or -1. */
+typedef struct {
+  int facet, before;
+} facet_link;
+
 typedef struct {
   lh_doubles corner; /* nine numbers a facet */
   LH_LIST(solid) solids;
-  lh_ints node;       /* three a facet; the first is -1 once the facet is dropped */
-  lh_ints flat, near; /* the facets without area, and those that may share an edge with one */
+  lh_ints node;      /* three a facet; the first is -1 once the facet is dropped */
+  lh_ints flat;      /* the facets without area */
+  lh_ints last_link; /* for each node, or -1; `scratch` marks the nodes that need links */
+  LH_LIST(facet_link) links;
   lh_ints scratch;
   lh_mesh *mesh;
   LH_LIST(char) name;
@@ -81,7 +88,11 @@ static lh_status parse_facet(lh_input *in, surface *s, lh_error *err) {
 static lh_status parse_solid(lh_input *in, surface *s, lh_error *err) {
   LH_TRY(expect(in, "solid", err));
   solid next = {lh_input_line(in), s->corner.count / 9};
-  LH_TRY(LH_PUSH(s->solids, next, err));
+  lh_text last = s->solids.count > 0 ? s->solids.at[s->solids.count - 1].name : (lh_text){0};
+  /* Some programs make a solid of every facet. */
+  if (!last.at || last.length != next.name.length ||
+      memcmp(last.at, next.name.at, last.length) != 0)
+    LH_TRY(LH_PUSH(s->solids, next, err));
   lh_text word;
   while (word = lh_input_word(in), lh_text_spells(word, "facet")) LH_TRY(parse_facet(in, s, err));
   if (!lh_text_spells(word, "endsolid") && !lh_text_spells(word, "end")) /* as in "end solid" */
@@ -137,6 +148,16 @@ static lh_status drop_needless(surface *s, lh_error *err) {
   return LH_OK;
 }
 
+static lh_status link_facet(surface *s, int facet, lh_error *err) {
+  for (int a = 0; a < 3; a++) {
+    int node = s->node.at[3 * (size_t)facet + a];
+    if (!s->scratch.at[node]) continue;
+    LH_TRY(LH_PUSH(s->links, ((facet_link){facet, s->last_link.at[node]}), err));
+    s->last_link.at[node] = (int)s->links.count - 1;
+  }
+  return LH_OK;
+}
+
 static lh_status find_flat(surface *s, lh_error *err) {
   LH_TRY(LH_FILL(s->scratch, s->mesh->nodes, 0, err));
   int *marked = s->scratch.at;
@@ -146,43 +167,44 @@ static lh_status find_flat(surface *s, lh_error *err) {
     LH_TRY(LH_PUSH(s->flat, (int)f, err));
     for (int a = 0; a < 3; a++) marked[node[a]] = 1;
   }
-  for (size_t f = 0; 3 * f < s->node.count; f++) {
-    const int *node = s->node.at + 3 * f;
-    if (node[0] >= 0 && marked[node[0]] + marked[node[1]] + marked[node[2]] >= 2)
-      LH_TRY(LH_PUSH(s->near, (int)f, err));
-  }
+  LH_TRY(LH_FILL(s->last_link, s->mesh->nodes, 0xff, err));
+  for (size_t f = s->node.count / 3; f-- > 0;) /* so that the earlier ones are met first */
+    if (s->node.at[3 * f] >= 0) LH_TRY(link_facet(s, (int)f, err));
   return LH_OK;
 }
 
 /* A facet whose vertices are on one line closes a crack. It becomes a part of the facet across its
  * longest side, cut at the middle vertex, and so the surface stays closed. */
-static bool mend(surface *s, int *flat) {
+static lh_status mend(surface *s, int facet, bool *mended, lh_error *err) {
+  int *flat = s->node.at + 3 * (size_t)facet;
   int longest = longest_side(s, flat);
   int from = flat[longest], to = flat[(longest + 1) % 3], middle = flat[(longest + 2) % 3];
-  for (size_t i = 0; i < s->near.count; i++) {
-    int *other = s->node.at + 3 * (size_t)s->near.at[i];
+  for (int i = s->last_link.at[from]; i >= 0; i = s->links.at[i].before) {
+    int across = s->links.at[i].facet, *other = s->node.at + 3 * (size_t)across;
     for (int a = 0; a < 3; a++) {
       int b = (a + 1) % 3;
       bool shares = (other[a] == from && other[b] == to) || (other[a] == to && other[b] == from);
       if (!shares || is_flat(s, other)) continue;
       lh_copy(flat, other, 3 * sizeof *flat);
       flat[a] = other[b] = middle;
-      return true;
+      *mended = true;
+      LH_TRY(link_facet(s, facet, err));
+      return link_facet(s, across, err);
     }
   }
-  return false;
+  return LH_OK;
 }
 
-static void mend_all(surface *s) {
+static lh_status mend_all(surface *s, lh_error *err) {
   enum { MOST_PASSES = 100 }; /* a crack may hold many flat facets, each behind the last */
   bool mended = true;
   for (int pass = 0; mended && pass < MOST_PASSES; pass++) {
     mended = false;
-    for (size_t i = 0; i < s->flat.count; i++) {
-      int *node = s->node.at + 3 * (size_t)s->flat.at[i];
-      if (is_flat(s, node)) mended |= mend(s, node);
-    }
+    for (size_t i = 0; i < s->flat.count; i++)
+      if (is_flat(s, s->node.at + 3 * (size_t)s->flat.at[i]))
+        LH_TRY(mend(s, s->flat.at[i], &mended, err));
   }
+  return LH_OK;
 }
 
 /* A solid is often named after its file, in some code page. That must not make it unreadable. */
@@ -220,7 +242,7 @@ static lh_status join(surface *s, double scale, int dimension, lh_mesh **out, lh
       LH_TRY(lh_mesh_add_points(s->mesh, 1, s->corner.at + 3 * i, err));
   LH_TRY(drop_needless(s, err));
   LH_TRY(find_flat(s, err));
-  mend_all(s);
+  LH_TRY(mend_all(s, err));
   if (s->solids.count == 0) LH_TRY(add_facets(s, 0, facets, (lh_text){0}, err));
   for (size_t i = 0; i < s->solids.count; i++) {
     size_t end = i + 1 < s->solids.count ? s->solids.at[i + 1].first : facets;
@@ -240,7 +262,8 @@ static lh_status read_surface(lh_input *in, bool binary, double scale, int dimen
   lh_status status = binary ? parse_binary(in, &s, err) : parse_text(in, &s, err);
   if (status == LH_OK) status = lh_input_name(in, join(&s, scale, dimension, out, err), err);
   lh_mesh_destroy(s.mesh);
-  LH_FREE(s.corner.at, s.solids.at, s.node.at, s.flat.at, s.near.at, s.scratch.at, s.name.at);
+  LH_FREE(s.corner.at, s.solids.at, s.node.at, s.flat.at, s.last_link.at, s.links.at, s.scratch.at,
+          s.name.at);
   return status;
 }
 

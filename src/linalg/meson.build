@@ -21,6 +21,14 @@ sources += files(
   'sparse.c',
   'transfer.c',
 )
+# Where several builds of OpenBLAS are installed Debian prefers the pthread one, which fights OpenMP.
+openblas = dependency('openblas')
+blas_dir = openblas.get_variable(pkgconfig: 'libdir', default_value: '')
+openmp_dir = blas_dir.replace('openblas-pthread', 'openblas-openmp')
+if import('fs').is_dir(openmp_dir) and openmp_dir != blas_dir
+  blas_dir = openmp_dir
+  openblas = cc.find_library('openblas', dirs: blas_dir)
+endif
 # MUMPS has no pkg-config file.
-libraries += [dependency('openblas'), dependency('lapacke'),
+libraries += [openblas, dependency('lapacke'),
   cc.find_library('dmumps_seq', has_headers: ['dmumps_c.h'])]

@@ -7,7 +7,7 @@ local lines_of = require "lahar.lines"
 local schema = require "lahar.schema"
 local text = require "lahar.output.text"
 
-local MOST_SPHERES = 2000
+local MOST_SPHERES, MOST_BYTES = 2000, 20000000
 local FORMAT, VERSION = "lahar.cluster", 1
 
 ---@class lahar.Cluster
@@ -72,7 +72,7 @@ end
 
 -- Gives a function that takes the numbers after a key on the next line, and one that fails at that line.
 local function reader(path)
-  local lines, number = lines_of(path), 0
+  local lines, number = lines_of(path, MOST_BYTES), 0
   local function fail(format, ...)
     errors.raise("'%s', line %d: %s", path, number, text.line(format:format(...)))
   end
@@ -81,11 +81,11 @@ local function reader(path)
     while not line:find "%S" do
       line, number = lines() or fail("the file is truncated: it ends where '%s' should be", key), number + 1
     end
-    local first, rest = line:match "^%s*(%S+)(.*)$"
+    local first, rest = line:lower():match "^%s*(%S+)(.*)$"
     if first ~= key and key == FORMAT then fail("this is no cluster file, which begins with '%s'", FORMAT) end
     if first ~= key then fail("expected '%s', found '%s'", key, first:sub(1, 32)) end
     for word in rest:gmatch "%S+" do
-      local value = tonumber(word == "-0" and "-0.0" or word)
+      local value = tonumber(word == "-0" and "-0.0" or (word:gsub(",", ".")))
       if not value or value - value ~= 0 then fail("expected a finite number, found '%s'", word:sub(1, 32)) end
       numbers[#numbers + 1] = value * 1.0
     end

@@ -6,6 +6,7 @@ local errors = require "lahar.errors"
 
 local UNITS = { x = "m", y = "m", z = "m", radius = "m", vx = "m/s", vy = "m/s", vz = "m/s" }
 local SUMMARIES = { total = true, totals = true, ["grand total"] = true, sum = true, mean = true, average = true }
+local MOST_BYTES = 1000000000
 local MOST_CAPTURES = 32 -- in a pattern of Lua's
 
 local split, name_and_unit = csv.split, csv.name_and_unit
@@ -92,9 +93,8 @@ end
 ---@param dimension integer
 ---@return number[]?
 function Reader:plain_row(line, dimension)
-  if self.mark ~= "." or #self.header > MOST_CAPTURES or dimension == 2 and (self.place.z or self.place.vz) then
-    return nil
-  end
+  if self.mark ~= "." or self.doubtful or #self.header > MOST_CAPTURES then return nil end
+  if dimension == 2 and (self.place.z or self.place.vz) then return nil end
   self.pattern = self.pattern or "^" .. ("([%d.eE+-]+)"):rep(#self.header, self.separator) .. "$"
   local fields, values = { line:match(self.pattern) }, { 0, 0, 0, 0 }
   for i, name in ipairs(self.wanted) do
@@ -126,7 +126,7 @@ end
 ---@return lahar.ParticleRows
 return function(path, dimension)
   path = case.resolve(path)
-  local reader = setmetatable(csv.open(path), Reader)
+  local reader = setmetatable(csv.open(path, MOST_BYTES), Reader)
   reader:read_header(dimension)
   local numbers, lines, width = {}, {}, #reader.wanted
   for line in reader.next, reader do
@@ -136,6 +136,7 @@ return function(path, dimension)
       lines[#lines + 1] = reader.line
     end
   end
+  reader:check_marks()
   if #lines == 0 then errors.raise("'%s' has a header and no particles", path) end
   return {
     path = path, lines = core.array(lines), radii = columns(numbers, width, 1, 1),

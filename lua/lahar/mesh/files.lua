@@ -9,12 +9,15 @@ local schema = require "lahar.schema"
 
 local files = {}
 
-local read = schema.define("mesh.read", "mesh.read(path, options): a Gmsh, STL, ESRI ASCII or Kratos mdpa file", {
-  scale = { type = "number", above = 0, default = 1, unit = "m", help = "the file's unit of length" },
-  dimension = {
-    type = "integer", min = 2, max = 3, optional = true,
-    help = "the number of coordinates; by default 2 for a Gmsh or mdpa mesh in which every z is 0",
-  },
+local SCALE = { type = "number", above = 0, default = 1, unit = "m", help = "the file's unit of length" }
+local DIMENSION = {
+  type = "integer", min = 2, max = 3, optional = true,
+  help = "the number of coordinates; by default 2 for a Gmsh or mdpa mesh in which every z is 0",
+}
+
+local read = schema.define("mesh.read", "mesh.read(path, options): a Gmsh, STL, ESRI ASCII, NetCDF or mdpa file", {
+  scale = SCALE, dimension = DIMENSION,
+  variable = { type = "string", optional = true, help = "the heights, in a NetCDF file that has several grids" },
 })
 
 -- A name in some legacy code page could be read in several ways, and would match no string in a case.
@@ -28,23 +31,20 @@ local function check_names(mesh, source)
   return mesh
 end
 
----@class lahar.MeshReadOptions
----@field scale? number
----@field dimension? integer
-
 ---@param path string relative to the case's file
----@param options? lahar.MeshReadOptions
+---@param options? { scale?: number, dimension?: integer, variable?: string }
 ---@return lahar.Mesh
 function files.read(path, options)
   path = case.resolve(schema.value(path, { type = "string" }, "mesh.read: the path"))
   options = read:check(options == nil and {} or options)
-  local mesh, failure = core.mesh_read(path, options.scale, options.dimension or 0)
+  local mesh, failure = core.mesh_read(path, options.scale, options.dimension or 0, options.variable)
   if not mesh then errors.raise("%s", failure) end
   case.note_input(path)
   return check_names(mesh, "'" .. path .. "'")
 end
 
-local gmsh = schema.extend(read, "mesh.gmsh", "meshes a geometry with the Gmsh program", {
+local gmsh = schema.define("mesh.gmsh", "meshes a geometry with the Gmsh program", {
+  scale = SCALE, dimension = DIMENSION,
   file = { type = "string", optional = true, help = "a .geo file, or another geometry that Gmsh opens" },
   script = { type = "string", optional = true, help = "the text of a .geo file" },
   order = { type = "integer", min = 1, max = 2, optional = true, help = "of the cells; else as the geometry says" },
@@ -82,6 +82,27 @@ local function find_geometry(file)
   return path:find "^%-" and "./" .. path or path
 end
 
+-- Makes a folder of links to all that lies beside `path`, as deep inside `folder` as `../` is to lead up. Gives the
+-- place of the file itself, which is left free.
+local function mirror(path, folder, levels)
+  local parent, name = path:match "^(.*)/(.*)$"
+  local twin = levels > 0 and parent ~= "" and mirror(parent, folder, levels - 1) or folder .. "/mirror"
+  lfs.mkdir(twin)
+  for _, other in ipairs(disk.names(parent .. "/")) do
+    if other ~= name then lfs.link(parent .. "/" .. other, twin .. "/" .. other, true) end
+  end
+  return twin .. "/" .. name
+end
+
+-- Gmsh takes no byte-order mark, UTF-16 or CR alone, and silently drops a last line that has no end. It gets a plain
+-- copy of such a file, from which the same others can be included.
+local function as_plain_text(path, folder)
+  local bytes = path:lower():find "%.geo$" and disk.read(path)
+  local plain = bytes and core.read_text(path):gsub("\r+\n?", "\n"):gsub("[^\n]$", "%0\n")
+  if not bytes or plain == bytes:gsub("\r\n", "\n") then return path end
+  return write(mirror(disk.absolute(path), folder, select(2, plain:gsub("%.%./", ""))), plain)
+end
+
 -- Read after the geometry, so that they win. Binary keeps every digit, and one thread the same mesh.
 local function settings(order)
   return "General.NumThreads = 1; Mesh.Format = 1; Mesh.MshFileVersion = 4.1; Mesh.Binary = 1;\n"
@@ -92,7 +113,7 @@ local NOT_FOUND = 127 -- the shell's status
 
 local function check_outcome(output, status, folder)
   if status == NOT_FOUND then
-    errors.raise "mesh.gmsh needs the program gmsh, which is not installed; `scripts/install gmsh` installs it"
+    errors.raise "mesh.gmsh needs the program gmsh, which is not installed; Debian's package is gmsh"
   end
   local faults = {}
   for line in output:gsub(folder:gsub("%p", "%%%0") .. "/", ""):gmatch "Error%s*: ([^\n]*)" do
@@ -116,7 +137,9 @@ local function read_made(made, options)
   errors.raise("mesh.gmsh: %s", failure:match("^.-: (.*)$", #made) or failure)
 end
 
----@class lahar.GmshOptions: lahar.MeshReadOptions
+---@class lahar.GmshOptions
+---@field scale? number
+---@field dimension? integer
 ---@field file? string
 ---@field script? string
 ---@field order? integer
@@ -133,7 +156,7 @@ function files.gmsh(options)
   local after, made = write(folder.path .. "/settings.geo", settings(options.order)), folder.path .. "/mesh.msh"
   -- A home of its own keeps the user's saved preferences out of the mesh.
   local output, status = execute(("GMSH_HOME=%s gmsh %s %s -3 -v 2 -format msh -o %s"):format(
-    quote(folder.path), quote(geometry), quote(after), quote(made)))
+    quote(folder.path), quote(as_plain_text(geometry, folder.path)), quote(after), quote(made)))
   check_outcome(output, status, folder.path)
   if not lfs.attributes(made) then errors.raise "mesh.gmsh: Gmsh saved no mesh; a geometry must not call Exit" end
   if kept then write(kept, disk.read(made)) end

@@ -76,7 +76,7 @@ double lh_flow_level(const lh_flow *flow, ptrdiff_t cell, const double *within) 
   double sum = 0;
   for (int c = 0; c < 1 << flow->lattice.dimension; c++) {
     double weight = 1;
-    for (int k = 0; k < flow->lattice.dimension; k++)
+    for (int k = 0; k < lh_axes(&flow->lattice); k++)
       weight *= c >> k & 1 ? within[k] : 1 - within[k];
     sum += weight * flow->cut.level[cell + lh_corner(&flow->lattice, c)];
   }

@@ -64,7 +64,7 @@ static bool offer(const filling *f, ptrdiff_t i, lh_vec3 centre, double number) 
 static lh_status find_crossings(filling *f, lh_error *err) {
   const lh_lattice *lattice = &f->flow->lattice;
   for (lh_walk w = lh_cells(lattice); w.more; lh_next(&w))
-    for (int k = 0; k < lattice->dimension; k++) {
+    for (int k = 0; k < lh_axes(lattice); k++) {
       ptrdiff_t below = w.i - lattice->stride[k];
       if (!lh_flow_face_is(f->flow, LH_FACE_INNER, k, w.i) || f->sign[w.i] * f->sign[below] >= 0)
         continue;
@@ -101,7 +101,7 @@ static bool may_be_wet(const filling *f, lh_vec3 where) {
   double place[] = {where.x * lattice->per[0], where.y * lattice->per[1],
                     where.z * lattice->per[2]};
   int at[3] = {0};
-  for (int k = 0; k < lattice->dimension; k++)
+  for (int k = 0; k < lh_axes(lattice); k++)
     at[k] = (int)lh_clamp(place[k], 0, lattice->cells[k] - 1);
   ptrdiff_t i = lh_index(lattice, at);
   if (f->sign[i] == 0 || f->flow->cut.space[i] != 1) return true;

@@ -25,7 +25,7 @@ lh_lattice lh_lattice_of(const lh_grid *grid) {
 
 lh_walk lh_box_walk(const lh_lattice *lattice, const int *low, const int *end) {
   lh_walk w = {.lattice = lattice, .end = {1, 1, 1}, .more = true};
-  for (int k = 0; k < lattice->dimension; k++) {
+  for (int k = 0; k < lh_axes(lattice); k++) {
     w.low[k] = w.at[k] = low[k], w.end[k] = end[k];
     w.more &= low[k] < end[k];
   }

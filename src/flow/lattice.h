@@ -22,6 +22,9 @@ typedef struct {
 
 lh_lattice lh_lattice_of(const lh_grid *grid);
 
+/* The dimension, in a form that tells compilers and analysers that it is 2 or 3. */
+static inline int lh_axes(const lh_lattice *lattice) { return lattice->dimension == 2 ? 2 : 3; }
+
 static inline ptrdiff_t lh_index(const lh_lattice *lattice, const int *at) {
   const ptrdiff_t *stride = lattice->stride;
   return (ptrdiff_t)lattice->first + at[0] + at[1] * stride[1] + at[2] * stride[2];

@@ -5,7 +5,7 @@
 void lh_flow_witness(const lh_flow *flow, const int *at, double *place) {
   static const double hair[] = {1.1e-5, 1.9e-5, 3.7e-5};
   lh_middle(&flow->lattice, at, -1, place);
-  for (int k = 0; k < flow->lattice.dimension; k++) place[k] += hair[k];
+  for (int k = 0; k < lh_axes(&flow->lattice); k++) place[k] += hair[k];
 }
 
 static int dominant_axis(lh_vec3 normal) {

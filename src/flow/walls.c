@@ -125,7 +125,7 @@ static void mark_passed(lh_flow *flow, const lh_flow_state *state, const double 
     if (isnan(cover->crossing)) continue;
     lh_vec3 unit = lh_flow_patch_of(flow, state, cover->spot.facet).normal;
     double normal[] = {unit.x, unit.y, unit.z}, moved = 0;
-    for (int k = 0; k < lattice->dimension; k++)
+    for (int k = 0; k < lh_axes(lattice); k++)
       moved += normal[k] * lh_flow_at_spot(flow, &cover->spot, travel, k) / lattice->width[k];
     if (moved == 0) continue;
     double was = cover->crossing - moved / normal[cover->axis], hair = 1e-4;

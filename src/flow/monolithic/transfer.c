@@ -174,7 +174,7 @@ static void move_into_fluid(const lh_flow *flow, ptrdiff_t face, int axis, doubl
 
 void lh_monolithic_write_faces(const lh_monolithic *m, lh_flow_state *state) {
   const lh_flow *flow = m->flow;
-  for (int k = 0; k < (flow->lattice.dimension == 2 ? 2 : 3); k++)
+  for (int k = 0; k < lh_axes(&flow->lattice); k++)
     for (lh_walk w = lh_faces(&flow->lattice, k); w.more; lh_next(&w)) {
       if (!lh_flow_face_is(flow, LH_FACE_FREE, k, w.i)) continue;
       int cell[] = {w.at[0], w.at[1], w.at[2]}, is_last = w.at[k] == flow->lattice.cells[k];

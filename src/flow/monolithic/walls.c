@@ -49,7 +49,7 @@ static void place_on_wall(const lh_flow *flow, const lh_flow_state *state, const
 static double cut_box(const lh_flow *flow, ptrdiff_t cell, const box *b, lh_wall_point *point) {
   const lh_lattice *lattice = &flow->lattice;
   double level = lh_flow_level(flow, cell, b->middle), range = 0, slope[3] = {0};
-  for (int k = 0; k < (lattice->dimension == 2 ? 2 : 3); k++) {
+  for (int k = 0; k < lh_axes(lattice); k++) {
     double next[] = {b->middle[0], b->middle[1], b->middle[2]};
     next[k]++;
     double rise = lh_flow_level(flow, cell, next) - level;

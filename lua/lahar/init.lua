@@ -17,6 +17,7 @@ local lahar = {
   fem = require "lahar.fem",
   flow = require "lahar.flow",
   grid = require "lahar.grid",
+  handover = require "lahar.handover",
   linalg = require "lahar.linalg",
   coupling = require "lahar.coupling",
   pfem = require "lahar.pfem",

@@ -84,7 +84,7 @@ function help.index()
     listing(errors.sorted_keys(schema.all)), "Arrays, linalg and the other methods are in the manual:", manual())
 end
 
----The options of a call, or the calls of a module.
+---The options of a call, or of all calls of that name, or the calls of a module.
 ---@param topic string such as "fem.new", "fem" or "neo_hookean"
 ---@return string
 function help.on(topic)
@@ -92,12 +92,14 @@ function help.on(topic)
   if schema.all[topic] then return describe(schema.all[topic]) end
   local page = pages[topic:match "^[^.:]*"]
   if page then return ("See %s/%s.md"):format(manual(), page) end
-  local names, found = errors.sorted_keys(schema.all), {}
+  local names, found, namesakes = errors.sorted_keys(schema.all), {}, {}
   for _, name in ipairs(names) do
     local dotted = "." .. name:gsub(":", ".") .. "."
     if dotted:find("." .. topic:gsub(":", ".") .. ".", 1, true) then found[#found + 1] = name end
+    if name:match "[^.:]*$" == topic then namesakes[#namesakes + 1] = describe(schema.all[name]) end
   end
   if #found == 0 then errors.raise("there is no help on '%s'; %s", topic, suggestion(topic, names)) end
+  if #namesakes == #found then return table.concat(namesakes, "\n\n") end
   return #found == 1 and describe(schema.all[found[1]]) or listing(found)
 end
 

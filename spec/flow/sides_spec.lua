@@ -16,6 +16,19 @@ describe("viscous flow", function()
     end
   end)
 
+  for name, speed in pairs { ramp = function(t) return math.min(t, 1) end,
+    pulse = function(t) return math.sin(math.pi * t / 4) end } do
+    it("follows a lid that starts from rest in one long step as in many: a " .. name, function()
+      local function stirred(steps)
+        local flow = lahar.flow.new { grid = lahar.grid { min = { 0, 0 }, max = { 1, 1 }, spacing = 1 / 12 },
+          liquid = fluid(1, 0.01), boundary = { ymax = { velocity = function(_, t) return { speed(t), 0 } end } } }
+        flow:step(4 / steps, steps)
+        return flow:sample("velocity", { 0.5, 0.5 })[1]
+      end
+      support.close(stirred(200), stirred(1), 0.03)
+    end)
+  end
+
   it("down a square duct has the series' peak, at steps far beyond the explicit limit", function()
     local flow = lahar.flow.new { grid = lahar.grid { min = { 0, 0, 0 }, max = { 0.01, 0.01, 0.0017 },
       spacing = 0.0007 },

@@ -36,6 +36,19 @@ describe("still water on a grid", function()
     assert.near(0, flows.top_speed(flow), 1e-8)
   end)
 
+  it("keeps its level behind a wall, whatever volume is made good in a splash before it", function()
+    local flow = flows.tank({ 0.9, 0.4 }, 0.02, nil,
+      { fill = flows.box({ 0, 0 }, { 0.15, 0.3 }) + flows.box({ 0.6, 0 }, { 0.9, 0.1 }) })
+    flow:add_wall { plane = { point = { 0.6, 0 }, normal = { 1, 0 } }, two_sided = true }
+    flow:add_wall { mesh = lahar.mesh.polyline { points = { { 0, 0 }, { 0.2, 0 }, { 0.5, 0.11 }, { 0.58, 0 }, { 0.9, 0 } } } }
+    local volume = flow:stats().volume
+    flow:step(0.6)
+    local stats = flow:stats()
+    support.close(volume, stats.volume + stats.outflow / 1000, 1e-9)
+    assert.is_true(math.abs(stats.volume_added) > 1e-5 and stats.volume_moved >= math.abs(stats.volume_added))
+    assert.near(0.1, flow:surface_height { 0.75 }, 1e-8)
+  end)
+
   it("stays still on a terrain in 3D, and has the volume above it", function()
     local flow = flows.tank({ 1, 0.6, 0.5 }, 0.04, 0.33)
     local sheet = lahar.mesh.box { min = { 0, 0, 0 }, max = { 1, 0.6, 0 }, cells = { 20, 12, 0 }, element = "quad4" }

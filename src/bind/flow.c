@@ -144,7 +144,8 @@ static int balance(lua_State *L) {
   lua_pushnumber(L, volumes.inflow);
   lua_pushnumber(L, volumes.outflow);
   lua_pushnumber(L, volumes.moved);
-  return 3;
+  lua_pushnumber(L, volumes.added);
+  return 4;
 }
 
 static int surface_height(lua_State *L) {

@@ -94,6 +94,7 @@ lh_status lh_flow_written(lh_model *model, const lh_field *field, lh_error *err)
     take_velocity(flow, state);
   else
     LH_TRY(take_fraction(flow, state, err));
+  lh_flow_forget_grains(state);
   return flow->scheme->settle(flow, state, err);
 }
 

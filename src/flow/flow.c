@@ -162,5 +162,5 @@ lh_flow_balance lh_flow_balance_of(const lh_flow *flow) {
   const lh_flow_state *state = lh_flow_visible(flow);
   double cell = lh_cell_volume(&flow->lattice);
   return (lh_flow_balance){*state->inflow * cell, *state->outflow * cell,
-                           *state->volume_moved * cell};
+                           *state->volume_moved * cell, *state->volume_added * cell};
 }

@@ -69,7 +69,8 @@ double lh_flow_plan(lh_flow *flow, double done, double remaining);
 
 /* Volumes of liquid since the start (m^3). */
 typedef struct {
-  double inflow, outflow, moved;
+  double inflow, outflow;
+  double moved, added; /* by the shifts that keep the volume: in either direction, and net */
 } lh_flow_balance;
 lh_flow_balance lh_flow_balance_of(const lh_flow *flow);
 

@@ -23,7 +23,7 @@ void lh_flow_set_drag(lh_flow *flow, const double *ratio, const double *slope,
     swarm->sites.at[s].ratio = swarm->sites.at[s].slope = swarm->sites.at[s].wetting = 0;
   for (size_t g = 0; g < swarm->grains.count; g++) {
     lh_flow_grain *grain = &swarm->grains.at[g];
-    double porosity = swarm->surroundings.at[g].porosity;
+    double porosity = grain->porosity;
     grain->ratio = ratio[g] / (porosity * porosity);
     grain->slope = lh_max(slope[g], ratio[g]) / (porosity * porosity);
     for (int k = 0; k < flow->lattice.dimension; k++) {
@@ -121,9 +121,13 @@ static double still_gradient(const lh_flow *flow, const lh_flow_state *state,
          flow->options.gravity[site->axis];
 }
 
-void lh_flow_load_grains(lh_flow *flow, lh_flow_state *state) {
+void lh_flow_forget_grains(lh_flow_state *state) {
   lh_fill(state->surprise, 0, state->store.count[LH_AT_GRAIN_FACES] * sizeof(double));
   lh_fill(state->smoothed_load, 0, state->store.count[LH_AT_GRAIN_FACES] * sizeof(double));
+}
+
+void lh_flow_load_grains(lh_flow *flow, lh_flow_state *state) {
+  lh_flow_forget_grains(state);
   for (size_t s = 0; s < flow->swarm->sites.count; s++) {
     lh_flow_site *site = &flow->swarm->sites.at[s];
     if (site->weight == 0) continue;

@@ -28,6 +28,7 @@ sources += files(
   'swarm.c',
   'transport.c',
   'viscosity.c',
+  'volume.c',
   'wall_forces.c',
   'walls.c',
 )

@@ -1,14 +1,12 @@
-/* The liquid's surface: the conservative Allen-Cahn term, the curvature, and the volume.
+/* The liquid's surface: the conservative Allen-Cahn term, and the curvature.
  *
  * With the depth d that the fraction c implies, the flux G (e grad c - c (1 - c) grad c / |grad c|)
  * of Chiu and Lin (2011) is G e (1 - 1 / |grad d|) grad c. In that form it vanishes on the grid for
  * a flat surface of any direction, so it leaves still water alone. */
 #include "flow/solver.h"
 
-#include "base/array.h"
-
 /* The scratch of cells. */
-enum { CURVATURE, DEPTH, GRADIENT, ROOM = GRADIENT + 3 };
+enum { CURVATURE, DEPTH, GRADIENT };
 
 LH_VECTORISED static void find_depth(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
   const double *phase = p.state->phase;
@@ -121,44 +119,4 @@ void lh_flow_curvature(lh_flow *flow, lh_flow_state *state) {
     lh_flow_run(add_bending, (lh_flow_pass){flow, state, k, 0, 0});
   }
   lh_flow_run(move_to_surface, (lh_flow_pass){flow, state, 0, 0, 0});
-}
-
-LH_VECTORISED static void find_room(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
-  const double *space = p.flow->cut.space, *porosity = p.state->cell_porosity, *c = p.state->phase;
-  double *room = p.flow->cell_work[ROOM], *mixed = p.flow->cell_work[DEPTH];
-#pragma omp simd
-  for (ptrdiff_t i = first; i < end; i++)
-    room[i] = space[i] * porosity[i], mixed[i] = c[i] * (1 - c[i]);
-}
-
-static double total(const lh_flow *flow, const double *values) {
-  size_t first = flow->lattice.first;
-  return lh_dot(flow->lattice.end - first, flow->cell_work[ROOM] + first, values + first);
-}
-
-double lh_flow_liquid_volume(lh_flow *flow, lh_flow_state *state) {
-  lh_flow_run(find_room, (lh_flow_pass){flow, state, 0, 0, 0});
-  return total(flow, state->phase);
-}
-
-LH_VECTORISED static void shift_surface(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
-  double *c = p.state->phase;
-  const int *flags = p.flow->cut.flags;
-#pragma omp simd
-  for (ptrdiff_t i = first; i < end; i++)
-    c[i] += lh_select(flags[i] & LH_CELL_OPEN, p.factor * c[i] * (1 - c[i]), 0);
-}
-
-/* The transport conserves the liquid, but for slivers of cells, and where the room that walls and
- * grains leave changes by other than their flux. */
-void lh_flow_keep_volume(lh_flow *flow, lh_flow_state *state) {
-  if (!flow->options.has_gas) return;
-  double volume = lh_flow_liquid_volume(flow, state), surface = total(flow, flow->cell_work[DEPTH]);
-  if (surface < 0.05) {
-    *state->liquid_volume = volume;
-    return;
-  }
-  double shift = lh_clamp((*state->liquid_volume - volume) / surface, -0.5, 0.5);
-  lh_flow_run(shift_surface, (lh_flow_pass){flow, state, 0, 0, shift});
-  *state->volume_moved += fabs(shift) * surface;
 }

@@ -6,7 +6,7 @@
  *
  *   cut.c, ground.c, sheets.c, links.c   what the walls leave open, and how faces are joined
  *   fill.c, porous.c, sides.c, walls.c   the set-up, and what moves it
- *   phase.c, transport.c                 the liquid's surface, and what the flow carries
+ *   phase.c, volume.c, transport.c       the liquid's surface, and what the flow carries
  *   viscosity.c, projection.c, grains.c  the forces
  *   step.c                               the order of a step
  *   monolithic/                          the other scheme, on quadratic B-splines
@@ -45,6 +45,7 @@
   X(double, inflow, LH_AT_MODEL, 1, "1", LH_STATE)                                          \
   X(double, outflow, LH_AT_MODEL, 1, "1", LH_STATE)                                         \
   X(double, volume_moved, LH_AT_MODEL, 1, "1", LH_STATE)                                    \
+  X(double, volume_added, LH_AT_MODEL, 1, "1", LH_STATE)                                    \
   X(int, reverses, LH_AT_MODEL, 1, "1", LH_STATE)                                           \
   X(double, splines, LH_AT_SPLINES, 1, "1", LH_STATE) /* m/s, and then Pa */                \
   X(double, old_splines, LH_AT_SPLINES, 1, "1", LH_STATE)                                   \
@@ -285,7 +286,7 @@ LH_INLINE double lh_flow_wet_share(double fraction) {
 void lh_flow_sharpen(lh_flow *flow, lh_flow_state *state, double courant);
 /* Leaves the surface's curvature (per cell) in cell_work[0]. It uses all the scratch. */
 void lh_flow_curvature(lh_flow *flow, lh_flow_state *state);
-/* In cells. */
+/* volume.c. In cells. */
 double lh_flow_liquid_volume(lh_flow *flow, lh_flow_state *state);
 /* Shifts the surface, so that the liquid has the volume that it should. */
 void lh_flow_keep_volume(lh_flow *flow, lh_flow_state *state);
@@ -321,6 +322,8 @@ void lh_flow_make_room(lh_flow *flow, lh_flow_state *state);
 /* Adds the grains, and their drag, to the faces' response. */
 void lh_flow_join_grains(lh_flow *flow, const lh_flow_state *state,
                          const lh_flow_response *response, double dt);
+/* Clears what the faces remember of the grains' last step. */
+void lh_flow_forget_grains(lh_flow_state *state);
 /* Notes what the grains get from the new pressure and velocity. */
 void lh_flow_load_grains(lh_flow *flow, lh_flow_state *state);
 

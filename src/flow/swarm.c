@@ -131,26 +131,31 @@ static void survey_range(const void *context, size_t first, size_t end) {
   const lh_flow *flow = job->flow;
   const lh_flow_swarm *swarm = flow->swarm;
   lh_flow_fluid gas = flow->options.has_gas ? flow->options.gas : flow->options.liquid;
+  const double *fixed = flow->skeleton.porosity;
   for (size_t g = first; g < end; g++) {
-    const lh_flow_grain *grain = &swarm->grains.at[g];
+    lh_flow_grain *grain = &swarm->grains.at[g];
     lh_flow_stencil stencil;
     lh_flow_stencil_of(&flow->lattice, grain->place, -1, &stencil);
-    double solid = 0, phase = 0, weights = DBL_MIN, square = 0;
+    double solid = 0, taken = 0, phase = 0, weights = DBL_MIN, square = 0;
     for (int n = 0; n < stencil.count; n++) {
       ptrdiff_t i = stencil.index[n];
       double weight = stencil.weight[n] * flow->cut.space[i];
       solid += weight * swarm->sites.at[swarm->site_at[i]].solid;
+      taken += fixed ? weight * (1 - fixed[i]) : 0;
       phase += weight * job->state->phase[i], weights += weight;
     }
     solid /= weights, phase /= weights;
     if (job->porosity) solid = lh_clamp(1 - job->porosity[g], 0.8 * solid, edge_factor * solid);
-    double porosity = lh_clamp(1 - solid, lh_flow_least_room, 1 - 1e-6);
+    /* In a fixed body, the drag law sees the grains and the fluid in its pores. */
+    double pores = lh_max(1 - taken / weights, DBL_EPSILON);
+    double porosity = lh_clamp(1 - solid / pores, lh_flow_least_room, 1 - 1e-6);
+    grain->porosity = porosity * pores;
     for (int k = 0; k < flow->lattice.dimension; k++) {
       double discharge = discharge_past(job, grain, k);
       square += discharge * discharge;
     }
     swarm->surroundings.at[g] = (lh_flow_surroundings){
-        porosity, sqrt(square) / porosity,
+        porosity, sqrt(square) / grain->porosity,
         gas.density + phase * (flow->options.liquid.density - gas.density),
         gas.viscosity + phase * (flow->options.liquid.viscosity - gas.viscosity)};
   }

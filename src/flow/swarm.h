@@ -13,6 +13,7 @@ static const double lh_flow_least_room = 0.1;
 typedef struct {
   double place[3]; /* cells from the grid's lowest corner */
   double velocity[3], force[3], mass, volume;
+  double porosity;     /* round it: what grains and fixed bodies leave */
   double ratio, slope; /* of its drag to the discharge past it, over the porosity (N s/m) */
   double load[3];      /* N, from the fluid */
   double expected[3];  /* m/s: the change of velocity that its loads give */

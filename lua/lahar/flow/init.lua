@@ -10,6 +10,7 @@ local walls = require "lahar.flow.walls"
 
 local AIR = { density = 1.2, viscosity = 1.8e-5 }
 local MOST_STEPS, MOST_HALVINGS = 1e7, 12 -- in one solve; of one step
+local INSIDE = 0.382 -- a part of a step at which a periodic inlet is unlikely to be at rest as it is at both ends
 
 local creation = schema.extend(model.common, "flow.new", "an incompressible liquid and gas on a grid", {
   grid = { type = "lahar.Grid", help = "from lahar.grid" },
@@ -37,6 +38,7 @@ local gauge = schema.define("flow:surface_height", "the highest point of the liq
 ---@field inflow number the mass of liquid that has come in by the sides (kg)
 ---@field outflow number and that has left by them (kg)
 ---@field volume_moved number by shifts of the surface that keep the volume, in either direction (m^3)
+---@field volume_added number by those shifts, net: what the liquid would have lost without them (m^3)
 
 ---@class lahar.Flow: lahar.Solver
 ---@field gravity lahar.Vector m/s^2
@@ -45,7 +47,7 @@ local gauge = schema.define("flow:surface_height", "the highest point of the liq
 ---@field private options lahar.FlowOptions
 ---@field private wall_list lahar.Wall[]
 ---@field private shapes lahar.Shape[] that the core borrows
----@field private feed fun(time: number)
+---@field private feed fun(time: number): number
 ---@field private filled boolean whether the start has been made since the set-up last changed
 ---@field private seated? table the grains of the start
 ---@field private grain_stage? table<string, boolean> how far a step with grains has come; nil without any
@@ -117,20 +119,28 @@ local function drive_walls(self, time, rest, count)
   end
 end
 
--- Grains are held for one step, so with them a solve is never divided.
+-- Returns the steps that the rest of a solve needs, and that count for whose first step it has set the inlets. They
+-- differ if an inlet is about to speed up. Grains are held for one step, so with them a solve is never divided.
+local function drive_sides(self, time, rest, pace)
+  local count = self.grain_stage and 1 or math.max(1, math.ceil(rest / pace - 1e-6))
+  local speed = pace == math.huge and self.feed(time + INSIDE * rest) or 0
+  local cells = math.max(speed, self.feed(time + rest / count)) * rest / self.options.grid.spacing
+  if cells <= count or self.grain_stage then return count, count end
+  return math.ceil(2 * cells), count
+end
+
 local function take_steps(self, dt)
   local handle, done = self.handle, 0
   local start = handle:time()
   repeat
     local rest = dt - done
-    local count = math.max(1, math.ceil(rest / core.flow.plan(handle, done, rest) - 1e-6))
-    if self.grain_stage then count = 1 end
+    local count, fed_for = drive_sides(self, start + done, rest, core.flow.plan(handle, done, rest))
     if count > MOST_STEPS then return ("it would take %.3g steps; try a shorter one"):format(count) end
     local failure
     count, failure = drive_walls(self, start + done, rest, count)
     if failure then return failure end
     done = count == 1 and dt or done + rest / count
-    self.feed(start + done)
+    if count ~= fed_for then self.feed(start + done) end
     failure = handle:extend(rest / count, done)
     if failure then return failure end
   until count == 1
@@ -177,8 +187,9 @@ end
 ---@return lahar.FlowStats
 function Flow:stats()
   local stats, density = model.Solver.stats(self), self.options.liquid.density
-  local inflow, outflow, moved = core.flow.balance(self.handle)
-  stats.inflow, stats.outflow, stats.volume_moved = density * inflow, density * outflow, moved
+  local inflow, outflow, moved, added = core.flow.balance(self.handle)
+  stats.inflow, stats.outflow = density * inflow, density * outflow
+  stats.volume_moved, stats.volume_added = moved, added
   return stats
 end
 

@@ -58,7 +58,8 @@ end
 
 ---@param handle userdata
 ---@param options lahar.FlowOptions
----@return fun(time: number) give passes the inlets' values at a time to the core
+---@return fun(time: number): number give passes the inlets' values at a time to the core, and returns the highest speed
+---of those that vary (m/s)
 function sides.feeder(handle, options)
   local inlets = {}
   for index, name in ipairs(options.grid:sides()) do
@@ -69,13 +70,16 @@ function sides.feeder(handle, options)
     end
   end
   return function(time)
+    local speed = 0
     for _, inlet in ipairs(inlets) do
       if not inlet.is_settled then
-        core.flow.set_side(handle, inlet.index, evaluate(inlet, "velocity", VELOCITY, time),
-          evaluate(inlet, "liquid_fraction", FRACTION, time))
+        local velocity = evaluate(inlet, "velocity", VELOCITY, time)
+        core.flow.set_side(handle, inlet.index, velocity, evaluate(inlet, "liquid_fraction", FRACTION, time))
+        speed = math.max(speed, velocity:magnitudes():max())
         inlet.is_settled = type(inlet.velocity) ~= "function" and type(inlet.liquid_fraction) ~= "function"
       end
     end
+    return speed
   end
 end
 

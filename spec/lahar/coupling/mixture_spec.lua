@@ -60,6 +60,15 @@ describe("a layer under a sudden load", function()
     end)
   end
 
+  it("goes on consolidating after the fluid's velocity is written", function()
+    local mixture, excess = load { grain_size = 1, drag = function(porosity) return porosity ^ 2 * 2e7 end }
+    local consolidation = 1e7 * 0.7 / (1.3 * 0.4) / 2e7
+    mixture:step(0.1 / consolidation)
+    mixture.fluid:set_field("velocity", 0 * mixture.fluid:field "velocity")
+    mixture:step(0.1 / consolidation)
+    for _, depth in ipairs { 0.1, 0.3, 0.6, 1 } do assert.near(terzaghi(depth, 0.2), excess(depth), 0.03) end
+  end)
+
   it("of silt keeps the load in its water, at the step of gravel", function()
     local silt, excess = load { grain_size = 1e-5 }
     assert.equal(load { grain_size = 0.02 }:stable_dt(), silt:stable_dt())
@@ -139,6 +148,30 @@ describe("one sphere", function()
       support.close(-speed, sphere.velocity:get(1, 3), 0.05)
     end)
   end
+end)
+
+describe("a suspension", function()
+  it("of fine grains settles as Richardson and Zaki have it", function()
+    local porosity, diameter = 0.92, 2e-5
+    local stokes = 1650 * 9.81 * diameter ^ 2 / 18e-3
+    local fluid = flows.tank({ 0.02, 0.2 }, 0.01, nil, { boundary = { xmin = "slip", xmax = "slip", ymax = "open" } })
+    local grains = lahar.mpm.new { grid = fluid:grid(), gravity = fluid.gravity }
+    grains:add { shape = flows.box({ 0, 0.04 }, { 0.02, 0.16 }), porosity = porosity, grain_size = diameter,
+      material = lahar.material.linear_elastic { density = 2650 * (1 - porosity), young = 1e-2, poisson = 0 } }
+    lahar.coupling.mixture { grains = grains, fluid = fluid }:step(0.1)
+    support.close(-stokes * porosity ^ 4.65, grains:sample("velocity", { 0.01, 0.1 })[2], 0.02)
+  end)
+end)
+
+describe("a sphere in a fixed porous body", function()
+  it("meets the speed in its pores, and settles through that as in open water", function()
+    local sphere = beds.sphere({ 0.11, 0.13, 0.3 }, 1e-3, 2650)
+    local fluid = flows.tank({ 0.24, 0.24, 0.48 }, 0.04, nil, { boundary = { zmin = { velocity = { 0, 0, 0.05 } },
+      xmin = "slip", xmax = "slip", ymin = "slip", ymax = "slip", zmax = "open" } })
+    fluid:add_porous { shape = flows.box({ 0, 0, 0 }, { 0.24, 0.24, 0.48 }), porosity = 0.5, grain_size = 1 }
+    lahar.coupling.mixture { grains = sphere, fluid = fluid }:step(0.01, 30)
+    assert.near(0.05 / 0.5 - 0.158, sphere.velocity:get(1, 3), 0.05 * 0.158)
+  end)
 end)
 
 describe("a heap that slumps into water", function()

@@ -22,7 +22,7 @@ local function standard(porosity, slip, grain_size, density, viscosity)
     + 0.315 * porosity * inertial / (1 + 42500 * reynolds ^ -1.16)
   local part = lmath.min(lmath.max((porosity - PACKED) / (DILUTE - PACKED), 0), 1)
   part = part * part * (3 - 2 * part)
-  return (1 - part) * packed + part * solid * sphere * porosity ^ -1.65
+  return (1 - part) * packed + part * solid * sphere * porosity ^ -2.65
 end
 
 local function side_by_side(first, ...)

@@ -37,7 +37,9 @@ local result = lahar.run {
   model = mixture, stop = p.stop, frames = { every = 0.05 }, probes = probes,
   picture = { view = { min = { 0.15, 0 }, max = { 1.2, 0.28 } } },
 }
+local after, slide = water:stats(), 0.11 ^ 2 / 2 -- m^2
 return {
   crest = result.probes.gauge1:max(), mass_change = beads:stats().mass / mass - 1,
-  water_change = (water:stats().volume - volume) / (0.11 ^ 2 / 2), -- over the slide's volume
+  water_change = (after.volume - volume) / slide,
+  water_added = after.volume_added / slide, water_moved = after.volume_moved / slide, -- to keep its volume
 }

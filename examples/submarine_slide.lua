@@ -41,7 +41,9 @@ local result = lahar.run {
   model = mixture, stop = p.stop, frames = { every = 0.05 }, probes = probes,
   picture = { view = { min = { 0, 0 }, max = { 1.1, 0.39 } } },
 }
+local after, slide = water:stats(), 0.1201 * 0.0841 / 2 -- m^2
 return {
   trough = result.probes.gauge1:min(), mass_change = beads:stats().mass / mass - 1,
-  water_change = (water:stats().volume - volume) / (0.1201 * 0.0841 / 2), -- over the slide's volume
+  water_change = (after.volume - volume) / slide,
+  water_added = after.volume_added / slide, water_moved = after.volume_moved / slide, -- to keep its volume
 }

@@ -126,7 +126,7 @@ describe("a flow refuses", function()
 
   it("a shape outside the grid, too small, or behind its walls", function()
     support.fails(function() tank { fill = flows.box({ 2, 0 }, { 3, 1 }) } end, "outside the grid")
-    support.fails(function() tank { fill = flows.box({ 0, 0 }, { 0.01, 0.01 }) }:stats() end, "too small")
+    support.fails(function() tank { fill = flows.box({ 0, 0 }, { 0.01, 0.01 }) } end, "too small")
     support.fails(function() tank { fill = flows.box({ 0, 0, 0 }, { 1, 1, 1 }) } end, "in 3D")
     support.fails(function() tank():add_wall { plane = { point = { 0, 0.6 }, normal = { 0, 1 } } }:stats() end,
       "normal")

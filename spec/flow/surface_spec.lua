@@ -40,7 +40,8 @@ describe("still water on a grid", function()
     local flow = flows.tank({ 0.9, 0.4 }, 0.02, nil,
       { fill = flows.box({ 0, 0 }, { 0.15, 0.3 }) + flows.box({ 0.6, 0 }, { 0.9, 0.1 }) })
     flow:add_wall { plane = { point = { 0.6, 0 }, normal = { 1, 0 } }, two_sided = true }
-    flow:add_wall { mesh = lahar.mesh.polyline { points = { { 0, 0 }, { 0.2, 0 }, { 0.5, 0.11 }, { 0.58, 0 }, { 0.9, 0 } } } }
+    local ground = { { 0, 0 }, { 0.2, 0 }, { 0.5, 0.11 }, { 0.58, 0 }, { 0.9, 0 } }
+    flow:add_wall { mesh = lahar.mesh.polyline { points = ground } }
     local volume = flow:stats().volume
     flow:step(0.6)
     local stats = flow:stats()

@@ -2,9 +2,11 @@ local CRESTS, TIMES = { 1.73, 1.42, 1.22, 1.14 }, { 0.66, 0.90, 1.16, 1.40 } -- 
 
 return {
   title = "A granular slide into water",
-  setup = "`examples/subaerial_slide.lua`: a spacing of 4 mm, an instant release, a rough slope, an angle of repose of "
-    .. "24°, and beads that water wets fully. Without their capillary suction (a contact angle of 90°) the slide stays "
-    .. "dry for longer, and the wave is higher.",
+  setup = "`examples/subaerial_slide.lua`: a spacing of 4 mm, an instant release, a rough slope, and an angle of "
+    .. "repose of 24°. The crests are within their band only with the capillary suction of the dry beads, which draws "
+    .. "water into the slide. It follows from their size and porosity, water's surface tension, and a contact angle. "
+    .. "That angle was not measured: here it is 0°, as on clean glass, which gives the most suction. The last rows "
+    .. "show what the crest owes to it.",
   source = "Case 1 of Viroulet, Sauret and Kimmoun (2014).",
   run = function(validation)
     local run, series, overlays = validation.example "subaerial_slide", {}, {}
@@ -24,8 +26,13 @@ return {
     validation.check { name = "change of the grains' mass", value = run.summary.mass_change, min = 0, max = 0 }
     validation.check { name = "change of the water's volume, over the slide's", value = run.summary.water_change,
       min = -0.02, max = 0.02 }
-    local dry = validation.example("subaerial_slide", { contact_angle = 90, stop = 0.7 })
-    validation.note("crest at gauge 1 without suction", 100 * dry.summary.crest, "cm")
+    validation.check { name = "the same, without the shifts of the surface that keep it",
+      value = run.summary.water_change - run.summary.water_added, min = -0.02, max = 0.02 }
+    validation.note("those shifts in either direction, over the slide's volume", run.summary.water_moved)
+    for _, case in ipairs { { 45, "at a contact angle of 45°" }, { 90, "without suction" } } do
+      local drier = validation.example("subaerial_slide", { contact_angle = case[1], stop = 0.7 })
+      validation.note("crest at gauge 1 " .. case[2], 100 * drier.summary.crest, "cm")
+    end
     validation.plot { series = series, x = { label = "time", unit = "s" }, y = { label = "surface", unit = "cm" },
       overlays = overlays }
   end,

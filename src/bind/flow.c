@@ -119,6 +119,12 @@ static int wall_set(lua_State *L) {
   return 0;
 }
 
+/* (handle, shape) */
+static int check_shape(lua_State *L) {
+  lh_error err;
+  return push_failure(L, lh_flow_check_shape(check_flow(L), lh_check_shape(L, 2), &err), &err);
+}
+
 /* (handle, the fill or nil) */
 static int start(lua_State *L) {
   lh_flow *flow = check_flow(L);
@@ -249,6 +255,7 @@ void lh_open_flow(lua_State *L) {
                                        {"add_wall", add_wall},
                                        {"wall_get", wall_get},
                                        {"wall_set", wall_set},
+                                       {"check_shape", check_shape},
                                        {"start", start},
                                        {"plan", plan},
                                        {"balance", balance},

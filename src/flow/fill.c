@@ -168,11 +168,9 @@ static lh_status fill_shape(filling *f, lh_flow_state *state, lh_error *err) {
     f->nearest[w.i] = -1, wet += f->sign[w.i] > 0;
   }
   if (wet == 0)
-    return lh_fail(err, LH_BAD_INPUT, "the fill holds no cell's centre: it is outside the grid%s",
-                   f->flow->walls.count ? ", too small, or behind the walls. A plane's normal "
-                                          "points into the fluid, and the ground is solid beneath "
-                                          "unless it is two_sided"
-                                        : " or too small for its spacing");
+    return lh_fail(err, LH_BAD_INPUT,
+                   "the fill is behind the walls. A plane's normal points into the fluid, and the "
+                   "ground is solid beneath unless it is two_sided");
   LH_TRY(find_crossings(f, err));
   for (bool has_changed = true; has_changed;) {
     has_changed = spread(f, 1);

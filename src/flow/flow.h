@@ -35,6 +35,9 @@ void lh_flow_side_points(const lh_flow *flow, int side, double *points);
 /* Copies an inlet's velocity (m/s), and the liquid's share of what enters, for the next solves. */
 void lh_flow_set_side(lh_flow *flow, int side, const double *velocity, const double *fraction);
 
+/* Fails if the grid cannot see the shape. */
+lh_status lh_flow_check_shape(const lh_flow *flow, const lh_shape *shape, lh_error *err);
+
 /* A fixed skeleton. Where two overlap, the first counts. The shape must outlive the model. */
 lh_status lh_flow_add_porous(lh_flow *flow, const lh_shape *shape, double porosity,
                              double grain_size, lh_error *err);

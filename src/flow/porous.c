@@ -45,22 +45,21 @@ static void lay_cell(const lh_flow *flow, const lh_walk *cell) {
   skeleton->viscous[cell->i] = viscous / open, skeleton->inertial[cell->i] = inertial / open;
 }
 
-static bool holds_a_centre(const lh_lattice *lattice, const lh_shape *shape) {
-  for (lh_walk w = lh_cells(lattice); w.more; lh_next(&w)) {
+lh_status lh_flow_check_shape(const lh_flow *flow, const lh_shape *shape, lh_error *err) {
+  for (lh_walk w = lh_cells(&flow->lattice); w.more; lh_next(&w)) {
     double place[3], point[3];
-    lh_middle(lattice, w.at, -1, place);
-    lh_point_at(lattice, place, point);
-    if (lh_shape_contains(shape, point)) return true;
+    lh_flow_witness(flow, w.at, place);
+    lh_point_at(&flow->lattice, place, point);
+    if (lh_shape_contains(shape, point)) return LH_OK;
   }
-  return false;
+  return lh_fail(err, LH_BAD_INPUT,
+                 "the shape holds no cell's centre: it is outside the grid, or too small for its "
+                 "spacing");
 }
 
 lh_status lh_flow_add_porous(lh_flow *flow, const lh_shape *shape, double porosity,
                              double grain_size, lh_error *err) {
-  if (!holds_a_centre(&flow->lattice, shape))
-    return lh_fail(err, LH_BAD_INPUT,
-                   "the shape holds no cell's centre: it is outside the grid, or too small for its "
-                   "spacing");
+  LH_TRY(lh_flow_check_shape(flow, shape, err));
   lh_flow_body body = {shape, porosity, grain_size};
   return LH_PUSH(flow->bodies, body, err);
 }

@@ -249,14 +249,10 @@ local function check_fluids(options)
   if options.surface_tension > 0 and not options.gas then errors.raise "flow.new: surface_tension needs a gas" end
 end
 
-local function check_fill(fill, grid)
+local function check_fill(handle, fill, grid)
   check_dimension("flow.new: the fill", fill, grid)
-  local bounds = fill:bounds()
-  for k = 1, grid.dimension do
-    if bounds.min[k] >= grid.max[k] or bounds.max[k] <= grid.min[k] then
-      errors.raise("flow.new: the fill is outside the grid of %s", tostring(grid))
-    end
-  end
+  local failure = core.flow.check_shape(handle, fill)
+  if failure then errors.raise("flow.new: fill: %s. The grid has %s", failure, tostring(grid)) end
 end
 
 ---@param options lahar.FlowOptions
@@ -267,8 +263,8 @@ function flow.new(options)
   options.gravity = options.gravity or table.move({ 0, 0, 0 }, 1, grid.dimension, 1, {})
   options.gas = options.gas or options.fill and newtonian(AIR)
   check_fluids(options)
-  if options.fill then check_fill(options.fill, grid) end
   local handle = core.flow.new(options, grid, options.scheme, table.unpack(sides.kinds(options)))
+  if options.fill then check_fill(handle, options.fill, grid) end
   return setmetatable({
     name = model.name("flow", options.name), options = options, gravity = options.gravity, handle = handle,
     surface_tension = options.surface_tension,

@@ -1,6 +1,7 @@
 local beds = require "spec.support.beds"
 local flows = require "spec.support.flows"
 local lahar = require "lahar"
+local points = require "spec.support.points"
 local support = require "spec.support"
 
 local BUOYANT = 0.6 * 1650 * 9.81 -- N/m^3
@@ -34,7 +35,8 @@ describe("a layer under a sudden load", function()
   end
 
   local function load(options)
-    options.height, options.bed, options.cells, options.gravity, options.young = 1.2, 1, 20, 0, 1e7
+    options.height, options.bed, options.gravity, options.young = 1.2, 1, 0, 1e7
+    options.cells = options.cells or 20
     local mixture, grains, fluid, at = beds.column(options)
     grains:load { within = flows.box({ -1, 0.9 }, { 1, 1.1 }), pressure = 1e4 }
     return mixture, function(depth) return fluid:sample("pressure", at(1 - depth)) / 1e4 end
@@ -51,6 +53,10 @@ describe("a layer under a sudden load", function()
 
   it("consolidates as Terzaghi has it", function()
     check({ grain_size = 1.5e-4 }, flows.ergun(0.4, 1.5e-4, 1e-9) / 1e-9)
+  end)
+
+  it("does so on ten cells", function()
+    check({ grain_size = 1.5e-4, cells = 10 }, flows.ergun(0.4, 1.5e-4, 1e-9) / 1e-9)
   end)
 
   for _, pointwise in ipairs { false, true } do
@@ -192,6 +198,18 @@ describe("a heap that slumps into water", function()
       assert.is_true(grains:stats().centre[2] < (grain_size > 1e-3 and 0.15 or 0.24)) -- suction holds silt up
     end)
   end
+end)
+
+describe("grains that leave the grid", function()
+  it("let the water fall by their volume, and it goes on without them", function()
+    local fluid = flows.tank({ 0.3, 1 }, 0.1, 0.7)
+    local grains = lahar.mpm.new { grid = fluid:grid(), gravity = fluid.gravity, boundary = { ymin = "open" } }
+    grains:add { shape = flows.box({ 0, 0 }, { 0.3, 0.2 }), porosity = 0.4, grain_size = 0.05,
+      material = lahar.material.linear_elastic { density = 1500, young = 1e5, poisson = 0.3 } }
+    points.warnings_of(function() lahar.coupling.mixture { grains = grains, fluid = fluid }:step(3) end)
+    assert.equal(0, grains:stats().count)
+    assert.near(0.7 - 0.6 * 0.2, fluid:surface_height { 0.15 }, 0.01)
+  end)
 end)
 
 describe("a mixture refuses", function()

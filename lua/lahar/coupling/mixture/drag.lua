@@ -41,6 +41,7 @@ function drag.new(law, pointwise)
     typical = { 0.4, 0.1, 1e-3, 1000, 1e-3 }, pointwise = pointwise, where = formula.place_of(law),
   }
   return function(skeleton, about)
+    if #skeleton.volume == 0 then return { ratio = skeleton.volume } end -- all have left the grid
     local results = compiled:run(
       side_by_side(about.porosity, about.slip, skeleton.grain_size, about.density, about.viscosity))
     local bulk = skeleton.volume / (1 - about.porosity)

@@ -16,7 +16,7 @@ local accepted = schema.define("coupling.mixture", "grains that move through a f
   pointwise = { type = "boolean", default = false, help = "call the drag at every grain, rather than trace it" },
   contact_angle = { type = "number", unit = "degrees", min = 0, max = 180, optional = true,
     help = "of the liquid on the grains, for capillary suction; by default there is none" },
-  substeps = { type = "integer", min = 1, default = 6, help = "the most steps of the grains in one of the fluid" },
+  substeps = { type = "integer", min = 1, default = 4, help = "the most steps of the grains in one of the fluid" },
   name = { type = "string", optional = true, help = "names its errors" },
 })
 

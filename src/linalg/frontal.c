@@ -2,6 +2,7 @@
 
 #include "base/vectorise.h"
 #include "linalg/bisection.h"
+#include "linalg/share.h"
 
 #include <math.h>
 #include <omp.h>
@@ -25,9 +26,14 @@ typedef struct {
 } front;
 
 struct lh_frontal {
+  size_t size;
   lh_bisection tree;
   LH_LIST(front) fronts;
   lh_ints unknown, place; /* the second is that of a border's unknown in the parent's front */
+  /* Where each entry of `unknown` is in `vector` on the way up: at itself, or, on a task's border,
+   * in a place of that task's own, from `first_own`. */
+  lh_ints slot;
+  int first_own[TASKS];
   lh_ints source, target;
   lh_ints loose; /* the unknowns of no cell */
   lh_doubles loose_pivot, kept, work, vector;
@@ -37,8 +43,8 @@ struct lh_frontal {
 void lh_frontal_destroy(lh_frontal *f) {
   if (!f) return;
   LH_FREE(f->tree.order.at, f->tree.halves.at, f->fronts.at, f->unknown.at, f->place.at,
-          f->source.at, f->target.at, f->loose.at, f->loose_pivot.at, f->kept.at, f->work.at,
-          f->vector.at, f);
+          f->source.at, f->target.at, f->slot.at, f->loose.at, f->loose_pivot.at, f->kept.at,
+          f->work.at, f->vector.at, f);
 }
 
 /* For each unknown. */
@@ -149,6 +155,31 @@ static size_t assign_room(lh_frontal *f, int p, size_t offset) {
   return end;
 }
 
+/* The fronts of a subtree are this one to its root. */
+static int lowest_of(const lh_frontal *f, int p) {
+  while (f->tree.halves.at[p].child[0] >= 0) p = f->tree.halves.at[p].child[0];
+  return p;
+}
+
+static lh_status assign_slots(analysis *a, lh_error *err) {
+  lh_frontal *f = a->f;
+  int count = a->matrix->size;
+  LH_TRY(LH_RESIZE(f->slot, f->unknown.count, err));
+  lh_copy(f->slot.at, f->unknown.at, f->unknown.count * sizeof(int));
+  for (int t = 0; t < f->tasks; t++) {
+    const front *root = &f->fronts.at[f->task[t]];
+    size_t end = root->unknowns + (size_t)root->size;
+    size_t first = f->fronts.at[lowest_of(f, f->task[t])].unknowns;
+    f->first_own[t] = count;
+    for (size_t k = first; k < end; k++) a->of[f->unknown.at[k]].local = f->unknown.at[k];
+    for (size_t k = root->unknowns + root->pivots; k < end; k++)
+      a->of[f->unknown.at[k]].local = count++;
+    for (size_t k = first; k < end; k++) f->slot.at[k] = a->of[f->unknown.at[k]].local;
+  }
+  f->size = (size_t)a->matrix->size;
+  return LH_RESIZE(f->vector, (size_t)count, err);
+}
+
 static lh_status analyse(analysis *a, const double *centre, bool *fits, lh_error *err) {
   lh_frontal *f = a->f;
   int size = a->matrix->size;
@@ -171,7 +202,7 @@ static lh_status analyse(analysis *a, const double *centre, bool *fits, lh_error
   size_t room = assign_room(f, (int)f->fronts.count - 1, 0);
   LH_TRY(LH_RESIZE(f->work, room, err));
   LH_TRY(LH_RESIZE(f->loose_pivot, f->loose.count, err));
-  LH_TRY(LH_RESIZE(f->vector, WIDEST_FRONT, err));
+  LH_TRY(assign_slots(a, err));
   return LH_RESIZE(f->kept, kept, err);
 }
 
@@ -293,29 +324,60 @@ lh_status lh_frontal_factor(lh_frontal *f, const lh_sparse *matrix, lh_error *er
   return lh_fail(err, LH_SINGULAR, "the matrix has a small pivot");
 }
 
-LH_VECTORISED void lh_frontal_solve(lh_frontal *f, double *x) {
+LH_VECTORISED static void go_up(const lh_frontal *f, const front *self) {
+  double y[WIDEST_FRONT], *x = f->vector.at;
+  const int *slot = f->slot.at + self->unknowns;
+  const double *column = f->kept.at + self->factor;
+  size_t size = (size_t)self->size;
+  for (size_t i = 0; i < size; i++) y[i] = x[slot[i]];
+  for (size_t k = 0; k < (size_t)self->pivots && k < size; k++, column += size)
+    subtract_multiple(y + k + 1, column + k + 1, y[k], size - k - 1);
+  for (size_t i = 0; i < size; i++) x[slot[i]] = y[i];
+}
+
+LH_VECTORISED static void go_down(const lh_frontal *f, const front *self) {
+  double y[WIDEST_FRONT], *x = f->vector.at;
+  const int *unknown = f->unknown.at + self->unknowns;
+  const double *kept = f->kept.at + self->factor;
+  size_t size = (size_t)self->size, pivots = (size_t)self->pivots;
+  for (size_t i = 0; i < pivots; i++) y[i] = x[unknown[i]];
+  for (size_t j = pivots; j < size; j++)
+    subtract_multiple(y, kept + pivots * (size + j - pivots), x[unknown[j]], pivots);
+  for (size_t k = pivots; k-- > 0;) {
+    x[unknown[k]] = y[k] * kept[k * size + k];
+    subtract_multiple(y, kept + k * size, x[unknown[k]], k);
+  }
+}
+
+static void tasks_up(const void *context, size_t first, size_t end) {
+  const lh_frontal *f = context;
+  for (size_t t = first; t < end; t++)
+    for (int p = lowest_of(f, f->task[t]); p <= f->task[t]; p++) go_up(f, &f->fronts.at[p]);
+}
+
+static void tasks_down(const void *context, size_t first, size_t end) {
+  const lh_frontal *f = context;
+  for (size_t t = first; t < end; t++)
+    for (int p = f->task[t], lowest = lowest_of(f, p); p >= lowest; p--)
+      go_down(f, &f->fronts.at[p]);
+}
+
+void lh_frontal_solve(lh_frontal *f, double *x) {
   double *y = f->vector.at;
-  for (const front *self = f->fronts.at; self < f->fronts.at + f->fronts.count; self++) {
-    const int *unknown = f->unknown.at + self->unknowns;
-    const double *column = f->kept.at + self->factor;
-    size_t size = (size_t)self->size;
-    for (size_t i = 0; i < size; i++) y[i] = x[unknown[i]];
-    for (size_t k = 0; k < (size_t)self->pivots; k++, column += size)
-      subtract_multiple(y + k + 1, column + k + 1, y[k], size - k - 1);
-    for (size_t i = 0; i < size; i++) x[unknown[i]] = y[i];
+  const lh_half *half = f->tree.halves.at;
+  lh_copy(y, x, f->size * sizeof *x);
+  lh_fill(y + f->size, 0, (f->vector.count - f->size) * sizeof *y);
+  lh_share((size_t)f->tasks, f->size >= WORTH_THREADS, tasks_up, f);
+  for (int t = 0; t < f->tasks; t++) {
+    const front *root = &f->fronts.at[f->task[t]];
+    for (int k = root->pivots; k < root->size; k++)
+      y[f->unknown.at[root->unknowns + k]] += y[f->first_own[t] + k - root->pivots];
   }
-  for (size_t p = f->fronts.count; p-- > 0;) {
-    const front *self = &f->fronts.at[p];
-    const int *unknown = f->unknown.at + self->unknowns;
-    const double *kept = f->kept.at + self->factor;
-    size_t size = (size_t)self->size, pivots = (size_t)self->pivots;
-    for (size_t i = 0; i < pivots; i++) y[i] = x[unknown[i]];
-    for (size_t j = pivots; j < size; j++)
-      subtract_multiple(y, kept + pivots * (size + j - pivots), x[unknown[j]], pivots);
-    for (size_t k = pivots; k-- > 0;) {
-      x[unknown[k]] = y[k] * kept[k * size + k];
-      subtract_multiple(y, kept + k * size, x[unknown[k]], k);
-    }
-  }
-  for (size_t i = 0; i < f->loose.count; i++) x[f->loose.at[i]] /= f->loose_pivot.at[i];
+  for (size_t p = 0; p < f->fronts.count; p++)
+    if (half[p].depth < TASK_DEPTH) go_up(f, &f->fronts.at[p]);
+  for (size_t p = f->fronts.count; p-- > 0;)
+    if (half[p].depth < TASK_DEPTH) go_down(f, &f->fronts.at[p]);
+  lh_share((size_t)f->tasks, f->size >= WORTH_THREADS, tasks_down, f);
+  for (size_t i = 0; i < f->loose.count; i++) y[f->loose.at[i]] /= f->loose_pivot.at[i];
+  lh_copy(x, y, f->size * sizeof *x);
 }

@@ -152,6 +152,21 @@ for i in range(1, 6):
 ]])
   end)
 
+  it("draws arrows that point along a field", function()
+    local mesh = box { 1, 1 }
+    local rising = lahar.array.zeros(#mesh:points(), 2)
+    for i = 1, #rising do rising:set_row(i, { 3, 4 }) end
+    local model = results.still("m", mesh, { velocity = { values = rising } })
+    local file <close> = assert(io.open(lahar.plot.model {
+      model = model, file = scratch.path .. "/arrows.svg", arrows = "velocity",
+    }))
+    local shafts = 0
+    for x, y, tip_x, tip_y in file:read "a":gmatch "M (%S+) (%S+) L (%S+) (%S+) M" do
+      if tip_x - x > 1 and math.abs((y - tip_y) / (tip_x - x) - 4 / 3) < 0.01 then shafts = shafts + 1 end
+    end
+    assert.equal(13 * 13, shafts)
+  end)
+
   it("gives a run an overview when it has frames enough", function()
     local function pictures(frames)
       local out = lahar.run { model = results.still("m", box { 1, 1 }), stop = 1, dt = 0.25, frames = frames,
@@ -173,6 +188,7 @@ for i in range(1, 6):
     fails("lines", { series = { { x = { 1 }, y = lahar.array { 0 } / 0 } } }, "NaN")
     fails("lines", { series = { { x = { 1 }, y = { 1 } } }, x = { min = 1, max = 0 } }, "min must be below max")
     fails("model", { model = model, file = "p.jpg" }, "must end in .png or .svg")
+    fails("model", { model = model, arrows = "velocty" }, "did you mean 'velocity'?")
     fails("model", { model = model, field = "velocty" }, "did you mean 'velocity'?")
     fails("model", { model = model, component = "z" }, "no component 'z'")
     fails("model", { model = model, view = { min = { 0, 0 }, max = { 1, 0 } } }, "min must be below its max")

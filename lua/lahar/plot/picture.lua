@@ -16,6 +16,7 @@ local picture = {}
 ---@field view? lahar.Box
 ---@field camera? { azimuth?: number, elevation?: number }
 ---@field paths? lahar.Array[] only for `lahar.plot`
+---@field arrows? string only for `lahar.plot.model`
 
 ---How scenes get onto panels. A panel has x, y, width, height, weight, is_lowest and is_leftmost.
 ---@class lahar.Projection

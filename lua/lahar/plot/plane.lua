@@ -1,4 +1,5 @@
 -- Pictures of models in 2D, in a box with axes.
+local arrows = require "lahar.plot.arrows"
 local colouring = require "lahar.plot.colouring"
 local core = require "lahar.core"
 local default_view = require "lahar.plot.view"
@@ -87,6 +88,7 @@ end
 function plane.project(scenes, options, colours)
   return plane.on_axes(options.view or default_view(scenes, options.paths), function(axes, scene, weight)
     draw_scene(axes, scene, colours, weight)
+    if options.arrows then arrows.draw(axes, scene, options.arrows) end
     figures.stroke_paths(axes, options.paths)
   end)
 end

@@ -5,13 +5,16 @@ local HOUR = 3600 -- s
 local p = lahar.parameters { stop = 500 * HOUR, across = 100, up = 20, phases = "three_phase" }
 local length, height = 160, 20 -- m
 
-local mesh = lahar.mesh.box { min = { 0, 0 }, max = { 1, 1 }, cells = { p.across, p.up } }
-mesh:define("loose", { where = function(x) return x[2] > 0.199 and x[2] < 0.401 end })
-mesh = mesh:transformed { map = function(x) -- the valley falls by 8 m under the dam
-  local from, to = 40 * x[2], length - 90 * x[2]
-  local along = from + (to - from) * x[1]
-  return { along, x[2] * height - (1 - x[2]) * 8 * along / length }
+-- The cells stand in upright columns, since strongly sheared ones blur the speeds at the water table.
+local function floor(x) return -8 * x / length end -- of the valley
+local function surface(x) return math.min(0.8 + 0.48 * x, height, height - 0.3 * (x - 70.4)) end
+local square = lahar.mesh.box { min = { 0, 0 }, max = { length, 1 }, cells = { p.across, p.up } }
+local mesh = square:transformed { map = function(x)
+  return { x[1], floor(x[1]) + x[2] * (surface(x[1]) - floor(x[1])) }
 end }
+mesh:define("loose", { where = function(x) return math.abs(x[2] - floor(x[1]) - 6.5) < 3 end })
+mesh:define("wet", { within = "boundary", where = function(x) return x[1] < 40.1 and x[2] > floor(x[1]) + 0.01 end })
+mesh:define("dry", { within = "boundary", where = function(x) return x[1] > 39.9 and x[2] > floor(x[1]) + 0.01 end })
 
 local function debris(porosity, conductivity, rate)
   return lahar.material.soil {
@@ -24,23 +27,24 @@ end
 
 local dam = lahar.porous.new {
   name = "dam", mesh = mesh, material = debris(0.33, 5e-5, 3e-7), phases = p.phases, gravity = { 0, -9.81 },
-  water_table = function(x) return -8 * x[1] / length end,
+  water_table = function(x) return floor(x[1]) end,
 }
 dam:add { on = "loose", material = debris(0.38, 1.5e-4, 1.5e-6) }
 dam:fix { on = "ymin" }
-dam:water_level { on = "xmin", level = function(_, t) return 18 * math.min(1, t / (48 * HOUR)) end }
-dam:seepage_face { on = "xmax" }
-dam:seepage_face { on = "ymax" }
+dam:water_level { on = "wet", level = function(_, t) return 18 * math.min(1, t / (48 * HOUR)) end }
+dam:seepage_face { on = "dry" }
 
 lahar.run {
   model = dam, stop = p.stop, dt = 10 * HOUR, frames = { every = 50 * HOUR }, picture = { field = "fines" },
   probes = {
-    discharge = { read = function() return dam:discharge "xmax" end, unit = "m2 s-1" },
+    discharge = { read = function() return dam:discharge "dry" end, unit = "m2 s-1" },
     eroded = { read = function() return dam:eroded_mass() end, unit = "kg m-1" },
   },
 }
 for _, field in ipairs { "saturation", "darcy_velocity" } do
-  lahar.plot.model { model = dam, file = field .. ".png", field = field, paths = dam:phreatic_lines() }
+  lahar.plot.model {
+    model = dam, file = field .. ".png", field = field, arrows = "darcy_velocity", paths = dam:phreatic_lines(),
+  }
 end
 local water = dam:balance().water
-return { discharge = dam:discharge "xmax", eroded = dam:eroded_mass(), water_error = water.error / water.mass }
+return { discharge = dam:discharge "dry", eroded = dam:eroded_mass(), water_error = water.error / water.mass }

@@ -102,6 +102,14 @@ describe("a porous model refuses", function()
     support.fails(function() loose:step(1) end, "free to move along x")
   end)
 
+  it("a flux that the soil cannot take, or give", function()
+    for flux, advice in pairs { [1e-4] = "sealed in", [-1e-4] = "smaller outward flux" } do
+      local model = new { material = seepage.sand(), analysis = "rigid", gravity = GRAVITY, water_table = 5 }
+      model:flux { on = "ymax", water = flux }
+      support.fails(function() model:step(1e5) end, "t = ", advice)
+    end
+  end)
+
   it("calls that would have no effect, and bad values", function()
     local rigid, model = new { analysis = "rigid" }, new {}
     support.fails(function() rigid:load { on = "ymax", pressure = 1 } end, "rigid")

@@ -193,3 +193,92 @@ describe("an anisotropic soil", function()
     end
   end)
 end)
+
+describe("a step much longer than the changes in its conditions", function()
+  it("takes in all of a short storm", function()
+    local model = seepage.column({ material = seepage.sand(), gravity = GRAVITY, water_table = 0 }, 1, 10)
+    model:rain { on = "ymax", rate = function(_, t) return t > 5000 and t < 8600 and 2e-6 or 0 end }
+    model:step(86400)
+    support.close(1000 * 0.1 * 2e-6 * 3600, model:balance().water.inflow, 1e-9)
+  end)
+
+  it("does not stride over a flood, whatever the datum", function()
+    local function inflow(datum, steps)
+      local model = lahar.porous.new {
+        mesh = lahar.mesh.box { min = { 0, datum }, max = { 4, datum + 2 }, cells = { 8, 4 } },
+        material = seepage.sand(), analysis = "rigid", gravity = GRAVITY, water_table = datum + 0.6,
+      }
+      model:water_level { on = "xmin", level = function(_, t)
+        return datum + 0.6 + math.exp(-((t - 3e4) / 5e3) ^ 2)
+      end }
+      model:step(1e5 / steps, steps)
+      return model:balance().water.inflow
+    end
+    support.close(inflow(0, 100), inflow(2000, 1), 0.03)
+  end)
+end)
+
+describe("a hard start converges:", function()
+  it("a sudden head on dry gravel beside clay, whose air must make way", function()
+    local mesh = lahar.mesh.box { min = { 0, 0 }, max = { 4, 2 }, cells = { 12, 8 } }
+    mesh:define("clay", { where = function(x) return x[1] > 1.99 end })
+    local function soil(conductivity, alpha, n)
+      return seepage.soil { conductivity = conductivity, retention = material.van_genuchten { alpha = alpha, n = n } }
+    end
+    local model = lahar.porous.new {
+      mesh = mesh, material = soil(1e-2, 5e-3, 3), phases = "three_phase", analysis = "rigid", gravity = GRAVITY,
+      water_table = 0.2,
+    }
+    model:add { on = "clay", material = soil(1e-8, 8e-5, 1.09) }
+    model:fix { on = "xmin", field = "head", value = 1.1 }
+    model:seepage_face { on = "ymax" }
+    model:step(3600)
+    assert.near(1.1, model:sample("head", { 1, 0.5 }), 1e-3)
+    assert_balanced(model)
+  end)
+
+  it("a front in dry sand that reaches a toe of distorted cells", function()
+    local model = lahar.porous.new {
+      material = seepage.soil { retention = seepage.sand().retention },
+      analysis = "rigid", gravity = GRAVITY, water_table = 0, mesh = lahar.mesh.gmsh { script = [[
+        Point(1) = {0, 0, 0, 0.4}; Point(2) = {19, 0, 0, 0.4}; Point(3) = {11, 4, 0, 0.4}; Point(4) = {8, 4, 0, 0.4};
+        Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
+        Curve Loop(1) = {1, 2, 3, 4}; Plane Surface(1) = {1}; Recombine Surface{1};
+        Physical Curve("land") = {2}; Physical Curve("river") = {4}; Physical Surface("levee") = {1};
+      ]] },
+    }
+    model:water_level { on = "river", level = 3.5 }
+    model:seepage_face { on = "land" }
+    model:step(3e5)
+    assert.is_true(model:effort().substeps < 300)
+    assert_balanced(model)
+  end)
+
+  it("steady flow whose only outlet is a face that starts dry", function()
+    local model = seepage.column({
+      material = seepage.soil {}, analysis = "rigid", gravity = GRAVITY, water_table = -1,
+    }, 1, 4, "quad4", 4)
+    model:flux { on = "xmin", water = 1e-6 }
+    model:seepage_face { on = "xmax" }
+    model:step(1)
+    support.close(1e-6, model:discharge "xmax", 1e-8)
+  end)
+end)
+
+describe("a model that is large enough for threads", function()
+  it("has the same bits on any number of them #slow", function()
+    local threads = lahar.threads()
+    finally(function() lahar.threads(threads) end)
+    local function fields(count)
+      lahar.threads(count)
+      local model = seepage.column({
+        material = seepage.sand { skeleton = material.neo_hookean { density = 1600, young = 1e7, poisson = 0.3 } },
+        gravity = GRAVITY, water_table = 0.5, tolerance = 0.1,
+      }, 1, 16, "quad4", 16)
+      model:load { on = "ymax", pressure = function(x) return 1e3 * x[1] end }
+      model:step(1)
+      return { model:field "water_pressure":totable(), model:field "stress":totable() }
+    end
+    assert.same(fields(1), fields(3))
+  end)
+end)

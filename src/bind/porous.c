@@ -116,14 +116,15 @@ static int start(lua_State *L) {
   return push_failure(L, lh_porous_start(check_porous(L), &err), &err);
 }
 
-/* (handle, dt, update): solves, and calls update(end, middle) before each substep. */
+/* (handle, dt, update, landings): solves, and calls update(end, middle) before each substep. */
 static int march(lua_State *L) {
   lh_porous *porous = check_porous(L);
   lh_error err;
+  const lh_array *landings = lh_check_array(L, 4);
   lh_status status = lh_porous_begin(porous, lh_check_number(L, 2, "dt"), &err);
   const unsigned long *view = &((const lh_model *)porous)->view;
   for (bool done = false; status == LH_OK && !done;) {
-    lh_porous_instants instants = lh_porous_plan(porous);
+    lh_porous_instants instants = lh_porous_plan(porous, landings->rows, landings->values);
     unsigned long before = *view;
     lua_pushvalue(L, 3);
     lua_pushnumber(L, instants.end);

@@ -207,6 +207,12 @@ static const struct {
     {KIND(LH_SHAKING), shake},
 };
 
+bool lh_porous_holds_water(const lh_porous *p) {
+  for (size_t i = p->system.motions; i < p->system.size; i += (size_t)p->system.fluids)
+    if (lh_is_held(p->system.hold.at[i])) return true;
+  return false;
+}
+
 void lh_porous_read_conditions(lh_porous *p) {
   clear(p);
   for (size_t r = 0; r < sizeof readers / sizeof *readers; r++)
@@ -219,4 +225,8 @@ void lh_porous_read_conditions(lh_porous *p) {
       hold(p, i, LH_AT_TARGET, before[i]);
     else if (p->system.hold.at[i] == LH_CAPPED && before[i] >= p->boundary.target.at[i])
       p->system.hold.at[i] = LH_SPILLING;
+  /* Steady flow has no matrix until a pressure is held, so then every open face begins wet. */
+  if (!p->steady || lh_porous_holds_water(p)) return;
+  for (size_t i = p->system.motions; i < p->system.size; i++)
+    if (p->system.hold.at[i] == LH_CAPPED) p->system.hold.at[i] = LH_SPILLING;
 }

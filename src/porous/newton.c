@@ -9,11 +9,15 @@ enum { MOST_ITERATIONS = 80, MOST_FACTORS = 14, MOST_STEADY_FACTORS = 30, MOST_R
 /* A face that has been let go so often is looked at only when all else has converged; then never.
  */
 enum { RESTLESS = 2, CYCLING = 5 };
-static const double TOLERANCE = 1e-6, LINEAR_TOLERANCE = 1e-4;
-static const double BALANCE =
-    1e-9; /* of the fluid that a step moves, which may go unaccounted for */
+/* The last correction may be this share of the allowed error in time, and at most the second. */
+static const double OF_TOLERANCE = 0.01, LARGEST_LAST = 1e-5;
+static const double LINEAR_TOLERANCE = 1e-4;
+/* Of the fluid that a step moves, what may go unaccounted for. */
+static const double BALANCE = 2e-9;
+static const double GHOST_WEIGHT = 0.01; /* of the correction of air that is not there */
+static const double SMOOTH = 3e-3; /* a correction over which the equations are nearly linear */
 static const double ROUNDING = 1e-13, NEAR_ROUNDING = 1e-8;
-static const double FAST = 0.15; /* the contraction at which an old factor is still worth using */
+static const double FAST = 0.3; /* the contraction at which an old factor is still worth using */
 
 /* Of a correction, relative to the unknowns. */
 typedef struct {
@@ -25,9 +29,16 @@ static double pressure_scale(const lh_porous *p) {
   const double *x = p->step.after->unknown;
   double scale = fmax(p->boundary.largest_load, lh_porous_deforms(p) ? 1e-8 * p->modulus : 0);
   for (size_t i = p->system.motions; i < p->system.size; i++)
-    scale = fmax(scale, x[i] > 0 ? x[i] : -1e-3 * x[i]);
+    scale = lh_max(scale, x[i] > 0 ? x[i] : -1e-3 * x[i]);
   return fmax(scale,
               lh_length3(lh_load3(p->down, 3)) * p->unit_weight * p->ground.cells.at[0].size);
+}
+
+/* The pressure of air where there is none acts on nothing while it stays below the water's. */
+static bool is_ghost(const lh_porous *p, size_t i) {
+  const double *x = p->step.after->unknown, *move = p->move.at;
+  return p->system.fluids == 2 && (i - p->system.motions) % 2 == LH_AIR && x[i] < x[i - 1] &&
+         x[i] + move[i] < x[i - 1] + move[i - 1];
 }
 
 /* In soil so dry that the change makes no difference to its water. */
@@ -43,7 +54,8 @@ static bool is_idle(const lh_porous *p, size_t i) {
 static size measure(const lh_porous *p) {
   const double *x = p->step.after->unknown, *move = p->move.at;
   double pressure = pressure_scale(p), motion = 0;
-  for (size_t i = 0; i < p->system.motions; i++) motion = fmax(motion, fabs(x[i]) + fabs(move[i]));
+  for (size_t i = 0; i < p->system.motions; i++)
+    motion = lh_max(motion, fabs(x[i]) + fabs(move[i]));
   if (lh_porous_deforms(p))
     motion += p->ground.cells.at[0].size * (pressure + p->stress_level) / p->modulus;
   size found = {0};
@@ -51,6 +63,7 @@ static size measure(const lh_porous *p) {
     if (move[i] == 0 || (i >= p->system.motions && is_idle(p, i))) continue;
     double own =
         fabs(move[i]) / (i < p->system.motions ? motion : pressure + fabs(x[i]) + fabs(move[i]));
+    if (i >= p->system.motions && is_ghost(p, i)) own *= GHOST_WEIGHT;
     if (own > found.largest) found.largest = own, found.where = i;
     found.mean += own * own;
   }
@@ -78,9 +91,7 @@ static lh_status correct(lh_porous *p, size *found, lh_error *err) {
  * full. It changes only the way to the solution. */
 static void stiffen(lh_porous *p) {
   const lh_porous_system *s = &p->system;
-  bool sealed = !lh_porous_deforms(p);
-  for (size_t i = s->motions; sealed && i < s->size; i += (size_t)s->fluids)
-    sealed = !lh_is_held(s->hold.at[i]);
+  bool sealed = !lh_porous_deforms(p) && !lh_porous_holds_water(p);
   for (int corner = 0; corner < (int)p->ground.node_of.count; corner++) {
     size_t i = lh_pressure_of(s, corner, LH_WATER);
     double *diagonal = &p->tangent.diagonal.at[corner].all, water = p->step.after->unknown[i];
@@ -175,8 +186,9 @@ typedef struct {
 static bool has_converged(const lh_porous *p, const course *c) {
   double now = c->now.largest;
   if (now <= ROUNDING) return true;
-  if (c->iterations == 0 || now > TOLERANCE) return false;
+  if (c->iterations == 0) return false;
   if (now <= NEAR_ROUNDING && c->now.mean > c->before.mean / 2) return true;
+  if (now > fmin(OF_TOLERANCE * p->options.tolerance, LARGEST_LAST)) return false;
   return now <= fmax(1e-3 * c->first.largest, 1e-11) && is_balanced(p);
 }
 
@@ -186,6 +198,19 @@ static bool retreat(lh_porous *p, course *c, double factor) {
   c->share *= factor;
   advance(p, c->share);
   return true;
+}
+
+/* Aitken's share of a correction that follows another by the same factor, from the pressures. */
+static double relaxed_share(const lh_porous *p, const course *c) {
+  if (c->iterations == 0 || c->fresh || c->before.largest > SMOOTH) return 1;
+  double along = 0, square = 0;
+  for (size_t i = p->system.motions; i < p->system.size; i++) {
+    double weight = is_ghost(p, i) ? GHOST_WEIGHT : is_idle(p, i) ? 0 : 1;
+    double change = weight * (p->move.at[i] - p->guess.at[i]);
+    along -= change * weight * p->guess.at[i], square += change * change;
+  }
+  double share = square > 0 ? c->share * along / square : 1;
+  return fabs(share - 1) > 0.03 ? fmin(fmax(share, 0.7), 1.5) : 1;
 }
 
 static lh_status give_up(const lh_porous *p, const course *c, lh_error *err) {
@@ -260,11 +285,12 @@ lh_status lh_porous_newton(lh_porous *p, lh_error *err) {
       if (lh_porous_dries(p)) recall_idle_corners(p);
       return LH_OK;
     }
+    c.share = relaxed_share(p, &c);
     if (c.iterations++ == 0) c.first = c.now;
-    c.before = c.now, c.share = 1, c.retreats = 0;
+    c.before = c.now, c.retreats = 0;
     lh_copy(p->previous.at, p->step.after->unknown, bytes);
     lh_copy(p->guess.at, p->move.at, bytes);
-    advance(p, 1);
+    advance(p, c.share);
   }
   return give_up(p, &c, err);
 }

@@ -203,6 +203,17 @@ static double fall_along(const lh_porous *p, const lh_porous_edge *edge) {
   return fall;
 }
 
+/* Beside a front, an edge of negative conductance can leave a step with no solution nearby. */
+static bool is_closed(const lh_porous *p, const lh_porous_edge *edge) {
+  if (!p->step.monotone || edge->conducts) return false;
+  const double *x = p->step.before->unknown;
+  for (int end = 0; end < 2; end++)
+    if (lh_pressure_at(p, x, edge->corner[end], LH_WATER) <
+        lh_pressure_at(p, x, edge->corner[end], LH_AIR))
+      return true;
+  return false;
+}
+
 static void fill_drives(const void *context, size_t first, size_t end) {
   const lh_porous *p = context;
   const double *x = p->step.after->unknown;
@@ -210,8 +221,8 @@ static void fill_drives(const void *context, size_t first, size_t end) {
   for (size_t e = first; e < end; e++) {
     const lh_porous_edge *edge = &p->ground.edges.at[e];
     lh_channel *channel = &p->channels.at[e];
-    if (idle_edges && channel->conductance == 0) {
-      *channel = (lh_channel){0};
+    if ((idle_edges && channel->conductance == 0) || is_closed(p, edge)) {
+      *channel = (lh_channel){.conductance = idle_edges ? channel->conductance : 0};
       continue;
     }
     const lh_pore *pore[2] = {&p->pores.at[edge->pore[0]], &p->pores.at[edge->pore[1]]};

@@ -88,7 +88,8 @@ typedef struct {
   double middle; /* s; that at which it reads rain and fluxes */
 } lh_porous_instants;
 lh_status lh_porous_begin(lh_porous *porous, double dt, lh_error *err);
-lh_porous_instants lh_porous_plan(lh_porous *porous);
+/* No substep crosses one of the landings: rising times (s) from the start of the solve. */
+lh_porous_instants lh_porous_plan(lh_porous *porous, size_t count, const double *landings);
 lh_status lh_porous_attempt(lh_porous *porous, bool *done, lh_error *err);
 
 /* The work of the last solve. */

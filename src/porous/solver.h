@@ -103,7 +103,8 @@ typedef struct {
   const double *anchor;    /* the unknowns from which creep is measured */
   double viscosity;        /* of creep, as a share of the elastic stiffness */
   bool finite;             /* the equations are written on the deformed shape */
-  bool starting, hookean;  /* the pressures are held; Hooke's law stands in for every law */
+  bool monotone;          /* edges of negative conductance are closed, unless their soil was full */
+  bool starting, hookean; /* the pressures are held; Hooke's law stands in for every law */
 } lh_step;
 
 /* A solve in progress. */
@@ -111,8 +112,10 @@ typedef struct {
   double total, done, dt; /* s: all of it, what has been accepted, and the planned substep */
   double wanted;          /* s, the length that the last error asks for */
   int refusals, failures; /* of the present substep: as inaccurate, and as unsolved */
+  double stuck_at;        /* s, of `done`: since then it has hardly moved on, */
+  int stuck_failures;     /* and so many attempts have been unsolved */
   double pressure_range, motion_range; /* as in the state, with those of refused attempts */
-  bool last;                           /* the planned substep ends it */
+  double end;                          /* s, what will be done after the planned substep */
 } lh_march;
 
 /* The diagonal entry of a corner's water, m^3/Pa, and its parts. */
@@ -224,6 +227,8 @@ lh_status lh_porous_evaluate(lh_porous *p, bool tangent, lh_error *err);
 
 /* boundary.c: sets the holds, supplies and loads of the step from the conditions' values. */
 void lh_porous_read_conditions(lh_porous *p);
+/* Whether the water's pressure is now held anywhere. */
+bool lh_porous_holds_water(const lh_porous *p);
 /* The value at which a held unknown should be. */
 double lh_porous_target(const lh_porous *p, const double *unknown, size_t i);
 /* conditions.c */

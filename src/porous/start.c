@@ -3,9 +3,11 @@
  * stress, so the displacements are zero. */
 #include "porous/solver.h"
 
+#include "base/phase.h"
+#include "linalg/share.h"
 #include "material/prestress.h"
 
-enum { HALVINGS = 30 };
+enum { HALVINGS = 20, WORTH_THREADS = 200 /* cells */ };
 static const double MOST_SHEAR = 0.2; /* that soil may take to settle and still be said to stand */
 
 static lh_porous_state *trial_of(const lh_porous *p) { return (lh_porous_state *)p->model.trial; }
@@ -79,29 +81,65 @@ static lh_status load_what_it_bears(material_point at, const double *stress, lh_
   return load_point(at, stress, low, err);
 }
 
-/* Starts every law from a stress. If `shed` is not NULL, soil may take less, and then sets it. */
-static lh_status load_laws(lh_porous *p, const double *stress, bool *shed, lh_error *err) {
-  const lh_ground *g = &p->ground;
+typedef struct {
+  lh_porous *porous;
+  const double *stress;
+  bool *shed;     /* if not NULL, soil may take less than it is given, and then sets it */
+  size_t *failed; /* the first cell that cannot be loaded */
+  lh_status *status;
+  lh_error *err;
+} loading;
+
+static lh_status load_cell(const loading *job, const lh_porous_cell *cell, bool *shed,
+                           lh_error *err) {
+  const lh_porous *p = job->porous;
+  const lh_porous_zone *zone = lh_zone_of(&p->ground, cell);
+  const lh_solid *law = &zone->soil.skeleton;
   lh_porous_state *state = trial_of(p);
-  for (const lh_porous_cell *cell = g->cells.at; cell < g->cells.at + g->cells.count; cell++)
-    for (int q = 0; q < cell->shape->rule.count; q++) {
-      size_t point = cell->first_point + (size_t)q;
-      const lh_solid *law = &lh_zone_of(g, cell)->soil.skeleton;
-      material_point at = {law, 0, (lh_matrix3 *)state->origin + point,
-                           state->history + cell->first_history + q * law->history};
-      for (int b = 0; lh_porous_dries(p) && b < cell->shape->corners; b++)
-        at.bonding += cell->shape->linear[q].value[b] * p->pores.at[cell->pore[b]].bonding.value;
-      lh_status status = load_point(at, stress + 6 * point, 1, err);
-      if (status != LH_OK && shed && lh_zone_of(g, cell)->redistributes) {
-        *shed = true;
-        status = load_what_it_bears(at, stress + 6 * point, err);
-      }
-      if (status != LH_OK)
-        return lh_fail(err, status, "in the cell at %s, %s", lh_place_of_cell(g, cell).text,
-                       err->message);
-      lh_copy(state->point_stress + 6 * point, stress + 6 * point, 6 * sizeof(double));
+  for (int q = 0; q < cell->shape->rule.count; q++) {
+    size_t point = cell->first_point + (size_t)q;
+    const double *stress = job->stress + 6 * point;
+    material_point at = {law, 0, (lh_matrix3 *)state->origin + point,
+                         state->history + cell->first_history + q * law->history};
+    for (int b = 0; lh_porous_dries(p) && b < cell->shape->corners; b++)
+      at.bonding += cell->shape->linear[q].value[b] * p->pores.at[cell->pore[b]].bonding.value;
+    lh_status status = load_point(at, stress, 1, err);
+    if (status != LH_OK && job->shed && zone->redistributes) {
+      *shed = true;
+      status = load_what_it_bears(at, stress, err);
     }
+    if (status != LH_OK)
+      return lh_fail(err, status, "in the cell at %s, %s", lh_place_of_cell(&p->ground, cell).text,
+                     err->message);
+    lh_copy(state->point_stress + 6 * point, stress, 6 * sizeof(double));
+  }
   return LH_OK;
+}
+
+static void load_cells(const void *context, size_t first, size_t end) {
+  const loading *job = context;
+  bool shed = false;
+  lh_status status = LH_OK;
+  lh_error own;
+  for (size_t c = first; c < end && status == LH_OK; c++)
+    status = load_cell(job, &job->porous->ground.cells.at[c], &shed, &own);
+#pragma omp critical(lh_porous_fault)
+  {
+    if (shed) *job->shed = true;
+    if (status != LH_OK && first < *job->failed)
+      *job->failed = first, *job->status = status, *job->err = own;
+  }
+}
+
+/* Starts every law from a stress. */
+static lh_status load_laws(lh_porous *p, const double *stress, bool *shed, lh_error *err) {
+  size_t cells = p->ground.cells.count, failed = cells;
+  lh_status status = LH_OK;
+  double clock = lh_clock();
+  lh_share(cells, cells >= WORTH_THREADS && !p->serial, load_cells,
+           &(loading){p, stress, shed, &failed, &status, err});
+  lh_phase_end("porous: initial stress", clock);
+  return status;
 }
 
 static lh_status shed_stress(lh_porous *p, lh_error *err) {

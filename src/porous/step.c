@@ -4,11 +4,17 @@
 
 #include "base/phase.h"
 
-enum { MOST_FAILURES = 14, MOST_ATTEMPTS = 100000, HARD = 8 /* factors */ };
+enum {
+  MOST_FAILURES = 14,
+  MOST_STUCK_FAILURES = 100,
+  MOST_ATTEMPTS = 100000,
+  HARD = 8 /* factors */
+};
 static const double MOST_GROWTH = 3, REFUSED_ERROR = 1.5;
 /* Accuracy alone never asks for less than these shares of a solve: a sudden load has an error at
  * any step, and diffusion has damped what was so short before anyone can look. */
 static const double SHORTEST = 1e-3, SHORTEST_IN_MOTION = 1e-4, SHORTEST_FOR_STRAIN = 1e-2;
+static const double PROGRESS = 1e-6;     /* of a solve; with less, it is stuck */
 static const double SHEAR_A_STEP = 0.01; /* in soil that yields */
 
 static lh_porous_state *trial_of(const lh_porous *p) { return (lh_porous_state *)p->model.trial; }
@@ -55,12 +61,16 @@ lh_status lh_porous_begin(lh_porous *p, double dt, lh_error *err) {
   return lh_store_copy(p->model.trial, &state->store, err);
 }
 
-lh_porous_instants lh_porous_plan(lh_porous *p) {
+lh_porous_instants lh_porous_plan(lh_porous *p, size_t count, const double *landings) {
   lh_march *m = &p->march;
-  double left = m->total - m->done, count = fmax(1, ceil(left / m->wanted - 0.1));
-  m->last = count == 1;
-  m->dt = left / count;
-  double start = p->model.committed->time, end = start + (m->last ? m->total : m->done + m->dt);
+  double goal = m->total;
+  bool forgets = p->steady && !p->erodes && !p->yields; /* only the end counts, not the way there */
+  while (!forgets && count > 0 && landings[count - 1] > m->done)
+    goal = fmin(goal, landings[--count]);
+  double left = goal - m->done, substeps = fmax(1, ceil(left / m->wanted - 0.1));
+  m->dt = left / substeps;
+  m->end = substeps == 1 ? goal : m->done + m->dt;
+  double start = p->model.committed->time, end = start + m->end;
   return (lh_porous_instants){end, p->steady ? end : start + m->done + m->dt / 2};
 }
 
@@ -93,6 +103,7 @@ static lh_status try_step(lh_porous *p, outcome *found, lh_error *err) {
   bool smooth = !p->steady && *before->smooth_steps > 0 && m->refusals + m->failures < 2 &&
                 m->dt <= 1.2 * MOST_GROWTH * *before->last_dt;
   LH_TRY(lh_porous_set_step(p, before, m->dt, smooth, err));
+  p->step.monotone = m->failures >= 2 && lh_porous_dries(p) && !p->steady;
   lh_porous_read_conditions(p);
   LH_TRY(lh_porous_erode(p, err));
   if (smooth && *before->smooth_steps > 1 && m->failures == 0) predict(p);
@@ -157,7 +168,7 @@ static void accept(lh_porous *p, const outcome *found) {
   }
   lh_porous_book_step(p);
   m->wanted = *after->next_dt = next_step(p, found);
-  m->done = m->last ? m->total : m->done + m->dt;
+  m->done = m->end;
   m->refusals = m->failures = 0;
   *after->smooth_steps = found->error > REFUSED_ERROR || *before->smooth_steps == 0 ? 1 : 2;
   *after->last_dt = m->dt;
@@ -173,6 +184,20 @@ static void accept(lh_porous *p, const outcome *found) {
   p->effort.substeps++;
 }
 
+static const char *advice(const lh_porous *p) {
+  bool draws = false, is_open = lh_porous_holds_water(p);
+  for (size_t i = 0; i < p->boundary.supply.count; i++) {
+    draws = draws || p->boundary.supply.at[i] < 0;
+    is_open = is_open || p->system.hold.at[p->system.motions + i] == LH_CAPPED;
+  }
+  if (draws)
+    return "try a smaller outward flux, as the soil may have no more to give, or a fixed pressure";
+  if (!is_open && p->options.compressibility == 0 && !p->yields)
+    return "try a fixed pressure, rain in place of a flux or a bulk_modulus, as the water is "
+           "sealed in; or loads that change gradually";
+  return "try loads and levels that change gradually, or a finer mesh there";
+}
+
 static lh_status refuse(lh_porous *p, lh_status status, lh_error *err) {
   lh_march *m = &p->march;
   double time = p->model.committed->time + m->done;
@@ -181,11 +206,11 @@ static lh_status refuse(lh_porous *p, lh_status status, lh_error *err) {
   /* Steady flow is the same problem at any length, unless its conditions change with time. */
   int most = p->steady ? MOST_FAILURES / 4 : MOST_FAILURES;
   if (status == LH_NO_MEMORY) return status;
-  if (++m->failures < most && m->wanted > 1e-13 * fmax(time, m->total)) return LH_OK;
-  return lh_fail(err, status,
-                 "at t = %.9g s, even in a substep of %.3g s, %s; try loads and levels that change "
-                 "gradually, or a finer mesh there",
-                 time, m->dt, err->message);
+  if (m->done > m->stuck_at + PROGRESS * m->total) m->stuck_at = m->done, m->stuck_failures = 0;
+  bool is_stuck = ++m->stuck_failures > MOST_STUCK_FAILURES;
+  if (++m->failures < most && !is_stuck && m->wanted > 1e-13 * fmax(time, m->total)) return LH_OK;
+  return lh_fail(err, status, "at t = %.9g s, even in a substep of %.3g s, %s; %s", time, m->dt,
+                 err->message, advice(p));
 }
 
 static lh_status attempt(lh_porous *p, bool *done, lh_error *err) {
@@ -205,7 +230,7 @@ static lh_status attempt(lh_porous *p, bool *done, lh_error *err) {
     return LH_OK;
   }
   accept(p, &found);
-  *done = m->last || *trial_of(p)->fate != LH_STANDING;
+  *done = m->done == m->total || *trial_of(p)->fate != LH_STANDING;
   return *done ? lh_store_check_finite(p->model.trial, err) : LH_OK;
 }
 
@@ -225,7 +250,7 @@ lh_status lh_porous_solve(lh_model *model, double dt, lh_error *err) {
   lh_porous *p = (lh_porous *)model;
   LH_TRY(lh_porous_begin(p, dt, err));
   for (bool done = false; !done;) {
-    lh_porous_plan(p);
+    lh_porous_plan(p, 0, NULL);
     LH_TRY(lh_porous_attempt(p, &done, err));
   }
   return LH_OK;

@@ -94,6 +94,7 @@ static double bend(const lh_porous *p, int corner, double suction, double rise, 
   const lh_diagonal *d = &p->tangent.diagonal.at[corner];
   site s = split_diagonal(p, corner, suction);
   s.constant *= water, s.draining *= water, s.conducting *= water;
+  if (water == 0) s.constant = fmax(d->air, 0);
   double wanted =
       -rise * (d->capacity + s.constant + s.draining * d->draining + s.conducting * d->conducting);
   double slope = uptake(&s, suction).slope, linear = rise;
@@ -116,6 +117,7 @@ static double share_of_water(const lh_porous *p, int corner) {
   const lh_diagonal *d = &p->tangent.diagonal.at[corner];
   size_t i = lh_pressure_of(&p->system, corner, LH_WATER);
   if (p->system.fluids == 1 || lh_is_held(p->system.hold.at[i + 1])) return 1;
+  if (lh_is_held(p->system.hold.at[i])) return 0;
   double water = fmax(d->all - d->capacity, 0), air = fmax(d->air, 1e-9 * water);
   return air > 0 ? air / (water + air) : 1;
 }
@@ -128,10 +130,12 @@ static void bend_corners(const void *context, size_t first, size_t end) {
     size_t i = lh_pressure_of(&p->system, corner, LH_WATER);
     double suction = lh_pressure_at(p, x, corner, LH_AIR) - x[i];
     double rise = lh_pressure_at(p, move, corner, LH_AIR) - move[i];
-    if (rise != 0 && (suction > 0 || suction + rise > 0) && !lh_is_held(p->system.hold.at[i])) {
+    const int *hold = p->system.hold.at + i;
+    bool is_free = !lh_is_held(hold[0]) || (p->system.fluids == 2 && !lh_is_held(hold[1]));
+    if (rise != 0 && (suction > 0 || suction + rise > 0) && is_free) {
       double water = share_of_water(p, corner), bent = bend(p, corner, suction, rise, water);
       if (water < 1) move[i + 1] += (1 - water) * (bent - rise);
-      move[i] = lh_pressure_at(p, move, corner, LH_AIR) - bent;
+      if (water > 0) move[i] = lh_pressure_at(p, move, corner, LH_AIR) - bent;
     }
     if (p->system.fluids == 2) move[i + 1] = fmax(move[i + 1], -(LH_ATMOSPHERE + x[i + 1]) * 0.8);
   }

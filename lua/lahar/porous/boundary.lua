@@ -8,10 +8,17 @@ local Porous = {}
 
 -- These are read in the middle of a substep, so that a storm brings what its rate adds up to.
 local IS_A_RATE = { rain = true, water = true, air = true }
+local IS_A_HEIGHT = { level = true, head = true }
 
 local function add(self, call, group, rule, row, value)
-  local update = condition.add(self.handle, call, self:check_group(group), rule, row, value)
-  if update then table.insert(self.varying, { update = update, is_a_rate = IS_A_RATE[rule.kind] }) end
+  local update, signals = condition.add(self.handle, call, self:check_group(group), rule, row, value)
+  if not update then return end
+  table.insert(self.varying, { update = update, is_a_rate = IS_A_RATE[rule.kind] })
+  local points = self.given_mesh:points()
+  for _, signal in ipairs(signals) do
+    if IS_A_HEIGHT[rule.kind] then signal.scale = points:max(self.dimension) - points:min(self.dimension) end
+    table.insert(self.signals, signal)
+  end
 end
 
 local function describe(call, name, group)

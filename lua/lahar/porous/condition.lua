@@ -6,6 +6,7 @@ local schema = require "lahar.schema"
 local condition = {}
 
 local AXES = { "x", "y", "z" }
+local WATCHED_POINTS = 3
 local NUMBERS, VECTOR = { type = "number|list", of = { type = "number" } }, { type = "vector" }
 
 ---@class lahar.PorousRow
@@ -78,6 +79,20 @@ function condition.displacement(what, axes, dimension)
   end }
 end
 
+local function signals_of(points, row, value)
+  local signals, count = {}, math.min(#points, WATCHED_POINTS)
+  for n = 1, count do
+    local i = math.ceil((n - 0.5) * #points / count)
+    for k = 1, row.width do
+      table.insert(signals, { read = function(time)
+        local own = row.of((value(points:row(i), time)))
+        return row.width == 1 and own or own[k]
+      end })
+    end
+  end
+  return signals
+end
+
 ---Adds a condition to a solver. One whose constant is bad is not added.
 ---@param handle userdata
 ---@param call string names the call in an error
@@ -86,6 +101,7 @@ end
 ---@param row? lahar.PorousRow nil if it has no values
 ---@param value? any a constant, or a function(x, t)
 ---@return fun(time: number)? update gives the solver what the function says of a time; nil if it does not vary
+---@return lahar.PorousSignal[]? signals its components at a few of its points
 function condition.add(handle, call, group, rule, row, value)
   local constant = row and type(value) ~= "function" and row.of(value)
   rule.ponding = rule.ponding or 0
@@ -99,7 +115,7 @@ function condition.add(handle, call, group, rule, row, value)
     end
     core.porous_set_values(handle, index, values)
   end
-  if not (constant or rule.of_place) then return update end
+  if not (constant or rule.of_place) then return update, signals_of(points, row, value) end
   update(0)
 end
 

@@ -3,6 +3,7 @@ local accepted = require "lahar.porous.options"
 local condition = require "lahar.porous.condition"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
+local landings = require "lahar.porous.landings"
 local model = require "lahar.model"
 local new_interface = require "lahar.interface"
 local phreatic = require "lahar.porous.phreatic"
@@ -16,6 +17,7 @@ local schema = require "lahar.schema"
 ---@field package has_gravity boolean
 ---@field package solver string
 ---@field package varying { update: fun(time: number), is_a_rate?: boolean }[] the conditions that have a function
+---@field package signals lahar.PorousSignal[] of those
 ---@field private has table<string, boolean> what some soil gives: "erosion", "suspension", "plasticity"
 ---@field private forces table<string, lahar.Array> that partners have set, by group
 local Porous = model.class "porous"
@@ -83,7 +85,7 @@ function Porous:solve(dt)
   end
   local failure = core.porous_march(self.handle, dt, function(finish, middle)
     for _, varying in ipairs(self.varying) do varying.update(varying.is_a_rate and middle or finish) end
-  end)
+  end, core.array(landings.find(self.signals, self:time(), dt)))
   if failure then self:report(("the step from t = %.9g s by %.6g s failed: %s"):format(self:time(), dt, failure)) end
 end
 
@@ -305,7 +307,7 @@ function porous.new(given)
   local self = setmetatable({
     name = model.name("porous", options.name), handle = handle, given_mesh = options.mesh, dimension = dimension,
     analysis = options.analysis, phases = options.phases, solver = options.solver, has_gravity = gravity > 0,
-    has = has, varying = {}, forces = {},
+    has = has, varying = {}, signals = {}, forces = {},
   }, Porous)
   if options.water_table then fill_to_water_table(self, options, gravity) end
   if options.initial_stress then

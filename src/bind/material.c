@@ -84,6 +84,30 @@ lh_solid lh_check_solid(lua_State *L, int index, int dimension) {
   return law;
 }
 
+lh_viscous lh_check_viscous(lua_State *L, int index) {
+  static const char *const names[] = {"newtonian", "herschel_bulkley", "frictional", "custom", NULL};
+  index = lua_absindex(L, index);
+  lua_getfield(L, index, "law");
+  lh_viscous law = {.kind = (lh_viscous_kind)(LH_NEWTONIAN + luaL_checkoption(L, -1, NULL, names)),
+                    .exponent = 1};
+  if (lua_getfield(L, index, "formula") != LUA_TNIL) law.formula = lh_check_formula(L, -1);
+  lua_pop(L, 2);
+  if (law.kind == LH_NEWTONIAN) law.consistency = lh_number_field(L, index, "viscosity");
+  if (law.kind == LH_HERSCHEL_BULKLEY) {
+    law.yield_stress = lh_number_field(L, index, "yield_stress");
+    law.consistency = lh_number_field(L, index, "consistency");
+    law.exponent = lh_number_field(L, index, "exponent");
+  }
+  if (law.kind == LH_FRICTIONAL) {
+    law.static_friction = lh_number_field(L, index, "static_friction");
+    law.limit_friction = lh_number_field(L, index, "limit_friction");
+    law.agitation = lh_number_field(L, index, "inertial_number") /
+                    lh_number_field(L, index, "grain_size") /
+                    sqrt(lh_number_field(L, index, "grain_density"));
+  }
+  return law;
+}
+
 static void set_boolean(lua_State *L, const char *key, bool value) {
   lua_pushboolean(L, value);
   lua_setfield(L, -2, key);

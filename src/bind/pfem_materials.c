@@ -20,13 +20,14 @@ static lh_pfem_material check_material(lua_State *L, int index) {
   if (material.is_solid) {
     material.solid = lh_check_solid(L, index, 2); /* 3D has no solids */
   } else {
-    material.fluid.viscosity = lh_number_field(L, index, "viscosity");
+    material.viscous = lh_check_viscous(L, index);
     material.fluid.bulk_modulus = lh_number_field(L, index, "bulk_modulus");
   }
   return material;
 }
 
-/* (handle, a list of materials, which must outlive it, and the frictions of some by number) */
+/* (handle, a list of materials, which must outlive it, and the frictions of some by number): the
+ * typical viscosity of each. */
 static int set_materials(lua_State *L) {
   lh_pfem *pfem = check_pfem(L);
   luaL_checktype(L, 2, LUA_TTABLE);
@@ -43,7 +44,10 @@ static int set_materials(lua_State *L) {
   }
   lh_error err;
   lh_check(L, lh_pfem_set_materials(pfem, (int)count, list, &err), &err);
-  return 0;
+  double viscosity[LH_MOST_MATERIALS];
+  for (size_t m = 0; m < count; m++) viscosity[m] = pfem->materials.at[m].fluid.viscosity;
+  lh_push_vector(L, count, viscosity);
+  return 1;
 }
 
 static int material_totals(lua_State *L) {

@@ -14,5 +14,6 @@ sources += files(
   'seepage.c',
   'solid.c',
   'traced.c',
+  'viscous.c',
   'von_mises.c',
 )

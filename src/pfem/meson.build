@@ -12,6 +12,7 @@ sources += files(
   'bodies/step.c',
   'limits.c',
   'materials/materials.c',
+  'materials/mud.c',
   'materials/pieces.c',
   'measure.c',
   'openings/inlet.c',

@@ -7,6 +7,7 @@
 #include "geometry/mesh.h"
 #include "geometry/shape.h"
 #include "material/solid.h"
+#include "material/viscous.h"
 #include "pfem/sizes.h"
 
 typedef struct lh_pfem lh_pfem;
@@ -32,7 +33,8 @@ typedef struct {
 
 typedef struct {
   bool is_solid;
-  lh_fluid fluid; /* a solid's has its density */
+  lh_fluid fluid; /* a solid's has its density. The model sets a fluid's typical viscosity */
+  lh_viscous viscous;
   lh_solid solid;
   double friction; /* a solid's, against all that it touches; infinite if it states none */
 } lh_pfem_material;

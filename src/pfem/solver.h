@@ -8,6 +8,7 @@
 #include "pfem/beds/bed.h"
 #include "pfem/bodies/bodies.h"
 #include "pfem/materials/materials.h"
+#include "pfem/materials/mud.h"
 #include "pfem/openings/openings.h"
 #include "pfem/pfem.h"
 #include "pfem/solids/solids.h"
@@ -17,7 +18,7 @@
 typedef struct {
   size_t bytes; /* of the method's struct, which begins with an lh_pfem */
   const lh_field *fields;
-  const lh_field *mixed_fields[2]; /* for several fluids, and with solids */
+  const lh_field *mixed_fields[4]; /* for several fluids; with solids, with mud, and with both */
   double bytes_a_node;             /* all that a running model holds */
   double most_diffusion;           /* the greatest nu dt / spacing^2 of a step */
   void (*start)(lh_pfem *pfem);
@@ -49,6 +50,8 @@ typedef struct {
   /* Appends the wet facets of the prepared step. NULL if the cells reach into the contact layer. */
   lh_status (*list_wet)(const lh_pfem *pfem, const lh_pfem_state *state, lh_wet_patches *patches,
                         lh_error *err);
+  /* Of a fluid's cell in the prepared step: as lh_simplex_shape, but the volume is positive. */
+  double (*cell_shape)(const lh_pfem *pfem, int cell, lh_vec3 gradient[4]);
   lh_solid_method solids;
 } lh_pfem_method;
 
@@ -68,6 +71,7 @@ struct lh_pfem {
   lh_pfem_options options;
   lh_fluid fluid;
   lh_materials materials;
+  lh_mud mud;
   lh_solids solids;
   bool settling;        /* the step is that of lh_pfem_settle_pressure */
   lh_ints wall_end;     /* each wall's nodes end before this one */

@@ -93,6 +93,14 @@ enum { LH_MOST_MATERIALS = 8 };
   X(int, yielding, LH_AT_MODEL, 1, "1", LH_STATE)   /* a bit for each that needs short steps */ \
   X(double, history, LH_AT_POINT, 1, "1", LH_STATE) /* as many rows for each cell */
 
+/* Of a model with mud; see materials/mud.h. */
+#define LH_MUD_FIELDS(X)                                                                 \
+  X(double, viscosity, LH_AT_NODE, 1, "Pa s", LH_STATE | LH_PUBLIC)                      \
+  X(double, shear_rate, LH_AT_NODE, 1, "s-1", LH_STATE | LH_PUBLIC)                      \
+  X(double, cell_shear, LH_AT_CELL, 6, "Pa", LH_STATE) /* the deviator of stress */      \
+  X(double, node_shear, LH_AT_NODE, 6, "Pa", LH_STATE)                                   \
+  X(int, stressed_mesh, LH_AT_MODEL, 2, "1", LH_STATE) /* remeshes and cells, at that time */
+
 /* The sets that are not in a model's table stay NULL. */
 typedef struct {
   lh_store store;
@@ -101,6 +109,7 @@ typedef struct {
   LH_SPACE_FIELDS(LH_MEMBER)
   LH_MIXED_FIELDS(LH_MEMBER)
   LH_SOLID_FIELDS(LH_MEMBER)
+  LH_MUD_FIELDS(LH_MEMBER)
 } lh_pfem_state;
 
 static inline lh_matrix3 *lh_cell_strain(const lh_pfem_state *s, int cell) {

@@ -12,6 +12,7 @@ enum { MOST_SUBSTEPS = 100000 };
 static lh_status prepare(lh_pfem *pfem, const lh_pfem_state *state, double dt, lh_error *err) {
   double clock = lh_clock();
   pfem->dt = dt;
+  pfem->mud.acts = pfem->materials.muds && !pfem->settling;
   pfem->sticks = lh_pfem_sticks(pfem, state);
   LH_TRY(lh_topology_follow(&pfem->topology, state, err));
   lh_phase_end("pfem: assemble", clock);
@@ -78,6 +79,8 @@ static lh_status advance(lh_pfem *pfem, lh_pfem_state *state, double share, lh_e
   LH_TRY(lh_inlets_note(pfem, state, err));
   LH_TRY(lh_pfem_push_walls(pfem, state, share, err));
   double clock = lh_clock();
+  LH_TRY(lh_mud_advance(pfem, state, err));
+  if (pfem->mud.acts) clock = lh_phase_end("pfem: assemble", clock);
   LH_TRY(lh_bodies_advance(pfem, state, share, err));
   LH_TRY(move(pfem, state, true, err));
   lh_absorbers_damp(pfem, state);

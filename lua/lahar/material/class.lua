@@ -11,7 +11,7 @@ local class = {}
 ---@param law string
 ---@param family "solid"|"fluid"|"contact"|"soil"|"retention"
 ---@param options table as a schema returned them; this table becomes the material
----@param methods? table<string, function>
+---@param methods? table<string, function|boolean>
 ---@return lahar.Material
 function class.new(law, family, options, methods)
   options.law, options.family = law, family

@@ -3,13 +3,16 @@ local coulomb = require "lahar.material.coulomb"
 local elastic = require "lahar.material.elastic"
 local errors = require "lahar.errors"
 local retention = require "lahar.material.retention"
+local viscous = require "lahar.material.viscous"
 
 ---@class lahar.material
 local material = {
   custom = require "lahar.material.custom",
   linear_elastic = elastic.linear_elastic,
   saint_venant = elastic.saint_venant,
-  newtonian = require "lahar.material.newtonian",
+  newtonian = viscous.newtonian,
+  herschel_bulkley = viscous.herschel_bulkley,
+  frictional = viscous.frictional,
   neo_hookean = elastic.neo_hookean,
   von_mises = require "lahar.material.von_mises",
   damage = require "lahar.material.damage",

@@ -31,7 +31,7 @@ local function alike(a, b)
 end
 
 local function is_mixed(pfem)
-  return #pfem.materials > 1 or #pfem.materials == 1 and is_solid(pfem.materials[1])
+  return #pfem.materials > 1 or #pfem.materials == 1 and pfem.materials[1].law ~= "newtonian"
 end
 
 ---A material's number, which is a new one if the model has none alike, or if it comes with a friction.
@@ -74,12 +74,12 @@ end
 ---@return table? fluid the least viscous, which sets the limits of a step
 function materials.prepare(pfem)
   if not is_mixed(pfem) then return pfem.materials[1] end
-  core.pfem.set_materials(pfem.handle, pfem.materials, pfem.frictions)
-  local thinnest
-  for _, m in ipairs(pfem.materials) do
+  local viscosities, thinnest = core.pfem.set_materials(pfem.handle, pfem.materials, pfem.frictions), nil
+  for index, m in ipairs(pfem.materials) do
+    local viscosity = viscosities[index]
     local is_thinner = not is_solid(m)
-      and (not thinnest or m.viscosity / m.density < thinnest.viscosity / thinnest.density)
-    if is_thinner then thinnest = m end
+      and (not thinnest or viscosity / m.density < thinnest.viscosity / thinnest.density)
+    if is_thinner then thinnest = { density = m.density, viscosity = viscosity, bulk_modulus = m.bulk_modulus } end
   end
   return thinnest or { density = pfem.materials[1].density, viscosity = 0, bulk_modulus = 1 }
 end

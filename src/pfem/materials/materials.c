@@ -41,7 +41,19 @@ static lh_status lengthen(lh_store *store, const lh_field *fields, lh_error *err
   store->capacity[LH_AT_MODEL] = 0;
   LH_TRY(lh_store_resize(store, LH_AT_MODEL, 1, err));
   if (lh_has_solids(state)) *state->yielding = 0, *state->recent_dt = 0;
+  if (state->viscosity) state->stressed_mesh[0] = state->stressed_mesh[1] = 0;
   return LH_OK;
+}
+
+/* For the limits of steps and of wetting: that of a layer one spacing deep, at the rate of its own
+ * waves. Without gravity, those on Earth serve. */
+static lh_status find_typical_viscosity(const lh_pfem *pfem, lh_pfem_material *material,
+                                        lh_error *err) {
+  double h = pfem->options.spacing, g = lh_pfem_gravity(pfem) > 0 ? lh_pfem_gravity(pfem) : 9.81;
+  material->fluid.viscosity = material->viscous.consistency;
+  if (material->viscous.kind <= LH_NEWTONIAN) return LH_OK;
+  return lh_viscous_secant(&material->viscous, sqrt(g / h), material->fluid.density * g * h,
+                           &material->fluid.viscosity, err);
 }
 
 lh_status lh_pfem_set_materials(lh_pfem *pfem, int count, const lh_pfem_material *list,
@@ -49,18 +61,21 @@ lh_status lh_pfem_set_materials(lh_pfem *pfem, int count, const lh_pfem_material
   lh_materials *materials = &pfem->materials;
   lh_model_touch(&pfem->model);
   materials->count = count;
-  materials->solids = materials->history = 0;
+  materials->solids = materials->muds = materials->history = 0;
   for (int m = 0; m < count; m++) {
     materials->at[m] = list[m];
+    materials->muds |= (list[m].viscous.kind > LH_NEWTONIAN) << m;
+    LH_TRY(find_typical_viscosity(pfem, &materials->at[m], err));
     if (!list[m].is_solid) continue;
     materials->solids |= 1 << m;
     if (list[m].solid.history > materials->history) materials->history = list[m].solid.history;
   }
   bool has_solids = materials->solids || lh_has_solids(lh_pfem_committed(pfem));
+  bool has_mud = materials->muds || lh_pfem_committed(pfem)->viscosity;
   lh_store *stores[] = {pfem->model.committed, pfem->model.trial, &pfem->spare->store,
                         pfem->approach.state};
   for (int k = 0; k < 4; k++)
-    LH_TRY(lengthen(stores[k], pfem->method->mixed_fields[has_solids], err));
+    LH_TRY(lengthen(stores[k], pfem->method->mixed_fields[has_solids + 2 * has_mud], err));
   return LH_OK;
 }
 
@@ -131,6 +146,8 @@ lh_status lh_weigh_materials(const lh_pfem *pfem, lh_pfem_state *state, size_t c
     double volume = lh_max(lh_pfem_cell_volume(state, k / corners), 0) / corners;
     double mass = materials->at[m].fluid.density * volume;
     lh_pfem_supply(state, node, m, mass, volume);
+    if (state->viscosity && !materials->at[m].is_solid)
+      state->viscosity[node] = materials->at[m].fluid.viscosity;
   }
   return check_room(pfem, state, count, regions, err);
 }

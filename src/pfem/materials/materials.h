@@ -20,6 +20,7 @@ typedef struct {
   int count; /* 0 for a single fluid */
   lh_pfem_material at[LH_MOST_MATERIALS];
   int solids;  /* a bit for each */
+  int muds;    /* likewise, for the fluids whose viscosity varies */
   int history; /* the most numbers that any of their cells remembers */
   /* For each meshed node, and then each material: its piece or -1, and its share of the cells. */
   lh_ints piece_of;

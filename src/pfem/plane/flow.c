@@ -158,6 +158,11 @@ static void predict(lh_flow *flow, const lh_pfem_state *state) {
   for (int i = 0; i < lh_node_count(state); i++)
     flow->predicted.at[i] =
         lh_along(v[i], flow->dt, (lh_vec2){flow->options->gravity[0], flow->options->gravity[1]});
+  for (int i = 0; flow->pfem->mud.acts && i < *state->meshed_nodes; i++) {
+    lh_vec3 pull = lh_mud_force(flow->pfem, i);
+    flow->predicted.at[i] =
+        lh_along(flow->predicted.at[i], mobility(flow, i), (lh_vec2){pull.x, pull.y});
+  }
   if (flow->implicit) return;
   lh_vec2 *force = flow->node_work[0].at;
   double *flux = flow->scalar_work[0].at;
@@ -247,7 +252,7 @@ static lh_vec2 drag_drop(const lh_flow *flow, const lh_pfem_state *state, const 
   double volume = state->volume[hold->node];
   if (lh_side_segment(flow->walls, hold->spot[0].side)->slip) return v;
   if (lh_is_mixed(state) && state->touches[hold->node] & flow->materials->solids) return hold->wall;
-  double resistance = 3 * fluid->viscosity * flow->dt;
+  double resistance = 3 * lh_drop_viscosity(state, hold->node, fluid) * flow->dt;
   return lh_mix(v, hold->wall,
                 resistance > 0 ? resistance / (resistance + fluid->density * volume) : 0);
 }

@@ -13,6 +13,7 @@ void lh_mixture_release(lh_mixture *mixture) {
 void lh_mixture_begin(lh_flow *flow) {
   const lh_materials *materials = flow->materials;
   double h = flow->options->spacing;
+  flow->implicit |= flow->pfem->mud.acts;
   for (int m = 0; m < materials->count; m++) {
     const lh_fluid *fluid = &flow->mixture.fluid[m];
     flow->implicit |= fluid->viscosity * flow->dt > LH_MOST_LAGGED * fluid->density * h * h;
@@ -36,7 +37,8 @@ static void measure_node(lh_flow *flow, const lh_pfem_state *state, int i, const
     }
     mass += fluid->density * share[c].x, source += share[c].y;
     compliance += share[c].x / fluid->bulk_modulus;
-    fluidity += fluid->viscosity > 0 ? share[c].x / fluid->viscosity : INFINITY;
+    double viscosity = flow->cells.at[c].viscosity;
+    fluidity += viscosity > 0 ? share[c].x / viscosity : INFINITY;
   }
   flow->area.at[i] = mass / (3 * flow->fluid.density);
   flow->known.at[i] = (source + compliance * state->pressure[i] / flow->dt) / 3;
@@ -56,6 +58,9 @@ lh_status lh_mixture_measure(lh_flow *flow, const lh_pfem_state *state, const lh
   for (int c = 0; c < lh_cell_count(state); c++)
     if (lh_cell_is_solid(flow->materials, state, c))
       flow->cells.at[c] = (lh_triangle){.area = flow->cells.at[c].area};
+  if (flow->pfem->mud.acts) LH_TRY(lh_mud_prepare(flow->pfem, state, err));
+  for (int c = 0; flow->pfem->mud.acts && c < lh_cell_count(state); c++)
+    flow->cells.at[c].viscosity = flow->pfem->mud.cells.at[c].viscosity;
   for (int i = 0; i < *state->meshed_nodes; i++) measure_node(flow, state, i, share);
   flow->storage = mixture->storage.at, flow->heft = mixture->heft.at;
   return LH_OK;
@@ -113,7 +118,7 @@ static void add_vents(const lh_flow *flow, const double *p, double *flux) {
 /* tau rho^2 A: the weight of a cell's acceleration by the pressure, in the stabilisation. */
 static double weight_of(const lh_flow *flow, const lh_pfem_state *state, int cell) {
   const lh_fluid *fluid = fluid_of(flow, state, cell);
-  double h = flow->options->spacing, viscosity = flow->implicit ? fluid->viscosity : 0;
+  double h = flow->options->spacing, viscosity = flow->implicit ? flow->cells.at[cell].viscosity : 0;
   return fluid->density * fluid->density * flow->cells.at[cell].area /
          (fluid->density / flow->dt + 8 * viscosity / (h * h));
 }

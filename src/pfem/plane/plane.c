@@ -7,6 +7,8 @@ static const lh_field fields[] = {LH_PFEM_FIELDS(ROW, "kg m-1", "m2", "N m-1", "
   LH_PFEM_FIELDS(ROW, "kg m-1", "m2", "N m-1", "m2 s-1 N-1") \
   LH_PLANE_FIELDS(ROW) LH_MIXED_FIELDS(ROW)
 static const lh_field mixed_fields[] = {MIXED{0}}, solid_fields[] = {MIXED LH_SOLID_FIELDS(ROW){0}};
+static const lh_field mud_fields[] = {MIXED LH_MUD_FIELDS(ROW){0}};
+static const lh_field all_fields[] = {MIXED LH_SOLID_FIELDS(ROW) LH_MUD_FIELDS(ROW){0}};
 
 /* Rounds of upkeep that even out a first mesh whose outline came too finely divided. */
 enum { MOST_ROUNDS = 20 };
@@ -80,10 +82,16 @@ static bool touches_wall(const lh_pfem_state *state) {
 
 static double stand_off(const lh_pfem *pfem) { return ((const lh_plane *)pfem)->walls.stand_off; }
 
+static double cell_shape(const lh_pfem *pfem, int c, lh_vec3 gradient[4]) {
+  const lh_triangle *cell = &((const lh_plane *)pfem)->flow.cells.at[c];
+  for (int k = 0; k < 3; k++) gradient[k] = (lh_vec3){cell->gradient[k].x, cell->gradient[k].y, 0};
+  return cell->area;
+}
+
 const lh_pfem_method lh_plane_method = {
     .bytes = sizeof(lh_plane),
     .fields = fields,
-    .mixed_fields = {mixed_fields, solid_fields},
+    .mixed_fields = {mixed_fields, solid_fields, mud_fields, all_fields},
     .bytes_a_node = 3000,
     .most_diffusion = INFINITY,
     .start = start,
@@ -100,5 +108,6 @@ const lh_pfem_method lh_plane_method = {
     .touches_wall = touches_wall,
     .locate = lh_plane_locate,
     .surface_height = lh_plane_surface_height,
+    .cell_shape = cell_shape,
     .solids = {lh_plane_factor_solids, lh_plane_solve_solids, lh_plane_respond},
 };

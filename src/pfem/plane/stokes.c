@@ -6,8 +6,9 @@
 #include "base/array.h"
 #include "base/phase.h"
 
-/* Of the pressure, in the preconditioner's norm; the second is for the many passes with solids. */
-static const double tolerance = 1e-10, solids_tolerance = 1e-7;
+/* Of the pressure, in the preconditioner's norm; the second is for the many passes with solids,
+ * and the many iterations with mud. */
+static const double tolerance = 1e-10, loose_tolerance = 1e-7;
 enum { MOST_ITERATIONS = 2000 };
 
 static lh_vec2 axis(int k) { return (lh_vec2){k == 0, k == 1}; }
@@ -184,7 +185,7 @@ lh_status lh_flow_solve_stokes(lh_flow *flow, lh_pfem_state *state, const lh_vec
   lh_vec2 *v = lh_vectors(state->velocity), *change = flow->node_work[0].at;
   start(flow, state, wall_velocity, residual);
   double size = precondition(flow, nodes, residual, guess);
-  double enough = pow(flow->materials->solids ? solids_tolerance : tolerance, 2) * size;
+  double enough = pow(flow->materials->solids || flow->pfem->mud.acts ? loose_tolerance : tolerance, 2) * size;
   /* The first direction is the last step's pressure. The conjugate ones begin after it. */
   lh_copy(direction, p, nodes * sizeof *p);
   lh_fill(p, 0, nodes * sizeof *p);

@@ -5,6 +5,8 @@
 
 /* Must exceed 4, for a cell with two sides on walls, to keep the viscous work positive. */
 static const double penalty = 10;
+/* The wall has no memory of stress, so rigid mud would creep on it without this much more. */
+static const double rigid_penalty = 1000;
 
 bool lh_facet_sticks(const lh_flow *flow, const lh_facet *facet) {
   if (!lh_facet_is_wet(facet)) return false;
@@ -33,8 +35,9 @@ void lh_facet_shear(const lh_flow *flow, const lh_pfem_state *state, int f, cons
     slip[end] = lh_inner(lh_sub(v[end], wall), tangent);
   }
   for (int k = 0; k < 3; k++) on_nodes[k] = lh_scale(-length * (slip[0] + slip[1]) / 2, rate[k]);
-  double friction =
-      penalty * scale * length / 2; /* penalty times viscosity over the cell's height */
+  const lh_mud *mud = &flow->pfem->mud;
+  double grip = penalty + (mud->acts ? rigid_penalty * mud->cells.at[state->facet[f] / 3].kept : 0);
+  double friction = grip * scale * length / 2; /* penalty times viscosity over the cell's height */
   for (int end = 0; end < 2; end++)
     on_nodes[end] =
         lh_along(on_nodes[end],

@@ -65,7 +65,8 @@ static void measure_cell(lh_space *space, const lh_pfem_state *state, int c, boo
     outflow += lh_inner3(cell->gradient[k], lh_sub3(v[node[k]], v[node[0]]));
   double height = cell->volume / breadth;
   double stable = STABLE_DIFFUSION * fluid->density / pfem->dt * height * height;
-  cell->viscosity = (viscous ? fluid->viscosity : lh_min(fluid->viscosity, stable)) +
+  double own = pfem->mud.acts ? 0 : fluid->viscosity; /* with mud, add_mud has it */
+  cell->viscosity = (viscous ? own : lh_min(own, stable)) +
                     lh_min(SMOOTHING * fluid->density * fabs(outflow) / h, 2 * stable);
 }
 
@@ -110,6 +111,13 @@ static void measure(lh_space *space, const lh_pfem_state *state) {
       if (lh_is_mixed(state)) weigh_node(space, state, i);
     }
   }
+}
+
+static lh_status add_mud(lh_space *space, const lh_pfem_state *state, lh_error *err) {
+  LH_TRY(lh_mud_prepare(&space->pfem, state, err));
+  for (int c = 0; c < lh_cell_count(state); c++)
+    space->cells.at[c].viscosity += space->pfem.mud.cells.at[c].viscosity;
+  return LH_OK;
 }
 
 /* On a wall the flux is taken at the end of the step already, so the part of the cells' sources
@@ -176,6 +184,7 @@ lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *
   }
   if (*state->meshed_nodes == 0) return LH_OK;
   measure(space, state);
+  if (pfem->mud.acts) LH_TRY(add_mud(space, state, err));
   measure_faces(space, state);
   LH_TRY(lh_space_add_viscosity(space, state, err));
   if (pfem->materials.solids) LH_TRY(lh_space_prepare_solids(space, state, err));
@@ -221,10 +230,13 @@ static void load_faces(const lh_space *space, lh_pfem_state *state, double share
 
 /* A drop on a no-slip wall slows as a laminar film as thick as the drop: at the rate 3 nu / d^2. A
  * crumb of solid stops. */
-static lh_vec3 drop_drag(const lh_space *space, const lh_fluid *fluid, const lh_grip *grip,
-                         double volume, bool is_solid, lh_vec3 v) {
+static lh_vec3 drop_drag(const lh_space *space, const lh_pfem_state *state, int node,
+                         bool is_solid, lh_vec3 v) {
   const lh_pfem *pfem = &space->pfem;
-  double resistance = 3 * fluid->viscosity * pfem->dt;
+  const lh_fluid *fluid = lh_node_fluid(space, state, node);
+  const lh_grip *grip = lh_space_grip(space, node);
+  double resistance = 3 * lh_drop_viscosity(state, node, fluid) * pfem->dt,
+         volume = state->volume[node];
   if ((resistance == 0 && !is_solid) || space->panels.list.at[grip->foot[0].panel].slip)
     return (lh_vec3){0};
   lh_vec3 slip =
@@ -256,7 +268,7 @@ static void hold_node(lh_space *space, lh_pfem_state *state, int i, double share
   if (is_drop) {
     bool is_solid = lh_is_mixed(state) && state->touches[i] & pfem->materials.solids;
     lh_vec3 lost =
-        drop_drag(space, lh_node_fluid(space, state, i), grip, state->volume[i], is_solid, *v);
+        drop_drag(space, state, i, is_solid, *v);
     lh_foot_load(&space->panels, grip->foot, lh_scale3(rate, lost), force);
     *v = lh_sub3(*v, lost);
   }
@@ -269,6 +281,20 @@ static void hold_node(lh_space *space, lh_pfem_state *state, int i, double share
     space->released.at[i] |= (away[k] > adhesion_of(space, state, i)) << k;
   }
   *v = held;
+}
+
+/* Slivers and new nodes take the pressure's gradient from the acceleration. In mud, whose strength
+ * bears much of its weight, that must be what gravity and this gradient alone would give. */
+static void leave_out_strength(const lh_space *space, lh_pfem_state *state, const lh_vec3 *kick) {
+  const lh_pfem *pfem = &space->pfem;
+  for (int i = 0; i < *state->meshed_nodes; i++) {
+    if (!(state->touches[i] & pfem->materials.muds) || lh_node_is_solid(&pfem->materials, state, i))
+      continue;
+    lh_vectors3(state->acceleration)[i] =
+        lh_along3(lh_along3(lh_space_gravity(space), 1 / pfem->dt, kick[i]),
+                  -state->pressure[i] / (pfem->fluid.density * space->volume.at[i]),
+                  space->surface.at[i]);
+  }
 }
 
 lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
@@ -295,5 +321,6 @@ lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_er
   for (int i = 0; i < lh_node_count(state); i++)
     lh_vectors3(state->acceleration)[i] =
         lh_scale3(1 / pfem->dt, lh_sub3(v[i], space->drift.at[i]));
+  if (pfem->mud.acts) leave_out_strength(space, state, kick);
   return LH_OK;
 }

@@ -3,12 +3,10 @@
 #define ROW(...) LH_ROW(lh_pfem_state, __VA_ARGS__)
 static const lh_field fields[] = {LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1")
                                       LH_SPACE_FIELDS(ROW){0}};
-static const lh_field mixed_fields[] = {LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1")
-                                            LH_SPACE_FIELDS(ROW) LH_MIXED_FIELDS(ROW){0}};
-
-static const lh_field solid_fields[] = {LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1")
-                                            LH_SPACE_FIELDS(ROW) LH_MIXED_FIELDS(ROW)
-                                                LH_SOLID_FIELDS(ROW){0}};
+#define MIXED LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1") LH_SPACE_FIELDS(ROW) LH_MIXED_FIELDS(ROW)
+static const lh_field mixed_fields[] = {MIXED{0}}, solid_fields[] = {MIXED LH_SOLID_FIELDS(ROW){0}};
+static const lh_field mud_fields[] = {MIXED LH_MUD_FIELDS(ROW){0}};
+static const lh_field all_fields[] = {MIXED LH_SOLID_FIELDS(ROW) LH_MUD_FIELDS(ROW){0}};
 
 static const double STAND_OFF = 1e-5; /* spacings */
 
@@ -65,10 +63,16 @@ static lh_status list_wet(const lh_pfem *pfem, const lh_pfem_state *state, lh_we
   return LH_OK;
 }
 
+static double cell_shape(const lh_pfem *pfem, int c, lh_vec3 gradient[4]) {
+  const lh_tet *cell = &((const lh_space *)pfem)->cells.at[c];
+  lh_copy(gradient, cell->gradient, sizeof cell->gradient);
+  return cell->volume;
+}
+
 const lh_pfem_method lh_space_method = {
     .bytes = sizeof(lh_space),
     .fields = fields,
-    .mixed_fields = {mixed_fields, solid_fields},
+    .mixed_fields = {mixed_fields, solid_fields, mud_fields, all_fields},
     .bytes_a_node = 6000,
     .most_diffusion = 1,
     .start = start,
@@ -86,5 +90,6 @@ const lh_pfem_method lh_space_method = {
     .list_wet = list_wet,
     .locate = lh_space_locate,
     .surface_height = lh_space_surface_height,
+    .cell_shape = cell_shape,
     .solids = {lh_space_factor_solids, lh_space_solve_solids, lh_space_respond},
 };

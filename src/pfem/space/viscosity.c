@@ -11,7 +11,7 @@ static const double STICKING = 1000, SLIDING = 10;
 bool lh_space_is_viscous(const lh_space *space) {
   const lh_pfem *pfem = &space->pfem;
   double h = pfem->options.spacing;
-  bool viscous = false;
+  bool viscous = pfem->mud.acts;
   for (int m = 0; m == 0 || m < pfem->materials.count; m++)
     viscous |= space->fluid[m].viscosity * pfem->dt >
                MOST_LAGGED_DIFFUSION * space->fluid[m].density * h * h;
@@ -49,6 +49,14 @@ static void inner_forces(lh_space *space, const lh_pfem_state *state, const lh_v
       for (int k = start[i]; k < start[i + 1]; k++) force[i] = lh_add3(force[i], share[corners[k]]);
     }
   }
+}
+
+/* The same, with the stress that mud remembers. */
+static void whole_forces(lh_space *space, const lh_pfem_state *state, const lh_vec3 *v,
+                         lh_vec3 *force) {
+  inner_forces(space, state, v, force);
+  for (int i = 0; space->pfem.mud.acts && i < *state->meshed_nodes; i++)
+    force[i] = lh_add3(force[i], lh_mud_force(&space->pfem, i));
 }
 
 /* The momentum equation for the change of velocity, in the directions that the walls leave free. */
@@ -98,9 +106,11 @@ static double sliding_speed(const lh_space *space, const lh_pfem_state *state,
 /* A no-slip wall's shear on a facet, over the speed (Pa s/m). */
 static double friction_of(const lh_space *space, const lh_pfem_state *state, int f) {
   const lh_pfem *pfem = &space->pfem;
-  const lh_fluid *fluid = lh_tet_fluid(space, state, state->facet[f] / 4);
+  lh_fluid own = *lh_tet_fluid(space, state, state->facet[f] / 4);
+  const lh_fluid *fluid = &own;
   double h = pfem->options.spacing;
-  bool sticks = pfem->sticks;
+  bool sticks = pfem->sticks && !pfem->mud.acts;
+  if (pfem->mud.acts) own.viscosity = pfem->mud.cells.at[state->facet[f] / 4].viscosity;
   if (lh_is_mixed(state) && !sticks) {
     lh_vec3 v = lh_tet_mean(space->drift.at, lh_tet_nodes(state, state->facet[f] / 4));
     sticks = fluid->density * h * lh_max(lh_length3(v), sqrt(lh_pfem_gravity(pfem) * h)) <
@@ -168,12 +178,12 @@ lh_status lh_space_add_viscosity(lh_space *space, const lh_pfem_state *state, lh
   lh_vec3 *force = space->node_work[0].at, *v = space->node_work[1].at;
   int nodes = *state->meshed_nodes;
   set_drag(&e);
-  inner_forces(space, state, space->drift.at, force);
+  whole_forces(space, state, space->drift.at, force);
   if (lh_space_is_viscous(space)) {
     add_drag(space, state, space->drift.at, force);
     LH_TRY(solve(&e, force, v, err));
     for (int i = 0; i < nodes; i++) v[i] = lh_add3(v[i], space->drift.at[i]);
-    inner_forces(space, state, v, force);
+    whole_forces(space, state, v, force);
   } else { /* the drag alone is implicit, as a thin film has little mass */
     lh_fill(v, 0, (size_t)nodes * sizeof *v);
     add_drag(space, state, space->drift.at, v);

@@ -1,4 +1,4 @@
--- Solid laws written in Lua.
+-- Laws written in Lua.
 local class = require "lahar.material.class"
 local core = require "lahar.core"
 local elastic = require "lahar.material.elastic"
@@ -9,6 +9,7 @@ local pointwise = require "lahar.material.custom.pointwise"
 local schema = require "lahar.schema"
 local state = require "lahar.material.custom.state"
 local traced = require "lahar.material.custom.traced"
+local viscous = require "lahar.material.viscous"
 
 ---What src/bind/custom.c makes a law of. It has either the two programs or `respond`.
 ---@class lahar.CustomLaw
@@ -29,13 +30,17 @@ local traced = require "lahar.material.custom.traced"
 ---@field energy? fun(F: lahar.Tensor): lahar.Number J/m^3
 ---@field stress? fun(F: lahar.Tensor, state: table, dt: lahar.Number): lahar.Tensor Pa
 ---@field state? table<string, number|lahar.Tensor|table>
+---@field viscosity? fun(shear_rate: lahar.Number, pressure: lahar.Number): lahar.Number Pa s
+---@field bulk_modulus? number Pa, of a fluid
 ---@field pointwise? boolean
 
-local accepted = schema.define("material.custom", "a solid law written in Lua, with lahar.math", {
+local accepted = schema.define("material.custom", "a law written in Lua, with lahar.math", {
   density = elastic.common.options.density,
   energy = { type = "function", optional = true, help = "function(F): the energy per undeformed volume, J/m^3" },
   stress = { type = "function", optional = true, help = "function(F, state, dt): Cauchy's stress, Pa" },
   state = { type = "table", optional = true, help = "what `stress` remembers at each point: { name = initial }" },
+  viscosity = { type = "function", optional = true, help = "function(shear_rate, pressure) of a fluid, Pa s" },
+  bulk_modulus = viscous.bulk_modulus,
   pointwise = { type = "boolean", default = false, help = "run as ordinary Lua at each point, instead of tracing" },
 })
 
@@ -56,15 +61,19 @@ local function make_law(options, given)
   return law
 end
 
----A solid whose energy, or whose stress and state, is a Lua function of the deformation gradient.
+---A solid whose energy, or whose stress and state, is a Lua function of the deformation gradient; or a fluid
+---whose viscosity is one of the shear rate and the pressure.
 ---@param options lahar.CustomOptions
 ---@return lahar.Material
 return function(options)
   options = accepted:check(options)
-  local kind = accepted:one_of(options, "energy", "stress")
-  if kind == "energy" and options.state then
-    errors.raise "material.custom: an energy has no state; give `stress = function(F, state, dt)` instead"
+  local kind = accepted:one_of(options, "energy", "stress", "viscosity")
+  if kind ~= "stress" and options.state then
+    errors.raise("material.custom: %s has no state; give `stress = function(F, state, dt)` instead",
+      kind == "energy" and "an energy" or "a viscosity")
   end
+  if kind == "viscosity" then return viscous.custom(options) end
+  if options.bulk_modulus then errors.raise "material.custom: only a fluid, with a `viscosity`, has a bulk_modulus" end
   local memory = state.declare(options.state or {})
   local law = make_law(options, form[kind](options[kind], memory))
   law.density, law.has_energy = options.density, kind == "energy"

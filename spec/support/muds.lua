@@ -11,7 +11,7 @@ local function vector(case, along, across, up)
 end
 
 -- The floor is level and gravity leans. In 3D the sides are slip walls, `width` apart.
-local function build(case)
+function muds.build(case)
   local h, depth, length = case.depth / case.cells, case.depth, case.length
   local width = (case.across or (case.solver == "pfem" and 3 or 1)) * h
   local angle = math.rad(case.slope)
@@ -42,7 +42,7 @@ end
 
 ---Runs a layer for `case.time`. Returns the model, and its speed at a height, half way along.
 function muds.run(case)
-  local model, width = build(case)
+  local model, width = muds.build(case)
   local steps = case.steps or 100
   model:step(case.time / steps, steps)
   local middle = model:stats().centre[1]
@@ -75,7 +75,7 @@ end
 
 ---How far the material has gone along the slope after `case.time`: its centre, and the worst of the middle half.
 function muds.creep(case)
-  local model = build(case)
+  local model = muds.build(case)
   local before, first = model:stats().centre[1], model:field "position"
   model:step(case.time / 100, 100)
   local last, worst = model:field "position", 0

@@ -62,6 +62,7 @@ sources += files(
   'space/flow.c',
   'space/grip.c',
   'space/motion.c',
+  'space/mud.c',
   'space/panels.c',
   'space/pressure.c',
   'space/probes.c',

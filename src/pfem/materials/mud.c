@@ -25,13 +25,13 @@ typedef struct {
   double volume;
 } motion;
 
-static motion motion_of(const lh_pfem *pfem, const lh_pfem_state *state, int cell) {
+static motion motion_of(const lh_pfem *pfem, const lh_pfem_state *state, const double *velocity, int cell) {
   const int *node = lh_corners_of(state, cell), dimension = state->store.dimension;
   lh_vec3 gradient[4];
   double volume = pfem->method->cell_shape(pfem, cell, gradient);
   lh_matrix3 l = {0};
   for (int k = 1; k <= dimension; k++)
-    l = lh_matrix3_add(l, lh_outer3(lh_row_difference(state, state->velocity, node[k], node[0]),
+    l = lh_matrix3_add(l, lh_outer3(lh_row_difference(state, velocity, node[k], node[0]),
                                     lh_scale3(1 / volume, gradient[k])));
   lh_vec3 curl = {l.at[2][1] - l.at[1][2], l.at[0][2] - l.at[2][0], l.at[1][0] - l.at[0][1]};
   motion made = {lh_matrix3_add(l, lh_matrix3_transpose(l)), lh_scale3(0.5, curl), volume};
@@ -76,7 +76,7 @@ static lh_status prepare_cells(lh_pfem *pfem, const lh_pfem_state *state, int ma
   lh_matrix3 shear[BATCH];
   double stress[BATCH], slope[BATCH];
   for (int i = 0; i < count; i++) {
-    motion now = motion_of(pfem, state, cell[i]);
+    motion now = motion_of(pfem, state, state->velocity, cell[i]);
     lh_matrix3 turn = lh_rotation_exp(lh_scale3(dt, now.spin));
     pfem->mud.cells.at[cell[i]].stress = lh_matrix3_product(
         lh_matrix3_product(turn, old_stress(state, cell[i])), lh_matrix3_transpose(turn));
@@ -153,12 +153,13 @@ static void advance_cell(lh_pfem *pfem, lh_pfem_state *state, int c) {
   lh_mud_cell *cell = &pfem->mud.cells.at[c];
   lh_matrix3 stress = {0};
   if (!lh_cell_is_solid(&pfem->materials, state, c)) {
-    motion now = motion_of(pfem, state, c);
+    const lh_doubles *own = &pfem->mud.velocity;
+    motion now = motion_of(pfem, state, own->count ? own->at : state->velocity, c);
     cell->volume = now.volume, cell->rate = size_of(now.shear);
     stress = lh_matrix3_add(cell->stress, lh_matrix3_scale(now.shear, cell->viscosity));
   }
-  double *own = state->cell_shear + 6 * (size_t)c;
-  for (int k = 0; k < 3; k++) own[k] = stress.at[k][k], own[3 + k] = stress.at[k][(k + 1) % 3];
+  double *row = state->cell_shear + 6 * (size_t)c;
+  for (int k = 0; k < 3; k++) row[k] = stress.at[k][k], row[3 + k] = stress.at[k][(k + 1) % 3];
 }
 
 /* Means over the cells of fluid; for the stress, over those of mud. Viscosities in series add as

@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
   bool acts; /* the model has mud, and the step is a real one */
   LH_LIST(lh_mud_cell) cells;
+  lh_doubles velocity; /* that the viscous forces were of; empty if that is the new one */
 } lh_mud;
 
 /* Follows the measuring of the method's cells. */

@@ -65,7 +65,7 @@ static void measure_cell(lh_space *space, const lh_pfem_state *state, int c, boo
     outflow += lh_inner3(cell->gradient[k], lh_sub3(v[node[k]], v[node[0]]));
   double height = cell->volume / breadth;
   double stable = STABLE_DIFFUSION * fluid->density / pfem->dt * height * height;
-  double own = pfem->mud.acts ? 0 : fluid->viscosity; /* with mud, add_mud has it */
+  double own = pfem->mud.acts ? 0 : fluid->viscosity; /* with mud, it is added later */
   cell->viscosity = (viscous ? own : lh_min(own, stable)) +
                     lh_min(SMOOTHING * fluid->density * fabs(outflow) / h, 2 * stable);
 }
@@ -111,13 +111,6 @@ static void measure(lh_space *space, const lh_pfem_state *state) {
       if (lh_is_mixed(state)) weigh_node(space, state, i);
     }
   }
-}
-
-static lh_status add_mud(lh_space *space, const lh_pfem_state *state, lh_error *err) {
-  LH_TRY(lh_mud_prepare(&space->pfem, state, err));
-  for (int c = 0; c < lh_cell_count(state); c++)
-    space->cells.at[c].viscosity += space->pfem.mud.cells.at[c].viscosity;
-  return LH_OK;
 }
 
 /* On a wall the flux is taken at the end of the step already, so the part of the cells' sources
@@ -184,11 +177,12 @@ lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *
   }
   if (*state->meshed_nodes == 0) return LH_OK;
   measure(space, state);
-  if (pfem->mud.acts) LH_TRY(add_mud(space, state, err));
+  if (pfem->mud.acts) LH_TRY(lh_space_add_mud(space, state, err));
   measure_faces(space, state);
   LH_TRY(lh_space_add_viscosity(space, state, err));
   if (pfem->materials.solids) LH_TRY(lh_space_prepare_solids(space, state, err));
   add_inflow(space, state);
+  if (pfem->mud.acts) lh_space_ease_stabilisation(space, state);
   lh_phase_end("pfem: assemble", clock);
   if (pfem->materials.solids) LH_TRY(lh_space_assemble_solids(space, state, err));
   return pfem->materials.solids && !space->solids.has_fluid ? LH_OK
@@ -283,20 +277,6 @@ static void hold_node(lh_space *space, lh_pfem_state *state, int i, double share
   *v = held;
 }
 
-/* Slivers and new nodes take the pressure's gradient from the acceleration. In mud, whose strength
- * bears much of its weight, that must be what gravity and this gradient alone would give. */
-static void leave_out_strength(const lh_space *space, lh_pfem_state *state, const lh_vec3 *kick) {
-  const lh_pfem *pfem = &space->pfem;
-  for (int i = 0; i < *state->meshed_nodes; i++) {
-    if (!(state->touches[i] & pfem->materials.muds) || lh_node_is_solid(&pfem->materials, state, i))
-      continue;
-    lh_vectors3(state->acceleration)[i] =
-        lh_along3(lh_along3(lh_space_gravity(space), 1 / pfem->dt, kick[i]),
-                  -state->pressure[i] / (pfem->fluid.density * space->volume.at[i]),
-                  space->surface.at[i]);
-  }
-}
-
 lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
   lh_space *space = lh_space_at(pfem, state);
   lh_vec3 *v = lh_vectors3(state->velocity), *kick = space->node_work[0].at;
@@ -305,6 +285,7 @@ lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_er
     LH_TRY(find_pressure(space, state, share, err));
     lh_space_pressure_kick(space, state, state->pressure, kick);
     load_faces(space, state, share);
+    if (pfem->mud.acts) lh_space_update_pressure(space, state);
     if (lh_is_mixed(state))
       lh_compress_materials(&pfem->materials, state, space->old_pressure.at);
     else
@@ -321,6 +302,6 @@ lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_er
   for (int i = 0; i < lh_node_count(state); i++)
     lh_vectors3(state->acceleration)[i] =
         lh_scale3(1 / pfem->dt, lh_sub3(v[i], space->drift.at[i]));
-  if (pfem->mud.acts) leave_out_strength(space, state, kick);
+  if (pfem->mud.acts) lh_space_leave_out_strength(space, state);
   return LH_OK;
 }

@@ -224,6 +224,17 @@ lh_status lh_space_respond(lh_pfem *pfem, double *force, lh_error *err);
 bool lh_space_is_viscous(const lh_space *space);
 lh_status lh_space_add_viscosity(lh_space *space, const lh_pfem_state *state, lh_error *err);
 
+/* mud.c */
+/* Prepares the mud, and adds every fluid's viscosity to the cells. */
+lh_status lh_space_add_mud(lh_space *space, const lh_pfem_state *state, lh_error *err);
+/* Adds to `known` the part of the old pressure's stabilisation that viscosity takes away. */
+void lh_space_ease_stabilisation(lh_space *space, const lh_pfem_state *state);
+/* Follows the solve for pressure, and the use of its forces. */
+void lh_space_update_pressure(lh_space *space, lh_pfem_state *state);
+/* Slivers and new nodes take the pressure's gradient from the acceleration. In mud, whose strength
+ * bears much of its weight, this makes that what gravity and the gradient alone would give. */
+void lh_space_leave_out_strength(lh_space *space, lh_pfem_state *state);
+
 /* motion.c, as in lh_pfem_method. */
 lh_status lh_space_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_error *err);
 bool lh_space_reaches(lh_pfem *pfem, lh_pfem_state *state, int node, lh_vec3 from);

@@ -184,6 +184,10 @@ lh_status lh_space_add_viscosity(lh_space *space, const lh_pfem_state *state, lh
     LH_TRY(solve(&e, force, v, err));
     for (int i = 0; i < nodes; i++) v[i] = lh_add3(v[i], space->drift.at[i]);
     whole_forces(space, state, v, force);
+    if (space->pfem.mud.acts) {
+      LH_TRY(LH_RESIZE(space->pfem.mud.velocity, 3 * (size_t)nodes, err));
+      lh_copy(space->pfem.mud.velocity.at, v, (size_t)nodes * sizeof *v);
+    }
   } else { /* the drag alone is implicit, as a thin film has little mass */
     lh_fill(v, 0, (size_t)nodes * sizeof *v);
     add_drag(space, state, space->drift.at, v);

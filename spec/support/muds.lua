@@ -20,7 +20,9 @@ function muds.build(case)
   local model
   if case.solver == "pfem" then
     model = lahar.pfem.new { spacing = h, gravity = gravity }
-    local function wall(point, normal, slip) model:add_wall { plane = { point = point, normal = normal }, slip = slip } end
+    local function wall(point, normal, slip)
+      model:add_wall { plane = { point = point, normal = normal }, slip = slip }
+    end
     wall(vector(case, 0, 0, 0), vector(case, 0, 0, 1))
     if case.lid then wall(vector(case, 0, 0, depth), vector(case, 0, 0, -1), case.lid == "slip") end
     if case.dimension == 3 then

@@ -85,7 +85,8 @@ lh_solid lh_check_solid(lua_State *L, int index, int dimension) {
 }
 
 lh_viscous lh_check_viscous(lua_State *L, int index) {
-  static const char *const names[] = {"newtonian", "herschel_bulkley", "frictional", "custom", NULL};
+  static const char *const names[] = {"newtonian", "herschel_bulkley", "frictional", "custom",
+                                      NULL};
   index = lua_absindex(L, index);
   lua_getfield(L, index, "law");
   lh_viscous law = {.kind = (lh_viscous_kind)(LH_NEWTONIAN + luaL_checkoption(L, -1, NULL, names)),

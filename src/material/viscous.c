@@ -93,7 +93,8 @@ static bool improve(lh_viscous_points *points, search *s, int i, double stress, 
   double change = -excess / (slope + spring), next = rate + change;
   bool is_close = fabs(change) <= TOLERANCE * rate;
   points->rate[p] = is_close ? next : rate;
-  points->kept[p] = lh_clamp((is_close ? stress + slope * change : trial - spring * rate) / trial, 0, 1);
+  points->kept[p] =
+      lh_clamp((is_close ? stress + slope * change : trial - spring * rate) / trial, 0, 1);
   if (!(next > s->low[i] && next <= s->high[i])) next = sqrt(s->low[i] * s->high[i]);
   s->rate[i] = lh_max(next, slowest);
   return is_close || s->high[i] - s->low[i] <= TOLERANCE * TOLERANCE * rate;
@@ -129,9 +130,9 @@ lh_status lh_viscous_relax(const lh_viscous *law, lh_viscous_points *points, lh_
     return LH_OK;
   }
   search s;
+  double stress[BATCH] = {0}, slope[BATCH] = {0};
   begin_search(points, &s);
   for (int iteration = 0; iteration < MOST_ITERATIONS && s.count > 0; iteration++) {
-    double stress[BATCH], slope[BATCH];
     LH_TRY(lh_viscous_stress(law, s.count, s.rate, s.pressure, stress, slope, err));
     int left = 0;
     for (int i = 0; i < s.count; i++) {

@@ -19,7 +19,7 @@ typedef struct {
   lh_viscous_kind kind;
   double yield_stress, consistency, exponent; /* Pa, Pa s^n, n; the second is a plain viscosity */
   double static_friction, limit_friction;
-  double agitation; /* 1/(s Pa^0.5): I0 / (d sqrt(grain density)) */
+  double agitation;          /* 1/(s Pa^0.5): I0 / (d sqrt(grain density)) */
   const lh_formula *formula; /* the viscosity by shear rate and pressure; borrowed */
 } lh_viscous;
 

@@ -60,7 +60,8 @@ bool lh_pfem_sticks(const lh_pfem *pfem, const lh_pfem_state *state) {
 static double gravity_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
   const lh_fluid *fluid = &pfem->fluid;
   double g = lh_pfem_gravity(pfem), limit = wave_step * sqrt(pfem->options.spacing / g);
-  if (g == 0 || pfem->materials.muds || fluid->viscosity <= limit * fluid->density * g * pfem->options.spacing)
+  if (g == 0 || pfem->materials.muds ||
+      fluid->viscosity <= limit * fluid->density * g * pfem->options.spacing)
     return limit;
   lh_box box = lh_pfem_bounds(state);
   double size = lh_length3(lh_sub3(lh_load3(box.max, 3), lh_load3(box.min, 3)));

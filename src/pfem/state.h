@@ -94,11 +94,11 @@ enum { LH_MOST_MATERIALS = 8 };
   X(double, history, LH_AT_POINT, 1, "1", LH_STATE) /* as many rows for each cell */
 
 /* Of a model with mud; see materials/mud.h. */
-#define LH_MUD_FIELDS(X)                                                                 \
-  X(double, viscosity, LH_AT_NODE, 1, "Pa s", LH_STATE | LH_PUBLIC)                      \
-  X(double, shear_rate, LH_AT_NODE, 1, "s-1", LH_STATE | LH_PUBLIC)                      \
-  X(double, cell_shear, LH_AT_CELL, 6, "Pa", LH_STATE) /* the deviator of stress */      \
-  X(double, node_shear, LH_AT_NODE, 6, "Pa", LH_STATE)                                   \
+#define LH_MUD_FIELDS(X)                                                            \
+  X(double, viscosity, LH_AT_NODE, 1, "Pa s", LH_STATE | LH_PUBLIC)                 \
+  X(double, shear_rate, LH_AT_NODE, 1, "s-1", LH_STATE | LH_PUBLIC)                 \
+  X(double, cell_shear, LH_AT_CELL, 6, "Pa", LH_STATE) /* the deviator of stress */ \
+  X(double, node_shear, LH_AT_NODE, 6, "Pa", LH_STATE)                              \
   X(int, stressed_mesh, LH_AT_MODEL, 2, "1", LH_STATE) /* remeshes and cells, at that time */
 
 /* The sets that are not in a model's table stay NULL. */

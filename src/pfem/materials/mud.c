@@ -10,13 +10,17 @@ static const double LEAST_SPRING = 4;
 /* The strain in a step at which the viscosity of mud at rest is reported. */
 static const double LEAST_STRAIN = 1e-6;
 
-static double size_of(lh_matrix3 deviator) { return sqrt(lh_matrix3_inner(deviator, deviator) / 2); }
+static double size_of(lh_matrix3 deviator) {
+  return sqrt(lh_matrix3_inner(deviator, deviator) / 2);
+}
 
 static lh_matrix3 load(const double *s) {
   return (lh_matrix3){{{s[0], s[3], s[5]}, {s[3], s[1], s[4]}, {s[5], s[4], s[2]}}};
 }
 
-static bool is_mud(const lh_pfem *pfem, int material) { return pfem->materials.muds >> material & 1; }
+static bool is_mud(const lh_pfem *pfem, int material) {
+  return pfem->materials.muds >> material & 1;
+}
 
 /* Twice the deviator of a cell's rate of strain (1/s), and its spin (rad/s). */
 typedef struct {
@@ -25,7 +29,8 @@ typedef struct {
   double volume;
 } motion;
 
-static motion motion_of(const lh_pfem *pfem, const lh_pfem_state *state, const double *velocity, int cell) {
+static motion motion_of(const lh_pfem *pfem, const lh_pfem_state *state, const double *velocity,
+                        int cell) {
   const int *node = lh_corners_of(state, cell), dimension = state->store.dimension;
   lh_vec3 gradient[4];
   double volume = pfem->method->cell_shape(pfem, cell, gradient);
@@ -41,7 +46,8 @@ static motion motion_of(const lh_pfem *pfem, const lh_pfem_state *state, const d
 
 /* A cell has its own stress until the mesh changes. The nodes carry it through a remeshing. */
 static lh_matrix3 old_stress(const lh_pfem_state *state, int cell) {
-  if (state->stressed_mesh[0] == *state->remeshes && state->stressed_mesh[1] == lh_cell_count(state))
+  if (state->stressed_mesh[0] == *state->remeshes &&
+      state->stressed_mesh[1] == lh_cell_count(state))
     return load(state->cell_shear + 6 * (size_t)cell);
   lh_matrix3 sum = {0};
   for (int k = 0; k < lh_corner_count(state); k++)
@@ -102,7 +108,8 @@ static lh_status prepare_cells(lh_pfem *pfem, const lh_pfem_state *state, int ma
   return LH_OK;
 }
 
-static lh_status prepare_batch(lh_pfem *pfem, const lh_pfem_state *state, int first, lh_error *err) {
+static lh_status prepare_batch(lh_pfem *pfem, const lh_pfem_state *state, int first,
+                               lh_error *err) {
   int end = first + BATCH < lh_cell_count(state) ? first + BATCH : lh_cell_count(state);
   for (int m = 0; m < pfem->materials.count; m++) {
     double viscosity = pfem->materials.at[m].fluid.viscosity;

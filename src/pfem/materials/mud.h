@@ -11,11 +11,11 @@
 #include "pfem/state.h"
 
 typedef struct {
-  lh_matrix3 stress; /* Pa: what is kept of the old one */
-  lh_vec3 force[4];  /* N: of that, on the nodes */
-  double viscosity;  /* Pa s: kept times spring */
-  double kept;       /* 1 where the mud is rigid; 0 in other materials */
-  double secant;     /* Pa s: the law's stress over its rate */
+  lh_matrix3 stress;   /* Pa: what is kept of the old one */
+  lh_vec3 force[4];    /* N: of that, on the nodes */
+  double viscosity;    /* Pa s: kept times spring */
+  double kept;         /* 1 where the mud is rigid; 0 in other materials */
+  double secant;       /* Pa s: the law's stress over its rate */
   double volume, rate; /* m^3; and 1/s, at the end of the step */
 } lh_mud_cell;
 
@@ -34,6 +34,7 @@ lh_vec3 lh_mud_force(const lh_pfem *pfem, int node);
 lh_status lh_mud_advance(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 
 /* The viscosity (Pa s) with which a wall drags a drop of this fluid. */
-static inline double lh_drop_viscosity(const lh_pfem_state *state, int node, const lh_fluid *fluid) {
+static inline double lh_drop_viscosity(const lh_pfem_state *state, int node,
+                                       const lh_fluid *fluid) {
   return state->viscosity ? state->viscosity[node] : fluid->viscosity;
 }

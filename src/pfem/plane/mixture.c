@@ -118,7 +118,8 @@ static void add_vents(const lh_flow *flow, const double *p, double *flux) {
 /* tau rho^2 A: the weight of a cell's acceleration by the pressure, in the stabilisation. */
 static double weight_of(const lh_flow *flow, const lh_pfem_state *state, int cell) {
   const lh_fluid *fluid = fluid_of(flow, state, cell);
-  double h = flow->options->spacing, viscosity = flow->implicit ? flow->cells.at[cell].viscosity : 0;
+  double h = flow->options->spacing,
+         viscosity = flow->implicit ? flow->cells.at[cell].viscosity : 0;
   return fluid->density * fluid->density * flow->cells.at[cell].area /
          (fluid->density / flow->dt + 8 * viscosity / (h * h));
 }

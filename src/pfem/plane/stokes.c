@@ -185,7 +185,8 @@ lh_status lh_flow_solve_stokes(lh_flow *flow, lh_pfem_state *state, const lh_vec
   lh_vec2 *v = lh_vectors(state->velocity), *change = flow->node_work[0].at;
   start(flow, state, wall_velocity, residual);
   double size = precondition(flow, nodes, residual, guess);
-  double enough = pow(flow->materials->solids || flow->pfem->mud.acts ? loose_tolerance : tolerance, 2) * size;
+  double enough =
+      pow(flow->materials->solids || flow->pfem->mud.acts ? loose_tolerance : tolerance, 2) * size;
   /* The first direction is the last step's pressure. The conjugate ones begin after it. */
   lh_copy(direction, p, nodes * sizeof *p);
   lh_fill(p, 0, nodes * sizeof *p);

@@ -224,8 +224,8 @@ static void load_faces(const lh_space *space, lh_pfem_state *state, double share
 
 /* A drop on a no-slip wall slows as a laminar film as thick as the drop: at the rate 3 nu / d^2. A
  * crumb of solid stops. */
-static lh_vec3 drop_drag(const lh_space *space, const lh_pfem_state *state, int node,
-                         bool is_solid, lh_vec3 v) {
+static lh_vec3 drop_drag(const lh_space *space, const lh_pfem_state *state, int node, bool is_solid,
+                         lh_vec3 v) {
   const lh_pfem *pfem = &space->pfem;
   const lh_fluid *fluid = lh_node_fluid(space, state, node);
   const lh_grip *grip = lh_space_grip(space, node);
@@ -261,8 +261,7 @@ static void hold_node(lh_space *space, lh_pfem_state *state, int i, double share
       share / pfem->dt * (is_drop ? state->mass[i] : pfem->fluid.density * space->volume.at[i]);
   if (is_drop) {
     bool is_solid = lh_is_mixed(state) && state->touches[i] & pfem->materials.solids;
-    lh_vec3 lost =
-        drop_drag(space, state, i, is_solid, *v);
+    lh_vec3 lost = drop_drag(space, state, i, is_solid, *v);
     lh_foot_load(&space->panels, grip->foot, lh_scale3(rate, lost), force);
     *v = lh_sub3(*v, lost);
   }

@@ -85,7 +85,8 @@ static void ease_holds(lh_space *space, const lh_pfem_state *state, lh_vec3 *slo
     lh_vec3 vent = lh_sub3(space->surface.at[i], lh_grip_free(grip, space->surface.at[i]));
     double viscosity = thickness_at(space, state, i) * space->volume.at[i];
     space->known.at[i] += eased(pfem, viscosity / pfem->fluid.density) * lh_square3(vent) *
-                          state->pressure[i] * pfem->dt / (pfem->fluid.density * space->volume.at[i]);
+                          state->pressure[i] * pfem->dt /
+                          (pfem->fluid.density * space->volume.at[i]);
   }
 }
 
@@ -120,7 +121,8 @@ void lh_space_update_pressure(lh_space *space, lh_pfem_state *state) {
     }
     /* What is left of the stabilisation also answers the update, most of all at small cells. */
     double left = 1 - eased(pfem, thickness * space->volume.at[i] / pfem->fluid.density);
-    update[i] = mobility * thickness * sum / (1 / UPDATE + 2 * left * mobility * diagonal * thickness);
+    update[i] =
+        mobility * thickness * sum / (1 / UPDATE + 2 * left * mobility * diagonal * thickness);
   }
   for (int i = 0; i < *state->meshed_nodes; i++) p[i] += update[i];
 }

@@ -3,7 +3,8 @@
 #define ROW(...) LH_ROW(lh_pfem_state, __VA_ARGS__)
 static const lh_field fields[] = {LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1")
                                       LH_SPACE_FIELDS(ROW){0}};
-#define MIXED LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1") LH_SPACE_FIELDS(ROW) LH_MIXED_FIELDS(ROW)
+#define MIXED \
+  LH_PFEM_FIELDS(ROW, "kg", "m3", "N", "m s-1 N-1") LH_SPACE_FIELDS(ROW) LH_MIXED_FIELDS(ROW)
 static const lh_field mixed_fields[] = {MIXED{0}}, solid_fields[] = {MIXED LH_SOLID_FIELDS(ROW){0}};
 static const lh_field mud_fields[] = {MIXED LH_MUD_FIELDS(ROW){0}};
 static const lh_field all_fields[] = {MIXED LH_SOLID_FIELDS(ROW) LH_MUD_FIELDS(ROW){0}};

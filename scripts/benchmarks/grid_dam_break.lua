@@ -2,7 +2,9 @@ return {
   title = "A dam break on a grid, against OpenFOAM's interFoam",
   case = "examples/grid_dam_break.lua",
   peers = { "dambreak-openfoam" },
-  variants = { coarse = { parameters = { spacing = 0.008 } }, fine = { parameters = { spacing = 0.002 } } },
+  variants = {
+    coarse = { parameters = { spacing = 0.008, stop = 0.2 } }, fine = { parameters = { spacing = 0.002, stop = 0.2 } },
+  },
   targets = function(runs)
     return {
       { name = "the peer's time over Lahar's", value = runs.peer.seconds / runs.lahar.seconds, min = 1 },

@@ -70,6 +70,19 @@ describe("material points", function()
     end)
   end
 
+  for _, transfer in ipairs { "flip", "apic" } do
+    it("keep their size through two fast turns, by " .. transfer, function()
+      local block = points.new({ 1, 1 }, 0.05, { transfer = transfer })
+      block:add { shape = box({ 0.3, 0.3 }, { 0.7, 0.7 }), material = points.elastic(),
+        velocity = function(x) return { -5 * (x[2] - 0.5), 5 * (x[1] - 0.5) } end }
+      local function size() return (block:field "position" - 0.5):rms() end
+      local first, momentum = size(), angular_momentum(block, 0.5)
+      block:step(4 * math.pi / 5)
+      support.close(first, size(), 0.005)
+      if transfer == "apic" then support.close(momentum, angular_momentum(block, 0.5), 1e-3) end
+    end)
+  end
+
   it("keep a bar's energy by flip", function()
     local _, bar = bar_period(2, "flip", points.elastic())
     bar:step(4 / math.sqrt(1000) * 2 - bar:time())

@@ -13,6 +13,19 @@ typedef struct {
   double growth[LH_BATCH]; /* the volume over that before the substep */
 } response;
 
+/* The gradient e is taken where the points have arrived, so their deformation has grown by
+ * (I - e)^-1, or about I + e + e e. Without the last term a spinning body would shrink. */
+LH_INLINE void refer_to_start(int dimension, double (*e)[LH_BATCH], int l) {
+  double own[9];
+#pragma GCC unroll 9
+  for (int k = 0; k < dimension * dimension; k++) own[k] = e[k][l];
+#pragma GCC unroll 9
+  for (int k = 0; k < dimension * dimension; k++)
+#pragma GCC unroll 3
+    for (int m = 0; m < dimension; m++)
+      e[k][l] += own[k - k % dimension + m] * own[m * dimension + k % dimension];
+}
+
 /* Meanwhile it fetches what the law and the forces will need of each point. */
 LH_INLINE void find_strain(int dimension, const lh_substep *step, const lh_quad *velocity,
                            const lh_batch *b, response *r) {
@@ -36,6 +49,7 @@ LH_INLINE void find_strain(int dimension, const lh_substep *step, const lh_quad 
 #pragma omp simd simdlen(LH_GROUP)
   for (int l = 0; l < b->lanes; l++) {
     double(*e)[LH_BATCH] = r->strain;
+    refer_to_start(dimension, e, l);
     if (dimension == 2) {
       r->growth[l] = (1 + e[0][l]) * (1 + e[3][l]) - e[1][l] * e[2][l];
       continue;

@@ -93,6 +93,7 @@ void lh_open_grid(lua_State *L);
 void lh_open_linalg(lua_State *L);
 void lh_open_mapping(lua_State *L);
 void lh_open_material(lua_State *L);
+void lh_open_material_points(lua_State *L);
 void lh_open_program(lua_State *L);
 void lh_open_branches(lua_State *L);
 void lh_open_clip(lua_State *L);

@@ -93,6 +93,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_rocks(L);
   lh_open_model(L);
   lh_open_mpm(L);
+  lh_open_material_points(L);
   lh_open_newton(L);
   lh_open_dem(L);
   lh_open_pfem(L);

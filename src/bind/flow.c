@@ -192,14 +192,15 @@ static int admit(lua_State *L) {
   lh_phase_end("flow: grains", clock);
   if (status != LH_OK) return push_failure(L, status, &err);
   lua_pushnil(L);
-  double *columns[4];
-  for (int c = 0; c < 4; c++) columns[c] = lh_push_array(L, n, 1)->values;
+  double *columns[5];
+  for (int c = 0; c < 5; c++) columns[c] = lh_push_array(L, n, 1)->values;
   const lh_flow_surroundings *about = lh_flow_surroundings_of(flow);
   for (size_t g = 0; g < n; g++) {
     columns[0][g] = about[g].porosity, columns[1][g] = about[g].slip;
     columns[2][g] = about[g].density, columns[3][g] = about[g].viscosity;
+    columns[4][g] = about[g].wetness;
   }
-  return 5;
+  return 6;
 }
 
 static size_t check_grains(lua_State *L) {

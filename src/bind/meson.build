@@ -21,6 +21,7 @@ sources += files(
   'linalg.c',
   'mapping.c',
   'material.c',
+  'material_points.c',
   'member.c',
   'mesh.c',
   'mesh_making.c',

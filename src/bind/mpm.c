@@ -72,7 +72,8 @@ static int add(lua_State *L) {
   size_t axes = lh_mpm_axes(mpm), count = lh_check_array(L, 3)->rows;
   lua_getfield(L, 2, "material");
   lh_mpm_part part = {lh_check_solid(L, -1, (int)axes), (int)lh_number_field(L, 2, "across"),
-                      lh_optional_field(L, 2, "porosity"), lh_optional_field(L, 2, "grain_size")};
+                      lh_optional_field(L, 2, "porosity"), lh_optional_field(L, 2, "grain_size"),
+                      false};
   const double *place = lh_check_shaped(L, 3, "the places", count, axes)->values;
   const double *volume = lh_check_shaped(L, 4, "the volumes", count, 1)->values;
   const double *velocity = lh_check_shaped(L, 5, "the velocities", count, axes)->values;

@@ -105,15 +105,20 @@ static int skeleton(lua_State *L) {
   return lh_push_failure(L, lh_mpm_read_skeleton(mpm, &out, &err), &err) ? 1 : 2;
 }
 
-/* (handle, force, added mass or nil, at once) */
+static const double *optional_column(lua_State *L, int index, const char *what, size_t rows) {
+  return lua_isnoneornil(L, index) ? NULL : lh_check_shaped(L, index, what, rows, 1)->values;
+}
+
+/* (handle, force, added mass, at once, wetness, pressure) */
 static int immerse(lua_State *L) {
   lh_mpm *mpm = lh_check_mpm(L);
   size_t rows = committed_rows(mpm);
   const double *force = lh_check_shaped(L, 2, "mpm:immerse: force", rows, lh_mpm_axes(mpm))->values;
-  const double *added =
-      lua_isnil(L, 3) ? NULL : lh_check_shaped(L, 3, "mpm:immerse: added_mass", rows, 1)->values;
+  lh_mpm_fluid fluid = {force, optional_column(L, 3, "mpm:immerse: added_mass", rows),
+                        optional_column(L, 5, "mpm:immerse: wetness", rows),
+                        optional_column(L, 6, "mpm:immerse: pressure", rows)};
   lh_error err;
-  return lh_push_failure(L, lh_mpm_immerse(mpm, force, added, lua_toboolean(L, 4), &err), &err);
+  return lh_push_failure(L, lh_mpm_immerse(mpm, fluid, lua_toboolean(L, 4), &err), &err);
 }
 
 static int velocity_change(lua_State *L) {

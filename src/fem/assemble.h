@@ -60,6 +60,9 @@ void lh_fem_add_solids(const lh_fem_job *job, const lh_fem_batch *batch, lh_fem_
  * NULL. */
 void lh_fem_read_solids(const lh_fem_body *body, const lh_fem_batch *batch, lh_fem_motion motion,
                         double (*stress)[6], lh_energy *energy, lh_fem_fault *fault);
+/* F - I as the law sees it, with any averaging of the dilation. */
+void lh_fem_read_gradients(const lh_fem_body *body, const lh_fem_batch *batch, lh_fem_motion motion,
+                           lh_matrix3 *gradient);
 
 /* member_batch.c */
 void lh_fem_add_members(const lh_fem_job *job, const lh_fem_batch *batch, lh_fem_fault *fault);

@@ -5,7 +5,7 @@
 #include "base/array.h"
 #include "base/model.h"
 #include "fem/member.h"
-#include "geometry/mesh.h"
+#include "geometry/matter.h"
 #include "linalg/linear.h"
 
 typedef struct lh_fem lh_fem; /* begins with its lh_model */
@@ -108,6 +108,11 @@ typedef struct {
   bool has_strain;           /* every law knows its energies */
 } lh_fem_energies;
 lh_status lh_fem_find_energies(lh_fem *fem, lh_fem_energies *energies, lh_error *err);
+
+/* The cells of a part, counted from 0, in the visible state; only those in `group`, unless it is
+ * NULL. The matter borrows from that state. Members and plane stress give their mass alone. */
+lh_status lh_fem_read_matter(const lh_fem *fem, int part, const lh_group *group, lh_matter *matter,
+                             lh_error *err);
 
 /* What the linear solver did in the last solve. False if none has been needed. */
 bool lh_fem_linear_report(const lh_fem *fem, lh_linear_report *report);

@@ -234,6 +234,13 @@ void lh_fem_sum_interfaces(const lh_fem *fem, const lh_fem_state *state, bool on
 lh_status lh_fem_derive(lh_model *model, lh_store *state, const lh_field *field, lh_error *err);
 lh_status lh_fem_written(lh_model *model, const lh_field *field, lh_error *err);
 lh_status lh_fem_recover_stress(const lh_fem *fem, lh_fem_state *state, lh_error *err);
+/* weight[a][q] of Gauss point q in the value at node a. Start it zeroed. */
+typedef struct {
+  bool known;
+  double weight[LH_MAX_NODES * LH_MAX_GAUSS];
+} lh_fem_extrapolation;
+lh_status lh_fem_find_extrapolation(const lh_fem_body *body, lh_cell_type type,
+                                    lh_fem_extrapolation *e, lh_error *err);
 /* These two are for the tension, and for what a law names as its `measure`. */
 bool lh_fem_part_has(const lh_fem_part *part, const char *name);
 lh_status lh_fem_recover_scalar(const lh_fem *fem, lh_fem_state *state, const lh_field *field,

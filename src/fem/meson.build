@@ -22,6 +22,7 @@ sources += files(
   'joints.c',
   'lanes.c',
   'loads.c',
+  'matter.c',
   'member.c',
   'member_batch.c',
   'member_fibre.c',

@@ -7,16 +7,10 @@
 #include <limits.h>
 #include <string.h>
 
-/* weight[a][q] of Gauss point q in the value at node a. */
-typedef struct {
-  bool known;
-  double weight[LH_MAX_NODES * LH_MAX_GAUSS];
-} extrapolation;
-
 /* Fits the corners' shape functions to the Gauss points by least squares. On quadratic cells this
  * drops the part of the stress that is least accurate (Hinton and Campbell 1974). */
-static lh_status find_extrapolation(const lh_fem_body *body, lh_cell_type type, extrapolation *e,
-                                    lh_error *err) {
+lh_status lh_fem_find_extrapolation(const lh_fem_body *body, lh_cell_type type,
+                                    lh_fem_extrapolation *e, lh_error *err) {
   const lh_element *element = lh_element_of(type);
   const lh_rule *rule = &body->rule[type][LH_STIFFNESS_RULE].gauss;
   size_t points = (size_t)rule->count, corners = (size_t)element->corners;
@@ -79,7 +73,7 @@ static void add_member(const lh_fem_body *body, int cell, lh_fem_motion motion, 
 lh_status lh_fem_recover_stress(const lh_fem *fem, lh_fem_state *state, lh_error *err) {
   const lh_fem_body *body = &fem->body;
   size_t count = LH_STRESS_COMPONENTS * fem->nodes;
-  extrapolation by_type[LH_CELL_TYPES] = {0};
+  lh_fem_extrapolation by_type[LH_CELL_TYPES] = {0};
   lh_fem_motion motion = lh_fem_standing(fem, state);
   lh_fem_fault fault = {INT_MAX, LH_OK};
   lh_fill(state->stress, 0, count * sizeof(double));
@@ -91,7 +85,7 @@ lh_status lh_fem_recover_stress(const lh_fem *fem, lh_fem_state *state, lh_error
       continue;
     }
     lh_cell_type type = body->mesh->type.at[lh_batch_cell(body, batch, 0)];
-    if (!by_type[type].known) LH_TRY(find_extrapolation(body, type, &by_type[type], err));
+    if (!by_type[type].known) LH_TRY(lh_fem_find_extrapolation(body, type, &by_type[type], err));
     add_solids(body, batch, motion, by_type[type].weight, state->stress, &fault);
   }
   LH_TRY(lh_fem_describe_fault(body, fault, err));

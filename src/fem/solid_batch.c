@@ -202,3 +202,12 @@ void lh_fem_read_solids(const lh_fem_body *body, const lh_fem_batch *batch, lh_f
   for (size_t p = 0; stress && p < r.points.count; p++)
     lh_solid_cauchy(&r.part->law, r.gradient[p], r.stress[p], stress[p]);
 }
+
+void lh_fem_read_gradients(const lh_fem_body *body, const lh_fem_batch *batch, lh_fem_motion motion,
+                           lh_matrix3 *gradient) {
+  response r;
+  start(&r, body, batch, &motion);
+  lh_fem_gradients(body, batch, motion.displacement, r.gradient);
+  if (batch->modes > 0) average_dilation(&r);
+  lh_copy(gradient, r.gradient, r.points.count * sizeof *gradient);
+}

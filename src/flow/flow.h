@@ -94,6 +94,7 @@ typedef struct {
 /* What a grain meets. */
 typedef struct {
   double porosity, slip, density, viscosity; /* the slip is a speed (m/s) */
+  double wetness;                            /* the share of liquid */
 } lh_flow_surroundings;
 
 /* Copies the grains for the next step. */

@@ -157,7 +157,7 @@ static void survey_range(const void *context, size_t first, size_t end) {
     swarm->surroundings.at[g] = (lh_flow_surroundings){
         porosity, sqrt(square) / grain->porosity,
         gas.density + phase * (flow->options.liquid.density - gas.density),
-        gas.viscosity + phase * (flow->options.liquid.viscosity - gas.viscosity)};
+        gas.viscosity + phase * (flow->options.liquid.viscosity - gas.viscosity), phase};
   }
 }
 

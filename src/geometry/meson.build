@@ -15,6 +15,7 @@ sources += files(
   'hilbert.c',
   'hull.c',
   'hull_nearest.c',
+  'matter.c',
   'mesh.c',
   'packing.c',
   'predicates.c',

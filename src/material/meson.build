@@ -7,6 +7,7 @@ sources += files(
   'formula.c',
   'lateral.c',
   'moving.c',
+  'moving_fit.c',
   'prestress.c',
   'principal.c',
   'program.c',

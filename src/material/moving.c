@@ -4,12 +4,14 @@
 #include "material/moving.h"
 
 #include "base/eigen3.h"
+#include "base/memory.h"
 #include "material/prestress.h"
 #include "material/principal.h"
 
 #include <math.h>
 
-enum { BATCH = 64, ROOM = 2048 }; /* points, and numbers of their history, that are on the stack */
+/* Points, and numbers of their history, that are on the stack. */
+enum { BATCH = 64, ROOM = LH_MOVING_MOST_HISTORY };
 
 int lh_moving_size(const lh_solid *law, int dimension) {
   if (law->advance) return LH_MOVING_KEPT + 2 * dimension;
@@ -24,20 +26,39 @@ static double rebase(const lh_solid *law, lh_matrix3 h, double *history) {
   return sqrt(1 + lh_matrix3_dilation(x));
 }
 
-lh_status lh_moving_start(const lh_solid *law, int dimension, const double *cauchy, double suction,
-                          double *state, size_t stride, lh_error *err) {
-  if (law->history > ROOM)
-    return lh_fail(err, LH_BAD_INPUT, "the law's state has %d numbers, and %d is the most here",
-                   law->history, ROOM);
-  double numbers[ROOM + 9];
-  lh_matrix3 origin = {0};
-  lh_solid_start(law, 1, numbers);
-  if (cauchy) LH_TRY(lh_solid_prestress(law, cauchy, suction, &origin, numbers, err));
+static lh_status check_room(const lh_solid *law, lh_error *err) {
+  if (law->history <= ROOM) return LH_OK;
+  return lh_fail(err, LH_BAD_INPUT, "the law's state has %d numbers, and %d is the most here",
+                 law->history, ROOM);
+}
+
+/* `numbers` begins with the history, and has room for nine more. */
+static void write_state(const lh_solid *law, int dimension, lh_matrix3 origin, double *numbers,
+                        double *state, size_t stride) {
   if (law->principal) rebase(law, origin, numbers);
   for (int n = 0; n < 9; n++) numbers[law->history + n] = origin.at[n / 3][n % 3];
   int skipped = law->advance ? law->history - LH_PLASTIC_HISTORY - LH_MOVING_KEPT : 0;
   for (int k = 0; k < lh_moving_size(law, dimension); k++)
     state[k * stride] = numbers[k < LH_MOVING_KEPT ? k : k + skipped];
+}
+
+lh_status lh_moving_start(const lh_solid *law, int dimension, const double *cauchy, double suction,
+                          double *state, size_t stride, lh_error *err) {
+  LH_TRY(check_room(law, err));
+  double numbers[ROOM + 9];
+  lh_matrix3 origin = {0};
+  lh_solid_start(law, 1, numbers);
+  if (cauchy) LH_TRY(lh_solid_prestress(law, cauchy, suction, &origin, numbers, err));
+  write_state(law, dimension, origin, numbers, state, stride);
+  return LH_OK;
+}
+
+lh_status lh_moving_adopt(const lh_solid *law, int dimension, lh_matrix3 gradient,
+                          const double *history, double *state, lh_error *err) {
+  LH_TRY(check_room(law, err));
+  double numbers[ROOM + 9];
+  lh_copy(numbers, history, (size_t)law->history * sizeof *numbers);
+  write_state(law, dimension, gradient, numbers, state, 1);
   return LH_OK;
 }
 

@@ -4,7 +4,7 @@
 
 #include "material/solid.h"
 
-enum { LH_MOVING_LANES = 8 };
+enum { LH_MOVING_LANES = 8, LH_MOVING_MOST_HISTORY = 2048 };
 
 /* The state of a law with its own `advance` is this many numbers from the start of its history, and
  * then Fe Fe^T - I in the order of a stress. */
@@ -33,6 +33,23 @@ int lh_moving_size(const lh_solid *law, int dimension);
  * does. A step of zero then gives that stress. */
 lh_status lh_moving_start(const lh_solid *law, int dimension, const double *cauchy, double suction,
                           double *state, size_t stride, lh_error *err);
+
+/* The same, with a stride of 1, for a point of a mesh that has this F - I and this history. */
+lh_status lh_moving_adopt(const lh_solid *law, int dimension, lh_matrix3 gradient,
+                          const double *history, double *state, lh_error *err);
+
+/* Points whose states follow each other, `stride` apart. */
+typedef struct {
+  size_t count, stride;
+  int dimension;
+  double *state;
+  const double *stress;  /* six numbers for each, Pa */
+  const double *suction; /* these two as in lh_moving_points */
+  double width;
+} lh_moving_fit;
+
+/* Strains each until a step of zero gives its stress, or the nearest that the law can carry. */
+void lh_moving_fit_stress(const lh_solid *law, const lh_moving_fit *fit);
 
 /* It allocates nothing. Any number of threads may call it at once, unless the law is `serial`. */
 void lh_moving_advance(const lh_solid *law, const lh_moving_points *points);

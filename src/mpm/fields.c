@@ -1,6 +1,6 @@
 /* What users read: fields and totals. */
 #include "material/moving.h"
-#include "mpm/solver.h"
+#include "mpm/pores.h"
 
 #include <string.h>
 
@@ -22,7 +22,8 @@ lh_status lh_mpm_stresses(lh_mpm *mpm, const lh_mpm_state *state, const int *row
     const double *own = lh_mpm_memory(mpm, state, part, row[l < count ? l : 0]);
     for (int k = 0; k < addition->memory; k++) lanes->at[k * LH_BATCH + l] = own[k];
   }
-  double found[6][LH_BATCH], moduli[LH_BATCH];
+  double found[6][LH_BATCH], moduli[LH_BATCH], room[LH_BATCH];
+  const double *bonding = lh_mpm_find_bonding(addition, lanes->at, count, room);
   lh_moving_advance(&addition->given.law,
                     &(lh_moving_points){.count = (size_t)count,
                                         .stride = LH_BATCH,
@@ -31,6 +32,7 @@ lh_status lh_mpm_stresses(lh_mpm *mpm, const lh_mpm_state *state, const int *row
                                         .state = lanes->at,
                                         .stress = found[0],
                                         .modulus = modulus ? moduli : NULL,
+                                        .suction = bonding,
                                         .width = mpm->options.grid.spacing[0]});
   for (int l = 0; l < count; l++) {
     if (modulus) *modulus = l == 0 ? moduli[l] : lh_max(*modulus, moduli[l]);
@@ -54,14 +56,17 @@ static lh_vec3 vector_at(const lh_mpm *mpm, const lh_mpm_state *state, lh_mpm_qu
 static double number_at(const lh_mpm *mpm, const lh_mpm_state *state, lh_mpm_field field, int part,
                         int p) {
   const lh_mpm_part *given = &lh_mpm_addition(mpm, state, part)->given;
+  const double *pores = lh_mpm_pores(mpm, state, part, p);
+  double value;
   switch (field.quantity) {
   case LH_MPM_MASS: return state->mass[p];
   case LH_MPM_VOLUME: return state->mass[p] / given->law.density * state->swell[p];
   case LH_MPM_POROSITY:
-    return given->porosity > 0 ? lh_max(1 - (1 - given->porosity) / state->swell[p], 0) : 0;
+    return given->porosity > 0 || pores ? lh_mpm_porosity(mpm, state, part, p) : 0;
   case LH_MPM_RADIUS: return lh_length3(lh_load3(lh_mpm_addition(mpm, state, part)->size, 3)) / 2;
   case LH_MPM_ADDITION: return state->part_addition[part] + 1;
   default:
+    if (pores && lh_mpm_read_pores(pores, field.measure, &value)) return value;
     if (!given->law.measure || strcmp(given->law.measure, field.measure) != 0) return 0;
     return *lh_mpm_memory(mpm, state, part, p);
   }

@@ -1,5 +1,5 @@
 /* What a fluid reads from the grains, and what it does to them. */
-#include "mpm/solver.h"
+#include "mpm/pores.h"
 
 lh_status lh_mpm_read_skeleton(lh_mpm *mpm, const lh_mpm_skeleton *out, lh_error *err) {
   const lh_mpm_state *state = lh_mpm_committed(mpm);
@@ -7,12 +7,11 @@ lh_status lh_mpm_read_skeleton(lh_mpm *mpm, const lh_mpm_skeleton *out, lh_error
   lh_vec3 corner = lh_load3(mpm->options.grid.min, 3);
   for (int part = 0; part < lh_mpm_rows(state, LH_AT_PART); part++) {
     const lh_mpm_part *given = &lh_mpm_addition(mpm, state, part)->given;
-    double solid = (1 - given->porosity) / given->law.density;
     for (int p = lh_mpm_part_start(state, part); p < state->part_end[part]; p++) {
       lh_mpm_set_row(out->position, p, dimension,
                      lh_add3(corner, lh_mpm_row(state->place, p, dimension)));
-      out->mass[p] = state->mass[p], out->volume[p] = solid * state->mass[p];
-      out->porosity[p] = lh_max(1 - (1 - given->porosity) / state->swell[p], 0);
+      out->mass[p] = state->mass[p], out->volume[p] = lh_mpm_grain_volume(mpm, state, part, p);
+      out->porosity[p] = lh_mpm_porosity(mpm, state, part, p);
       out->grain_size[p] = given->grain_size;
     }
   }
@@ -29,20 +28,28 @@ lh_status lh_mpm_take_fluid(const lh_mpm *mpm, lh_mpm_state *state, lh_error *er
   lh_copy(state->fluid_force, mpm->fluid.force.at, mpm->fluid.force.count * sizeof(double));
   lh_copy(state->added_mass, mpm->fluid.added_mass.at,
           mpm->fluid.added_mass.count * sizeof(double));
+  lh_mpm_soak(mpm, state);
   return LH_OK;
 }
 
-lh_status lh_mpm_immerse(lh_mpm *mpm, const double *force, const double *added_mass, bool at_once,
-                         lh_error *err) {
+static lh_status keep(lh_doubles *list, const double *values, size_t count, lh_error *err) {
+  LH_TRY(LH_RESIZE(*list, values ? count : 0, err));
+  lh_copy(list->at, values, list->count * sizeof *values);
+  return LH_OK;
+}
+
+lh_status lh_mpm_immerse(lh_mpm *mpm, lh_mpm_fluid fluid, bool at_once, lh_error *err) {
+  const double *added_mass = fluid.added_mass;
   size_t count = mpm->model.committed->count[LH_AT_NODE];
   for (size_t p = 0; added_mass && p < count; p++)
     if (added_mass[p] < 0)
       return lh_fail(err, LH_BAD_INPUT, "point %zu: the added mass is %g kg, must be >= 0", p + 1,
                      added_mass[p]);
   mpm->fluid.revision = 0;
-  LH_TRY(LH_RESIZE(mpm->fluid.force, count * lh_mpm_dimension(mpm), err));
+  LH_TRY(keep(&mpm->fluid.force, fluid.force, count * lh_mpm_dimension(mpm), err));
+  LH_TRY(keep(&mpm->fluid.wetness, fluid.wetness, count, err));
+  LH_TRY(keep(&mpm->fluid.pressure, fluid.pressure, count, err));
   LH_TRY(LH_FILL(mpm->fluid.added_mass, count, 0, err));
-  lh_copy(mpm->fluid.force.at, force, mpm->fluid.force.count * sizeof *force);
   if (added_mass) lh_copy(mpm->fluid.added_mass.at, added_mass, count * sizeof *added_mass);
   if (at_once) lh_model_touch(&mpm->model);
   mpm->fluid.revision = mpm->model.revision;

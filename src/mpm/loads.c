@@ -61,6 +61,7 @@ static bool find_face(const request *r, int p, int side, face *found) {
   /* On a square face the point stands in the middle of a brick, which need not be its box. */
   if (fabs(lh_inner3(inward, along_axis(axis, 1))) > 1 - 1e-9) {
     double brick = r->state->mass[p] / addition->given.law.density / (2 * lh_length3(found->lever));
+    if (addition->given.has_pores) brick *= r->state->swell[p]; /* its mass includes water */
     if (brick < 2.5 * area && fabs(brick / area - 1) > 1e-6) area = brick;
   }
   found->area = along_axis(axis, sign * area);

@@ -43,10 +43,26 @@ typedef struct {
   lh_solid law;
   int across;                  /* points along the edge of a cell */
   double porosity, grain_size; /* at the start; m. Zero if unknown */
+  bool has_pores;              /* each point has its own porosity and water; see pores.h */
 } lh_mpm_part;
 
 lh_status lh_mpm_add(lh_mpm *mpm, const lh_mpm_part *part, size_t count, const double *place,
                      const double *volume, const double *velocity, lh_error *err);
+
+/* Points of one part, with their state. All but the first three arrays may be NULL, for zeros or
+ * for new material; those after `porosity` need it, and it needs a part that `has_pores`. */
+typedef struct {
+  lh_mpm_part part;
+  size_t count;
+  const double *position, *mass, *volume; /* the mass includes the water's */
+  const double *velocity, *stress;        /* the second is effective, and has six columns */
+  const double *history;                  /* the state of material/moving.h */
+  const double *porosity, *water, *pressure, *suction, *saturation; /* kg; Bishop's, Pa; Pa */
+  const double *pressure_gradient; /* Pa/m; if given, a positive pressure acts through it */
+} lh_mpm_points;
+
+/* Adds all the sets, or none. */
+lh_status lh_mpm_add_points(lh_mpm *mpm, const lh_mpm_points *sets, size_t count, lh_error *err);
 
 /* Gives each point the stress of the weight above it. `k0` has, for each addition, the ratio of
  * horizontal to vertical stress. */
@@ -64,7 +80,7 @@ typedef enum {
   LH_MPM_POROSITY,
   LH_MPM_RADIUS,   /* of the ball round its first box */
   LH_MPM_ADDITION, /* counted from 1 */
-  LH_MPM_MEASURE   /* of the laws whose own has the given name; zero for the rest */
+  LH_MPM_MEASURE   /* of the laws or the pores that have one of the given name; else zero */
 } lh_mpm_quantity;
 typedef struct {
   lh_mpm_quantity quantity;
@@ -143,9 +159,13 @@ typedef struct {
 
 /* Of the committed state, which it leaves as it is. */
 lh_status lh_mpm_read_skeleton(lh_mpm *mpm, const lh_mpm_skeleton *out, lh_error *err);
-/* For the next solve and those after it; or, if `at_once`, for the committed state too.
- * `added_mass` may be NULL. */
-lh_status lh_mpm_immerse(lh_mpm *mpm, const double *force, const double *added_mass, bool at_once,
-                         lh_error *err);
+/* All but the force may be NULL. */
+typedef struct {
+  const double *force, *added_mass;
+  const double *wetness;  /* the share of liquid about each point */
+  const double *pressure; /* Pa; with it, that liquid takes the place of the point's own water */
+} lh_mpm_fluid;
+/* For the next solve and those after it; or, if `at_once`, for the committed state too. */
+lh_status lh_mpm_immerse(lh_mpm *mpm, lh_mpm_fluid fluid, bool at_once, lh_error *err);
 /* From the committed state to the trial one. */
 lh_status lh_mpm_velocity_change(const lh_mpm *mpm, double *values, lh_error *err);

@@ -1,6 +1,6 @@
 /* Adding, removing and rewriting points. */
 #include "material/moving.h"
-#include "mpm/solver.h"
+#include "mpm/pores.h"
 
 #include <limits.h>
 
@@ -26,9 +26,9 @@ static lh_status resize(const lh_mpm *mpm, lh_mpm_state *state, size_t points, s
                          err);
 }
 
-/* Gives the committed state a part of `count` points. Shrinking it again cannot fail. */
-static lh_status open_part(lh_mpm *mpm, const lh_addition *addition, size_t count, lh_error *err) {
-  lh_mpm_state *state = lh_mpm_committed(mpm);
+/* Shrinking the state again cannot fail. */
+static lh_status open_part(lh_mpm *mpm, lh_mpm_state *state, const lh_addition *addition,
+                           size_t count, lh_error *err) {
   size_t first = state->store.count[LH_AT_NODE], used = state->store.count[LH_AT_MEMORY];
   size_t part = state->store.count[LH_AT_PART], memory = used + count * addition->memory;
   if (first + count > INT_MAX / 4 || memory > INT_MAX)
@@ -51,12 +51,12 @@ static lh_status open_part(lh_mpm *mpm, const lh_addition *addition, size_t coun
   return LH_OK;
 }
 
-lh_status lh_mpm_add(lh_mpm *mpm, const lh_mpm_part *part, size_t count, const double *place,
-                     const double *volume, const double *velocity, lh_error *err) {
-  lh_mpm_state *state = lh_mpm_committed(mpm);
+lh_status lh_mpm_open_part(lh_mpm *mpm, lh_mpm_state *state, const lh_mpm_part *part, size_t count,
+                           lh_error *err) {
   const lh_solid *law = &part->law;
-  size_t first = state->store.count[LH_AT_NODE], dimension = (size_t)lh_mpm_dimension(mpm);
+  size_t dimension = (size_t)lh_mpm_dimension(mpm);
   lh_addition addition = {*part, lh_moving_size(law, (int)dimension), {0}};
+  if (part->has_pores) addition.memory += LH_PORE_NUMBERS;
   for (size_t k = 0; k < dimension; k++)
     addition.size[k] = mpm->options.grid.spacing[k] / part->across;
   if (count == 0) return lh_fail(err, LH_BAD_INPUT, "there are no points to add");
@@ -66,7 +66,15 @@ lh_status lh_mpm_add(lh_mpm *mpm, const lh_mpm_part *part, size_t count, const d
                    "finer grid",
                    law->widest);
   lh_model_touch(&mpm->model);
-  LH_TRY(open_part(mpm, &addition, count, err));
+  return open_part(mpm, state, &addition, count, err);
+}
+
+lh_status lh_mpm_add(lh_mpm *mpm, const lh_mpm_part *part, size_t count, const double *place,
+                     const double *volume, const double *velocity, lh_error *err) {
+  lh_mpm_state *state = lh_mpm_committed(mpm);
+  const lh_solid *law = &part->law;
+  size_t first = state->store.count[LH_AT_NODE], dimension = (size_t)lh_mpm_dimension(mpm);
+  LH_TRY(lh_mpm_open_part(mpm, state, part, count, err));
   size_t bytes = count * dimension * sizeof(double);
   lh_copy(state->place + first * dimension, place, bytes);
   lh_copy(state->origin + first * dimension, place, bytes);
@@ -122,8 +130,10 @@ void lh_mpm_remove(const lh_mpm *mpm, lh_mpm_state *state, int *fate) {
 lh_status lh_mpm_prestress(const lh_mpm *mpm, lh_mpm_state *state, int row, const double *stress,
                            lh_error *err) {
   int part = lh_mpm_part_of(state, row), dimension = lh_mpm_dimension(mpm);
+  const double *pores = lh_mpm_pores(mpm, state, part, row);
   lh_status status = lh_moving_start(&lh_mpm_addition(mpm, state, part)->given.law, dimension,
-                                     stress, 0, lh_mpm_memory(mpm, state, part, row), 1, err);
+                                     stress, pores ? lh_mpm_bonding(pores, 1) : 0,
+                                     lh_mpm_memory(mpm, state, part, row), 1, err);
   if (status == LH_OK) return LH_OK;
   return lh_fail(err, status, "at %s, %s",
                  lh_mpm_name_place(mpm, lh_mpm_row(state->place, row, dimension)).text,

@@ -78,7 +78,7 @@ struct lh_mpm {
   LH_LIST(lh_mpm_wall) walls;
   LH_LIST(lh_doubles) loads;
   struct {
-    lh_doubles force, added_mass;
+    lh_doubles force, added_mass, wetness, pressure;
     unsigned long revision; /* of the committed state that they are for */
     lh_doubles velocity;    /* that the skeleton gave */
     unsigned long read;     /* the revision that it was of */
@@ -208,6 +208,9 @@ double lh_mpm_stable_dt(lh_model *model);
 lh_status lh_mpm_rehearse(lh_mpm *mpm, const lh_mpm_skeleton *out, lh_error *err);
 
 /* points.c */
+/* Gives a state a part of `count` points of new material, and the model its addition. */
+lh_status lh_mpm_open_part(lh_mpm *mpm, lh_mpm_state *state, const lh_mpm_part *part, size_t count,
+                           lh_error *err);
 /* Removes the rows whose entry is negative, and overwrites the others with their new rows. */
 void lh_mpm_remove(const lh_mpm *mpm, lh_mpm_state *state, int *fate);
 /* Makes a point new material under a stress (Pa). */

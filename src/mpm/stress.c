@@ -1,7 +1,7 @@
 /* The second pass: strain from the nodes, stress from the laws, and forces back to the nodes. The
  * stress lives only in a batch, so it costs no memory. */
 #include "material/moving.h"
-#include "mpm/solver.h"
+#include "mpm/pores.h"
 
 #include <string.h>
 
@@ -9,8 +9,9 @@ _Static_assert(LH_GROUP % LH_MOVING_LANES == 0, "a batch has room for whole grou
 
 typedef struct {
   _Alignas(64) double strain[9][LH_BATCH]; /* dt dv_i/dx_j */
-  double stress[6][LH_BATCH], modulus[LH_BATCH];
+  double stress[6][LH_BATCH], modulus[LH_BATCH], bonding[LH_BATCH];
   double growth[LH_BATCH]; /* the volume over that before the substep */
+  double *pores;           /* their lanes, or NULL */
 } response;
 
 /* The gradient e is taken where the points have arrived, so their deformation has grown by
@@ -108,6 +109,7 @@ LH_INLINE lh_status respond(int dimension, const lh_substep *step, const lh_batc
     own[l] = memory + (size_t)(b->row[l < b->count ? l : 0] - start) * size;
   exchange(true, own, b->lanes, size, lanes);
   bool stiffens = law->feels_suction || !law->advance;
+  const double *bonding = lh_mpm_find_bonding(addition, lanes, b->count, r->bonding);
   lh_moving_advance(law, &(lh_moving_points){.count = (size_t)b->count,
                                              .stride = LH_BATCH,
                                              .dimension = dimension,
@@ -115,8 +117,11 @@ LH_INLINE lh_status respond(int dimension, const lh_substep *step, const lh_batc
                                              .state = lanes,
                                              .stress = r->stress[0],
                                              .modulus = stiffens ? r->modulus : NULL,
+                                             .suction = bonding,
                                              .dt = step->dt,
                                              .width = step->mpm->options.grid.spacing[0]});
+  r->pores = lh_mpm_pore_lanes(addition, lanes);
+  if (addition->given.has_pores) lh_mpm_press_pores(r->pores, b->count, r->growth, r->stress);
   if (!step->skeleton) exchange(false, own, b->count, size, lanes);
   double modulus = law->lambda + 2 * law->mu;
   for (int l = 0; stiffens && l < b->count; l++) modulus = lh_max(r->modulus[l], modulus);
@@ -186,6 +191,7 @@ LH_INLINE lh_status map_forces(int dimension, const lh_substep *step, int block,
     int unsound = first_unsound(dimension, &b, &r);
     if (unsound >= 0) return lh_mpm_law_failed(mpm, step->state, b.row[unsound], &share->err);
     scatter_forces(dimension, step, &b, &r, tile);
+    if (r.pores) lh_mpm_lift_pores(step, &b, r.pores, tile);
     if (lh_mpm_rows(step->state, LH_AT_FACE)) lh_mpm_load_faces(step, &b, r.strain[0], tile);
     if (mpm->walls.count) LH_TRY(lh_mpm_touch_walls(step, &b, r.stress[0], velocity, tile, share));
   }

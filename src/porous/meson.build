@@ -7,6 +7,7 @@ sources += files(
   'failure.c',
   'fields.c',
   'ground.c',
+  'matter.c',
   'network.c',
   'newton.c',
   'permeability.c',

@@ -4,7 +4,7 @@
 
 #include "base/array.h"
 #include "base/model.h"
-#include "geometry/mesh.h"
+#include "geometry/matter.h"
 #include "linalg/linear.h"
 #include "material/soil.h"
 
@@ -40,6 +40,11 @@ lh_status lh_porous_create(const lh_mesh *mesh, const lh_porous_options *options
 /* Gives the cells of a group another soil. Only before the first step. */
 lh_status lh_porous_add_zone(lh_porous *porous, const lh_group *group, lh_porous_zone zone,
                              lh_error *err);
+
+/* The cells of a zone, counted from 0, in the visible state; only those in `group`, unless it is
+ * NULL. The matter borrows from that state. */
+lh_status lh_porous_read_matter(const lh_porous *porous, int zone, const lh_group *group,
+                                lh_matter *matter, lh_error *err);
 
 /* A condition has a row of values at each of its points. Where fixes overlap, the last counts. */
 typedef enum {

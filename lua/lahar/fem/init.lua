@@ -3,6 +3,7 @@ local accepted = require "lahar.fem.options"
 local analysis = require "lahar.fem.analysis"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
+local material_points = require "lahar.material_points"
 local model = require "lahar.model"
 local new_condition = require "lahar.fem.condition"
 local new_fix = require "lahar.fem.fix"
@@ -13,6 +14,9 @@ local substeps = require "lahar.fem.substeps"
 
 ---@class lahar.Fem: lahar.Solver
 ---@field analysis "static"|"implicit"|"explicit"
+---@field gravity lahar.Vector
+---@field private zones lahar.Zone[] of each part
+---@field private added_mass? number kg
 ---@field private options lahar.FemOptions
 ---@field private dimension integer
 ---@field private varying lahar.FemCondition[] the conditions that have a function
@@ -22,6 +26,7 @@ local substeps = require "lahar.fem.substeps"
 local Fem = model.class "fem"
 
 local number, vector = { type = "number" }, { type = "vector" }
+local MEMBERS = { beam = "members", cable = "members", membrane = "members" }
 
 local function check_solid(material, call)
   if material.family == "soil" then
@@ -39,6 +44,10 @@ local function check_group(self, name)
     if known == name then return name end
   end
   errors.unknown(("the mesh of fem '%s'"):format(self.name), "group", name, names)
+end
+
+local function zone_of(material, full)
+  return { material = material, left_as = full.kind == "plane_stress" and "plane_stress" or MEMBERS[full.kind] }
 end
 
 local function nodes_of(self, group)
@@ -81,6 +90,7 @@ function Fem:add(options)
   local material = check_solid(options.material or self.options.material, "fem:add")
   local full = section.complete(options.section or self.options.section, self.dimension, "fem:add")
   core.fem_add_part(self.handle, check_group(self, options.on), material, full)
+  table.insert(self.zones, zone_of(material, full))
   self.unbuilt = true
 end
 
@@ -89,6 +99,7 @@ end
 function Fem:add_mass(options)
   options = accepted.add_mass:check(options)
   core.fem_add_mass(self:ready(), check_group(self, options.on), options.mass)
+  self.added_mass = (self.added_mass or 0) + options.mass
 end
 
 local function set_on_group(self, group, name, value)
@@ -237,6 +248,16 @@ function Fem:mesh()
   return core.fem_mesh(self:ready())
 end
 
+---The solid cells as they now stand, as points for `mpm:add_points`.
+---@param options lahar.MaterialPointOptions
+---@return lahar.MaterialPoints[] sets one for each part that has points
+---@return table<string, number> left by name, the mass of what they lack (kg)
+function Fem:material_points(options)
+  local sets, left = material_points.read(self, self:ready(), self.zones, options, check_group)
+  left.added_mass = self.added_mass
+  return sets, left
+end
+
 ---@class lahar.fem
 local fem = {}
 
@@ -247,11 +268,13 @@ function fem.new(options)
   options = accepted.new:check(options, dimension)
   local settings = analysis.settings(options)
   settings.gravity = options.gravity or table.move({ 0, 0, 0 }, 1, dimension, 1, {})
-  local handle = core.fem_new(options.mesh, check_solid(options.material, "fem.new"),
-    section.complete(options.section, dimension, "fem.new"), settings)
+  local material = check_solid(options.material, "fem.new")
+  local full = section.complete(options.section, dimension, "fem.new")
+  local handle = core.fem_new(options.mesh, material, full, settings)
   return setmetatable({
     name = model.name("fem", options.name), handle = handle, options = options, dimension = dimension,
     analysis = options.analysis, varying = {}, initials = {}, node_lists = {}, unbuilt = false,
+    gravity = settings.gravity, zones = { zone_of(material, full) },
   }, Fem)
 end
 

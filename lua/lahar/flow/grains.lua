@@ -9,6 +9,7 @@ local schema = require "lahar.schema"
 ---@field slip lahar.Array the fluid's speed past it (m/s)
 ---@field density lahar.Array kg/m^3
 ---@field viscosity lahar.Array Pa s
+---@field wetness lahar.Array the share of liquid
 
 local function column(unit, help, optional)
   return { type = "lahar.Array", unit = unit, help = help, optional = optional }
@@ -40,10 +41,10 @@ local function require_stage(self, call, stage, before)
 end
 
 local function pass_in(self, grains)
-  local failure, porosity, slip, density, viscosity = core.flow.admit(self.handle, grains.position, grains.velocity,
-    grains.force, grains.mass, grains.volume, grains.porosity)
+  local failure, porosity, slip, density, viscosity, wetness = core.flow.admit(self.handle, grains.position,
+    grains.velocity, grains.force, grains.mass, grains.volume, grains.porosity)
   self:report(failure)
-  return { porosity = porosity, slip = slip, density = density, viscosity = viscosity }
+  return { porosity = porosity, slip = slip, density = density, viscosity = viscosity, wetness = wetness }
 end
 
 ---Takes in grains for the next step, and drops the trial state.

@@ -10,12 +10,21 @@ local schema = require "lahar.schema"
 ---By the kind of the source, and then of the receiver.
 ---@type table<string, table<string, lahar.HandoverWay>>
 local WAYS = {
+  fem = { mpm = require "lahar.handover.mesh_to_mpm" },
+  porous = { mpm = require "lahar.handover.mesh_to_mpm" },
 }
 
 local accepted = schema.define("handover", "moves material, with its state, from one model into another", {
   from = { type = "table", help = "the source, which stays as it is" },
   to = { type = "table", help = "the receiver" },
   within = { type = "lahar.Shape", optional = true, help = "hands over only what now lies in this region" },
+  on = { type = "string", optional = true, help = "to mpm: hands over only this group of cells" },
+  per_cell = { type = "integer", min = 1, max = 1000, optional = true, help = "to mpm: the points in a whole cell" },
+  material = { type = "lahar.Material|function", optional = true,
+    help = "to mpm: a solid law in place of the source's, or a function(law) that gives one" },
+  porosity = { type = "number", above = 0, below = 1, optional = true, help = "from fem: a mixture needs it" },
+  grain_size = { type = "number", unit = "m", above = 0, optional = true,
+    help = "to mpm: a mixture needs it; by default the soil's" },
   lose = { type = "list", of = { type = "string" }, default = {},
     help = "what may be left behind; any other loss is refused" },
 })
@@ -24,6 +33,11 @@ local accepted = schema.define("handover", "moves material, with its state, from
 ---@field from lahar.Model
 ---@field to lahar.Model
 ---@field within? lahar.Shape
+---@field on? string
+---@field per_cell? integer
+---@field material? lahar.Material|fun(law: lahar.Material): lahar.Material?
+---@field porosity? number
+---@field grain_size? number
 ---@field lose? string[]
 
 ---What the source gave, and what the receiver took.

@@ -13,6 +13,7 @@ local RUN = 64
 ---@field dimension integer
 ---@field gravity lahar.Vector
 ---@field is_geostatic boolean whether `geostatic` has given it its stress
+---@field has_pore_water? boolean whether points have brought water of their own
 ---@field package background lahar.Grid
 ---@field package additions lahar.MpmAddition[]
 ---@field package field_list (lahar.FieldInfo|{ quantity: string })[]

@@ -6,6 +6,7 @@ local model = require "lahar.model"
 local schema = require "lahar.schema"
 
 -- Each gives the class some of its methods.
+require "lahar.mpm.given"
 require "lahar.mpm.immersion"
 require "lahar.mpm.loads"
 require "lahar.mpm.points"

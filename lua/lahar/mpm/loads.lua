@@ -32,8 +32,13 @@ local function values_at(load, kind, positions, time)
   return values
 end
 
+local function shape_of(addition)
+  if type(addition.shape) == "function" then return addition.shape() end
+  return addition.shape or errors.raise("mpm:load: the points that were added at %s have no shape", addition.where)
+end
+
 local function union(additions, first, last)
-  if first == last then return additions[first].shape end
+  if first == last then return shape_of(additions[first]) end
   local middle = (first + last) // 2
   return union(additions, first, middle) + union(additions, middle + 1, last)
 end

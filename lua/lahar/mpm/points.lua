@@ -1,7 +1,9 @@
 -- Filling shapes with points, and the stress that they start with.
 local Mpm = require "lahar.mpm.class"
+local additions = require "lahar.mpm.additions"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
+local material_points = require "lahar.material_points"
 local schema = require "lahar.schema"
 
 -- Points: adding so many leaves garbage half as large as they are, and stepping would never set off the collector.
@@ -19,22 +21,12 @@ local MANY = 20000
 local adding = schema.define("mpm:add", "fills a shape with material points", {
   shape = { type = "lahar.Shape", help = "the region; what is behind a plane wall is left out" },
   material = { type = "lahar.Material", help = "any solid law; a soil's density is its dry bulk density" },
-  per_cell = { type = "integer", min = 1, max = 1000, optional = true,
-    help = "points in a whole cell: a square in 2D and a cube in 3D; by default 4 or 8" },
+  per_cell = material_points.per_cell,
   porosity = { type = "number", min = 0, below = 1, optional = true, help = "at the start; a mixture needs it" },
   grain_size = { type = "number", unit = "m", above = 0, optional = true, help = "diameter; a mixture needs it" },
   velocity = { type = "vector|function", unit = "m/s", optional = true, help = "at the start, or a function(x)" },
   above = { type = "lahar.Mesh", optional = true, help = "a terrain; what is under it is left out" },
 })
-
-local function points_across(per_cell, dimension)
-  local across = math.floor((per_cell or 2 ^ dimension) ^ (1 / dimension) + 0.5)
-  if per_cell and across ^ dimension ~= per_cell then
-    errors.raise("mpm:add: per_cell is %d, but it counts all the points of a cell: in %dD use %s and so on", per_cell,
-      dimension, dimension == 2 and "1, 4, 9, 16" or "1, 8, 27, 64")
-  end
-  return across
-end
 
 local function check_addition(options, dimension)
   local part = adding:check(options, dimension)
@@ -47,7 +39,8 @@ local function check_addition(options, dimension)
       errors.raise("mpm:add: %s is in %dD, and the grid in %dD", name, part[name]:dimension(), dimension)
     end
   end
-  part.across, part.where = points_across(part.per_cell, dimension), core.where():gsub(": $", "")
+  part.across = material_points.across("mpm:add", part.per_cell, dimension)
+  part.where = core.where():gsub(": $", "")
   return part
 end
 
@@ -65,21 +58,11 @@ local function velocities(velocity, places, corner)
   return values
 end
 
-local function show(self, field)
-  for _, shown in ipairs(self.field_list) do
-    if shown.name == field.name then return end
-  end
-  table.insert(self.field_list, field)
-end
-
 local function add(self, part)
   local places, volumes = core.mpm.fill(self.handle, part.shape, part.across, part.above)
   local velocity = velocities(part.velocity, places, self.background.min)
   local measure = core.mpm.add(self.handle, part, places, volumes, velocity)
-  table.insert(self.additions, part)
-  if part.porosity then show(self, { name = "porosity", unit = "1" }) end
-  if measure then show(self, { name = measure, unit = "1", quantity = "measure" }) end
-  if #self.additions > 1 then show(self, { name = "part", unit = "1" }) end
+  additions.note(self, part, measure)
   return #places
 end
 

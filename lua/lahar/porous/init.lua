@@ -4,6 +4,7 @@ local condition = require "lahar.porous.condition"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local landings = require "lahar.porous.landings"
+local material_points = require "lahar.material_points"
 local model = require "lahar.model"
 local new_interface = require "lahar.interface"
 local phreatic = require "lahar.porous.phreatic"
@@ -12,6 +13,8 @@ local schema = require "lahar.schema"
 ---@class lahar.Porous: lahar.Solver
 ---@field analysis "rigid"|"static"|"quasi_static"|"dynamic"
 ---@field phases "saturated"|"richards"|"three_phase"
+---@field gravity lahar.Vector
+---@field private soils lahar.Material[] of each zone
 ---@field package given_mesh lahar.Mesh
 ---@field package dimension integer
 ---@field package has_gravity boolean
@@ -71,6 +74,7 @@ function Porous:add(options)
   options = accepted.add:check(options)
   core.porous_add_zone(self.handle, self:check_group(options.on),
     check_soil(options.material, self.phases, self.has, "porous:add"))
+  table.insert(self.soils, options.material)
 end
 
 ---Computes a trial state `dt` after the committed one, in the substeps that it needs. It ends sooner if the soil fails.
@@ -250,6 +254,21 @@ function Porous:mesh()
   return core.porous_mesh(self.handle)
 end
 
+---The soil as it now stands, as points for `mpm:add_points`.
+---@param options lahar.MaterialPointOptions
+---@return lahar.MaterialPoints[] sets one for each zone that has points
+---@return table<string, number> left by name, the mass of what they lack (kg)
+function Porous:material_points(options)
+  if self.analysis == "rigid" then
+    self:report 'a rigid analysis has no stress to give to material points; use "quasi_static"'
+  end
+  local zones = {}
+  for i, soil in ipairs(self.soils) do zones[i] = { material = soil.skeleton, grain_size = soil.grain_size } end
+  local sets, left = material_points.read(self, started(self), zones, options, self.check_group)
+  if self.has.erosion then left.fines = 0 end
+  return sets, left
+end
+
 local function check_combination(given, options, gravity)
   if options.steady and options.analysis ~= "rigid" and options.analysis ~= "static" then
     errors.raise 'porous.new: steady = true needs analysis = "rigid"; with a skeleton that deforms, use "static"'
@@ -308,6 +327,7 @@ function porous.new(given)
     name = model.name("porous", options.name), handle = handle, given_mesh = options.mesh, dimension = dimension,
     analysis = options.analysis, phases = options.phases, solver = options.solver, has_gravity = gravity > 0,
     has = has, varying = {}, signals = {}, forces = {},
+    gravity = options.gravity, soils = { options.material },
   }, Porous)
   if options.water_table then fill_to_water_table(self, options, gravity) end
   if options.initial_stress then

@@ -45,13 +45,24 @@ local Mixture = errors.class(setmetatable({ kind = "mixture", __name = "lahar.mi
 local function take_step(self, dt)
   local grains, fluid = self.grains, self.fluid
   local skeleton = grains:skeleton()
-  local coefficients = self.drag_on(skeleton, fluid:admit(skeleton))
+  local about = fluid:admit(skeleton)
+  local coefficients = self.drag_on(skeleton, about)
   coefficients.wetting = self.adhesion and 6 * self.adhesion * skeleton.volume / skeleton.grain_size
   fluid:set_drag(coefficients)
   fluid:solve(dt)
-  grains:immerse(fluid:grain_loads())
+  local loads = fluid:grain_loads()
+  if grains.has_pore_water then loads.wetness = about.wetness end
+  grains:immerse(loads)
   grains:solve(dt)
   fluid:react(grains:velocity_change())
+end
+
+local function pressures(fluid, position, wetness)
+  local pressure = new_array.zeros(#position)
+  for i = 1, #position do
+    if wetness:get(i) > 0 then pressure:set(i, 1, fluid:sample("pressure", position:row(i)) or 0) end
+  end
+  return pressure
 end
 
 -- The grains displace the fill, and are buoyed up by it. Either part may be set up further until the first step.
@@ -59,9 +70,14 @@ local function seat(self)
   if self.has_begun or self.fluid.started then return end
   local skeleton = self.grains:skeleton()
   skeleton.at_start = true
-  local displaced = skeleton.volume * self.fluid:admit(skeleton).density
+  local about = self.fluid:admit(skeleton)
   if self.grains:time() > 0 then return end
-  self.grains:immerse { force = linalg.multiply(-displaced, new_array { self.fluid.gravity }), at_start = true }
+  local displaced = skeleton.volume * about.density
+  local loads = { force = linalg.multiply(-displaced, new_array { self.fluid.gravity }), at_start = true }
+  if self.grains.has_pore_water then
+    loads.wetness, loads.pressure = about.wetness, pressures(self.fluid, skeleton.position, about.wetness)
+  end
+  self.grains:immerse(loads)
 end
 
 local function longest_step(self)

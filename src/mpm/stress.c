@@ -24,6 +24,7 @@ LH_INLINE void refer_to_start(int dimension, double (*e)[LH_BATCH], int l) {
   for (int k = 0; k < dimension * dimension; k++)
 #pragma GCC unroll 3
     for (int m = 0; m < dimension; m++)
+      /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): every lane is set */
       e[k][l] += own[k - k % dimension + m] * own[m * dimension + k % dimension];
 }
 

@@ -29,6 +29,7 @@ local PARTS = { type = "list", of = { type = "table" } }
 ---@field time? number s
 ---@field parts lahar.ScenePart[]
 ---@field remark? string follows the time in a picture
+---@field heading? string stands in place of both
 
 ---The models inside a scheme, however deep, each once; or the model itself.
 ---@param model lahar.Model

@@ -28,7 +28,7 @@ local function account(self)
   return {
     version = core.version, history = resume.history, parameters = case.parameters or {}, inputs = resume.inputs(),
     start = run.clock.start, stop = run.clock.stop, dt = self.options.dt, time = run.committed, steps = run.steps,
-    failure = run.failure,
+    failure = run.failure, is_met = run.is_met, duration = self.options.duration,
   }
 end
 
@@ -68,7 +68,7 @@ end
 ---@param is_interrupted boolean whether the run is about to end early
 function Checkpoints:after_step(output, is_interrupted)
   local run = self.run
-  local is_last = self.options.checkpoints and (run.clock:done() or run.failure)
+  local is_last = self.options.checkpoints and (run.clock:done() or run.failure or run.is_met)
   if run.committed >= self.due or is_last or is_interrupted and self.options.checkpoints then
     write(self, output)
   elseif is_interrupted then
@@ -91,7 +91,7 @@ local function restore(self, found)
   self.memory:restore(found.bytes, at)
   core.random_bytes(random, state.random)
   run.steps, run.committed, run.retried, run.failure = state.steps, state.time, state.retried, state.failure
-  run.dt, run.resumed = self.options.dt or state.next_dt, state.time
+  run.dt, run.resumed, run.is_met = self.options.dt or state.next_dt, run.clock:on_axis(state.time), state.is_met
   errors.recall_warnings(state.warnings)
   return state
 end
@@ -107,14 +107,16 @@ function Checkpoints:resume(folder)
     end
     return nil
   end
-  self.memory = self.memory or new_memory(self.run.model, self.options.probes, math.huge)
+  self.memory = self.memory or new_memory(self.options, math.huge)
   local ok, state = pcall(restore, self, found)
   if not ok then
     errors.raise("cannot resume from '%s': %s. To start over, run without --resume", found.path,
       (tostring(state):gsub("^[^\n]-:%d+: ", "")))
   end
   if not state then return nil end
-  if not self.options.quiet then io.stderr:write(("resumed at t = %.9g s from %s\n"):format(state.time, found.path)) end
+  if not self.options.quiet then
+    io.stderr:write(("resumed at t = %.9g s from %s\n"):format(self.run.resumed, found.path))
+  end
   self.number = found.number
   plan_next(self)
   return state.output
@@ -136,11 +138,11 @@ return function(run, options)
     Checkpoints)
   plan_next(self)
   if options.checkpoints then
-    self.memory = new_memory(run.model, options.probes, math.huge)
+    self.memory = new_memory(options, math.huge)
     encode(self)
     core.phase_end("output: checkpoints", began)
   elseif case.path then -- only the program hears signals
-    local ok, memory = pcall(new_memory, run.model, options.probes, UNASKED_LIMIT)
+    local ok, memory = pcall(new_memory, options, UNASKED_LIMIT)
     self.memory = ok and memory or nil
   end
   return self

@@ -161,13 +161,12 @@ function Memory:restore(bytes, at)
 end
 
 ---Notes how things stand at the start of a run.
----@param model lahar.Model
----@param probes table<string, lahar.Probe>
+---@param options lahar.RunOptions
 ---@param limit number the most variables and items to watch
 ---@return lahar.Memory? memory nil if there are more
-return function(model, probes, limit)
-  local survey, revisions = new_survey(model, probes, limit), {}
+return function(options, limit)
+  local survey, revisions = new_survey(options, limit), {}
   if not survey then return nil end
   for _, node in ipairs(survey.savers) do revisions[node.object] = revision(node.object) end
-  return setmetatable({ model = model, survey = survey, revisions = revisions, left_out = {} }, Memory)
+  return setmetatable({ model = options.model, survey = survey, revisions = revisions, left_out = {} }, Memory)
 end

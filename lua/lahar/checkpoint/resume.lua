@@ -79,9 +79,9 @@ local function changed_parameters(before, now)
   local are_numbers = true
   for _, name in ipairs(errors.sorted_keys(old)) do
     local is_timing = shown(old[name]) == shown(new[name])
-    for _, key in ipairs(is_timing and {} or { "stop", "dt" }) do
+    for _, key in ipairs(is_timing and {} or { "stop", "dt", now.duration and "duration" }) do
       if name:find("%f[%a]" .. key .. "%f[%A]") or old[name] == before[key] and new[name] == now[key] then
-        is_timing, unexplained[key] = true, nil
+        is_timing, unexplained[key == "duration" and "stop" or key] = true, nil
       end
     end
     if not is_timing then
@@ -111,7 +111,7 @@ function resume.check(before, now, path)
     error(("its run began at t = %.9g s, and this one at %.9g s"):format(before.start, now.start), 0)
   end
   -- A later run's checkpoint has the parameters as they were last, and knows which of them set its own end.
-  local is_over = before.time >= now.stop or before.failure
+  local is_over = before.time >= now.stop or before.failure or before.is_met
   if is_over and files.count_runs(place.path ".") > resumed then return end
   check_parameters(before, now, path)
   for name, hash in pairs(now.inputs) do

@@ -212,16 +212,16 @@ function Survey:find(path)
   return node and node.object
 end
 
----@param model lahar.Model
----@param probes table<string, lahar.Probe>
+---@param options lahar.RunOptions
 ---@param limit number the most variables and items to look at
 ---@return lahar.Survey? survey nil if there are more
-return function(model, probes, limit)
-  local root = { links = { model = model, probes = probes, locals = LOCALS }, slots = NOTHING }
+return function(options, limit)
+  local links = { model = options.model, probes = options.probes, locals = LOCALS, stop_when = options.stop_when }
+  local root = { links = links, slots = NOTHING }
   local self = setmetatable({ root = root, nodes = {}, watched = {}, savers = {}, modules = modules(), size = 0,
-    limit = limit, family = add_family(model, {}), source = "@" .. case.file() }, Survey)
+    limit = limit, family = add_family(options.model, {}), source = "@" .. case.file() }, Survey)
   local starts = {}
-  for i, name in ipairs { "model", "probes", "locals" } do
+  for i, name in ipairs { "model", "probes", "locals", "stop_when" } do
     starts[i] = { links = { [name] = root.links[name] }, slots = NOTHING }
   end
   explore(self, starts, true)

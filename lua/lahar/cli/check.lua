@@ -77,9 +77,10 @@ local function stop_at_first_step(solver)
 end
 
 local function plan_of(options, dt)
-  local span = options.stop - (scene.time(options.model) or 0)
+  local start = scene.time(options.model) or 0
+  local span = options.duration or options.stop - start
   local frames = options.frames and (", and %.0f frames"):format(span / options.frames.every + 1) or ""
-  return ("first run: to %.6g s, in about %.0f steps of %.6g s%s"):format(options.stop, span / dt, dt, frames)
+  return ("first run: to %.6g s, in about %.0f steps of %.6g s%s"):format(start + span, span / dt, dt, frames)
 end
 
 -- The real run checks the options, reads the probes and chooses its step.

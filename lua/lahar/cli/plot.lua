@@ -48,6 +48,8 @@ local function draw(path, names, flags, ending)
   local results = not sweep and lahar.results.open(disk.absolute(path))
   if flags.time or of_frames and ending then return { ["frame.png"] = draw_frame(results, flags, is_svg) } end
   if not (sweep or of_curves or ending) then
+    local of_stages = not of_frames and report.redraw_stages(results)
+    if of_stages then return of_stages end
     local options = of_frames and { field = flags.field, component = flags.component }
     local files = results:redraw { picture = options }
     files["report.html"] = report.redraw(results, options)

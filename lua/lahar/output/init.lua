@@ -51,9 +51,9 @@ local function add_frame(self, frame, began)
   core.phase_end("output: frames", began)
 end
 
-local function capture(self, time)
-  local began = core.clock()
-  add_frame(self, scene.capture(self.run.model, time, self.frame), began)
+local function capture(self)
+  local began, run = core.clock(), self.run
+  add_frame(self, scene.capture(run.model, run.clock:on_axis(run.committed), self.frame), began)
 end
 
 -- Under the program the case's own record stays "running" until the case has returned its summary.
@@ -62,7 +62,8 @@ local function account(self, outcome)
   entry.status, entry.error, entry.frames = outcome.status, outcome.error, self.frames.count
   entry.steps, entry.time = run.steps, run.probes.time[#run.probes.time]
   entry.unconverged, entry.retried = run.coupling:unconverged(), run.retried
-  entry.failure, entry.resumed = run.failure, run.resumed
+  entry.failure, entry.resumed, entry.finding, entry.balance = run.failure, run.resumed, run.finding, run.balance
+  entry.peak = run.stage and self.pictures:peak_time()
   if case.path and self.folder == place.opened() then return { status = "running" } end
   return outcome, entry, run.stopwatch()
 end
@@ -91,10 +92,9 @@ local function flush(self)
 end
 
 ---Call it after every step.
----@param time number s
 ---@param is_frame boolean
-function Output:after_step(time, is_frame)
-  if is_frame then capture(self, time) end
+function Output:after_step(is_frame)
+  if is_frame then capture(self) end
   if core.clock() >= self.due then flush(self) end
 end
 
@@ -122,7 +122,7 @@ function Output:finish(outcome)
     end
   end
   local time = self.run.committed
-  if time and time ~= self.time then attempt(capture, time) end
+  if time and self.run.clock:on_axis(time) ~= self.time then attempt(capture) end
   attempt(write_histories)
   if not case.brief then
     local drawn = {}
@@ -130,6 +130,8 @@ function Output:finish(outcome)
     attempt(write_report, drawn, outcome)
   end
   attempt(write_record, outcome)
+  -- Under a plain interpreter nothing tells when the case ends, so its report follows every stage.
+  if self.run.stage and not case.path then attempt(function() report.conclude(outcome) end) end
   place.release(self.folder)
 end
 
@@ -155,13 +157,14 @@ end
 ---@param saved? table from `save`
 function Output:begin(saved)
   local began, clock = core.clock(), self.run.clock
-  self.entry = { out = self.folder.path, start = clock.start, stop = clock.stop }
+  self.entry = { out = self.folder.path, start = clock:on_axis(clock.start), stop = clock:on_axis(clock.stop),
+    offset = clock.origin and clock:on_axis(0), stage = self.run.stage, picture = self.run.stage and self.picture }
   record.add_run(self.entry)
   if saved then
     self.frames:restore(self.folder, saved.frames)
     self.time, self.balances.notes = saved.time, saved.balances
     recall_pictures(self, saved.peak)
-    if clock:is_on_output() and not self.run.failure then capture(self, clock.time) end
+    if clock:is_on_output() and not self.run.failure then capture(self) end
   else
     add_frame(self, self.frame, began)
   end
@@ -180,10 +183,11 @@ end
 ---@return lahar.Output
 return function(run, path, picture_options, prepare)
   local began = core.clock()
-  local first = scene.capture(run.model, run.clock.start)
+  local first = scene.capture(run.model, run.clock:on_axis(run.clock.start))
   if picture_options then picture.check(first, picture_options) end
   local self = setmetatable({ run = run, frames = new_frames(run.model), frame = first, picture = picture_options,
-    pictures = new_pictures(run.clock, picture_options or {}), balances = new_balances(run.model) }, Output)
+    pictures = new_pictures(run.clock, picture_options or {}, run.clock:on_axis(0)),
+    balances = new_balances(run.model) }, Output)
   core.phase_end("output: frames", began)
   self.folder = place.for_run(path, function(folder) check_names(self, folder) end, prepare)
   return self

@@ -5,6 +5,7 @@ local picture = require "lahar.plot.picture"
 ---@class lahar.Pictures
 ---@field private options lahar.Picture
 ---@field private stride? number time between the overview's panels (s)
+---@field private offset number the time at which the model's clock read zero (s)
 ---@field private kept lahar.Scene[]
 ---@field private last? lahar.Scene
 ---@field private peak? lahar.Scene the first frame with the largest displacement of a solid
@@ -61,7 +62,7 @@ end
 ---@param time number s
 ---@return boolean is_panel whether a frame is one of the overview's evenly spaced ones
 function Pictures:is_panel(time)
-  return self.stride ~= nil and (#self.kept == 0 or is_multiple(time, self.stride))
+  return self.stride ~= nil and (#self.kept == 0 or is_multiple(time - self.offset, self.stride))
 end
 
 ---The overview's frames: evenly spaced ones, the last, and the one in which a solid is displaced most.
@@ -107,8 +108,10 @@ end
 
 ---@param clock lahar.Clock
 ---@param options lahar.Picture
+---@param offset? number s
 ---@return lahar.Pictures
-return function(clock, options)
+return function(clock, options, offset)
   local stride = clock.every and choose_stride(clock.stop - clock.start, clock.every)
-  return setmetatable({ options = options, stride = stride, kept = {}, peak_displacement = 0 }, Pictures)
+  return setmetatable({ options = options, stride = stride, offset = offset or 0, kept = {}, peak_displacement = 0 },
+    Pictures)
 end

@@ -19,7 +19,7 @@ record.FILE = "run.json"
 ---The whole case's stopwatch.
 record.stopwatch = profile.start()
 
-local runs, hashes = text.list {}, {}
+local runs, handovers, hashes = text.list {}, {}, {}
 
 ---@return table<string, string> hashes the SHA-256 of each file that the case has read
 function record.hash_inputs()
@@ -62,6 +62,12 @@ function record.add_run(entry)
   runs[#runs + 1] = entry
 end
 
+---Lists a handover in the case's record.
+---@param entry { from: string, to: string, mass: number, lost: table<string, number> } kg
+function record.add_handover(entry)
+  handovers[#handovers + 1] = entry
+end
+
 ---@param outcome lahar.Outcome
 ---@param run? table the one run to describe; by default the whole case
 ---@param timing? lahar.Timing of that run
@@ -86,6 +92,7 @@ function record.account(outcome, run, timing)
     seconds = timing.seconds,
     phases = timing.phases,
     runs = run and { run } or runs,
+    handovers = not run and handovers[1] and handovers or nil,
   }
 end
 

@@ -107,4 +107,12 @@ function text.json(value, indent)
   return is_list and "[" .. body .. "]" or "{" .. body .. "}"
 end
 
+---A time for a picture. One after days keeps its milliseconds.
+---@param time number s
+---@return string
+function text.moment(time)
+  if math.abs(time) < 1e3 or math.abs(time) > 1e12 then return ("t = %.6g s"):format(time) end
+  return ("t = %s s"):format((("%.3f"):format(time):gsub("%.?0+$", "")))
+end
+
 return text

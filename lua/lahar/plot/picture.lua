@@ -6,6 +6,7 @@ local page = require "lahar.plot.page"
 local plane = require "lahar.plot.plane"
 local project_space = require "lahar.plot.space"
 local scale = require "lahar.plot.scale"
+local text = require "lahar.output.text"
 
 local picture = {}
 
@@ -42,6 +43,7 @@ picture.options = {
 }
 
 local SCREEN = { resolution = 1.6 }
+local ROW = { width = 630, height = 200 } -- the room for a row of panels (points)
 local BAR, GAP, HEADING = 9, 10, 15 -- the colour bar's width, the room between panels, and over each (points)
 
 ---The dimension of all the scene's meshes; nil if they differ, or there are none, and it cannot be drawn.
@@ -122,8 +124,36 @@ local function arrange(count, width, height)
 end
 
 local function heading(scene, title)
-  local time = scene.time and ("t = %.6g s%s"):format(scene.time, scene.remark and ", " .. scene.remark or "")
+  local time = scene.heading or scene.time and text.moment(scene.time) .. (scene.remark and ", " .. scene.remark or "")
   return title and time and title .. ", " .. time or title or time or ""
+end
+
+-- Where the panels and the colour bar go, from the top left of their part of a page (points).
+local function lay_out(projection, colours, columns, rows, zoom)
+  local at = { columns = columns, width = zoom * projection.width, height = zoom * projection.height }
+  local left, below = projection.margins(at.width, at.height)
+  at.left, at.top, at.pitch = left, HEADING + 4, at.height + HEADING + page.TICK
+  at.right, at.bottom = left + columns * (at.width + GAP), at.top + (rows - 1) * at.pitch + at.height
+  at.bar_height = math.max(80, math.min(at.bottom - at.top, 240))
+  at.ticks = colours and scale.new(colours.min, colours.max, colours, at.bar_height / 24)
+  at.side = at.right + (at.ticks and BAR + page.tick_width(at.ticks) + 22 or 8)
+  at.foot = math.max(at.bottom + below, at.top + at.bar_height + 18)
+  return at
+end
+
+local function draw_panels(sheet, scenes, projection, colours, at, title)
+  local down, across = at.down or 0, at.across or 0
+  for i, scene in ipairs(scenes) do
+    local column, row = (i - 1) % at.columns, (i - 1) // at.columns
+    local x, y = across + at.left + column * (at.width + GAP), down + at.top + row * at.pitch
+    projection.draw(sheet, scene, { x = x, y = y, width = at.width, height = at.height,
+      weight = #scenes == 1 and 1 or 0.7, is_lowest = i + at.columns > #scenes, is_leftmost = column == 0 })
+    sheet:text(heading(scene, title), x + at.width / 2, y - 7.5,
+      { room = at.width + (#scenes == 1 and 2 * at.left - 8 or GAP - 2) })
+  end
+  if projection.finish then projection.finish(sheet, across + at.left, across + at.right, down + at.bottom) end
+  local bar_top = down + at.top + math.max(0, at.bottom - at.top - at.bar_height) / 2
+  if at.ticks then draw_bar(sheet, colours, at.ticks, across + at.right + 2, bar_top, at.bar_height) end
 end
 
 ---Lays out a panel for each scene, and a colour bar.
@@ -133,28 +163,10 @@ end
 ---@param options { title?: string, note?: string, is_svg?: boolean, resolution?: number }
 ---@return string bytes
 function picture.compose(scenes, projection, colours, options)
-  local columns, rows, zoom = arrange(#scenes, projection.width, projection.height)
-  local width, height = zoom * projection.width, zoom * projection.height
-  local left, below = projection.margins(width, height)
-  local top, pitch = HEADING + 4, height + HEADING + page.TICK
-  local right, bottom = left + columns * (width + GAP), top + (rows - 1) * pitch + height
-  local bar_height = math.max(80, math.min(bottom - top, 240))
-  local ticks = colours and scale.new(colours.min, colours.max, colours, bar_height / 24)
-  local foot = math.max(bottom + below, top + bar_height + 18)
-  local sheet = page.new(right + (ticks and BAR + page.tick_width(ticks) + 22 or 8),
-    foot + (options.note and 10 or 0), options.is_svg, options.resolution)
-  for i, scene in ipairs(scenes) do
-    local column, row = (i - 1) % columns, (i - 1) // columns
-    local x, y = left + column * (width + GAP), top + row * pitch
-    projection.draw(sheet, scene, { x = x, y = y, width = width, height = height, weight = #scenes == 1 and 1 or 0.7,
-      is_lowest = i + columns > #scenes, is_leftmost = column == 0 })
-    sheet:text(heading(scene, options.title), x + width / 2, y - 7.5,
-      { room = width + (#scenes == 1 and 2 * left - 8 or GAP - 2) })
-  end
-  if projection.finish then projection.finish(sheet, left, right, bottom) end
-  if options.note then sheet:note(options.note, foot + 2) end
-  local bar_top = top + math.max(0, bottom - top - bar_height) / 2
-  if ticks then draw_bar(sheet, colours, ticks, right + 2, bar_top, bar_height) end
+  local at = lay_out(projection, colours, arrange(#scenes, projection.width, projection.height))
+  local sheet = page.new(at.side, at.foot + (options.note and 10 or 0), options.is_svg, options.resolution)
+  draw_panels(sheet, scenes, projection, colours, at, options.title)
+  if options.note then sheet:note(options.note, at.foot + 2) end
   return sheet.canvas:finish()
 end
 
@@ -177,6 +189,29 @@ function picture.draw(scenes, options, is_svg)
   scenes = cut_grids(scenes, options)
   local projection, colours = project(scenes, options)
   return picture.compose(scenes, projection, colours, { title = options.title, is_svg = is_svg })
+end
+
+---Rows of scenes under each other, each with a view and a colour scale of its own.
+---@param rows { scenes: lahar.Scene[], options: lahar.Picture }[]
+---@param note string
+---@return string bytes PNG
+function picture.rows(rows, note)
+  local laid, left, side, foot = {}, 0, 0, 0
+  for i, row in ipairs(rows) do
+    local scenes = cut_grids(row.scenes, row.options)
+    local projection, colours = project(scenes, row.options)
+    local zoom = math.min((ROW.width / #scenes - GAP) / projection.width, ROW.height / projection.height)
+    local at = lay_out(projection, colours, #scenes, 1, zoom)
+    laid[i], at.down = { scenes, projection, colours, at }, foot
+    left, side, foot = math.max(left, at.left), math.max(side, at.side - at.left), foot + at.foot
+  end
+  local sheet = page.new(left + side, foot + 10)
+  for _, row in ipairs(laid) do
+    row[4].across = left - row[4].left
+    draw_panels(sheet, table.unpack(row))
+  end
+  sheet:note(note, foot + 2)
+  return sheet.canvas:finish()
 end
 
 ---A picture of each scene for the screen, all with one view and one colour scale.

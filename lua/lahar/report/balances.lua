@@ -1,6 +1,7 @@
 -- The mass, momentum and energy of each model, noted at every frame.
 local errors = require "lahar.errors"
 local html = require "lahar.report.html"
+local measure = require("lahar.run.balance").measure
 local scene = require "lahar.scene"
 
 ---@class lahar.Balances
@@ -17,25 +18,6 @@ local QUANTITIES = {
   { "kinetic energy", "J", "J/m" }, { "potential energy", "J", "J/m" }, { "strain energy", "J", "J/m" },
   { "dissipated energy", "J", "J/m" }, { "work", "J", "J/m" },
 }
-
--- A report must not end a run, whatever a plain table means by these names.
-local function ask(leaf, method)
-  local ok, answer = pcall(function() return leaf[method](leaf) end)
-  return ok and type(answer) == "table" and answer or {}
-end
-
-local function measure(leaf)
-  local stats, energies, found = ask(leaf, "stats"), ask(leaf, "energies"), {}
-  local momentum = type(stats.momentum) == "table" and stats.momentum or {}
-  local offered = {
-    mass = stats.mass, inflow = stats.inflow, outflow = stats.outflow, lost = stats.lost, volume = stats.volume,
-    ["momentum x"] = momentum[1], ["momentum y"] = momentum[2], ["momentum z"] = momentum[3],
-    ["kinetic energy"] = stats.kinetic_energy, ["potential energy"] = energies.potential,
-    ["strain energy"] = energies.strain, ["dissipated energy"] = energies.dissipated, work = energies.work,
-  }
-  for name, value in pairs(offered) do found[name] = math.type(value) and value - value == 0 and value or nil end
-  return found
-end
 
 ---@param time number s
 function Balances:note(time)

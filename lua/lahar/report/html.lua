@@ -108,12 +108,12 @@ end
 function html.animation(stills)
   local images = {}
   for i, still in ipairs(stills) do
-    local label = ("t = %.6g s"):format(still.time)
+    local label = text.moment(still.time)
     images[i] = ('<img src="%s" alt="%s"%s>'):format(address(still.bytes), label, i > 1 and " hidden" or "")
   end
   return block('<figure class="animation">%s\n<div><button type="button">Play</button><input type="range" min="0" '
-    .. 'max="%d" step="1" value="0" aria-label="time"><output>t = %.6g s</output></div></figure>',
-    table.concat(images, "\n"), #stills - 1, stills[1].time)
+    .. 'max="%d" step="1" value="0" aria-label="time"><output>%s</output></div></figure>',
+    table.concat(images, "\n"), #stills - 1, text.moment(stills[1].time))
 end
 
 ---@param status string

@@ -6,6 +6,7 @@ local errors = require "lahar.errors"
 local html = require "lahar.report.html"
 local place = require "lahar.output.place"
 local record = require "lahar.output.record"
+local stages = require "lahar.report.stages"
 
 local report = {}
 
@@ -14,7 +15,7 @@ report.FILE = "report.html"
 local FILE = report.FILE
 local MOST_PLOTS = 12 -- of the case's own
 
-local of_case = {} -- the sections on the run in the case's own folder
+local of_case = {} -- the sections on the run in the case's own folder, and on each stage
 
 local function add(sections, heading, blocks)
   if blocks[1] then table.insert(sections, html.section(heading, table.unpack(blocks))) end
@@ -31,6 +32,7 @@ local function runs_block(runs, folder)
     local inner = run.out:sub(1, #folder + 1) == folder .. "/" and run.out:sub(#folder + 2)
     local name = inner and html.link(inner .. "/" .. FILE, inner) or run.out == folder and "this page" or run.out
     local status = run.failure and "stopped on failure: " .. run.failure.reason or run.status or "failed"
+    if run.stage and run.finding then status = run.finding end
     if run.resumed then status = ("%s; resumed at %.6g s"):format(status, run.resumed) end
     rows[i] = { name, status, run.start, run.time or "", run.steps or "", run.frames or "", run.retried or "",
       run.unconverged or "" }
@@ -58,7 +60,7 @@ local function origin_blocks(account)
 end
 
 -- `account` is what run.json holds, and `folder` the path by which its runs know the report's own.
-local function page(account, folder, sections)
+local function page(account, folder, sections, overview)
   local warnings = account.warnings or {}
   local blocks = {
     html.status(account.status, account.error),
@@ -67,6 +69,9 @@ local function page(account, folder, sections)
     html.section("Warnings", warnings[1] and html.list(warnings) or html.paragraph("None.", true)),
   }
   add(blocks, "Runs", { runs_block(account.runs, folder) })
+  local of_stages = stages.tables(account)
+  if overview then table.insert(of_stages, 1, html.image(overview, stages.PICTURE)) end
+  add(blocks, "Stages", of_stages)
   table.move(sections, 1, #sections, #blocks + 1, blocks)
   table.insert(blocks, html.columns(html.section("Timings", timings_block(account)),
     html.section("Versions and inputs", table.unpack(origin_blocks(account)))))
@@ -90,18 +95,22 @@ local function coupling_blocks(logs)
   return blocks
 end
 
-local function pictured_sections(folder, options, pictures, seconds)
+local function titled(heading, stage)
+  return stage and ("%s: %s"):format(stage, heading:lower()) or heading
+end
+
+local function pictured_sections(folder, options, pictures, seconds, stage)
   local sections, plots = {}, {}
   local ok, film = pcall(animation, folder, options or {}, seconds)
   if not ok then
     errors.warn("warning: the report has no animation: %s", tostring(film))
     film = {}
   end
-  add(sections, "Animation", film)
+  add(sections, titled("Animation", stage), film)
   for _, name in ipairs { "probes.png", "overview.png", not film[1] and "last_frame.png" or nil } do
     plots[#plots + 1] = pictures[name] and html.image(pictures[name], name)
   end
-  add(sections, "Plots", plots)
+  add(sections, titled("Plots", stage), plots)
   return sections
 end
 
@@ -123,13 +132,13 @@ end
 ---Writes the report of a run. The animation may take 2 % of the run's time.
 ---@param about lahar.RunReport
 function report.write(about)
-  local began, folder = core.clock(), about.folder
+  local began, folder, stage = core.clock(), about.folder, about.run.stage
   local seconds = math.max(0.15, 0.02 * about.run.stopwatch().seconds)
-  local sections = pictured_sections(folder.path, about.picture, about.pictures, seconds)
+  local sections = pictured_sections(folder.path, about.picture, about.pictures, seconds, stage)
   local balances, coupling = about.balances:blocks(), coupling_blocks(about.run.coupling:tables())
-  add(sections, "Balances", table.move(coupling, 1, #coupling, #balances + 1, balances))
+  add(sections, titled("Balances", stage), table.move(coupling, 1, #coupling, #balances + 1, balances))
   core.phase_end("output: report", began)
-  if folder == place.opened() then of_case = sections end
+  if stage or folder == place.opened() then table.move(sections, 1, #sections, #of_case + 1, of_case) end
   write(folder, page(about.account(), folder.path, sections))
 end
 
@@ -145,13 +154,23 @@ local function own_plots()
   return blocks
 end
 
+local function draw_stages(account, folder)
+  local began = core.clock()
+  local ok, bytes = pcall(stages.draw, account, function(stage) return stage.out end)
+  if not ok then return errors.warn("warning: there is no picture of the stages: %s", tostring(bytes)) end
+  if bytes and folder:is_free(stages.PICTURE) then folder:write(stages.PICTURE, bytes) end
+  core.phase_end("output: pictures", began)
+  return bytes
+end
+
 ---Writes the report of the whole case, once that has returned or failed.
 ---@param outcome lahar.Outcome
 function report.conclude(outcome)
   local folder, sections = place.opened(), { table.unpack(of_case) }
   if case.brief or not folder then return end
   add(sections, "Plots of the case", own_plots())
-  write(folder, page(record.account(outcome), folder.path, sections))
+  local overview = stages.of(record.account(outcome))[1] and draw_stages(record.account(outcome), folder)
+  write(folder, page(record.account(outcome), folder.path, sections, overview))
 end
 
 ---A report from stored results. It has no balances, which are not stored.
@@ -163,6 +182,19 @@ function report.redraw(stored, options)
   local has_run = first and pcall(stored.series, stored, "probes")
   local sections = has_run and pictured_sections(stored.path, options, stored:redraw { picture = options }, 5) or {}
   return page(stored, has_run and first.out or stored.path, sections)
+end
+
+---The picture and the report of a case in stages, from stored results.
+---@param stored lahar.Stored
+---@return table<string, string>? files the bytes of each, by its name; nil if the folder is not that of such a case
+function report.redraw_stages(stored)
+  local first = stages.of(stored)[1]
+  if not first or pcall(stored.series, stored, "probes") then return nil end
+  local root = first.out:match "^(.*)/"
+  local overview = stages.draw(stored, function(stage)
+    return stage.out:sub(1, #root + 1) == root .. "/" and stored.path .. stage.out:sub(#root + 1) or stage.out
+  end)
+  return { [stages.PICTURE] = overview, [FILE] = page(stored, root, {}, overview) }
 end
 
 return report

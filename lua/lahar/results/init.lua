@@ -89,7 +89,8 @@ function Stored:redraw(options)
   local times = frames:times()
   local every = #times > 2 and times[3] - times[2] or nil
   if #times == 3 then every = times[2] - times[1] end
-  local pictures = new_pictures({ start = times[1], stop = times[#times], every = every }, options.picture or {})
+  local clock, run = { start = times[1], stop = times[#times], every = every }, self.runs and self.runs[1] or {}
+  local pictures = new_pictures(clock, options.picture or {}, run.offset)
   for index = 1, #times do
     local scene = frames:scene(index)
     if index == 1 and options.picture then picture.check(scene, options.picture) end

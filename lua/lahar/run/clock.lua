@@ -10,6 +10,7 @@ local errors = require "lahar.errors"
 ---@field start number s
 ---@field stop number s
 ---@field every? number time between outputs (s)
+---@field origin? number where the start lies on the time axis of the results, if not at its own time (s)
 ---@field time number s
 ---@field index integer the steps taken
 ---@field private target? number the output time ahead
@@ -78,6 +79,13 @@ function Clock:advance(limit)
   return { index = self.index, time = self.time, dt = plan.dt }, is_output
 end
 
+---@param time number of the model (s)
+---@return number time in the results (s)
+function Clock:on_axis(time)
+  if not self.origin then return time end
+  return time == self.start and self.origin or tidy(self.origin + (time - self.start))
+end
+
 ---@return boolean
 function Clock:done()
   return self.time >= self.stop
@@ -110,11 +118,13 @@ end
 ---@param start number s
 ---@param stop number s
 ---@param every? number s
+---@param origin? number s
 ---@return lahar.Clock
-return function(owner, start, stop, every)
+return function(owner, start, stop, every, origin)
   -- A model's time is a sum of steps; take the round number that it stands for.
   local round = rounded(start, "%.6g")
   start = math.abs(round - start) <= DRIFT * math.abs(start) / 10 and round or start + 0.0
   if stop <= start then errors.raise("%s: stop is %.9g s, must be after the start at %.9g s", owner, stop, start) end
-  return setmetatable({ start = start, stop = stop + 0.0, every = every, time = start, index = 0 }, Clock)
+  return setmetatable({ start = start, stop = stop + 0.0, every = every, origin = origin, time = start, index = 0 },
+    Clock)
 end

@@ -4,6 +4,7 @@ local records = require "lahar.coupling.records"
 
 ---@class lahar.CouplingLog
 ---@field stems string[] the name of each scheme's files
+---@field private clock lahar.Clock
 ---@field private watched { scheme: lahar.Scheme, steps: integer, unconverged: integer }[] counted at the start
 local Log = {}
 Log.__index = Log
@@ -22,7 +23,7 @@ function Log:retries()
   return most
 end
 
-local function as_probes(scheme, first)
+local function as_probes(scheme, first, clock)
   local kept = scheme.kept.records
   local is_plane = scheme.past[1].velocity:columns() == 2
   local units = { dt = "s", residual = iteration.UNITS[scheme.converge_on or "velocity"], work = "J", flow_work = "J" }
@@ -33,6 +34,7 @@ local function as_probes(scheme, first)
     if is_plane and (unit == "J" or unit == "N") then unit = unit .. "/m" end
     if name == "time" then
       log.time = values
+      for i, time in ipairs(values) do values[i] = clock:on_axis(time) end
     else
       table.insert(log.list, { unit = unit, columns = { { name = name, values = values } } })
     end
@@ -45,7 +47,7 @@ function Log:tables()
   local tables = {}
   for i, one in ipairs(self.watched) do
     if #one.scheme.kept.records.time > one.steps then
-      table.insert(tables, as_probes(one.scheme, one.steps + 1))
+      table.insert(tables, as_probes(one.scheme, one.steps + 1, self.clock))
       tables[#tables].stem = self.stems[i]
     end
   end
@@ -53,9 +55,10 @@ function Log:tables()
 end
 
 ---@param model lahar.Model
+---@param clock lahar.Clock
 ---@return lahar.CouplingLog
-return function(model)
-  local self, seen = setmetatable({ watched = {}, stems = {} }, Log), {}
+return function(model, clock)
+  local self, seen = setmetatable({ watched = {}, stems = {}, clock = clock }, Log), {}
   local function visit(part)
     if seen[part] or type(part.parts) ~= "function" then return end
     seen[part] = true

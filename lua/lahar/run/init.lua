@@ -1,10 +1,12 @@
 -- lahar.run: drives any model to a time.
+local balance = require "lahar.run.balance"
 local case = require "lahar.case"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local hold_interrupts = require("lahar.child").hold_interrupts
 local new_checkpoints = require "lahar.checkpoint"
 local new_clock = require "lahar.run.clock"
+local new_ending = require "lahar.run.ending"
 local new_log = require "lahar.run.coupling_log"
 local new_output = require "lahar.output"
 local new_probes = require "lahar.run.probes"
@@ -19,7 +21,11 @@ local schema = require "lahar.schema"
 
 local accepted = schema.define("run", "steps a model to a time, reads its probes and writes the results", {
   model = { type = "table", help = "a solver, a scheme, or any table with solve and commit" },
-  stop = { type = "number", unit = "s", help = "the time to reach" },
+  stop = { type = "number", unit = "s", optional = true, help = "the time to reach" },
+  duration = { type = "number", unit = "s", above = 0, optional = true, help = "in place of stop: how long to run" },
+  stop_when = { type = "function", optional = true, help = "function(time): the run ends after a step if it is true" },
+  stage = { type = "string", optional = true, help = "makes it a stage of this name, with a folder and a balance" },
+  after = { type = "table", optional = true, help = "the result of the run at whose end this one starts" },
   dt = { type = "number", unit = "s", above = 0, optional = true, help = "longest step; else the model's stable_dt()" },
   retries = { type = "integer", min = 0, max = 20, optional = true,
     help = "how many times a step that fails may be halved; by default the scheme's, or none" },
@@ -39,7 +45,11 @@ local accepted = schema.define("run", "steps a model to a time, reads its probes
 
 ---@class lahar.RunOptions
 ---@field model lahar.Model
----@field stop number
+---@field stop? number
+---@field duration? number
+---@field stop_when? fun(time: number): boolean?
+---@field stage? string
+---@field after? lahar.Result
 ---@field dt? number
 ---@field retries? integer
 ---@field frames? { every: number }
@@ -57,6 +67,9 @@ local accepted = schema.define("run", "steps a model to a time, reads its probes
 ---@field unconverged integer steps that schemes accepted although they had not converged
 ---@field retried integer steps that failed, and were taken in halves
 ---@field failure? table what a solver's `failure()` gave, if that ended the run early
+---@field stopped boolean whether a failure or `stop_when` ended it
+---@field finding string how it ended, in words
+---@field balance? lahar.StageBalance of a stage
 ---@field out? string the absolute path of the run's folder
 
 ---@class lahar.Run
@@ -69,6 +82,12 @@ local accepted = schema.define("run", "steps a model to a time, reads its probes
 ---@field dt number the longest that the next step may be (s)
 ---@field steps integer those committed
 ---@field failure? { reason: string, time: number }
+---@field is_met? boolean whether `stop_when` has ended it
+---@field ending lahar.Ending
+---@field finding? string once it has ended well
+---@field stage? string
+---@field balance? lahar.StageBalance once a stage has ended well
+---@field read_balance? fun(): lahar.StageBalance
 ---@field resumed? number the time of the checkpoint that it went on from (s)
 ---@field committed? number the model's time (s); nil during a commit, whose failure may leave it at neither
 
@@ -79,6 +98,26 @@ local function check_options(options)
   if options.picture and not options.out then errors.raise "run: with out = false there is no picture to set" end
   if options.checkpoints and not options.out then errors.raise "run: with out = false there can be no checkpoints" end
   if options.out == "" then errors.raise "run: out may not be empty" end
+  if not (options.stop or options.duration) then
+    errors.raise "run needs the option 'stop': the time to reach (s); or a 'duration'"
+  end
+  accepted:one_of(options, "stop", "duration")
+  if options.stage and (options.stage:find "[/%c]" or not options.stage:find "^[^.]") then
+    errors.raise("run: the stage '%s' needs a name that a folder can have", options.stage)
+  end
+  if options.after and schema.class_of(rawget(options.after, "time")) ~= "lahar.Array" then
+    errors.raise "run: after must be what an earlier lahar.run has returned"
+  end
+end
+
+local function make_clock(options)
+  local start, every = scene.time(options.model) or 0, options.frames and options.frames.every
+  local origin = options.after and options.after.time:get(#options.after.time)
+  if origin and options.stop and options.stop <= origin then
+    errors.raise("run: stop is %.9g s, and the run before it ended at %.9g s; give a duration", options.stop, origin)
+  end
+  local duration = options.duration or origin and options.stop - origin
+  return new_clock("run", start, duration and start + duration or options.stop, every, origin)
 end
 
 local function check_length(run, dt)
@@ -106,44 +145,37 @@ local function stable_dt(model, before)
   errors.raise "run needs the option 'dt' (s), as the model recommends no step; choose one that resolves its motion"
 end
 
--- Solvers that can fail for good, as a slope does. That is a finding, and ends the run without an error.
-local function watch_failures(model)
-  local watched = {}
-  for _, leaf in ipairs(scene.leaves(model)) do
-    if schema.class_of(leaf):find "^lahar%." and leaf.failure then table.insert(watched, leaf) end
-  end
-  return function()
-    for _, leaf in ipairs(watched) do
-      local failure = leaf:failure()
-      if failure then return failure end
-    end
-  end
+-- Reads the state after a step, which a solver's failure may have cut short.
+local function observe(run, step)
+  local failure = run.ending:failure()
+  run.steps, run.committed = step.index, failure and failure.time or step.time
+  local time = run.clock:on_axis(run.committed)
+  if failure then run.failure, failure.time = failure, time end
+  -- A solver may fail before it has moved at all, and a time is listed once.
+  if time > run.probes.time[#run.probes.time] then run.probes:sample(time) end
+  run.is_met = not failure and run.ending:is_met(time) or nil
 end
 
 local function march(run, output, checkpoints, options)
   local model, clock = run.model, run.clock
   local progress <close> = new_progress(clock, options.quiet)
   local retries, commits, is_interrupted = options.retries or run.coupling:retries(), 0, false
-  local find_failure = watch_failures(model)
   local function commit(_, dt)
     local time = run.committed + dt
     run.committed = nil
     model:commit()
     run.committed, commits = time, commits + 1
   end
-  while not (clock:done() or run.failure or is_interrupted) do
+  while not (clock:done() or run.failure or run.is_met or is_interrupted) do
     if not options.dt and run.steps > 0 then run.dt = stable_dt(model, run.dt) end
     local step, is_frame = clock:advance(run.dt)
     protocol.advance(model, step.dt, retries, commit)
-    run.retried = run.retried + commits - 1
-    commits, run.failure = 0, find_failure()
-    run.steps, run.committed = step.index, run.failure and run.failure.time or step.time
-    -- A solver may fail before it has moved at all, and a time is listed once.
-    if run.committed > run.probes.time[#run.probes.time] then run.probes:sample(run.committed) end
+    run.retried, commits = run.retried + commits - 1, 0
+    observe(run, step)
     is_interrupted = core.interrupted()
     if output then
       checkpoints:after_step(output, is_interrupted)
-      output:after_step(run.committed, is_frame and not run.failure)
+      output:after_step(is_frame and not run.failure)
     end
     progress:update()
   end
@@ -159,7 +191,8 @@ end
 -- Takes the folder, and goes on from a checkpoint there if that is asked for.
 local function open_output(run, options)
   local checkpoints, saved = new_checkpoints(run, options), nil
-  local output = new_output(run, options.out == true and "." or options.out, options.picture, function(folder)
+  local path = options.out == true and (options.stage or ".") or options.out
+  local output = new_output(run, path, options.picture, function(folder)
     saved = checkpoints:resume(folder.path)
   end)
   checkpoints:tidy(output.folder.path)
@@ -174,22 +207,29 @@ local function warn_of_unconverged(run, is_quiet)
   if is_quiet then errors.recall_warnings { message } else errors.warn("%s", message) end
 end
 
+local function announce(run, status, folder)
+  local remark = run.failure and ", on failure: " .. run.failure.reason
+    or status == "finished" and not run.finding:find "^it reached" and ": " .. run.finding:gsub(" by t = .*", "")
+  io.stderr:write(("%s%s at t = %.9g s after %d steps in %.2f s%s; results in %s\n"):format(
+    run.stage and run.stage .. ": " or "", status, run.probes.time[#run.probes.time], run.steps,
+    run.stopwatch().seconds, remark or "", folder))
+end
+
 local function complete(run, options)
   local output, checkpoints
   if options.out then output, checkpoints = open_output(run, options) end
   local ok, failure = xpcall(march, errors.locate, run, output, checkpoints, options)
-  local outcome = { status = run.failure and "stopped" or run.clock:done() and "finished" or "interrupted" }
+  local is_stopped = run.failure or run.is_met
+  local outcome = { status = is_stopped and "stopped" or run.clock:done() and "finished" or "interrupted" }
   if not ok then
     discard_trials(run.model)
     outcome = { status = "failed", error = tostring(failure) }
+  elseif outcome.status ~= "interrupted" then
+    run.finding, run.balance = run.ending:finding(run), run.stage and run.read_balance()
   end
   warn_of_unconverged(run, options.quiet)
   if output then output:finish(outcome) end
-  if output and not options.quiet then
-    io.stderr:write(("%s at t = %.9g s after %d steps in %.2f s%s; results in %s\n"):format(outcome.status,
-      run.probes.time[#run.probes.time], run.steps, run.stopwatch().seconds,
-      run.failure and ", on failure: " .. run.failure.reason or "", output.folder.path))
-  end
+  if output and not options.quiet then announce(run, outcome.status, output.folder.path) end
   if options.profile then profile.print(run.stopwatch()) end
   if outcome.error then error(failure or outcome.error, 0) end
   if outcome.status == "interrupted" then errors.raise "interrupted" end
@@ -204,15 +244,17 @@ return function(options)
   case.check_given()
   local model = options.model
   local run = { model = model, stopwatch = profile.start(), steps = 0, probes = new_probes(options.probes, model) }
-  run.coupling, run.retried = new_log(model), 0
-  run.clock = new_clock("run", scene.time(model) or 0, options.stop, options.frames and options.frames.every)
+  run.clock, run.ending = make_clock(options), new_ending(model, options.stop_when)
+  run.coupling, run.retried = new_log(model, run.clock), 0
+  run.stage, run.read_balance = options.stage, options.stage and balance.start(model)
   run.committed, run.dt = run.clock.start, options.dt or stable_dt(model)
   local turn <close> = resume.enter()
-  run.probes:sample(run.clock.start)
+  run.probes:sample(run.clock:on_axis(run.clock.start))
   check_length(run, options.dt)
   local _ <close> = hold_interrupts() -- Ctrl-C waits for the step and the files
   local out = complete(run, options)
   turn:note_end(run)
   return { time = core.array(run.probes.time), probes = run.probes:arrays(), steps = run.steps, out = out,
-    unconverged = run.coupling:unconverged(), retried = run.retried, failure = run.failure }
+    unconverged = run.coupling:unconverged(), retried = run.retried, failure = run.failure,
+    stopped = (run.failure or run.is_met) ~= nil, finding = run.finding, balance = run.balance }
 end

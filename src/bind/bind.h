@@ -69,6 +69,7 @@ lh_mesh **lh_push_mesh(lua_State *L);
 void lh_push_point_mesh(lua_State *L, int dimension, size_t count, const double *position);
 lh_mesh *lh_check_mesh(lua_State *L, int index);
 lh_cell_type lh_check_element(lua_State *L, int index); /* by its name */
+lh_shape **lh_push_shape(lua_State *L);
 lh_shape *lh_check_shape(lua_State *L, int index);
 lh_grid lh_check_grid(lua_State *L, int index);
 
@@ -89,6 +90,7 @@ void lh_open_delaunay(lua_State *L);
 void lh_open_dem(lua_State *L);
 void lh_open_fem(lua_State *L);
 void lh_open_flow(lua_State *L);
+void lh_open_flow_liquid(lua_State *L);
 void lh_open_grid(lua_State *L);
 void lh_open_linalg(lua_State *L);
 void lh_open_mapping(lua_State *L);

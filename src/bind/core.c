@@ -36,6 +36,16 @@ static int phase_end(lua_State *L) {
   return 1;
 }
 
+static int unbooked_clock(lua_State *L) {
+  lua_pushnumber(L, lh_unbooked_clock());
+  return 1;
+}
+
+static int phase_end_rest(lua_State *L) {
+  lh_phase_end_rest(lh_check_string(L, 1, "the phase"), lh_check_number(L, 2, "its start"));
+  return 0;
+}
+
 static int phases(lua_State *L) {
   size_t count;
   const lh_phase *phase = lh_phases(&count);
@@ -62,6 +72,8 @@ int luaopen_lahar_core(lua_State *L) {
                                        {"threads", threads},
                                        {"clock", read_clock},
                                        {"phase_end", phase_end},
+                                       {"unbooked_clock", unbooked_clock},
+                                       {"phase_end_rest", phase_end_rest},
                                        {"phases", phases},
                                        {"check_memory", check_memory},
                                        {NULL, NULL}};

@@ -269,5 +269,6 @@ void lh_open_flow(lua_State *L) {
                                        {"react", react},
                                        {NULL, NULL}};
   luaL_newlib(L, functions);
+  lh_open_flow_liquid(L);
   lua_setfield(L, -2, "flow");
 }

@@ -13,6 +13,7 @@ sources += files(
   'element.c',
   'fem.c',
   'flow.c',
+  'flow_liquid.c',
   'formula.c',
   'grid.c',
   'gzip.c',

@@ -105,6 +105,13 @@ static int fill(lua_State *L) {
   return 1;
 }
 
+/* (handle, material, factor) */
+static int scale_mass(lua_State *L) {
+  int material = (int)lh_check_integer(L, 2, "the material", 1, 8) - 1;
+  lh_pfem_scale_mass(check_pfem(L), material, lh_check_number(L, 3, "the factor"));
+  return 0;
+}
+
 static int mesh(lua_State *L) {
   lh_pfem *pfem = check_pfem(L);
   lh_mesh **made = lh_push_mesh(L);
@@ -184,6 +191,7 @@ void lh_open_pfem(lua_State *L) {
                                        {"wall_set", wall_set},
                                        {"wall_prescribe", wall_prescribe},
                                        {"fill", fill},
+                                       {"scale_mass", scale_mass},
                                        {"mesh", mesh},
                                        {"wall_mesh", wall_mesh},
                                        {"set_sizes", set_sizes},

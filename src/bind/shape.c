@@ -8,7 +8,7 @@
 
 static void destroy_shape(void *shape) { lh_shape_destroy(shape); }
 
-static lh_shape **push_shape(lua_State *L) { return lh_push_owner(L, LH_SHAPE, destroy_shape); }
+lh_shape **lh_push_shape(lua_State *L) { return lh_push_owner(L, LH_SHAPE, destroy_shape); }
 
 lh_shape *lh_check_shape(lua_State *L, int index) { return lh_check_object(L, index, LH_SHAPE); }
 
@@ -24,7 +24,7 @@ static int box(lua_State *L) {
   lh_check_vector(L, 1, "min", dimension, min);
   lh_check_vector(L, 2, "max", dimension, max);
   lh_error err;
-  if (lh_shape_box(dimension, min, max, push_shape(L), &err) != LH_OK)
+  if (lh_shape_box(dimension, min, max, lh_push_shape(L), &err) != LH_OK)
     lh_raise(L, "shape.box: %s", err.message);
   return 1;
 }
@@ -35,14 +35,14 @@ static int sphere(lua_State *L) {
   double centre[3], radius = lh_check_number(L, 2, "radius");
   lh_check_vector(L, 1, "centre", dimension, centre);
   lh_error err;
-  lh_check(L, lh_shape_sphere(dimension, centre, radius, push_shape(L), &err), &err);
+  lh_check(L, lh_shape_sphere(dimension, centre, radius, lh_push_shape(L), &err), &err);
   return 1;
 }
 
 static int solid(lua_State *L) {
   const lh_mesh *mesh = lh_check_mesh(L, 1);
   lh_error err;
-  if (lh_shape_solid(mesh, push_shape(L), &err) != LH_OK)
+  if (lh_shape_solid(mesh, lh_push_shape(L), &err) != LH_OK)
     lh_raise(L, "shape.solid: %s", err.message);
   return 1;
 }
@@ -52,7 +52,7 @@ static int combine(lua_State *L, lh_shape_operation operation) {
     lh_raise(L, "a shape can be combined only with another shape");
   lh_shape *a = lh_check_shape(L, 1), *b = lh_check_shape(L, 2);
   lh_error err;
-  lh_check(L, lh_shape_combine(operation, a, b, push_shape(L), &err), &err);
+  lh_check(L, lh_shape_combine(operation, a, b, lh_push_shape(L), &err), &err);
   return 1;
 }
 

@@ -8,6 +8,7 @@ sources += files(
   'ground.c',
   'lattice.c',
   'links.c',
+  'liquid.c',
   'measure.c',
   'monolithic/boundary.c',
   'monolithic/equations.c',

@@ -15,6 +15,7 @@ sources += files(
   'hilbert.c',
   'hull.c',
   'hull_nearest.c',
+  'level_set.c',
   'matter.c',
   'mesh.c',
   'packing.c',

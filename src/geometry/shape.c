@@ -1,6 +1,7 @@
 #include "geometry/shape.h"
 
 #include "geometry/hull.h"
+#include "geometry/level_set.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -9,11 +10,12 @@
 enum { MAX_PRIMITIVES = 20000 };
 
 struct lh_shape {
-  enum { BOX, SPHERE, SOLID, COMBINED } kind;
+  enum { BOX, SPHERE, SOLID, LEVEL_SET, COMBINED } kind;
   int dimension, owners, primitives;
   lh_box bounds;
   double centre[3], radius;
   lh_hull hull;
+  lh_level_set *level_set;
   lh_shape_operation operation;
   lh_shape *a, *b;
 };
@@ -61,6 +63,19 @@ lh_status lh_shape_solid(const lh_mesh *mesh, lh_shape **out, lh_error *err) {
   return status;
 }
 
+lh_status lh_shape_level_set(const lh_grid *grid, const double *depth, size_t wall_count,
+                             const lh_mesh *const *walls, lh_shape **out, lh_error *err) {
+  LH_TRY(create((lh_shape){.kind = LEVEL_SET, .dimension = grid->dimension}, out, err));
+  lh_status status = lh_level_set_create(grid, depth, wall_count, walls, &(*out)->level_set, err);
+  if (status == LH_OK) {
+    (*out)->bounds = lh_level_set_bounds((*out)->level_set);
+    return LH_OK;
+  }
+  lh_shape_destroy(*out);
+  *out = NULL;
+  return status;
+}
+
 static lh_box combined_bounds(lh_shape_operation operation, lh_box a, const lh_box *b) {
   if (operation == LH_UNION) lh_box_add_box(&a, b);
   for (int k = 0; operation == LH_INTERSECTION && k < 3; k++) {
@@ -92,6 +107,7 @@ void lh_shape_destroy(lh_shape *shape) {
   lh_shape_destroy(shape->a);
   lh_shape_destroy(shape->b);
   lh_hull_release(&shape->hull);
+  lh_level_set_destroy(shape->level_set);
   free(shape);
 }
 
@@ -117,6 +133,7 @@ bool lh_shape_contains(const lh_shape *shape, const double *point) {
   case BOX: return true;
   case SPHERE: return sphere_contains(shape, point);
   case SOLID: return lh_hull_contains(&shape->hull, point);
+  case LEVEL_SET: return lh_level_set_contains(shape->level_set, lh_load3(point, shape->dimension));
   default: return combination_contains(shape, point);
   }
 }
@@ -182,6 +199,9 @@ lh_gap lh_shape_depth(const lh_shape *shape, lh_vec3 point, double reach) {
   if (gap.distance > -reach && shape->kind == SPHERE) {
     lh_vec3 inward = lh_sub3(lh_load3(shape->centre, 3), point);
     gap = (lh_gap){shape->radius - lh_length3(inward), lh_unit3(inward)};
+  } else if (gap.distance > -reach && shape->kind == LEVEL_SET) {
+    double depth = fabs(lh_level_set_depth(shape->level_set, point, &gap.away));
+    gap.distance = lh_level_set_contains(shape->level_set, point) ? depth : -depth;
   } else if (gap.distance > -reach && shape->kind != BOX) {
     gap = shape->kind == SOLID ? solid_depth(&shape->hull, point, reach)
                                : combination_depth(shape, point, reach);
@@ -230,6 +250,7 @@ lh_status lh_shape_outline(const lh_shape *shape, double spacing, lh_doubles *se
   case BOX: return outline_box(&shape->bounds, segments, err);
   case SPHERE: return outline_circle(shape, spacing, segments, err);
   case SOLID: return append(segments, shape->hull.corner.count, shape->hull.corner.at, err);
+  case LEVEL_SET: return lh_level_set_outline(shape->level_set, segments, err);
   default:
     LH_TRY(lh_shape_outline(shape->a, spacing, segments, err));
     return lh_shape_outline(shape->b, spacing, segments, err);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/vec3.h"
+#include "geometry/grid.h"
 #include "geometry/mesh.h"
 
 typedef struct lh_shape lh_shape;
@@ -14,6 +15,9 @@ lh_status lh_shape_sphere(int dimension, const double *centre, double radius, lh
                           lh_error *err);
 /* What a mesh fills or encloses; see geometry/hull.h. */
 lh_status lh_shape_solid(const lh_mesh *mesh, lh_shape **out, lh_error *err);
+/* See geometry/level_set.h. Its depth and outline take no account of where the grid ends. */
+lh_status lh_shape_level_set(const lh_grid *grid, const double *depth, size_t wall_count,
+                             const lh_mesh *const *walls, lh_shape **out, lh_error *err);
 /* Shares the operands, which their owners may destroy at any time. */
 lh_status lh_shape_combine(lh_shape_operation operation, lh_shape *a, lh_shape *b, lh_shape **out,
                            lh_error *err);

@@ -91,6 +91,9 @@ lh_status lh_pfem_check_size(const lh_pfem *pfem, const lh_shape *shape, lh_erro
 lh_status lh_pfem_fill(lh_pfem *pfem, lh_fluid fluid, size_t count, const lh_region *regions,
                        lh_error *err);
 
+/* Multiplies the mass of a material, and the volume that it should fill. */
+void lh_pfem_scale_mass(lh_pfem *pfem, int material, double factor);
+
 /* Gives the model up to 8 materials, and empties it. The next fill's regions choose among them, and
  * its `fluid` sets only the limits of steps and of wetting. */
 lh_status lh_pfem_set_materials(lh_pfem *pfem, int count, const lh_pfem_material *list,

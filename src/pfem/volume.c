@@ -36,6 +36,14 @@ void lh_pfem_supply(const lh_pfem_state *state, int node, int material, double m
       state->room[lh_portion(node, material)] += volume;
 }
 
+void lh_pfem_scale_mass(lh_pfem *pfem, int material, double factor) {
+  const lh_pfem_state *state = lh_pfem_committed(pfem);
+  for (int i = 0; i < lh_node_count(state); i++)
+    lh_pfem_supply(state, i, material, (factor - 1) * lh_node_mass(state, i, material),
+                   (factor - 1) * lh_node_room(state, i, material));
+  lh_model_touch(&pfem->model);
+}
+
 static void hand_over_portion(double *field, size_t to, size_t from, double fraction) {
   double part = fraction * field[from];
   field[to] += part, field[from] -= part;

@@ -2,6 +2,7 @@
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local grain_methods = require "lahar.flow.grains"
+local liquid = require "lahar.flow.liquid"
 local model = require "lahar.model"
 local newtonian = require("lahar.material.viscous").newtonian
 local schema = require "lahar.schema"
@@ -54,6 +55,7 @@ local gauge = schema.define("flow:surface_height", "the highest point of the liq
 local Flow = model.class "flow"
 
 for name, method in pairs(grain_methods) do Flow[name] = method end
+Flow.liquid = liquid
 
 ---@package
 ---@param call string

@@ -1,5 +1,7 @@
 -- lahar.handover: moves material from one solver into another. Each way has a file, which makes only public calls.
+local core = require "lahar.core"
 local errors = require "lahar.errors"
+local record = require "lahar.output.record"
 local schema = require "lahar.schema"
 
 ---@class lahar.HandoverWay
@@ -12,6 +14,8 @@ local schema = require "lahar.schema"
 local WAYS = {
   fem = { mpm = require "lahar.handover.mesh_to_mpm" },
   porous = { mpm = require "lahar.handover.mesh_to_mpm" },
+  flow = { pfem = require "lahar.handover.flow_to_pfem" },
+  mixture = { pfem = require "lahar.handover.flow_to_pfem" },
 }
 
 local accepted = schema.define("handover", "moves material, with its state, from one model into another", {
@@ -86,7 +90,10 @@ return function(options)
   local way = find_way(options.from, options.to)
   check_for(way, options)
   options.lose = set_of(options.lose)
+  local began = core.unbooked_clock()
   local balance = way.carry(options)
+  core.phase_end_rest("handover", began)
   balance.from, balance.to = options.from.name, options.to.name
+  record.add_handover { from = balance.from, to = balance.to, mass = balance.mass.taken, lost = balance.lost }
   return balance
 end

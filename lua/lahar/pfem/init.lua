@@ -8,6 +8,7 @@ local model = require "lahar.model"
 local new_interface = require "lahar.interface"
 local new_wall = require "lahar.pfem.wall"
 local openings = require "lahar.pfem.openings"
+local pour = require "lahar.pfem.pour"
 local schema = require "lahar.schema"
 local set_sizes = require "lahar.pfem.sizes"
 local shape = require "lahar.shape"
@@ -49,6 +50,8 @@ local gauge = schema.define("pfem:surface_height", "the highest point of the mes
 ---@field lost number the mass that has fallen below every wall (kg)
 
 ---@class lahar.Pfem: lahar.Solver
+---@field spacing number m
+---@field gravity? lahar.Vector m/s^2, once the dimension is known
 ---@field private options lahar.PfemOptions
 ---@field private dimension? integer that of the gravity, or else of the first region or wall
 ---@field private regions table[]
@@ -74,6 +77,7 @@ local function take_dimension(self, dimension, call, what)
   if self.dimension then return end
   self.options.gravity = self.options.gravity or table.move({ 0, 0, 0 }, 1, dimension, 1, {})
   self.handle, self.dimension = core.pfem.new(self.options, dimension), dimension
+  self.gravity = self.options.gravity
 end
 
 ---@class lahar.PfemRegionOptions
@@ -177,6 +181,8 @@ local function region_at(self, x, own)
   end
   return self.regions[1]
 end
+
+Pfem.region_at, Pfem.pour = region_at, pour
 
 local function set_velocities(self)
   local moving = false
@@ -310,7 +316,7 @@ function pfem.new(options)
   options = creation:check(options)
   local self = setmetatable({
     name = model.name("pfem", options.name), options = options, regions = {}, wall_list = {}, filled = false,
-    started = false, materials = {}, frictions = {},
+    started = false, materials = {}, frictions = {}, spacing = options.spacing,
   }, Pfem)
   if options.gravity then take_dimension(self, #options.gravity, "pfem.new", "gravity") end
   return self

@@ -34,7 +34,7 @@ end
 
 -- From the origin of the coordinates.
 local function potential_energy(leaf, stats)
-  local gravity, centre, energy = list(leaf.gravity or list(leaf.options).gravity), list(stats.centre), nil
+  local gravity, centre, energy = list(leaf.gravity), list(stats.centre), nil
   for k, component in ipairs(gravity) do
     if not (finite(component) and finite(centre[k]) and finite(stats.mass)) then return nil end
     energy = (energy or 0) - stats.mass * component * centre[k]

@@ -1,11 +1,12 @@
 -- The handover of a flow's free liquid to pfem.
 local array = require "lahar.array"
 local errors = require "lahar.errors"
+local refuse_losses = require "lahar.handover.refuse_losses"
 
 local LOSSES = {
-  outside = "outside the region",
-  pores = "in the pores of grains or of a porous body",
-  drops = "in drops and films too small for the spacing",
+  outside = "%s outside the region",
+  pores = "%s in the pores of grains or of a porous body",
+  drops = "%s in drops and films too small for the spacing",
 }
 
 local function check_receiver(flow, to)
@@ -21,23 +22,12 @@ local function check_receiver(flow, to)
   end
 end
 
-local function refuse_losses(flow, liquid, allowed)
-  local names, parts = {}, {}
-  for _, name in ipairs(errors.sorted_keys(liquid.lost)) do
-    table.insert(names, ('"%s"'):format(name))
-    parts[#parts + 1] = not allowed[name] and ("%.3g kg %s"):format(liquid.lost[name], LOSSES[name]) or nil
-  end
-  if not parts[1] then return end
-  errors.raise("handover: of the %.4g kg of liquid in '%s' it would lose %s. To allow that, give lose = { %s }",
-    flow:stats().mass, flow.name, table.concat(parts, ", and "), table.concat(names, ", "))
-end
-
 local function carry(options)
   local flow, to = options.from.fluid or options.from, options.to
   if flow.kind ~= "flow" then errors.raise("handover: the fluid of '%s' is no flow", options.from.name) end
   check_receiver(flow, to)
   local liquid = flow:liquid { within = options.within, walls = to:walls(), least = (2 * to.spacing) ^ #flow.gravity }
-  refuse_losses(flow, liquid, options.lose)
+  refuse_losses(options, liquid.lost, LOSSES)
   local taken = to:pour {
     shape = liquid.shape, material = liquid.material, velocity = liquid.velocity, mass = liquid.mass,
     momentum = liquid.momentum, refit = liquid.refit,

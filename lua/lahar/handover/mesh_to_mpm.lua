@@ -2,6 +2,7 @@
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local new_array = require "lahar.array"
+local refuse_losses = require "lahar.handover.refuse_losses"
 local shape = require "lahar.shape"
 
 local LOSSES = {
@@ -37,20 +38,6 @@ local function overhang(sets, grid)
   end
 end
 
-local function refuse_losses(options, lost, remarks)
-  local told, names = {}, {}
-  for _, name in ipairs(errors.sorted_keys(lost)) do
-    if not options.lose[name] then
-      local mass = ("%.6g %s"):format(lost[name], options.to.dimension == 2 and "kg/m" or "kg")
-      table.insert(told, LOSSES[name]:format(mass) .. (remarks[name] or ""))
-      table.insert(names, ("%q"):format(name))
-    end
-  end
-  if not told[1] then return end
-  errors.raise("handover from '%s' to '%s' would lose %s. Nothing has changed; to allow it, give lose = { %s }",
-    options.from.name, options.to.name, table.concat(told, "; and "), table.concat(names, ", "))
-end
-
 -- The points that the receiver can take, what they lack, and the region that they were read from.
 local function read(options)
   local grid = options.to:grid()
@@ -63,7 +50,7 @@ local function read(options)
     sets = options.from:material_points(request)
     lost.outside = all - totals(sets, grid.dimension).mass
   end
-  refuse_losses(options, lost, remarks)
+  refuse_losses(options, lost, LOSSES, remarks)
   if not sets[1] then
     errors.raise("handover: '%s' has no solid cells to give%s", options.from.name,
       (options.on or request.within) and " there; see `on`, `within` and the grid" or "")

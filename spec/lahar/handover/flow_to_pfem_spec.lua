@@ -98,14 +98,16 @@ describe("a handover from flow to pfem", function()
     flow:add_porous { shape = box { min = { 1.6, 0 }, max = { 2, 1 } }, porosity = 0.4, grain_size = 0.01 }
     local pfem, options = waves.receiver(flow, 0.08), { within = box { min = { 0.31, -1 }, max = { 3, 2 } } }
     options.from, options.to = flow, pfem
-    support.fails(function() lahar.handover(options) end, "155 kg outside the region", "80 kg in the pores",
+    support.fails(function() lahar.handover(options) end, "kg/m outside the region", "kg/m in the pores",
       "in drops and films", 'lose = { "drops", "outside", "pores" }')
     options.lose = { "outside", "pores" }
-    assert.not_matches("kg outside", support.fails(function() lahar.handover(options) end, "in drops"))
+    assert.not_matches("outside the", support.fails(function() lahar.handover(options) end, "in drops"))
     support.fails(function() pfem:stats() end, "it has no fluid")
     options.lose[3] = "drops"
     local lost = lahar.handover(options).lost
     support.close(1000 * math.pi * 0.07 ^ 2, lost.drops, 0.02)
+    support.close(1000 * 0.5 * 0.31, lost.outside, 1e-3)
+    support.close(1000 * 0.5 * 0.4 * 0.4, lost.pores, 1e-3)
     support.close(1000 * 0.5 * (1.6 - 0.31), pfem:stats().mass, 1e-3)
     support.close(flow:stats().mass, pfem:stats().mass + lost.drops + lost.outside + lost.pores, 1e-13)
   end)

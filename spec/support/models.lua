@@ -6,6 +6,7 @@ local beds = require "spec.support.beds"
 local flows = require "spec.support.flows"
 local grains = require "spec.support.grains"
 local lahar = require "lahar"
+local slopes = require "spec.support.slopes"
 local layers = require "spec.support.layers"
 local basin = require "spec.support.basin"
 local points = require "spec.support.points"
@@ -215,6 +216,15 @@ local function river_bank(options)
   return model, function(on) jump = on and 1e3 or 0 end
 end
 
+-- Points that have brought their pore water into a lake.
+local function handed_over()
+  local points, jump = slopes.receiver(2, 1), 0
+  lahar.handover { from = slopes.porous(2, { water_table = 1.5 }), to = points }
+  local crest = lahar.shape.box { min = { 0, 4 }, max = { 3, 5 } }
+  points:load { within = crest, pressure = function() return 1e3 + jump end }
+  return slopes.mixture(points, 1.2), function(on) jump = on and 1e18 or 0 end
+end
+
 local function wet_slide()
   local jump = 0
   local mixture = beds.slide(0.0055, 0.002, function() return { jump, 0 } end)
@@ -248,5 +258,6 @@ return {
   { name = "monolithic flow", dt = 0.01, warm_up = 4, make = function() return flume(2, "monolithic") end },
   { name = "monolithic flow in 3D", dt = 0.03, warm_up = 2, make = function() return flume(3, "monolithic") end },
   { name = "mixture", dt = 0.002, warm_up = 4, make = wet_slide },
+  { name = "mixture after a handover", dt = 0.01, warm_up = 2, make = handed_over },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

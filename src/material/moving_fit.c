@@ -7,7 +7,7 @@ enum { LANES = 32, ROOM = LH_MOVING_LANES * (LH_MOVING_MOST_HISTORY + 9), MOST_R
 static const double CLOSE = 1e-4;    /* of the stress */
 static const double PROGRESS = 0.98; /* what a round must leave of the misfit, at most */
 
-static lh_matrix3 strain_for(const lh_solid *law, lh_matrix3 stress) {
+LH_INLINE lh_matrix3 strain_for(const lh_solid *law, lh_matrix3 stress) {
   double shared = law->lambda * lh_matrix3_trace(stress) / (3 * law->lambda + 2 * law->mu);
   return lh_matrix3_scale(lh_matrix3_shift(stress, -shared), 1 / (2 * law->mu));
 }

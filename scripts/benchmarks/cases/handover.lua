@@ -27,8 +27,9 @@ for _ = 1, 5 do
   local start = core.clock()
   lahar.handover { from = bank, to = slide }
   local handed = core.clock()
-  for _ = 1, 20 do slide:step(slide:stable_dt()) end
+  slide:step(0.99 * slide:stable_dt(), 20)
+  local finished, stats = core.clock(), slide:stats()
   summary.handover = math.min(summary.handover, handed - start)
-  summary.step, summary.points = math.min(summary.step, (core.clock() - handed) / 20), slide:stats().count
+  summary.step, summary.points = math.min(summary.step, (finished - handed) / stats.substeps), stats.count
 end
 return summary

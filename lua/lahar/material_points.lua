@@ -71,6 +71,8 @@ function material_points.read(self, handle, zones, options, check_group)
     self:report(failure)
     if set then
       set.material, set.grain_size, set.per_cell = zone.material, zone.grain_size, options.per_cell
+      -- A static analysis shows its last move over a time that means nothing.
+      if self.analysis == "static" then set.velocity = core.zeros(#set.velocity, self.dimension) end
       table.insert(sets, set)
     elseif whole and whole > 0 then
       local name = zone.left_as or "specks"

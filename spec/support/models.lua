@@ -218,11 +218,11 @@ end
 
 -- Points that have brought their pore water into a lake.
 local function handed_over()
-  local points, jump = slopes.receiver(2, 1), 0
-  lahar.handover { from = slopes.porous(2, { water_table = 1.5 }), to = points }
+  local slide, jump = slopes.receiver(2, 1), 0
+  lahar.handover { from = slopes.porous(2, { water_table = 1.5 }), to = slide }
   local crest = lahar.shape.box { min = { 0, 4 }, max = { 3, 5 } }
-  points:load { within = crest, pressure = function() return 1e3 + jump end }
-  return slopes.mixture(points, 1.2), function(on) jump = on and 1e18 or 0 end
+  slide:load { within = crest, pressure = function() return 1e3 + jump end }
+  return slopes.mixture(slide, 1.2), function(on) jump = on and 1e18 or 0 end
 end
 
 local function wet_slide()

@@ -59,7 +59,8 @@ end
 function slopes.receiver(dimension, spacing, transfer)
   local boundary = { xmin = "symmetry", xmax = "symmetry", ymin = "stick" }
   if dimension == 3 then boundary.ymin, boundary.ymax, boundary.zmin = "symmetry", "symmetry", "stick" end
-  return lahar.mpm.new { gravity = at(dimension, 0, 0, -9.81), boundary = boundary, transfer = transfer,
+  return lahar.mpm.new { name = "slide", gravity = at(dimension, 0, 0, -9.81), boundary = boundary,
+    transfer = transfer,
     grid = lahar.grid { min = at(dimension, 0, 0, 0), max = at(dimension, 12, 2, 6), spacing = spacing } }
 end
 
@@ -75,7 +76,7 @@ end
 -- The points in a flow, with water up to `level`.
 function slopes.mixture(points, level)
   local grid, dimension = points:grid(), points.dimension
-  local water = lahar.flow.new { grid = grid, gravity = points.gravity,
+  local water = lahar.flow.new { name = "lake", grid = grid, gravity = points.gravity,
     liquid = lahar.material.newtonian { density = 1000, viscosity = 1e-3 },
     fill = lahar.shape.box { min = at(dimension, -1, -1, -1), max = at(dimension, 13, 3, level) },
     boundary = { [dimension == 3 and "zmax" or "ymax"] = "open" } }

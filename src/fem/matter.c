@@ -5,6 +5,7 @@
 #include "material/moving.h"
 
 #include <limits.h>
+#include <stdlib.h>
 
 /* Of a batch's points. */
 typedef struct {
@@ -67,6 +68,84 @@ static lh_status read_batch(const lh_fem *fem, reading *r, const lh_group *group
   return LH_OK;
 }
 
+/* The means of a cell's corners: where they began (m), and their stress. */
+typedef struct {
+  bool is_read;
+  lh_vec3 place;
+  double stress[LH_STRESS_COMPONENTS];
+} middle;
+
+/* The normal equations of a stress's gradient. */
+typedef struct {
+  lh_matrix3 spread;
+  lh_vec3 rise[LH_STRESS_COMPONENTS];
+} trend;
+
+static lh_vec3 corner_of(const lh_mesh *mesh, int cell, int a) {
+  return lh_load3(lh_mesh_point(mesh, (size_t)lh_mesh_cell_nodes(mesh, (size_t)cell)[a]),
+                  mesh->dimension);
+}
+
+static middle middle_of(const lh_matter *matter, lh_matter_cell cell) {
+  middle made = {.is_read = true};
+  int corners = lh_mesh_element(matter->mesh, (size_t)cell.index)->corners;
+  const double *value = matter->corner.at + cell.first_corner;
+  for (int a = 0; a < corners; a++, value += LH_MATTER_VALUES) {
+    made.place = lh_along3(made.place, 1.0 / corners, corner_of(matter->mesh, cell.index, a));
+    for (int k = 0; k < LH_STRESS_COMPONENTS; k++) made.stress[k] += value[k] / corners;
+  }
+  return made;
+}
+
+static void add_to_trend(trend *t, const middle *own, double weight, lh_vec3 place,
+                         const double *stress) {
+  lh_vec3 way = lh_sub3(place, own->place);
+  const double d[] = {way.x, way.y, way.z};
+  for (int n = 0; n < 9; n++) t->spread.at[n / 3][n % 3] += weight * d[n / 3] * d[n % 3];
+  for (int k = 0; k < LH_STRESS_COMPONENTS; k++)
+    t->rise[k] = lh_along3(t->rise[k], weight * (stress[k] - own->stress[k]), way);
+}
+
+/* A linear cell's stress is right only in its middle, and would not vanish at a free surface. So
+ * its slope is fitted to its neighbours' middles; its own decides only where they cannot. */
+static void follow_neighbours(const lh_fem_body *body, const middle *middles, lh_matter_cell cell,
+                              double *values) {
+  static const double OWN_WEIGHT = 0.05;
+  const middle *own = &middles[cell.index];
+  int corners = lh_mesh_element(body->mesh, (size_t)cell.index)->corners;
+  trend t = {.spread.at[2][2] = body->mesh->dimension == 2};
+  for (int a = 0; a < corners; a++) {
+    add_to_trend(&t, own, OWN_WEIGHT, corner_of(body->mesh, cell.index, a),
+                 values + a * LH_MATTER_VALUES);
+    const int *start =
+        body->touching_start.at + lh_mesh_cell_nodes(body->mesh, (size_t)cell.index)[a];
+    for (int j = start[0]; j < start[1]; j++) {
+      const middle *other = &middles[body->touching.at[j]];
+      if (other->is_read) add_to_trend(&t, own, 1, other->place, other->stress);
+    }
+  }
+  lh_matrix3 inverse = lh_matrix3_inverse(t.spread);
+  for (int a = 0; a < corners; a++, values += LH_MATTER_VALUES) {
+    lh_vec3 lever =
+        lh_matrix3_times(inverse, lh_sub3(corner_of(body->mesh, cell.index, a), own->place));
+    for (int k = 0; k < LH_STRESS_COMPONENTS; k++)
+      values[k] = own->stress[k] + lh_inner3(t.rise[k], lever);
+  }
+}
+
+static lh_status mend_linear_cells(const lh_fem_body *body, lh_matter *matter, lh_error *err) {
+  const lh_matter_cell *cell = matter->cells.at;
+  middle *middles;
+  LH_TRY(LH_NEW(middles, body->cells.count, err));
+  for (size_t c = 0; c < matter->cells.count; c++)
+    middles[cell[c].index] = middle_of(matter, cell[c]);
+  for (size_t c = 0; c < matter->cells.count; c++)
+    if (lh_mesh_element(body->mesh, (size_t)cell[c].index)->order == 1)
+      follow_neighbours(body, middles, cell[c], matter->corner.at + cell[c].first_corner);
+  free(middles);
+  return LH_OK;
+}
+
 static double mass_of(const lh_fem_body *body, int part, const lh_group *group) {
   double mass = 0;
   for (size_t c = 0; c < body->cells.count; c++) {
@@ -99,5 +178,5 @@ lh_status lh_fem_read_matter(const lh_fem *fem, int part, const lh_group *group,
     r.batch = &body->batches.at[b];
     if (r.batch->part == part) LH_TRY(read_batch(fem, &r, group, matter, err));
   }
-  return LH_OK;
+  return mend_linear_cells(body, matter, err);
 }

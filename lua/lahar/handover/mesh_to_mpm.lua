@@ -108,8 +108,11 @@ local function carry(options)
   local sets, lost, region = read(options)
   local given, whole = totals(sets, to.dimension), from:stats()
   if math.abs(given.mass - whole.mass) <= 1e-9 * whole.mass then
-    given = whole
-    match_momentum(sets, whole.momentum)
+    given.mass = whole.mass
+    if from.analysis ~= "static" then
+      given = whole
+      match_momentum(sets, whole.momentum)
+    end
   end
   complete(sets, options, region)
   to:discard()

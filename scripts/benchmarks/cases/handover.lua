@@ -11,10 +11,11 @@ local mesh = lahar.mesh.box { min = at(0, 0, 0), max = at(12, 6, 4), cells = at(
 local law = lahar.material.mohr_coulomb {
   density = 1600, young = 2e7, poisson = 0.3, friction_angle = 35, dilation_angle = 35, cohesion = 4e4,
 }
+local soil = lahar.material.soil {
+  skeleton = law, porosity = 0.4, conductivity = 1e-5, retention = lahar.material.van_genuchten { alpha = 5e-5, n = 2 },
+}
 local bank = p.source == "fem" and lahar.fem.new { mesh = mesh, material = law, analysis = "static", gravity = gravity }
-  or lahar.porous.new { mesh = mesh, gravity = gravity, water_table = 1, material = lahar.material.soil {
-    skeleton = law, porosity = 0.4, conductivity = 1e-5, retention = lahar.material.van_genuchten { alpha = 5e-5, n = 2 },
-  } }
+  or lahar.porous.new { mesh = mesh, gravity = gravity, water_table = 1, material = soil }
 bank:fix { on = base }
 bank:step(1)
 

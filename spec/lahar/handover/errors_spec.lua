@@ -44,10 +44,18 @@ describe("a handover to mpm", function()
   it("names the fines of a soil that erodes, and keeps their mass", function()
     local soil = lahar.material.soil { skeleton = steel, porosity = 0.4, conductivity = 1e-3,
       erosion = { fines = 0.2, ultimate_fines = 0.1, rate = 1e-2, reference_velocity = 1e-3 } }
-    local from = lahar.porous.new { mesh = square():mesh():transformed {}, material = soil }
+    local mesh = lahar.mesh.box { min = { 0, 0 }, max = { 1, 1 }, cells = { 2, 2 } }
+    local from = lahar.porous.new { mesh = mesh, material = soil }
     from:fix { on = "all" }
+    from:flux { on = "xmin", water = 1e-3 }
+    from:fix { on = "xmax", field = "water_pressure" }
+    from:step(20)
+    assert.is_true(from:balance().fines.mass > 10)
     refused({ from = from }, "the share of fines")
-    lahar.handover { from = from, to = empty(), lose = { "fines" } }
+    local to = empty()
+    lahar.handover { from = from, to = to, lose = { "fines" } }
+    close(from:stats().mass, to:stats().mass, 1e-12)
+    close(from:sample("porosity", { 0.5, 0.5 }), to:sample("porosity", { 0.5, 0.5 }), 1e-3)
   end)
 
   it("refuses a second time, and points behind a plane", function()

@@ -131,7 +131,8 @@ describe("a handover from fem", function()
       lahar.handover { from = from, to = to }
       local sets = from:material_points { grid = to:grid() }
       assert.is_true(sets[1].history:max(1) >= strain ^ 2)
-      local most = 0
+      local most = to:stats().kinetic_energy
+      assert.equal(0, most)
       for _ = 1, 40 do
         to:step(5e-4 * math.sqrt(1 + 500 * strain ^ 2)) -- the same part of its period
         most = math.max(most, to:stats().kinetic_energy)
@@ -139,7 +140,7 @@ describe("a handover from fem", function()
       return most
     end
     -- The energy that it stores goes with its modulus. Neither block is strained enough to soften again.
-    close((1 + 500 * 0.03045 ^ 2) / (1 + 500 * 0.05125 ^ 2), energy(0.05) / energy(0.03), 0.05)
+    close((1 + 500 * 0.02020 ^ 2) / (1 + 500 * 0.05125 ^ 2), energy(0.05) / energy(0.02), 0.01)
   end)
 
   it("takes a group, or what lies in a region", function()

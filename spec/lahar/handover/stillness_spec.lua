@@ -46,6 +46,11 @@ describe("a stable slope that is handed over stays still", function()
     assert.near(0, slopes.drift(to, 1), STILL)
   end)
 
+  it("from linear quadrilaterals of soft sand, whose own stress does not vanish at the surface", function()
+    local sand = slopes.law { dilation_angle = 35, cohesion = 100, young = 2e6 }
+    assert.near(0, slopes.drift(handed(solved(slopes.fem(2, sand, slopes.mesh(2, "quad4"))), 0.25), 1), STILL)
+  end)
+
   it("on a wall", function()
     local to = slopes.receiver(2, 0.5)
     to:add_wall { plane = { point = { 0, 0.57 }, normal = { 0, 1 } }, friction = 0.7 }
@@ -78,7 +83,7 @@ describe("the pore water of material points", function()
     local top = to:sample("suction", { 2, 1.8 })
     assert.is_true(slopes.drift(to, 0.8, slopes.mixture(to, 1.2)) > 1)
     support.close(top, to:sample("suction", { 1, 1.8 }), 0.01)
-    assert.near(0, to:sample("suction", { 1, 0.5 }), 1)
+    assert.near(0, to:sample("suction", { 1, 0.5 }), 0.01 * top)
   end)
 
   it("does not count twice in a mixture whose fill is that water", function()

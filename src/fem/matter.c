@@ -106,12 +106,32 @@ static void add_to_trend(trend *t, const middle *own, double weight, lh_vec3 pla
     t->rise[k] = lh_along3(t->rise[k], weight * (stress[k] - own->stress[k]), way);
 }
 
+/* The mean of the middles about a cell, each as often as it shares a corner with it. */
+static middle mean_about(const lh_fem_body *body, const middle *middles, int cell) {
+  middle mean = {0};
+  int count = 0;
+  for (int a = 0; a < lh_mesh_element(body->mesh, (size_t)cell)->corners; a++) {
+    const int *start = body->touching_start.at + lh_mesh_cell_nodes(body->mesh, (size_t)cell)[a];
+    for (int j = start[0]; j < start[1]; j++) {
+      const middle *other = &middles[body->touching.at[j]];
+      if (!other->is_read) continue;
+      mean.place = lh_mix3(mean.place, other->place, 1.0 / ++count);
+      for (int k = 0; k < LH_STRESS_COMPONENTS; k++)
+        mean.stress[k] += (other->stress[k] - mean.stress[k]) / count;
+    }
+  }
+  return mean;
+}
+
 /* A linear cell's stress is right only in its middle, and would not vanish at a free surface. So
  * its slope is fitted to its neighbours' middles; its own decides only where they cannot. */
 static void follow_neighbours(const lh_fem_body *body, const middle *middles, lh_matter_cell cell,
                               double *values) {
   static const double OWN_WEIGHT = 0.05;
-  const middle *own = &middles[cell.index];
+  middle anchor = middles[cell.index], *own = &anchor;
+  /* That of simplices zigzags from one to the next, so their level is fitted too. */
+  if (lh_element_is_simplex(body->mesh->type.at[cell.index]))
+    anchor = mean_about(body, middles, cell.index);
   int corners = lh_mesh_element(body->mesh, (size_t)cell.index)->corners;
   trend t = {.spread.at[2][2] = body->mesh->dimension == 2};
   for (int a = 0; a < corners; a++) {

@@ -1,8 +1,9 @@
 -- The rockslide of 1958 falls into Lituya Bay, and the wave runs up the far slope: a section, in plane strain.
 -- The slide is a nearly incompressible solid on a bed without friction (Oñate and others 2012). Its shear modulus is
--- about the frictional strength under its own weight. All the inputs are unconfirmed.
+-- about the frictional strength under its own weight. All the inputs are unconfirmed. Nothing but the water brakes such
+-- a slide, so it crosses the bay, and throws the water far higher than in 1958: try `friction=0.45`.
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 12, shear_modulus = 1e6, stop = 36 } -- m, Pa, s
+local p = lahar.parameters { spacing = 12, shear_modulus = 1e6, friction = 0, stop = 36 } -- m, Pa, Coulomb's, s
 local depth, width = 122, 1342 -- m; both slopes are at 45 degrees, and still water is at y = 0
 local area, length, speed = 61e3, 970, 110 -- of the slide: m^2 with its pores, m, and m/s as it meets the water
 local c = math.sqrt(0.5)
@@ -23,7 +24,10 @@ bay:add {
   material = lahar.material.neo_hookean { density = 1610, young = 2 * 1.499 * p.shear_modulus, poisson = 0.499 },
 }
 local ground = { { -1200, 1200 }, { depth, -depth }, { width - depth, -depth }, { width + 1200, 1200 } }
-bay:add_wall { name = "ground", slip = true, mesh = lahar.mesh.polyline { points = ground } }
+bay:add_wall {
+  name = "ground", mesh = lahar.mesh.polyline { points = ground }, slip = true,
+  friction = p.friction ~= 0 and p.friction or nil,
+}
 
 -- The highest place on the far slope that has two spacings of water on it.
 local function run_up()
@@ -38,8 +42,15 @@ local function run_up()
   return 0
 end
 
+local function energy() -- J/m, kinetic and potential
+  local stats = bay:stats()
+  return stats.kinetic_energy + 9.81 * stats.mass * (stats.centre[2] + depth)
+end
+
 local result = lahar.run {
   model = bay, stop = p.stop, dt = 0.1, frames = { every = 1 }, picture = { field = "material" },
-  probes = { run_up = run_up, height_at_885 = function() return bay:surface_height { x = 885 } or -depth end },
+  probes = {
+    run_up = run_up, energy = energy, height_at_885 = function() return bay:surface_height { x = 885 } or -depth end,
+  },
 }
 return { run_up = result.probes.run_up:max(), crest = result.probes.height_at_885:max() }

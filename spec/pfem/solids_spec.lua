@@ -196,6 +196,17 @@ describe("a solid in pfem", function()
     end)
   end
 
+  it("throws no crumb of sand much faster than it can fall #slow", function()
+    local sand = material.drucker_prager {
+      density = 1600, young = 1e6, poisson = 0.3, friction_angle = 30, dilation_angle = 0, cohesion = 0,
+    }
+    local model = layers.new { spacing = 0.02, { box(-0.35, 0, 0.35, 0.1), sand }, walls = { floor() } }
+    for _ = 1, 150 do
+      model:step(0.004)
+      assert.is_true(water.top_speed(model) < 2 * math.sqrt(2 * g * 0.1))
+    end
+  end)
+
   it("refuses to follow a point where there is no solid", function()
     local model = layers.new { spacing = 0.1, { box(0, 0, 1, 1), layers.fluid(1000) } }
     assert.error_matches(function() model:follow { 0.5, 0.5 } end, "has no solid")

@@ -90,6 +90,21 @@ static bool began_together(const lh_pfem *pfem, const lh_pfem_state *state, int 
          lh_length3(apart) < NEIGHBOURS * lh_spacing_of(&pfem->options, state, a, b);
 }
 
+/* Whether a cell joins the node to a corner of the facet, as across a crumb of soil whose parts
+ * began far apart. */
+static bool is_joined(const lh_pfem *pfem, const lh_pfem_state *state, int node,
+                      const lh_footing *foot) {
+  const lh_topology *topology = &pfem->topology;
+  for (int k = topology->start.at[node]; k < topology->start.at[node + 1]; k++) {
+    int cell = topology->corners.at[k] / lh_corner_count(state), shared = 0;
+    for (int j = 0; j < lh_corner_count(state); j++)
+      for (int a = 0; a < state->store.dimension; a++)
+        shared += lh_corners_of(state, cell)[j] == foot->corner[a];
+    if (shared > 0 && lh_cell_is_solid(&pfem->materials, state, cell)) return true;
+  }
+  return false;
+}
+
 static bool try_skin(const lh_pfem *pfem, const lh_pfem_state *state, int node, double time,
                      lh_footing *foot) {
   double h = pfem->options.spacing;
@@ -101,7 +116,9 @@ static bool try_skin(const lh_pfem *pfem, const lh_pfem_state *state, int node, 
     return false;
   if (foot->is_ahead && foot->gap < -HIGHEST_SILL * h) return false;
   bool pressed = lh_inner3(lh_row(state, state->contact_force, node), foot->normal) > 0;
-  return foot->gap > -SHALLOW * h || pressed || !began_together(pfem, state, node, foot->corner[0]);
+  if (foot->gap > -SHALLOW * h) return true;
+  return !is_joined(pfem, state, node, foot) &&
+         (pressed || !began_together(pfem, state, node, foot->corner[0]));
 }
 
 /* An order that does not depend on the shape of a search tree. */

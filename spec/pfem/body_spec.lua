@@ -197,3 +197,17 @@ describe("pfem:add_body", function()
     refused({}, "has begun")
   end)
 end)
+
+it("a box that rocks in 3D opens no crack down its edges #slow", function()
+  local function block(x, y, bottom, top) return lahar.shape.box { min = { -x, -y, bottom }, max = { x, y, top } } end
+  local model = lahar.pfem.new { spacing = 0.0125, gravity = { 0, 0, -9.81 } }
+  local tank = lahar.mesh.box { min = { -0.135, -0.15, 0 }, max = { 0.135, 0.15, 1 }, cells = { 1, 1, 1 } }
+  model:add {
+    shape = block(0.135, 0.15, 0, 0.15), material = lahar.material.newtonian { density = 1000, viscosity = 1e-3 },
+  }
+  model:add_wall { mesh = tank:group "boundary" }
+  model:add_body { density = 500, rotation = { 0, 2, 0 }, shape = block(0.075, 0.1, 0.1, 0.2) }
+  model:step(0.01, 52)
+  -- The tilt stores half the weight times the metacentric height of 12.5 mm times its square.
+  assert.is_true(model:stats().kinetic_energy < 1.5 * 9.81 * 0.0125 * math.rad(2) ^ 2 / 2)
+end)

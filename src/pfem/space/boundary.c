@@ -122,6 +122,21 @@ static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
                              wall.distance < 0.15 * lh_spacing_at(&space->pfem.options, centre));
 }
 
+/* A wet facet stays so while it is pressed to a wall by a spacing of head. Otherwise the flaws
+ * along a body's edge would open one another, in a crack that runs down from the waterline. */
+static bool is_pressed(const lh_space *space, const lh_pfem_state *state, int f) {
+  if (state->wetness[f] != LH_WET_FACET) return false;
+  const lh_pfem *pfem = &space->pfem;
+  const lh_face *face = &space->faces.at[f];
+  lh_vec3 centre = centre_of(face, lh_vectors3(state->position));
+  double least =
+      pfem->fluid.density * lh_pfem_gravity(pfem) * lh_spacing_at(&pfem->options, centre);
+  double pressure = 0;
+  for (int k = 0; k < 3; k++) pressure += state->pressure[face->node[k]] / 3;
+  return least > 0 && pressure > least &&
+         lh_space_nearest_wall(space, centre, (lh_vec3){0}, 0, WIDEST_CHAMFER).panel >= 0;
+}
+
 static bool is_bonded(const lh_space *space, const lh_pfem_state *state, const int node[3]) {
   for (int k = 0; k < 3; k++)
     if (!lh_node_is_solid(&space->pfem.materials, state, node[k])) return false;
@@ -131,9 +146,9 @@ static bool is_bonded(const lh_space *space, const lh_pfem_state *state, const i
 void lh_space_judge_facets(lh_space *space, lh_pfem_state *state) {
 #pragma omp parallel for schedule(static, 64) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (int f = 0; f < lh_facet_count(state); f++)
-    state->wetness[f] = is_bonded(space, state, space->faces.at[f].node) ? LH_BONDED_FACET
-                        : is_wet(space, state, f)                        ? LH_WET_FACET
-                                                                         : LH_FREE_FACET;
+    state->wetness[f] = is_bonded(space, state, space->faces.at[f].node)         ? LH_BONDED_FACET
+                        : is_wet(space, state, f) || is_pressed(space, state, f) ? LH_WET_FACET
+                                                                                 : LH_FREE_FACET;
   for (int i = 0; i < lh_node_count(state); i++) state->on_surface[i] = i >= *state->meshed_nodes;
   for (int f = 0; f < lh_facet_count(state); f++)
     for (int k = 0; k < 3 && state->wetness[f] == LH_FREE_FACET; k++)

@@ -1,7 +1,7 @@
 -- Interfaces: the nodes at which two models exchange motion and force.
 local errors = require "lahar.errors"
 
----@alias lahar.Quantity "displacement"|"velocity"|"force"|"mean_force"|"mobility"
+---@alias lahar.Quantity "displacement"|"velocity"|"force"|"mean_force"|"mobility"|"pressure"|"supply"|"soaked"
 
 ---@class lahar.InterfaceAccess
 ---@field mesh? lahar.Mesh

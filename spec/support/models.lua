@@ -8,6 +8,7 @@ local grains = require "spec.support.grains"
 local lahar = require "lahar"
 local slopes = require "spec.support.slopes"
 local layers = require "spec.support.layers"
+local levees = require "spec.support.levees"
 local basin = require "spec.support.basin"
 local points = require "spec.support.points"
 local water = require "spec.support.water"
@@ -231,6 +232,15 @@ local function wet_slide()
   return mixture, function(on) jump = on and 1e9 or 0 end
 end
 
+local function overtopping()
+  local jump = 0
+  local joined = levees.levee {
+    level = 0.26, erosion_energy = 300, analysis = "quasi_static", time_scale = 10, spacing = 0.011,
+    speed = { 0.2, 0 }, motion = function() return { jump, 0 } end,
+  }
+  return joined, function(on) jump = on and 1e9 or 0 end
+end
+
 return {
   { name = "porous", dt = 5, warm_up = 2, make = function() return river_bank { phases = "three_phase" } end },
   { name = "dynamic porous in 3D", dt = 0.01, warm_up = 2,
@@ -259,5 +269,6 @@ return {
   { name = "monolithic flow in 3D", dt = 0.03, warm_up = 2, make = function() return flume(3, "monolithic") end },
   { name = "mixture", dt = 0.002, warm_up = 4, make = wet_slide },
   { name = "mixture after a handover", dt = 0.01, warm_up = 2, make = handed_over },
+  { name = "infiltration", dt = 0.04, warm_up = 3, make = overtopping },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

@@ -117,6 +117,7 @@ void lh_open_pfem_bed(lua_State *L);
 void lh_open_pfem_materials(lua_State *L);
 void lh_open_pfem_body(lua_State *L);
 void lh_open_pfem_openings(lua_State *L);
+void lh_open_pfem_soaking(lua_State *L);
 void lh_open_porous(lua_State *L);
 void lh_open_process(lua_State *L);
 void lh_open_child(lua_State *L);

@@ -36,6 +36,7 @@ sources += files(
   'pfem_body.c',
   'pfem_materials.c',
   'pfem_openings.c',
+  'pfem_soaking.c',
   'porous.c',
   'process.c',
   'program.c',

@@ -60,9 +60,9 @@ static int add_zone(lua_State *L) {
 /* (handle, group, the members of lh_porous_rule, the call's name): its index and its points. */
 static int add_condition(lua_State *L) {
   static const char *const kinds[] = {
-      "displacement", "water_pressure", "head",  "air_pressure", "tie",  "traction",
-      "pressure",     "force",          "water", "air",          "rain", "seepage_face",
-      "level",        "depth",          "shake", "stress",       NULL};
+      "displacement", "water_pressure", "head",  "air_pressure", "tie",        "traction",
+      "pressure",     "force",          "water", "air",          "rain",       "seepage_face",
+      "level",        "depth",          "shake", "stress",       "open_water", NULL};
   lh_porous *porous = check_porous(L);
   luaL_checktype(L, 3, LUA_TTABLE);
   lh_porous_rule rule = {
@@ -86,13 +86,23 @@ static void overwrite(lua_State *L, int index, const char *what, lh_array own) {
           own.rows * own.columns * sizeof(double));
 }
 
+static size_t check_condition(lua_State *L) {
+  lua_Integer last = (lua_Integer)lh_porous_condition_count(check_porous(L)) - 1;
+  return (size_t)lh_check_integer(L, 2, "the condition", 0, last);
+}
+
 /* (handle, condition, values) */
 static int set_values(lua_State *L) {
-  lh_porous *porous = check_porous(L);
-  lua_Integer last = (lua_Integer)lh_porous_condition_count(porous) - 1;
-  size_t index = (size_t)lh_check_integer(L, 2, "the condition", 0, last);
-  overwrite(L, 3, "the value", lh_porous_condition_values(porous, index));
+  overwrite(L, 3, "the value", lh_porous_condition_values(check_porous(L), check_condition(L)));
   return 0;
+}
+
+/* (handle, a condition of open water) */
+static int soaked(lua_State *L) {
+  const lh_porous *porous = check_porous(L);
+  size_t index = check_condition(L), rows = lh_porous_condition_points(porous, index).rows;
+  lh_porous_soaked(porous, index, lh_push_array(L, rows, 1)->values);
+  return 1;
 }
 
 /* (handle, a force for every node) */
@@ -236,6 +246,7 @@ void lh_open_porous(lua_State *L) {
                                        {"porous_add_condition", add_condition},
                                        {"porous_set_values", set_values},
                                        {"porous_set_forces", set_forces},
+                                       {"porous_soaked", soaked},
                                        {"porous_has_started", has_started},
                                        {"porous_start", start},
                                        {"porous_march", march},

@@ -82,4 +82,5 @@ sources += files(
   'walls/fence.c',
   'walls/path.c',
   'walls/robin.c',
+  'walls/soaking.c',
 )

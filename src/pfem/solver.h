@@ -13,6 +13,7 @@
 #include "pfem/pfem.h"
 #include "pfem/solids/solids.h"
 #include "pfem/topology.h"
+#include "pfem/walls/soaking.h"
 
 /* Each call puts the walls where the state has them. */
 typedef struct {
@@ -80,6 +81,7 @@ struct lh_pfem {
   lh_fence fence;
   lh_openings openings;
   lh_beds beds;
+  lh_soaking soaking;
   lh_topology topology;
   lh_pfem_state *spare; /* owned; holds nothing between calls */
   lh_approach approach;

@@ -38,6 +38,7 @@ enum { LH_BODY_NUMBERS = 24 };
   X(double, target_velocity, LH_AT_WALL_NODE, LH_VECTOR, "m s-1", LH_STATE)                     \
   X(double, wall_mobility, LH_AT_WALL_NODE, LH_VECTOR, MOBILITY, LH_STATE)                      \
   X(int, targets_set, LH_AT_WALL_NODE, 1, "1", LH_STATE)                                        \
+  X(double, soaking, LH_AT_WALL_NODE, 1, MASS, LH_STATE)        /* for the commit to take */    \
   X(double, bodies, LH_AT_BODY, LH_BODY_NUMBERS, "1", LH_STATE) /* see bodies.h */              \
   X(double, pending, LH_AT_WALL_NODE, 1, MASS, LH_STATE)        /* that it has yet to let go */ \
   X(double, soil, LH_AT_WALL_NODE, 1, "m", LH_STATE)            /* these five on beds only */   \
@@ -51,6 +52,7 @@ enum { LH_BODY_NUMBERS = 24 };
   X(int, parcel_bed, LH_AT_PARCEL, 1, "1", LH_STATE)                                            \
   X(double, inflow, LH_AT_MODEL, 1, MASS, LH_STATE)                                             \
   X(double, outflow, LH_AT_MODEL, 1, MASS, LH_STATE)                                            \
+  X(double, soaked, LH_AT_MODEL, 1, MASS, LH_STATE)                                             \
   X(double, set_up, LH_AT_MODEL, 3, "1", LH_STATE) /* see describe_set_up in pfem.c */          \
   X(int, meshed_nodes, LH_AT_MODEL, 1, "1", LH_STATE)                                           \
   X(double, mesh_id, LH_AT_MODEL, 1, "1", LH_STATE) /* tells caches apart; affects no result */ \

@@ -187,8 +187,9 @@ static lh_status fix_walls(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
 lh_status lh_pfem_finish(lh_model *model, lh_error *err) {
   lh_pfem *pfem = (lh_pfem *)model;
   lh_pfem_state *state = lh_pfem_trial(pfem);
-  double clock = lh_clock();
   pfem->approach.revision = 0; /* the upkeep moves the topology on */
+  LH_TRY(lh_walls_soak(pfem, state, err));
+  double clock = lh_clock();
   LH_TRY(fix_walls(pfem, state, err));
   lh_phase_end("pfem: contact", clock);
   return upkeep(pfem, state, err);

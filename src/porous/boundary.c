@@ -135,6 +135,15 @@ static void flood(lh_porous *p, const lh_condition *c) {
   }
 }
 
+static void submerge(lh_porous *p, const lh_condition *c) {
+  lh_porous_read_open_water(p, c);
+  for (size_t f = 0; f < c->facets.count; f++) {
+    const lh_porous_facet *facet = &p->ground.facets.at[c->facets.at[f]];
+    for (int q = 0; q < p->facet_rule[facet->type].count; q++)
+      load_on(p, c->facets.at[f])[q].depth = lh_porous_open_depth(p, facet, q);
+  }
+}
+
 static void fix(lh_porous *p, const lh_condition *c) {
   int dim = p->ground.dimension;
   for (size_t n = 0; n < c->nodes.count; n++) {
@@ -196,9 +205,11 @@ static const struct {
   unsigned kinds;
   void (*read)(lh_porous *p, const lh_condition *c);
 } readers[] = {
-    {KIND(LH_RAIN) | KIND(LH_SEEPAGE_FACE) | KIND(LH_WATER_LEVEL) | KIND(LH_WATER_DEPTH),
+    {KIND(LH_RAIN) | KIND(LH_SEEPAGE_FACE) | KIND(LH_WATER_LEVEL) | KIND(LH_WATER_DEPTH) |
+         KIND(LH_OPEN_WATER),
      open_faces},
     {KIND(LH_RAIN) | KIND(LH_WATER_FLUX) | KIND(LH_AIR_FLUX), supply},
+    {KIND(LH_OPEN_WATER), submerge},
     {KIND(LH_WATER_DEPTH), flood},
     {KIND(LH_WATER_LEVEL), flood},
     {KIND(LH_HOLD_DISPLACEMENT) | KIND(LH_HOLD_WATER) | KIND(LH_HOLD_HEAD) | KIND(LH_HOLD_AIR),

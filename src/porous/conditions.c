@@ -73,6 +73,18 @@ static lh_status on_facets(const lh_porous *p, const lh_group *group, bool corne
   return LH_OK;
 }
 
+/* The nodes that the solver has added come last. */
+static lh_status at_given_nodes(const lh_porous *p, const lh_group *group, lh_condition *c,
+                                lh_error *err) {
+  LH_TRY(on_facets(p, group, true, c, err)); /* for its check */
+  LH_TRY(lh_mesh_group_nodes(p->ground.mesh, group, &c->nodes, err));
+  while ((size_t)c->nodes.at[c->nodes.count - 1] >= p->ground.given->nodes) c->nodes.count--;
+  c->points.count = 0;
+  for (size_t n = 0; n < c->nodes.count; n++)
+    LH_TRY(add_point(p, c, lh_ground_point(&p->ground, c->nodes.at[n]), err));
+  return LH_OK;
+}
+
 static lh_status in_cells(const lh_porous *p, lh_condition *c, lh_error *err) {
   const lh_ground *g = &p->ground;
   for (const lh_porous_cell *cell = g->cells.at; cell < g->cells.at + g->cells.count; cell++) {
@@ -101,6 +113,7 @@ static lh_status find_points(const lh_porous *p, const lh_group *group, lh_condi
   case LH_SEEPAGE_FACE:
   case LH_WATER_LEVEL:
   case LH_WATER_DEPTH: return on_facets(p, group, true, c, err);
+  case LH_OPEN_WATER: return at_given_nodes(p, group, c, err);
   case LH_SHAKING: return add_point(p, c, (double[3]){0}, err);
   case LH_INITIAL_STRESS: return in_cells(p, c, err);
   default: return on_facets(p, group, false, c, err);
@@ -109,6 +122,7 @@ static lh_status find_points(const lh_porous *p, const lh_group *group, lh_condi
 
 static size_t width_of(lh_porous_kind kind, int dimension) {
   if (kind == LH_INITIAL_STRESS) return 6;
+  if (kind == LH_OPEN_WATER) return 2;
   bool is_vector =
       kind == LH_HOLD_DISPLACEMENT || kind == LH_TRACTION || kind == LH_FORCE || kind == LH_SHAKING;
   return is_vector ? (size_t)dimension : 1;

@@ -10,6 +10,7 @@ sources += files(
   'matter.c',
   'network.c',
   'newton.c',
+  'open_water.c',
   'permeability.c',
   'pores.c',
   'porous.c',

@@ -63,7 +63,8 @@ typedef enum {
   LH_WATER_LEVEL,       /* m */
   LH_WATER_DEPTH,       /* m */
   LH_SHAKING,           /* one vector, m/s^2 */
-  LH_INITIAL_STRESS     /* Pa, effective, as xx yy zz xy yz xz */
+  LH_INITIAL_STRESS,    /* Pa, effective, as xx yy zz xy yz xz */
+  LH_OPEN_WATER         /* at the given nodes: Pa, and the most kg that a solve may take in */
 } lh_porous_kind;
 
 typedef struct {
@@ -125,6 +126,8 @@ lh_porous_balance lh_porous_find_balance(const lh_porous *porous);
 /* The volume (m^3/s) that leaves through a group. */
 lh_status lh_porous_discharge(lh_porous *porous, const lh_group *group, int fluid,
                               double *discharge, lh_error *err);
+/* The mass (kg) that the last solve took from a condition of open water, at each of its points. */
+void lh_porous_soaked(const lh_porous *porous, size_t index, double *mass);
 /* The force (N) of the supports on a group. */
 lh_status lh_porous_reaction(lh_porous *porous, const lh_group *group, double *force,
                              lh_error *err);

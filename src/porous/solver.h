@@ -231,6 +231,12 @@ void lh_porous_read_conditions(lh_porous *p);
 bool lh_porous_holds_water(const lh_porous *p);
 /* The value at which a held unknown should be. */
 double lh_porous_target(const lh_porous *p, const double *unknown, size_t i);
+/* open_water.c: sets the caps and supplies; then gives the depth (m) at a Gauss point of a facet.
+ */
+void lh_porous_read_open_water(lh_porous *p, const lh_condition *c);
+double lh_porous_open_depth(const lh_porous *p, const lh_porous_facet *facet, int q);
+/* Notes what has soaked in, once the corners' exchanges are known. */
+void lh_porous_book_open_water(lh_porous *p);
 /* conditions.c */
 void lh_porous_tabulate_facets(lh_porous *p);
 void lh_porous_release_condition(lh_condition *condition);

@@ -53,6 +53,7 @@
   X(double, slack, LH_AT_PORE, 1, "m3", LH_STATE)          \
   X(double, transfer, LH_AT_EDGE, 2, "m3", LH_STATE)       \
   X(double, suspended, LH_AT_CORNER, 2, "", LH_STATE)      \
+  X(double, soaked, LH_AT_CORNER, 1, "kg", LH_STATE)       \
   X(double, facet_supply, LH_AT_FACET, 2, "m3 s-1", LH_STATE)
 
 /* Means over a cell. `solids` and `dry_density` are per undeformed volume. */

@@ -25,7 +25,7 @@ static bool decides(lh_porous_kind kind, int fluid) {
   if (kind == LH_HOLD_WATER || kind == LH_HOLD_HEAD) return fluid == LH_WATER;
   if (kind == LH_HOLD_AIR) return fluid == LH_AIR;
   return kind == LH_RAIN || kind == LH_SEEPAGE_FACE || kind == LH_WATER_LEVEL ||
-         kind == LH_WATER_DEPTH;
+         kind == LH_WATER_DEPTH || kind == LH_OPEN_WATER;
 }
 
 static bool has_pressure(const lh_porous *p, int *parent, int piece, int fluid) {

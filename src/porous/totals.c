@@ -60,6 +60,7 @@ void lh_porous_book_step(lh_porous *p) {
     leaving[corner] = book_corner(p, corner, LH_WATER);
     if (p->system.fluids == 2) book_corner(p, corner, LH_AIR);
   }
+  lh_porous_book_open_water(p);
   if (p->steady) book_steady_storage(p);
   for (size_t c = 0; c < p->ground.cells.count; c++)
     after->speed_before[c] = lh_length3(lh_load3(p->step.before->flux + 3 * c, 3));
@@ -149,7 +150,8 @@ typedef struct {
 static int outlet_kind(lh_porous_kind kind, int fluid) {
   if (kind == LH_HOLD_AIR) return fluid == LH_AIR ? FIXED : OUTLETS;
   if (kind == LH_HOLD_WATER || kind == LH_HOLD_HEAD) return fluid == LH_WATER ? FIXED : OUTLETS;
-  if (kind == LH_WATER_LEVEL || kind == LH_WATER_DEPTH) return fluid == LH_WATER ? FIXED : OPEN;
+  if (kind == LH_WATER_LEVEL || kind == LH_WATER_DEPTH || kind == LH_OPEN_WATER)
+    return fluid == LH_WATER ? FIXED : OPEN;
   return kind == LH_RAIN || kind == LH_SEEPAGE_FACE ? OPEN : OUTLETS;
 }
 

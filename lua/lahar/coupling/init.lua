@@ -7,6 +7,7 @@ local coupling = {
   compare = require "lahar.coupling.compare",
   constant = require "lahar.coupling.constant",
   dirichlet_neumann = require "lahar.coupling.dirichlet_neumann",
+  infiltration = require "lahar.coupling.infiltration",
   iqn_ils = require "lahar.coupling.iqn_ils",
   iqn_mvj = require "lahar.coupling.iqn_mvj",
   jacobi = require "lahar.coupling.jacobi",

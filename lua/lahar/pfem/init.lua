@@ -47,6 +47,7 @@ local gauge = schema.define("pfem:surface_height", "the highest point of the mes
 ---@field volume_moved number by the correction, in either direction, since the start (m^3)
 ---@field inflow number the mass that has come in by inlets (kg)
 ---@field outflow number the mass that outlets have removed (kg)
+---@field soaked number the mass that has soaked into walls, less what has seeped out of them (kg)
 ---@field lost number the mass that has fallen below every wall (kg)
 
 ---@class lahar.Pfem: lahar.Solver
@@ -76,6 +77,7 @@ local function take_dimension(self, dimension, call, what)
   end
   if self.dimension then return end
   self.options.gravity = self.options.gravity or table.move({ 0, 0, 0 }, 1, dimension, 1, {})
+  self.gravity = self.options.gravity
   self.handle, self.dimension = core.pfem.new(self.options, dimension), dimension
   self.gravity = self.options.gravity
 end
@@ -255,6 +257,9 @@ function Pfem:interface(name)
       core.pfem.wall_set(self.handle, wall.index, quantity, values)
     end
   end
+  function access.get.pressure() return core.soaking.pressure(self:ready(), wall.index) end
+  function access.get.supply() return core.soaking.supply(self:ready(), wall.index) end
+  function access.set.soaked(masses) self:report(core.soaking.set_soaked(self:ready(), wall.index, masses)) end
   return new_interface(self, name, access)
 end
 
@@ -262,6 +267,7 @@ end
 function Pfem:stats()
   local stats = materials.count(self, core.pfem.count(self:ready(), model.Solver.stats(self)))
   stats.inflow, stats.outflow, stats.lost = core.openings.balance(self.handle)
+  stats.soaked = core.soaking.total(self.handle)
   return stats
 end
 

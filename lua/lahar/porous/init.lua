@@ -7,6 +7,7 @@ local landings = require "lahar.porous.landings"
 local material_points = require "lahar.material_points"
 local model = require "lahar.model"
 local new_interface = require "lahar.interface"
+local open_water = require "lahar.porous.open_water"
 local phreatic = require "lahar.porous.phreatic"
 local schema = require "lahar.schema"
 
@@ -14,7 +15,9 @@ local schema = require "lahar.schema"
 ---@field analysis "rigid"|"static"|"quasi_static"|"dynamic"
 ---@field phases "saturated"|"richards"|"three_phase"
 ---@field gravity lahar.Vector
+---@field water_density number kg/m^3
 ---@field private soils lahar.Material[] of each zone
+---@field package open_water? { group: string, index: integer, values: lahar.Array } that a partner has set
 ---@field package given_mesh lahar.Mesh
 ---@field package dimension integer
 ---@field package has_gravity boolean
@@ -224,7 +227,7 @@ local function set_forces(self)
   core.porous_set_forces(self.handle, all)
 end
 
----The nodes of a group, at which a partner reads the motion and sets the force.
+---The nodes of a group, at which a partner reads the motion and sets the force or the water that stands there.
 ---@param group string
 ---@return lahar.Interface
 function Porous:interface(group)
@@ -245,6 +248,7 @@ function Porous:interface(group)
     self.forces[group] = force:copy()
     set_forces(self)
   end
+  open_water(self, group, #nodes, get, set)
   return new_interface(self, group, { mesh = self.given_mesh:group(group), get = get, set = set })
 end
 
@@ -327,7 +331,7 @@ function porous.new(given)
     name = model.name("porous", options.name), handle = handle, given_mesh = options.mesh, dimension = dimension,
     analysis = options.analysis, phases = options.phases, solver = options.solver, has_gravity = gravity > 0,
     has = has, varying = {}, signals = {}, forces = {},
-    gravity = options.gravity, soils = { options.material },
+    gravity = options.gravity, soils = { options.material }, water_density = options.water.density,
   }, Porous)
   if options.water_table then fill_to_water_table(self, options, gravity) end
   if options.initial_stress then

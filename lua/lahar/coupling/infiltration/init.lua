@@ -1,0 +1,233 @@
+-- lahar.coupling.infiltration: open water that presses on porous soil, and soaks into it. It makes only public calls.
+local Group = require "lahar.coupling.group"
+local errors = require "lahar.errors"
+local linalg = require "lahar.linalg"
+local model = require "lahar.model"
+local new_array = require "lahar.array"
+local new_surface = require "lahar.coupling.infiltration.surface"
+local schema = require "lahar.schema"
+
+local accepted = schema.define("coupling.infiltration", "water that stands or runs on soil, and soaks into it", {
+  flow = { type = "lahar.Interface", help = "a wall or a bed of a pfem model" },
+  soil = { type = "lahar.Interface", help = "the group of a porous model that lies on it" },
+  time_scale = { type = "number", min = 1, default = 1, help = "the soil's seconds for each one of the flow" },
+  name = { type = "string", optional = true, help = "names its errors" },
+})
+
+-- A wall is too coarse to show the waterline if its cells are so many times the soil's, and the flow's spacing.
+local COARSE = 3
+-- In cells of the soil: how far the wall may leave it without a warning.
+local FARTHEST = 2
+
+---@class lahar.InfiltrationOptions
+---@field flow lahar.Interface
+---@field soil lahar.Interface
+---@field time_scale? number
+---@field name? string
+
+---In kg since the start, by the soil's clock.
+---@class lahar.InfiltrationBalance
+---@field soaked number from the flow into the soil
+---@field returned number from the soil into the flow
+---@field run_off number from the soil where no water stands on it; neither model keeps this
+
+---@class lahar.Infiltration: lahar.Group
+---@field flow lahar.Interface
+---@field soil lahar.Interface
+---@field private time_scale number
+---@field private surface lahar.WetSurface
+---@field private weight lahar.Array a column: the weight of a unit volume of water (N/m^3)
+---@field private wall_points lahar.Array
+---@field private first_displacement lahar.Array of the wall
+---@field private has_warned? boolean
+---@field private still_pressure lahar.Array at the soil's nodes, of water whose level passes through the origin
+---@field private totals lahar.InfiltrationBalance
+---@field private pending? lahar.InfiltrationBalance the same after a solve
+local Infiltration =
+  errors.class(setmetatable({ kind = "infiltration", __name = "lahar.infiltration" }, { __index = Group }))
+
+local function copy(totals)
+  return { soaked = totals.soaked, returned = totals.returned, run_off = totals.run_off }
+end
+
+-- For each node of the soil: the part of the wall over it that is wet, and that times the pressure there less that of
+-- still water. It is this head that passes to the soil, since a bed that erodes leaves the soil's surface behind.
+local function read_heads(self)
+  local pressure = self.flow:get "pressure"
+  local head = pressure - linalg.multiply(self.wall_points + self.flow:get "displacement", self.weight)
+  local rows = new_array.zeros(#pressure, 2)
+  for j, own in ipairs(pressure:totable()) do
+    if own > 0 then rows:set_row(j, { 1, head:get(j) }) end
+  end
+  return self.surface:read(rows)
+end
+
+-- Gives the soil the flow's pressure, and the water that lies on its wet nodes. Returns the latter.
+local function offer(self, available)
+  local heads = read_heads(self)
+  local supply, pressure = self.time_scale * self.surface:share(available), new_array.zeros(#heads)
+  for i = 1, #heads do
+    local wet = heads:get(i, 1)
+    local own = wet >= 0.5 and heads:get(i, 2) / wet + self.still_pressure:get(i) or 0
+    if own > 0 then pressure:set(i, 1, own) end
+    if own <= 0 and wet < 0.99 then supply:set(i, 1, 0) end -- above the waterline
+  end
+  self.soil:set("pressure", pressure)
+  self.soil:set("supply", supply)
+  return supply
+end
+
+-- Takes from the flow what the soil has taken of it. Returns the new totals.
+local function settle(self, available, supply)
+  local totals, parts = copy(self.totals), new_array.zeros(#supply)
+  for i, mass in ipairs(self.soil:get "soaked":totable()) do
+    local offered = supply:get(i)
+    local account = offered == 0 and "run_off" or mass > 0 and "soaked" or "returned"
+    totals[account] = totals[account] + math.abs(mass)
+    if offered > 0 then parts:set(i, 1, math.min(mass / offered, 1)) end
+  end
+  self.flow:set("soaked", self.surface:losses(available, parts))
+  return totals
+end
+
+local function take_step(self, dt)
+  self.flow.model:solve(dt / self.time_scale)
+  local available = self.flow:get "supply"
+  local supply = offer(self, available)
+  self.soil.model:solve(dt)
+  self.pending = settle(self, available, supply)
+end
+
+---Drops the trial state of both parts.
+function Infiltration:discard()
+  self.pending = nil
+  for _, part in ipairs(self.members) do model.call_if_present(part, "discard") end
+end
+
+---Computes a trial state: the flow's, and then the soil's under it. Each takes the substeps that it needs.
+---@param dt number s, of the soil
+function Infiltration:solve(dt)
+  schema.value(dt, model.step_length, "dt")
+  self:discard()
+  local ok, failure = xpcall(take_step, errors.locate, self, dt)
+  if ok then return end
+  self:discard()
+  error(failure, 0)
+end
+
+local function warn_of_parting(self)
+  local moved = self.surface:read(self.flow:get "displacement" - self.first_displacement):magnitudes():max()
+  if self.has_warned or moved <= FARTHEST * self.surface.soil_cell then return end
+  self.has_warned = true
+  errors.warn("infiltration '%s': by t = %.6g s, '%s' has moved %.3g m from the soil's surface. The soil's mesh keeps "
+    .. "its shape, so its seepage and stress no longer suit the ground there", self.name, self:time(), self.flow.name,
+    moved)
+end
+
+---Accepts the trial state of both parts. The flow loses its water now.
+function Infiltration:commit()
+  local totals = self.pending
+  if not totals then errors.raise("infiltration '%s': there is no step to commit; call solve(dt) first", self.name) end
+  self.pending = nil
+  self.flow.model:commit() -- first, since it remeshes, and so may fail
+  self.soil.model:commit()
+  self.totals = totals
+  warn_of_parting(self)
+end
+
+---@return number time of the soil's committed state (s)
+function Infiltration:time()
+  return self.soil.model:time()
+end
+
+---@return number dt the flow's step, by the soil's clock (s)
+function Infiltration:stable_dt()
+  return self.time_scale * self.flow.model:stable_dt()
+end
+
+---@return table state of both parts
+function Infiltration:save()
+  return { kind = self.kind, flow = self.flow.model:save(), soil = self.soil.model:save(), totals = copy(self.totals) }
+end
+
+---@param state table from `save`
+function Infiltration:restore(state)
+  if type(state) ~= "table" or state.kind ~= self.kind then
+    errors.raise("infiltration '%s': this state was saved by another kind of model", self.name)
+  end
+  self:discard()
+  self.flow.model:restore(state.flow)
+  self.soil.model:restore(state.soil)
+  self.totals = copy(state.totals)
+end
+
+---@param name string
+---@param values lahar.Array
+function Infiltration:set_field(name, values)
+  self:discard()
+  Group.set_field(self, name, values)
+end
+
+---The water that has crossed the surface.
+---@return lahar.InfiltrationBalance
+function Infiltration:balance()
+  return copy(self.pending or self.totals)
+end
+
+---The totals of both parts.
+---@return lahar.Stats
+function Infiltration:stats()
+  local stats = Group.stats(self)
+  stats.iterations = 1
+  return stats
+end
+
+---An interface of either part, for a scheme round this one. "part.name" chooses the part.
+---@param name string
+---@return lahar.Interface
+function Infiltration:interface(name)
+  if self.time_scale ~= 1 then
+    errors.raise("infiltration '%s': with a time_scale its parts keep two clocks, so it cannot be nested", self.name)
+  end
+  return setmetatable({ model = self }, { __index = self:find_interface(name) })
+end
+
+local function check_parts(flow, soil)
+  if not (flow:gives "supply" and flow:takes "soaked") then
+    errors.raise "coupling.infiltration: the flow must be the interface of a pfem model's wall or bed"
+  elseif not (soil:takes "supply" and soil.model.water_density) then
+    errors.raise "coupling.infiltration: the soil must be the interface of a porous model"
+  elseif flow:mesh():dimension() ~= soil:mesh():dimension() then
+    errors.raise("coupling.infiltration: the flow is in %dD, and the soil in %dD", flow:mesh():dimension(),
+      soil:mesh():dimension())
+  end
+  local gravity = new_array(soil.model.gravity)
+  local apart = new_array(flow.model.gravity or soil.model.gravity) - gravity
+  if gravity:norm() == 0 or apart:norm() > 1e-9 * gravity:norm() then
+    errors.raise "coupling.infiltration: the flow and the soil must have the same gravity; give it to both"
+  end
+end
+
+---@param options lahar.InfiltrationOptions
+---@return lahar.Infiltration
+return function(options)
+  options = accepted:check(options)
+  local flow, soil = options.flow, options.soil
+  check_parts(flow, soil)
+  local points, weight = flow:mesh():points(), soil.model.water_density * new_array(soil.model.gravity)
+  local displacement = flow:get "displacement"
+  local surface = new_surface(flow:mesh(), points + displacement, soil:mesh())
+  if surface.wall_cell > COARSE * math.max(surface.soil_cell, flow.model.spacing or 0) then
+    errors.warn("coupling.infiltration: the wall '%s' has cells of %.3g m, and the soil of %.3g m, so the waterline is "
+      .. "blurred; make the wall from the soil's group, or give it a spacing", flow.name, surface.wall_cell,
+      surface.soil_cell)
+  end
+  local self = setmetatable({
+    name = model.name("infiltration", options.name), flow = flow, soil = soil, members = { soil.model, flow.model },
+    time_scale = options.time_scale, surface = surface, weight = weight, wall_points = points,
+    still_pressure = linalg.multiply(soil:mesh():points(), weight), totals = { soaked = 0, returned = 0, run_off = 0 },
+    first_displacement = displacement,
+  }, Infiltration)
+  offer(self, flow:get "supply") -- so that the soil starts under the water that stands on it
+  return self
+end

@@ -1,4 +1,5 @@
 local lahar = require "lahar"
+local points = require "spec.support.points"
 local support = require "spec.support"
 local water = require "spec.support.water"
 
@@ -119,9 +120,13 @@ describe("a violent flow", function()
     local walls = { { { -0.25, 1 }, { -0.25, 0 }, { -0.03, 0 } }, { { 0.03, 0 }, { 0.25, 0 }, { 0.25, 1 } } }
     local model = water.new { spacing = 0.006, shape = box(-0.25, 0, 0.25, 0.4), walls = walls }
     local function root_level() return math.sqrt(model:surface_height { x = 0.14 }) end
-    model:step(0.25)
-    local before = root_level()
-    model:step(0.3)
+    local before
+    local warnings = points.warnings_of(function()
+      model:step(0.25)
+      before = root_level()
+      model:step(0.3)
+    end)
+    assert.matches("has left the walls", warnings[1])
     local coefficient = (before - root_level()) / 0.3 * 2 * 0.5 / (0.06 * math.sqrt(2 * water.g))
     close(math.pi / (math.pi + 2), coefficient, 0.08) -- the jet contracts a slot's width lower, under more head
   end)

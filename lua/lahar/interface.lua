@@ -12,6 +12,7 @@ local errors = require "lahar.errors"
 ---@field model lahar.Model
 ---@field name string
 ---@field yielding_work? fun(): number of a wall that schemes should let yield: the work on it in the last solve (J)
+---@field clearance? number of such a wall, if it bears soil and not rocks: how far it may be off the structure (m)
 ---@field private access lahar.InterfaceAccess
 local Interface = errors.class { __name = "lahar.Interface" }
 

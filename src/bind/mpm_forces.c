@@ -21,7 +21,7 @@ static int check_wall(lua_State *L, const lh_mpm *mpm) {
   return (int)lh_check_integer(L, 2, "the wall", 1, (lua_Integer)lh_mpm_walls(mpm)) - 1;
 }
 
-static const char *const quantities[] = {"displacement", "velocity", "force", NULL};
+static const char *const quantities[] = {"displacement", "velocity", "force", "mobility", NULL};
 
 /* (handle, wall, quantity) */
 static int wall_get(lua_State *L) {
@@ -29,6 +29,13 @@ static int wall_get(lua_State *L) {
   int wall = check_wall(L, mpm), quantity = luaL_checkoption(L, 3, NULL, quantities);
   lh_mpm_wall_get(mpm, wall, (lh_mpm_wall_quantity)quantity,
                   lh_push_array(L, lh_mpm_wall_nodes(mpm, wall), lh_mpm_axes(mpm))->values);
+  return 1;
+}
+
+/* (handle, wall) */
+static int wall_work(lua_State *L) {
+  const lh_mpm *mpm = lh_check_mpm(L);
+  lua_pushnumber(L, lh_mpm_wall_work(mpm, check_wall(L, mpm)));
   return 1;
 }
 
@@ -133,6 +140,7 @@ void lh_open_mpm_forces(lua_State *L) {
   static const luaL_Reg functions[] = {{"add_wall", add_wall},
                                        {"wall_get", wall_get},
                                        {"wall_set", wall_set},
+                                       {"wall_work", wall_work},
                                        {"side_reaction", side_reaction},
                                        {"add_load", add_load},
                                        {"set_load", set_load},

@@ -1,12 +1,22 @@
 /* The forces of walls. A point that touches one is held by a spring and a dashpot, with Coulomb's
  * friction (Cundall and Strack 1979). The spring follows the material's velocity at the wall, not
  * an overlap, so a point starts without force wherever the lattice has put it. Walls thus act where
- * they are, at any angle to the grid. */
+ * they are, at any angle to the grid.
+ *
+ * A strong coupling converges only if the forces follow a wall's motion without jumps. So a touch
+ * fades in and out with its depth, and hands its spring over gradually from facet to facet. */
 #include "mpm/nearby.h"
+#include "mpm/touch.h"
 
 /* The spring's frequency, over the waves' across a cell: a wall yields as one more cell would. */
 static const double PITCH = 1.4;
 static const double DAMPING_RATIO = 0.35;
+/* A touch presses no harder than a spring this many times as stiff would, at its depth. */
+static const double FIRMNESS = 8;
+/* Coulomb's coefficient where nothing slips. Were it infinite, the shear would end by a jump. */
+static const double ROUGHEST = 50;
+/* The cosine below which two normals belong to different sides of a point. */
+static const double UNLIKE = 0.7;
 /* In reaches: the nearest that a point comes, and how fast one that starts nearer is moved out. */
 static const double NEAREST = 0.3, RECOVERY = 0.01;
 
@@ -20,23 +30,32 @@ lh_status lh_mpm_index_touches(lh_mpm *mpm, const lh_mpm_state *state, lh_error 
   return LH_OK;
 }
 
-/* The spring of the last substep, turned with the normal. Returns whether there was one. */
-LH_INLINE bool recall(const lh_substep *step, int point, lh_vec3 normal, lh_vec3 *spring) {
+/* Gives each contact of a point its claim on a spring along a normal, and returns their sum. */
+LH_INLINE double claim(const lh_contact *contact, int count, lh_vec3 normal, double *claims) {
+  double sum = 0;
+  for (int k = 0; k < count; k++) {
+    double alike = (lh_inner3(normal, contact[k].normal) - UNLIKE) / (1 - UNLIKE);
+    sum += claims[k] = contact[k].strength * lh_max(alike, 0);
+  }
+  return sum;
+}
+
+/* Shares out the springs that a point had in the last substep, each turned with the normal. */
+LH_INLINE void recall(const lh_substep *step, int point, const lh_contact *contact, int count,
+                      lh_vec3 *spring) {
   const lh_mpm_state *state = step->state;
-  int best = -1;
-  double cosine = 0.7;
   for (int t = step->mpm->first_touch.at[point];
        t < lh_mpm_rows(state, LH_AT_TOUCH) && state->touch_point[t] == point; t++) {
-    double own = lh_inner3(normal, lh_mpm_row(state->touch_normal, t, 3));
-    if (own > cosine) best = t, cosine = own;
+    lh_vec3 old = lh_mpm_row(state->touch_spring, t, 3),
+            was = lh_mpm_row(state->touch_normal, t, 3);
+    double pressure = lh_inner3(old, was), claims[LH_MOST_CONTACTS];
+    double sum = lh_max(claim(contact, count, was, claims), 0.1);
+    lh_vec3 shear = lh_along3(old, -pressure, was);
+    for (int k = 0; k < count; k++) {
+      lh_vec3 n = contact[k].normal, turned = lh_along3(shear, pressure - lh_inner3(shear, n), n);
+      spring[k] = lh_along3(spring[k], claims[k] / sum, turned);
+    }
   }
-  if (best < 0) return false;
-  lh_vec3 old = lh_mpm_row(state->touch_spring, best, 3);
-  lh_vec3 was = lh_mpm_row(state->touch_normal, best, 3);
-  double pressure = lh_inner3(old, was);
-  lh_vec3 shear = lh_along3(old, -pressure, was);
-  *spring = lh_along3(shear, pressure - lh_inner3(shear, normal), normal);
-  return true;
 }
 
 /* A stress that the user has given presses on the wall from the start. The point fills the space
@@ -52,65 +71,78 @@ static lh_vec3 first_spring(const lh_substep *step, const lh_batch *b, int l,
   return lh_scale3(-area, lh_matrix3_times(tensor, contact->normal));
 }
 
-/* `slip` is the material's velocity against the wall (m/s), and `mass` that on this contact. */
-LH_INLINE void press(const lh_substep *step, double friction, double mass, lh_vec3 slip,
-                     lh_touch *touch) {
-  double pitch = PITCH * *step->state->sound * step->mpm->blocks.per_spacing[0];
-  double stiffness = mass * pitch * pitch;
-  lh_vec3 n = touch->normal, spring = lh_along3(touch->spring, -stiffness * step->dt, slip);
-  lh_vec3 force = lh_along3(spring, -2 * DAMPING_RATIO * mass * pitch, slip);
-  double held = lh_inner3(spring, n), pressure = lh_inner3(force, n);
-  if (held <= 0 || pressure <= 0) {
-    touch->spring = lh_scale3(lh_max(held, 0), n), touch->force = (lh_vec3){0};
-    return;
+LH_INLINE void find_springs(const lh_substep *step, const lh_batch *b, int l,
+                            const lh_nearby *nearby, const double *stress, lh_vec3 *spring) {
+  const lh_contact *contact = nearby->at[l];
+  recall(step, b->row[l], contact, nearby->count[l], spring);
+  for (int k = 0; (*step->state->news & LH_NEW_STRESS) && k < nearby->count[l]; k++) {
+    double claims[LH_MOST_CONTACTS],
+        sum = claim(contact, nearby->count[l], contact[k].normal, claims);
+    if (lh_square3(spring[k]) == 0)
+      spring[k] = lh_scale3(claims[k] / sum, first_spring(step, b, l, &contact[k], stress));
   }
-  lh_vec3 shear = lh_along3(force, -pressure, n);
-  double most = friction * pressure, square = lh_square3(shear);
-  touch->spring = spring, touch->force = force;
-  if (square <= most * most) return;
-  shear = lh_scale3(most / sqrt(square), shear);
-  touch->spring = lh_along3(shear, held, n), touch->force = lh_along3(shear, pressure, n);
 }
 
+/* rad/s */
+LH_INLINE double pitch_of(const lh_substep *step) {
+  return PITCH * *step->state->sound * step->mpm->blocks.per_spacing[0];
+}
+
+/* `mass` is the part of the point's that is on this contact. */
 LH_INLINE lh_touch begin_touch(const lh_substep *step, const lh_batch *b, int l,
-                               const lh_contact *contact, lh_vec3 *wall_velocity) {
-  const lh_mpm_wall *wall = &step->mpm->walls.at[contact->wall];
-  const lh_facet *facet = &wall->facets.at[contact->facet];
-  lh_touch touch = {.point = b->row[l],
-                    .wall = contact->wall,
-                    .facet = contact->facet,
-                    .normal = contact->normal};
-  *wall_velocity = (lh_vec3){0};
-  for (int k = 0; k < lh_facet_corners(facet); k++) {
-    touch.weight[k] = contact->weight[k];
-    *wall_velocity = lh_along3(*wall_velocity, touch.weight[k], wall->velocity.at[facet->node[k]]);
-  }
-  touch.from = lh_mpm_row(step->state->place, touch.point, lh_mpm_dimension(step->mpm));
-  touch.carried = lh_scale3(step->dt, *wall_velocity);
-  touch.room = lh_max(contact->gap - NEAREST * contact->reach, -RECOVERY * contact->reach);
+                               const lh_contact *contact, double mass) {
+  double pitch = pitch_of(step);
+  lh_touch touch = {
+      .point = b->row[l],
+      .wall = contact->wall,
+      .facet = contact->facet,
+      .spot = lh_spot_at(&step->mpm->blocks, b, l, lh_scale3(-contact->gap, contact->normal)),
+      .normal = contact->normal,
+      .impedance = mass * pitch * (pitch * step->dt + 2 * DAMPING_RATIO),
+      .friction = lh_min(step->mpm->walls.at[contact->wall].friction, ROUGHEST),
+      .most = FIRMNESS * mass * pitch * pitch * (contact->reach - contact->gap),
+      .from = lh_mpm_row(step->state->place, b->row[l], lh_mpm_dimension(step->mpm)),
+      .room = lh_max(contact->gap - NEAREST * contact->reach, -RECOVERY * contact->reach)};
+  for (int k = 0; k < 4; k++) touch.weight[k] = contact->weight[k];
   return touch;
 }
 
-LH_VECTORISED lh_status lh_mpm_touch_walls(const lh_substep *step, const lh_batch *b,
+/* The spring and the dashpot lie side by side, and stretch only as far as the force allows. */
+void lh_mpm_exert(const lh_substep *step, lh_touch *touch, lh_quad *tile) {
+  const lh_mpm_wall *wall = &step->mpm->walls.at[touch->wall];
+  const lh_facet *facet = &wall->facets.at[touch->facet];
+  double turn = pitch_of(step) * step->dt;
+  touch->spring = lh_mix3(touch->spring, touch->force, turn / (turn + 2 * DAMPING_RATIO));
+  for (int k = 0; k < lh_facet_corners(facet); k++)
+    touch->carried =
+        lh_along3(touch->carried, step->dt * touch->weight[k], wall->velocity.at[facet->node[k]]);
+  lh_spot_scatter(&touch->spot, touch->force, tile);
+}
+
+LH_VECTORISED lh_status lh_mpm_touch_walls(const lh_substep *step, int block, const lh_batch *b,
                                            const double *stress, const lh_quad *velocity,
-                                           lh_quad *force, lh_share *share) {
+                                           lh_share *share) {
   lh_nearby nearby;
   if (!lh_mpm_find_nearby(step, b, &nearby)) return LH_OK;
-  for (int l = 0; l < b->count; l++)
+  for (int l = 0; l < b->count; l++) {
+    if (nearby.count[l] == 0) continue;
+    lh_vec3 spring[LH_MOST_CONTACTS] = {{0}};
+    double strength = 0;
+    find_springs(step, b, l, &nearby, stress, spring);
+    for (int k = 0; k < nearby.count[l]; k++) strength += nearby.at[l][k].strength;
+    double mass = step->state->mass[b->row[l]] / lh_max(strength, 1);
     for (int k = 0; k < nearby.count[l]; k++) {
-      const lh_contact *contact = &nearby.at[l][k];
-      lh_vec3 wall_velocity;
-      lh_touch touch = begin_touch(step, b, l, contact, &wall_velocity);
-      if (!recall(step, touch.point, touch.normal, &touch.spring) &&
-          (*step->state->news & LH_NEW_STRESS))
-        touch.spring = first_spring(step, b, l, contact, stress);
-      lh_spot spot = lh_spot_at(&step->mpm->blocks, b, l, lh_scale3(-contact->gap, touch.normal));
-      press(step, step->mpm->walls.at[touch.wall].friction,
-            step->state->mass[touch.point] / nearby.count[l],
-            lh_sub3(lh_spot_gather(&spot, velocity), wall_velocity), &touch);
-      lh_spot_scatter(&spot, touch.force, force);
+      lh_touch touch = begin_touch(step, b, l, &nearby.at[l][k], mass * nearby.at[l][k].strength);
+      const lh_mpm_wall *wall = &step->mpm->walls.at[touch.wall];
+      touch.block = block, touch.spring = spring[k];
+      touch.slip = lh_sub3(lh_spot_gather(&touch.spot, velocity),
+                           lh_touch_gather(wall, &touch, wall->velocity.at));
+      touch.force = lh_touch_limit(&touch, lh_along3(touch.spring, -touch.impedance, touch.slip));
+      if (!wall->yields || step->skeleton)
+        lh_mpm_exert(step, &touch, lh_mpm_force_tile(step->mpm, block));
       LH_TRY(LH_PUSH(share->touches, touch, &share->err));
     }
+  }
   return LH_OK;
 }
 
@@ -145,12 +177,9 @@ void lh_mpm_guard(const lh_substep *step, const lh_touch *touch, int count) {
 }
 
 static void load_wall(lh_mpm_wall *wall, const lh_touch *touch, double part) {
-  const lh_facet *facet = &wall->facets.at[touch->facet];
-  for (int k = 0; k < lh_facet_corners(facet); k++) {
-    int node = facet->node[k];
-    wall->force.at[node] = lh_along3(wall->force.at[node], -part * touch->weight[k], touch->force);
-    if (!wall->is_pressed.at[node]) wall->pressed.at[wall->pressed.count++] = node;
-    wall->is_pressed.at[node] = true;
+  for (lh_bearer at = {0}; lh_next_bearer(wall, touch, &at);) {
+    wall->force.at[at.node] = lh_along3(wall->force.at[at.node], -part * at.weight, touch->force);
+    lh_mpm_note_pressed(wall, at.node);
   }
 }
 

@@ -18,8 +18,10 @@ sources += files(
   'region.c',
   'sample.c',
   'sides.c',
+  'spread.c',
   'step.c',
   'stress.c',
   'wall_path.c',
   'walls.c',
+  'yielding.c',
 )

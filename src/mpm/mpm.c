@@ -19,7 +19,8 @@ static void release(lh_model *model) {
   LH_FREE(mpm->fluid.wetness.at, mpm->fluid.pressure.at);
   LH_FREE(mpm->additions.at, mpm->walls.at, mpm->loads.at, mpm->fluid.force.at,
           mpm->fluid.velocity.at, mpm->fluid.added_mass.at, mpm->tile_room.at, mpm->touch_counts.at,
-          mpm->shares.at, mpm->first_touch.at, mpm->first_face.at, mpm->next_face.at);
+          mpm->shares.at, mpm->first_touch.at, mpm->first_face.at, mpm->next_face.at,
+          mpm->yielding.at);
 }
 
 static bool is_index(int index, size_t count) { return index >= 0 && (size_t)index < count; }
@@ -137,6 +138,7 @@ lh_mpm_counts lh_mpm_count(const lh_mpm *mpm) {
 lh_status lh_mpm_commit(lh_mpm *mpm, lh_error *err) {
   LH_TRY(lh_model_commit(&mpm->model, err));
   lh_mpm_state *state = lh_mpm_committed(mpm);
+  lh_mpm_settle_walls(mpm, state);
   if (*state->leaving == 0) return LH_OK;
   int *fate = mpm->blocks.spare_order.at; /* the sort that found them made room in it */
   for (size_t p = 0; p < state->store.count[LH_AT_NODE]; p++)

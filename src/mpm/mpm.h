@@ -120,7 +120,12 @@ typedef struct {
   double friction; /* infinite if nothing slips */
   double radius;   /* m */
 } lh_mpm_wall_options;
-typedef enum { LH_WALL_DISPLACEMENT, LH_WALL_VELOCITY, LH_WALL_FORCE } lh_mpm_wall_quantity;
+typedef enum {
+  LH_WALL_DISPLACEMENT,
+  LH_WALL_VELOCITY,
+  LH_WALL_FORCE,
+  LH_WALL_MOBILITY
+} lh_mpm_wall_quantity;
 
 /* `displacement` may be NULL. A plane that comes before the first step removes the points behind
  * it; a later one is refused if there are any. */
@@ -130,7 +135,11 @@ size_t lh_mpm_walls(const lh_mpm *mpm);
 size_t lh_mpm_wall_nodes(const lh_mpm *mpm, int wall);
 /* Into zeroed values. The force (N) is that on the wall, as the mean over the last solve. */
 void lh_mpm_wall_get(const lh_mpm *mpm, int wall, lh_mpm_wall_quantity quantity, double *values);
-/* The displacement or the velocity at the end of the next solve. */
+/* What the points did on a wall with a mobility in the last solve (J). */
+double lh_mpm_wall_work(const lh_mpm *mpm, int wall);
+/* The displacement or the velocity at the end of the next solve; or a mobility (m/s per N), which
+ * adds that times the mean force to the velocity, in that solve. A displacement that comes between
+ * a solve and its commit is taken at the commit. */
 lh_status lh_mpm_wall_set(lh_mpm *mpm, int wall, lh_mpm_wall_quantity quantity,
                           const double *values, lh_error *err);
 /* The displacement at the end of the next leg. */

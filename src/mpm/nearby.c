@@ -4,8 +4,10 @@
 static const double SLACK = 1.02;
 /* A point that also stands for part of a neighbour's box is up to this much larger. */
 static const double LARGEST = 1.5;
-/* The cosine above which two normals are those of one wall. */
-static const double ALIKE = 0.85;
+/* A box reaches up to this much further in one direction than in another. */
+static const double DIAGONAL = 1.74;
+/* In reaches: the depth at which a contact has its full strength. */
+static const double FULL = 0.019;
 
 typedef struct {
   const lh_substep *step;
@@ -34,21 +36,27 @@ LH_INLINE double reach_of(const search *s, int l, lh_vec3 normal) {
   return larger * half_extent(s->addition, normal);
 }
 
-/* Whether a nearer contact makes another needless: it is of the same surface, or of an edge that
- * lies in that surface. */
-LH_INLINE bool hides(const lh_contact *near, const lh_contact *far) {
+/* The strength that a nearer contact leaves another. That is 1 if they are equally near, and 0 once
+ * the other's foot lies in or behind the nearer surface, as the edge of the next facet does. */
+LH_INLINE double exposure(const search *s, const lh_contact *near, const lh_contact *far) {
   double cosine = lh_inner3(near->normal, far->normal);
-  if (cosine > ALIKE) return true;
-  return !far->on_face && near->gap - cosine * far->gap < 0.1 * near->reach;
+  if (cosine <= 0) return 1;
+  double distance = near->gap + s->step->mpm->walls.at[near->wall].radius;
+  double range = (1 - cosine) * distance, left = range - cosine * (far->gap - near->gap);
+  return left > 1e-9 * near->reach && range > 0 ? left / range : 0;
 }
 
 LH_INLINE void keep(search *s, int l, lh_contact contact) {
   lh_contact *list = s->nearby->at[l];
   int count = s->nearby->count[l], kept = 0, farthest = 0;
   for (int k = 0; k < count; k++)
-    if (list[k].gap <= contact.gap && hides(&list[k], &contact)) return;
+    if (list[k].gap <= contact.gap)
+      contact.strength = lh_min(contact.strength, exposure(s, &list[k], &contact));
+  if (contact.strength == 0) return;
   for (int k = 0; k < count; k++) {
-    if (list[k].gap > contact.gap && hides(&contact, &list[k])) continue;
+    if (list[k].gap > contact.gap)
+      list[k].strength = lh_min(list[k].strength, exposure(s, &contact, &list[k]));
+    if (list[k].strength == 0) continue;
     list[kept] = list[k];
     if (list[kept].gap > list[farthest].gap) farthest = kept;
     kept++;
@@ -69,13 +77,14 @@ LH_INLINE void try_point(search *s, int l, int w, int f, lh_vec3 facing) {
   lh_foothold foot = wall->is_plane ? lh_facet_project(corners, corner)
                      : corners == 3 ? lh_triangle_nearest(corner[0], corner[1], corner[2])
                                     : lh_facet_nearest(corners, corner);
-  lh_contact contact = {.wall = w, .facet = f, .on_face = foot.rank == s->dimension - 1};
+  lh_contact contact = {.wall = w, .facet = f, .strength = 1};
   contact.gap = wall->is_plane ? lh_inner3(foot.way, facing) : lh_length3(foot.way);
   contact.normal =
       wall->is_plane || contact.gap == 0 ? facing : lh_scale3(1 / contact.gap, foot.way);
   contact.gap -= wall->radius;
   contact.reach = reach_of(s, l, contact.normal);
-  if (!(contact.gap < contact.reach)) return;
+  /* A face that is out of reach must still hide its edges, which a box's corner would reach. */
+  if (!(contact.gap < (wall->is_plane ? 1 : DIAGONAL) * contact.reach)) return;
   for (int k = 0; k < 4; k++) contact.weight[k] = foot.weight[k];
   keep(s, l, contact);
 }
@@ -113,6 +122,17 @@ LH_INLINE void try_facet(search *s, int w, int f, double margin) {
   try_slab(s, w, f, n, wall->is_plane ? -INFINITY : low - thickness, high + thickness, &box);
 }
 
+/* Drops the contacts that are out of reach, and weakens the shallow ones. */
+LH_INLINE void fade(lh_nearby *nearby, int l) {
+  int kept = 0;
+  for (int k = 0; k < nearby->count[l]; k++) {
+    lh_contact *contact = &nearby->at[l][k];
+    contact->strength *= lh_min((contact->reach - contact->gap) / (FULL * contact->reach), 1);
+    if (contact->strength > 0) nearby->at[l][kept++] = *contact;
+  }
+  nearby->count[l] = kept;
+}
+
 LH_INLINE lh_box box_around(const search *s) {
   lh_box box = {{0}, {0}};
   for (int k = 0; k < s->dimension; k++) {
@@ -140,5 +160,6 @@ LH_VECTORISED bool lh_mpm_find_nearby(const lh_substep *step, const lh_batch *b,
     lh_search facets = lh_search_in(&wall->tree, box);
     for (int f; (f = lh_search_next(&facets)) >= 0;) try_facet(&s, w, f, widest + wall->radius);
   }
+  for (int l = 0; s.found && l < b->count; l++) fade(nearby, l);
   return s.found;
 }

@@ -3,11 +3,11 @@
 
 #include "mpm/solver.h"
 
-enum { LH_MOST_CONTACTS = 4 };
+enum { LH_MOST_CONTACTS = 6 };
 
 typedef struct {
   int wall, facet;
-  bool on_face;     /* not on an edge or a corner */
+  double strength;  /* up to 1; it falls to 0 as the contact is about to end */
   double gap;       /* m, from the wall's surface to the point */
   double reach;     /* m: the gap within which the point touches */
   double weight[4]; /* of the facet's nodes */
@@ -19,6 +19,6 @@ typedef struct {
   lh_contact at[LH_BATCH][LH_MOST_CONTACTS];
 } lh_nearby;
 
-/* Returns whether any point touches. A flat or gently curved wall gives a point one contact,
- * however it is cut into facets; a corner gives it one for each side. */
+/* Returns false only if no point touches. A flat or convex wall gives a point one contact, however
+ * it is cut into facets; a hollow crease or a corner gives it one for each side. */
 bool lh_mpm_find_nearby(const lh_substep *step, const lh_batch *b, lh_nearby *nearby);

@@ -28,27 +28,56 @@ typedef struct {
   lh_vec3 from, mean, gain;
 } lh_mpm_course;
 
+/* How a wall's node yields. */
+typedef struct {
+  lh_vec3 ease;  /* m/s per N, along each axis: half its mobility */
+  lh_vec3 way;   /* m: beyond its course */
+  double claims; /* N s/m: the impedance of the touches that it bears */
+} lh_mpm_give;
+
+/* For each node of a wall, a row of those that share its load. A row's weights add up to 1. */
+typedef struct {
+  lh_ints first, node;
+  lh_doubles weight;
+} lh_mpm_spread;
+
 typedef struct {
   bool is_plane, has_left_rest;
+  bool yields, spreads; /* in this solve */
   double friction, radius;
   lh_mpm_vectors rest, place, velocity; /* of its nodes; the last two in this substep */
   lh_mpm_vectors prescribed, force;     /* the first is empty unless it follows a motion */
   LH_LIST(lh_mpm_course) course;
   double start, lasts, speed;  /* of the course: s, within the solve; and its highest, m/s */
   lh_ints pressed, is_pressed; /* the nodes with a force; and for each node, whether it has one */
+  LH_LIST(lh_mpm_give) give;
+  lh_mpm_vectors rate; /* m/s: at which its nodes yield */
+  double work;         /* J: that the points have done on it in this solve, if it yields */
+  lh_mpm_spread spread;
   lh_facets facets;
   lh_box_tree tree;
 } lh_mpm_wall;
 
 /* A point against a wall, in one substep. */
 typedef struct {
-  int point, wall, facet;
+  int point, block, wall, facet;
   double weight[4];      /* of the facet's nodes */
+  lh_spot spot;          /* where the material meets the wall */
   lh_vec3 normal;        /* away from the wall */
+  lh_vec3 slip;          /* m/s: of the material, against the wall before that yields */
   lh_vec3 spring, force; /* N, on the point: the elastic part, and all */
+  double impedance;      /* N s/m: of the spring and the dashpot, over the substep */
+  double friction, most; /* Coulomb's coefficient; the highest pressure (N) */
   lh_vec3 from, carried; /* m: the point's place, and how far the wall moves there */
   double room;           /* m: how much nearer to the wall the point may come */
 } lh_touch;
+
+/* A touch on a wall that yields. */
+typedef struct {
+  lh_touch *touch;
+  double lightness; /* its impedance over its share of the wall's */
+  lh_vec3 guess;    /* N */
+} lh_yielding_touch;
 
 /* What a side did to a block's nodes in a substep. */
 typedef struct {
@@ -97,6 +126,7 @@ struct lh_mpm {
   LH_LIST(lh_share) shares;
   int share_count, threads;
   lh_ints first_touch, first_face, next_face;
+  LH_LIST(lh_yielding_touch) yielding;
 };
 
 /* One substep. If it has a `skeleton` it only fills that in, and leaves the state alone. */
@@ -243,9 +273,11 @@ int lh_mpm_wall_row(const lh_mpm_state *state, int wall);
 lh_status lh_mpm_mobilise(const lh_mpm *mpm, lh_mpm_state *state, int wall, lh_error *err);
 
 /* wall_path.c. Times count from the start of the solve (s). */
-/* Sets the courses of a leg, and the highest speed on them (m/s). */
+/* Sets the courses of a leg. */
 lh_status lh_mpm_plan_walls(lh_mpm *mpm, lh_mpm_state *state, double total, double from, double to,
-                            double *speed, lh_error *err);
+                            lh_error *err);
+/* The highest (m/s) to allow for in the next substep. */
+double lh_mpm_wall_speed(const lh_mpm *mpm);
 /* For the substep that starts at `time`. */
 void lh_mpm_pose_walls(lh_mpm *mpm, double time, double dt);
 /* As a state has them. */
@@ -253,11 +285,22 @@ void lh_mpm_pose_walls_as(lh_mpm *mpm, const lh_mpm_state *state);
 /* Writes their motion and their forces at the end of a leg. */
 lh_status lh_mpm_record_walls(lh_mpm *mpm, lh_mpm_state *state, double total, double time,
                               lh_error *err);
+/* Puts a wall where it was told to be after the solve that is now committed. */
+void lh_mpm_settle_walls(const lh_mpm *mpm, lh_mpm_state *state);
+
+/* spread.c: fills in a wall's `spread`, unless it has one. */
+lh_status lh_mpm_spread_wall(const lh_mpm *mpm, lh_mpm_wall *wall, lh_error *err);
+
+/* yielding.c: between the second pass and the third, exerts the touches on walls that yield. */
+lh_status lh_mpm_yield_walls(const lh_substep *step, lh_error *err);
 
 /* contact.c */
-/* Adds the walls' forces on a batch, whose stress is laid out as a law gives it. */
-lh_status lh_mpm_touch_walls(const lh_substep *step, const lh_batch *b, const double *stress,
-                             const lh_quad *velocity, lh_quad *force, lh_share *share);
+/* Finds the touches of a batch, whose stress is laid out as a law gives it, and exerts those on
+ * walls that do not yield. */
+lh_status lh_mpm_touch_walls(const lh_substep *step, int block, const lh_batch *b,
+                             const double *stress, const lh_quad *velocity, lh_share *share);
+/* Adds a touch's force to a tile, and lets its spring follow. */
+void lh_mpm_exert(const lh_substep *step, lh_touch *touch, lh_quad *tile);
 /* Takes back the part of their move that would carry points into a wall. */
 void lh_mpm_guard(const lh_substep *step, const lh_touch *touch, int count);
 lh_status lh_mpm_index_touches(lh_mpm *mpm, const lh_mpm_state *state, lh_error *err);

@@ -40,10 +40,12 @@ enum { LH_SIDE_NODES = 36 }; /* the most that a block has on one side */
   X(double, touch_spring, LH_AT_TOUCH, 3, "N", LH_STATE)                                           \
   X(int, wall_rows, LH_AT_WALL, 1, "1", LH_STATE) /* 1 + its first, once it has moved */           \
   X(int, wall_led, LH_AT_WALL, 1, "1", LH_STATE)  /* a bit for each quantity set */                \
+  X(double, wall_work, LH_AT_WALL, 1, "J", LH_STATE)                                               \
   X(double, wall_displacement, LH_AT_WALL_NODE, 3, "m", LH_STATE)                                  \
   X(double, wall_velocity, LH_AT_WALL_NODE, 3, "m s-1", LH_STATE)                                  \
   X(double, aimed_displacement, LH_AT_WALL_NODE, 3, "m", LH_STATE)                                 \
   X(double, aimed_velocity, LH_AT_WALL_NODE, 3, "m s-1", LH_STATE)                                 \
+  X(double, aimed_mobility, LH_AT_WALL_NODE, 3, "m s-1 N-1", LH_STATE)                             \
   X(int, pressed_node, LH_AT_PRESSED, 2, "1", LH_STATE) /* the wall, and its node */               \
   X(double, pressed_force, LH_AT_PRESSED, 3, "N", LH_STATE)                                        \
   X(int, grip_block, LH_AT_GRIP, 2, "1", LH_STATE) /* its key, and the side; in order */           \

@@ -156,7 +156,8 @@ LH_INLINE void lh_scatter(int dimension, bool sloped, lh_local given, const lh_b
 }
 
 /* A spot on a point's surface. It uses the polynomials of the point's own cell, even just outside
- * that cell, since only those nodes are sure to have mass. */
+ * that cell, since only those nodes are sure to have mass. Their curvature fades as the point
+ * nears another cell, where it would jump. */
 typedef struct {
   int dimension, node;
   double value[3][3];
@@ -168,7 +169,12 @@ LH_INLINE lh_spot lh_spot_at(const lh_blocks *blocks, const lh_batch *b, int l, 
   for (int k = 0; k < spot.dimension; k++) {
     double t = b->within[k][l] + lh_clamp(way[k] * blocks->per_spacing[k], -0.75, 0.75);
     lh_spline spline = lh_spline_at(blocks->grid.cells[k], b->cell[k][l], t);
-    for (int i = 0; i < 3; i++) spot.value[k][i] = spline.value[i];
+    double curved = lh_min(8 * lh_min(b->within[k][l], 1 - b->within[k][l]), 1);
+    double step = (t - b->within[k][l]) * blocks->grid.spacing[k];
+    for (int i = 0; i < 3; i++) {
+      double straight = b->value[k][i][l] + step * b->slope[k][i][l];
+      spot.value[k][i] = straight + curved * (spline.value[i] - straight);
+    }
   }
   return spot;
 }

@@ -109,6 +109,7 @@ static lh_status take_substep(const lh_substep *step, double total, double end, 
   if (mpm->options.affine && (*step->state->news & LH_NEW_VELOCITY))
     LH_TRY(lh_mpm_fit_affine(step, err));
   LH_TRY(find_forces(step, &clock, err));
+  if (mpm->walls.count) LH_TRY(lh_mpm_yield_walls(step, err));
   LH_TRY(lh_mpm_run(step, lh_mpm_move, err));
   clock = lh_phase_end("mpm: motion", clock);
   sum_up(mpm, step->state);
@@ -125,10 +126,10 @@ static lh_status take_substep(const lh_substep *step, double total, double end, 
 static lh_status take_leg(lh_mpm *mpm, double start, double total, double from, double to,
                           lh_error *err) {
   lh_substep step = {.mpm = mpm, .state = lh_mpm_trial(mpm)};
-  double wall_speed;
   if (from == 0) lh_fill(step.state->side_force, 0, 18 * sizeof(double));
-  LH_TRY(lh_mpm_plan_walls(mpm, step.state, total, from, to, &wall_speed, err));
+  LH_TRY(lh_mpm_plan_walls(mpm, step.state, total, from, to, err));
   for (double time = from; time < to && mpm->blocks.sites.count > 0;) {
+    double wall_speed = lh_mpm_wall_speed(mpm);
     double count = ceil((to - time) / longest_substep(mpm, step.state, wall_speed) * (1 - 1e-9));
     step.dt = (to - time) / lh_max(count, 1);
     LH_TRY(check_substep(&step, count, wall_speed, err));

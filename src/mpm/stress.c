@@ -194,7 +194,7 @@ LH_INLINE lh_status map_forces(int dimension, const lh_substep *step, int block,
     scatter_forces(dimension, step, &b, &r, tile);
     if (r.pores) lh_mpm_lift_pores(step, &b, r.pores, tile);
     if (lh_mpm_rows(step->state, LH_AT_FACE)) lh_mpm_load_faces(step, &b, r.strain[0], tile);
-    if (mpm->walls.count) LH_TRY(lh_mpm_touch_walls(step, &b, r.stress[0], velocity, tile, share));
+    if (mpm->walls.count) LH_TRY(lh_mpm_touch_walls(step, block, &b, r.stress[0], velocity, share));
   }
   mpm->touch_counts.at[block] = (int)(share->touches.count - touches);
   return LH_OK;

@@ -1,7 +1,11 @@
 /* The motion of the walls within a solve, and the forces that they end it with. */
-#include "mpm/solver.h"
+#include "mpm/touch.h"
 
-enum { BY_DISPLACEMENT = 1 << LH_WALL_DISPLACEMENT, BY_VELOCITY = 1 << LH_WALL_VELOCITY };
+enum {
+  BY_DISPLACEMENT = 1 << LH_WALL_DISPLACEMENT,
+  BY_VELOCITY = 1 << LH_WALL_VELOCITY,
+  LOOSENED = 1 << LH_WALL_MOBILITY
+};
 
 /* A velocity alone gives the displacement by the trapezoidal rule, as the coupling schemes expect.
  */
@@ -41,39 +45,78 @@ static void forget_forces(lh_mpm_wall *wall) {
   wall->pressed.count = 0;
 }
 
+/* A mobility serves one solve. The nodes start to yield as the last solve's forces have them. */
+static lh_status loosen(lh_mpm_wall *wall, lh_mpm_state *state, int index, lh_error *err) {
+  if (!(state->wall_led[index] & LOOSENED)) return LH_OK;
+  state->wall_led[index] &= ~LOOSENED;
+  LH_TRY(LH_FILL(wall->give, wall->rest.count, 0, err));
+  LH_TRY(LH_FILL(wall->rate, wall->rest.count, 0, err));
+  for (size_t i = 0, row = (size_t)lh_mpm_wall_row(state, index); i < wall->rest.count; i++) {
+    wall->give.at[i].ease = lh_scale3(0.5, lh_mpm_row(state->aimed_mobility, row + i, 3));
+    wall->yields |= lh_square3(wall->give.at[i].ease) > 0;
+  }
+  for (size_t i = 0; i < state->store.count[LH_AT_PRESSED]; i++) {
+    int node = state->pressed_node[2 * i + 1];
+    if (state->pressed_node[2 * i] == index)
+      wall->rate.at[node] = lh_mpm_give_rate(wall, node, lh_mpm_row(state->pressed_force, i, 3));
+  }
+  return LH_OK;
+}
+
 lh_status lh_mpm_plan_walls(lh_mpm *mpm, lh_mpm_state *state, double total, double from, double to,
-                            double *speed, lh_error *err) {
-  *speed = 0;
+                            lh_error *err) {
   lh_mpm_pose_walls_as(mpm, state);
   for (int w = 0; w < (int)mpm->walls.count; w++) {
     lh_mpm_wall *wall = &mpm->walls.at[w];
     if (from == 0) {
       forget_forces(wall);
-      wall->course.count = 0, wall->speed = 0;
+      wall->course.count = 0, wall->speed = wall->work = 0, wall->yields = false;
     }
     if (wall->prescribed.count) {
       LH_TRY(lh_mpm_mobilise(mpm, state, w, err));
       LH_TRY(plan(wall, state, w, from, to - from, err));
-    } else if (from == 0 && lh_mpm_wall_row(state, w) >= 0) {
-      LH_TRY(plan(wall, state, w, 0, total, err));
+    } else if (lh_mpm_wall_row(state, w) >= 0) {
+      if (from == 0) LH_TRY(plan(wall, state, w, 0, total, err));
+      if (from == 0) LH_TRY(loosen(wall, state, w, err));
+      LH_TRY(lh_mpm_spread_wall(mpm, wall, err));
+      wall->spreads = wall->spread.node.count > wall->rest.count;
     }
-    if (wall->course.count && wall->speed == 0)
-      lh_fill(wall->velocity.at, 0, wall->rest.count * sizeof(lh_vec3));
-    *speed = lh_max(*speed, wall->speed);
+    for (size_t i = 0; wall->speed == 0 && i < wall->course.count; i++)
+      wall->velocity.at[i] = (lh_vec3){0};
   }
   return LH_OK;
 }
 
+/* A wall that yields keeps to its mean velocity. The work on it is then no less than its mean force
+ * times its travel, which is what a structure takes. */
 static lh_vec3 displacement_at(const lh_mpm_wall *wall, size_t node, double time) {
   const lh_mpm_course *course = &wall->course.at[node];
   double gone = time - wall->start;
+  if (wall->yields)
+    return lh_add3(lh_along3(course->from, gone, course->mean), wall->give.at[node].way);
   lh_vec3 mean = lh_along3(course->mean, (gone / wall->lasts - 1) / 2, course->gain);
   return lh_along3(course->from, gone, mean);
 }
 
 static lh_vec3 velocity_at(const lh_mpm_wall *wall, size_t node, double time) {
   const lh_mpm_course *course = &wall->course.at[node];
+  if (wall->yields) return course->mean;
   return lh_along3(course->mean, (time - wall->start) / wall->lasts - 0.5, course->gain);
+}
+
+/* The course of a light wall may be far faster than the wall, which the points hold back. */
+static double speed_of(const lh_mpm_wall *wall) {
+  if (!wall->yields) return wall->speed;
+  double square = 0;
+  for (size_t i = 0; i < wall->rest.count; i++)
+    square = lh_max(square, lh_square3(lh_add3(wall->course.at[i].mean, wall->rate.at[i])));
+  return sqrt(square);
+}
+
+double lh_mpm_wall_speed(const lh_mpm *mpm) {
+  double speed = 0;
+  for (size_t w = 0; w < mpm->walls.count; w++) speed = lh_max(speed, speed_of(&mpm->walls.at[w]));
+  return speed;
 }
 
 static void refit(lh_mpm_wall *wall) {
@@ -84,7 +127,7 @@ static void refit(lh_mpm_wall *wall) {
 void lh_mpm_pose_walls(lh_mpm *mpm, double time, double dt) {
   for (size_t w = 0; w < mpm->walls.count; w++) {
     lh_mpm_wall *wall = &mpm->walls.at[w];
-    if (wall->speed == 0) continue;
+    if (wall->speed == 0 && !wall->yields) continue;
     for (size_t i = 0; i < wall->rest.count; i++) {
       wall->place.at[i] = lh_add3(wall->rest.at[i], displacement_at(wall, i, time));
       wall->velocity.at[i] = velocity_at(wall, i, time + dt / 2);
@@ -97,6 +140,7 @@ void lh_mpm_pose_walls_as(lh_mpm *mpm, const lh_mpm_state *state) {
   for (int w = 0; w < (int)mpm->walls.count; w++) {
     lh_mpm_wall *wall = &mpm->walls.at[w];
     int first = lh_mpm_wall_row(state, w);
+    wall->spreads = false;
     if (first < 0 && !wall->has_left_rest) continue;
     wall->has_left_rest = first >= 0;
     for (size_t i = 0; i < wall->rest.count; i++) {
@@ -116,13 +160,17 @@ static void record_motion(const lh_mpm_wall *wall, lh_mpm_state *state, int inde
   int led = ends ? state->wall_led[index] : 0;
   for (size_t i = 0, row = (size_t)lh_mpm_wall_row(state, index); i < wall->rest.count;
        i++, row++) {
-    lh_vec3 displacement = displacement_at(wall, i, time), velocity = velocity_at(wall, i, time);
+    lh_vec3 displacement = displacement_at(wall, i, time);
+    lh_vec3 velocity = velocity_at(wall, i, time);
     if (wall->prescribed.count) displacement = wall->prescribed.at[i];
-    if (led & BY_DISPLACEMENT) displacement = lh_mpm_row(state->aimed_displacement, row, 3);
+    if ((led & BY_DISPLACEMENT) && !wall->yields)
+      displacement = lh_mpm_row(state->aimed_displacement, row, 3);
     if (led & BY_VELOCITY) velocity = lh_mpm_row(state->aimed_velocity, row, 3);
+    if (wall->yields) velocity = lh_along3(velocity, 2 / wall->lasts, wall->give.at[i].way);
     lh_mpm_set_row(state->wall_displacement, row, 3, displacement);
     lh_mpm_set_row(state->wall_velocity, row, 3, velocity);
   }
+  state->wall_work[index] = wall->work;
   if (led & BY_DISPLACEMENT) state->wall_led[index] = 0;
 }
 
@@ -140,4 +188,14 @@ lh_status lh_mpm_record_walls(lh_mpm *mpm, lh_mpm_state *state, double total, do
     }
   }
   return LH_OK;
+}
+
+void lh_mpm_settle_walls(const lh_mpm *mpm, lh_mpm_state *state) {
+  for (int w = 0; w < lh_mpm_rows(state, LH_AT_WALL); w++) {
+    if (!(state->wall_led[w] & BY_DISPLACEMENT)) continue;
+    size_t first = 3 * (size_t)lh_mpm_wall_row(state, w);
+    lh_copy(state->wall_displacement + first, state->aimed_displacement + first,
+            3 * lh_mpm_wall_nodes(mpm, w) * sizeof(double));
+    state->wall_led[w] &= ~BY_DISPLACEMENT;
+  }
 }

@@ -6,7 +6,8 @@
 void lh_mpm_wall_release(lh_mpm_wall *wall) {
   lh_box_tree_release(&wall->tree);
   LH_FREE(wall->rest.at, wall->place.at, wall->velocity.at, wall->prescribed.at, wall->force.at,
-          wall->course.at, wall->pressed.at, wall->is_pressed.at, wall->facets.at);
+          wall->course.at, wall->pressed.at, wall->is_pressed.at, wall->facets.at, wall->give.at,
+          wall->rate.at, wall->spread.first.at, wall->spread.node.at, wall->spread.weight.at);
 }
 
 size_t lh_mpm_walls(const lh_mpm *mpm) { return mpm->walls.count; }
@@ -144,10 +145,17 @@ void lh_mpm_wall_get(const lh_mpm *mpm, int wall, lh_mpm_wall_quantity quantity,
     lh_mpm_set_row(values, i, dimension, lh_mpm_row(field, (size_t)first + i, 3));
 }
 
+double lh_mpm_wall_work(const lh_mpm *mpm, int wall) {
+  const lh_mpm_state *state = lh_mpm_visible(mpm);
+  return lh_mpm_wall_row(state, wall) >= 0 ? state->wall_work[wall] : 0;
+}
+
 static lh_status aim(const lh_mpm *mpm, lh_mpm_state *state, int wall,
                      lh_mpm_wall_quantity quantity, const double *values, lh_error *err) {
   LH_TRY(lh_mpm_mobilise(mpm, state, wall, err));
-  double *field = quantity == LH_WALL_VELOCITY ? state->aimed_velocity : state->aimed_displacement;
+  double *field = quantity == LH_WALL_VELOCITY   ? state->aimed_velocity
+                  : quantity == LH_WALL_MOBILITY ? state->aimed_mobility
+                                                 : state->aimed_displacement;
   for (size_t i = 0; i < lh_mpm_wall_nodes(mpm, wall); i++)
     lh_mpm_set_row(field, lh_mpm_wall_row(state, wall) + i, 3,
                    lh_mpm_row(values, i, lh_mpm_dimension(mpm)));
@@ -158,6 +166,12 @@ static lh_status aim(const lh_mpm *mpm, lh_mpm_state *state, int wall,
 /* The next solve starts from the trial state if that is committed first, so both hear of it. */
 lh_status lh_mpm_wall_set(lh_mpm *mpm, int wall, lh_mpm_wall_quantity quantity,
                           const double *values, lh_error *err) {
+  size_t dimension = (size_t)lh_mpm_dimension(mpm);
+  for (size_t i = 0; quantity == LH_WALL_MOBILITY && i < dimension * lh_mpm_wall_nodes(mpm, wall);
+       i++)
+    if (values[i] < 0)
+      return lh_fail(err, LH_BAD_INPUT, "row %zu: the mobility is %g m/s/N, must be >= 0",
+                     i / dimension + 1, values[i]);
   if (mpm->model.solved) LH_TRY(aim(mpm, lh_mpm_trial(mpm), wall, quantity, values, err));
   return aim(mpm, lh_mpm_committed(mpm), wall, quantity, values, err);
 }

@@ -265,5 +265,6 @@ return function(options, is_weak)
   self.leads = self.catches_up or can_lead and self.rule ~= "trapezoidal" or false
   if not yields then return self end
   self.given_mobility, self.holds = options.mobility, options.predictor ~= "constant"
+  self.is_weak, self.clearance = is_weak, flow.clearance
   return setmetatable(self, Yielding)
 end

@@ -3,6 +3,7 @@
 local FIRST_PUSH, LAST_PUSH, GROWTH = 1e-20, 1e20, 100 -- N; only the ends of the search
 local LINEAR = 0.02 -- two pushes whose responses agree this well are clear of rounding
 local MOST_STEPS, MOST_STRETCH = 25, 1.5 -- what is learnt serves so many steps, of up to that many times its dt
+local POWER_ROUNDS, MARGIN = 4, 1.2 -- the margin covers what those rounds, and the next steps, add to the estimate
 
 -- The gentlest push whose response is clear, and that response. No size can be assumed: structures come in all.
 local function find_push(respond, pattern, push)
@@ -56,15 +57,35 @@ local function across(respond, values, response, push)
   return math.max(alone, math.sqrt(alone))
 end
 
+-- Soil loads a wall in every pattern, and one pass makes no energy if the wall yields more than the structure in each.
+-- So this is the largest eigenvalue of the one over the other, by the power method.
+local function at_most(respond, values, response, push)
+  local stiffness, most = 0 * values, 1
+  for i = 1, #values do
+    for k = 1, values:columns() do
+      if response:get(i, k) == 0 then values:set(i, k, 0) end
+      stiffness:set(i, k, values:get(i, k) > 0 and 1 / values:get(i, k) or 0)
+    end
+  end
+  for _ = 1, POWER_ROUNDS do
+    local pattern = stiffness * response
+    if pattern:rms() == 0 then break end
+    pattern = pattern / pattern:rms()
+    response = respond(pattern, push)
+    most = math.max(most, response:dot(pattern) / values:dot(pattern * pattern))
+  end
+  return MARGIN * most
+end
+
 ---Estimates the diagonal of the structure's mobility matrix: its shape by a smooth push, and its sum by a rough one.
 ---It is exact for nodes that move independently.
 ---@param answer fun(force: lahar.Array): lahar.Array the structure's velocity
 ---@param force lahar.Array about which to push
 ---@param dt number s
 ---@param known? table what an earlier step returned
----@param softest? boolean whether it is for rocks, which push each node in its softest direction
+---@param load? "rocks"|"soil" what pushes, if it is no fluid
 ---@return { values: lahar.Array, dt: number, age: integer, push: number } learnt `values` are in m/s per N
-return function(answer, force, dt, known, softest)
+return function(answer, force, dt, known, load)
   if known and known.age < MOST_STEPS and math.max(dt / known.dt, known.dt / dt) < MOST_STRETCH then
     return { values = known.values, dt = known.dt, age = known.age + 1, push = known.push }
   end
@@ -74,6 +95,6 @@ return function(answer, force, dt, known, softest)
   local values = softness(respond, force, push)
   local sum = values:dot(rough * rough)
   local scale = sum > 0 and math.abs(response:dot(rough)) / sum or 0
-  if softest then scale = across(respond, values, response, push) end
+  if load then scale = (load == "soil" and at_most or across)(respond, values, response, push) end
   return { values = scale * values, dt = dt, age = 1, push = push }
 end

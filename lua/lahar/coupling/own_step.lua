@@ -124,7 +124,7 @@ end
 
 local function wrap(self, interface)
   local side = { interface = interface, from = {}, to = {}, last = {} }
-  local wrapped = { model = self, name = interface.name, has_own_step = true }
+  local wrapped = { model = self, name = interface.name, has_own_step = true, clearance = interface.clearance }
   table.insert(self.sides, side)
   function wrapped.get(_, quantity) return IS_FORCE[quantity] and side.mean_force or interface:get(quantity) end
   function wrapped.set(_, quantity, values)

@@ -12,6 +12,8 @@ local learn_mobility = require "lahar.coupling.mobility"
 ---@field holds boolean whether the held force is the last step's, and not zero
 ---@field private mobility lahar.Array on the structure's nodes
 ---@field private wall_mobility lahar.Array
+---@field is_weak boolean
+---@field clearance? number m; see lahar.Interface
 ---@field held lahar.Array
 ---@field private held_give lahar.Array the velocity that the held force gives the wall's nodes
 ---@field private lag lahar.Array what is left of the wall's distance from the structure after this step (m)
@@ -32,6 +34,8 @@ local CATCHING_UP = 0.2
 local LONGER = 1.5 -- a step this many times the last one is long
 local MADE_IN_ALL, MADE_IN_A_STEP = 1e-2, 2e-4 -- of the energy; a step that makes more than both is too long
 local OFF = 2e-3 -- after a step that makes or loses more, the mobility is found anew: a net may have gone taut
+-- Of the mobility that one pass needs with soil. A strong scheme converges faster with less, and loses less energy.
+local STRONG_SHARE = 0.1
 
 -- Mappers of higher order have negative weights.
 local function without_negatives(values)
@@ -76,12 +80,15 @@ return function(Link)
 
   local function find_mobility(self, memory)
     if self.given_mobility then return 0 * self.held + self.given_mobility end
-    local function answer(force) return self:velocity(Link.solve_structure(self, force)) end
+    local function answer(force)
+      local motion = Link.solve_structure(self, force) -- soil feels only a wall's travel
+      return self.clearance and 2 / self.dt * self:travel(motion) or self:velocity(motion)
+    end
     local known = memory.learnt_give
     if memory.was_off and known.age > 1 then known = { age = math.huge, push = known.push } end
-    local learnt = learn_mobility(answer, self.held, self.dt, known, true)
+    local learnt = learn_mobility(answer, self.held, self.dt, known, self.clearance and "soil" or "rocks")
     memory.learnt_give, self.reached = learnt, nil
-    return self.dt / learnt.dt * learnt.values
+    return (self.clearance and not self.is_weak and STRONG_SHARE or 1) * self.dt / learnt.dt * learnt.values
   end
 
   ---@param dt number s
@@ -123,6 +130,13 @@ return function(Link)
     return Link.work(self), self.given_work
   end
 
+  -- Whether the wall has left the structure so far, and so fast, that soil could be seen on the wrong side.
+  local function strays(self)
+    local distance = self.flow:get "displacement" - self.mapper:apply(self.start.displacement + self:travel(self.reached))
+    return distance:magnitudes():max() > self.clearance
+      and (distance - self.lag):magnitudes():max() > CATCHING_UP * self.clearance
+  end
+
   ---Books the energy that the step has made.
   ---@param memory lahar.YieldingMemory
   ---@param scheme lahar.Scheme
@@ -133,7 +147,8 @@ return function(Link)
     if taken ~= given or not memory.energy then
       memory.energy = math.max(memory.energy or 0, math.abs(taken), scheme:stats().kinetic_energy)
     end
-    memory.was_off = math.abs(taken - given) > OFF * memory.energy
+    memory.was_off = (self.is_weak or not self.clearance) and math.abs(taken - given) > OFF * memory.energy
+    if self.clearance and strays(self) then return true end
     return taken - given > MADE_IN_A_STEP * memory.energy and memory.made > MADE_IN_ALL * memory.energy
   end
 

@@ -7,6 +7,9 @@ local new_interface = require "lahar.interface"
 local plane = require "lahar.plane"
 local schema = require "lahar.schema"
 
+-- In cells: about half of how far from a wall the points that press on it stay.
+local CLEARANCE = 0.1
+
 ---@class lahar.MpmWall: lahar.Wall
 ---@field plane? { point: lahar.Vector, normal: lahar.Vector }
 
@@ -82,13 +85,16 @@ function Mpm:interface(name)
     access.get[quantity] = function() return core.mpm.wall_get(self.handle, wall.index, quantity) end
   end
   access.get.mean_force = access.get.force
-  for _, quantity in ipairs { "displacement", "velocity" } do
+  for _, quantity in ipairs { "displacement", "velocity", "mobility" } do
     access.set[quantity] = function(values)
       if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end
       core.mpm.wall_set(self.handle, wall.index, quantity, values)
     end
   end
-  return new_interface(self, name, access)
+  local interface = new_interface(self, name, access)
+  interface.clearance = CLEARANCE * self.background.spacing + wall.radius
+  function interface.yielding_work() return core.mpm.wall_work(self.handle, wall.index) end
+  return interface
 end
 
 ---The force of a wall or a side of the grid on the material, as the mean over the last step.

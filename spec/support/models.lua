@@ -2,6 +2,7 @@
 --
 -- `make()` gives the model, large enough for its threads to be used, and a function that switches on or off something
 -- that makes its next step fail. `dt` is a step, and `warm_up` the number of them after which all of it is in play.
+local barriers = require "spec.support.barriers"
 local beds = require "spec.support.beds"
 local flows = require "spec.support.flows"
 local grains = require "spec.support.grains"
@@ -197,6 +198,15 @@ local function slump(dimension, transfer)
   return model, function(on) jump = on and 1e9 or 0 end
 end
 
+-- Sand strikes a finely meshed strip of net, which has more sand behind it.
+local function sand_on_net()
+  local jump, wall, structure = 0, barriers.slide { kind = "cable", cell = 0.006, spacing = 0.0025 }
+  wall.model:add { shape = points.box({ 0.3, 0 }, { 0.34, 0.04 }), material = points.sand() }
+  wall.model:add_wall { plane = { point = { 0.05, 0 }, normal = { 1, 0 } }, motion = function() return { jump, 0 } end }
+  local scheme = lahar.coupling.staggered { flow = wall, structure = structure, retries = 0 }
+  return scheme, function(on) jump = on and 1e9 or 0 end
+end
+
 -- A bank that a river soaks and erodes, while its crest is pushed down.
 local function river_bank(options)
   local jump, solid = 0, options.solver == "gmres"
@@ -263,6 +273,7 @@ return {
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },
   { name = "mpm", dt = 0.001, warm_up = 5, make = function() return slump(2, "flip") end },
   { name = "mpm by APIC in 3D", dt = 0.001, warm_up = 5, make = function() return slump(3, "apic") end },
+  { name = "mpm against a net", dt = 2e-4, warm_up = 40, make = sand_on_net },
   { name = "flow", dt = 0.01, warm_up = 4, make = function() return flume(2) end },
   { name = "flow in 3D", dt = 0.03, warm_up = 2, make = function() return flume(3) end },
   { name = "monolithic flow", dt = 0.01, warm_up = 4, make = function() return flume(2, "monolithic") end },

@@ -102,13 +102,14 @@ LH_INLINE lh_touch begin_touch(const lh_substep *step, const lh_batch *b, int l,
       .friction = lh_min(step->mpm->walls.at[contact->wall].friction, ROUGHEST),
       .most = FIRMNESS * mass * pitch * pitch * (contact->reach - contact->gap),
       .from = lh_mpm_row(step->state->place, b->row[l], lh_mpm_dimension(step->mpm)),
+      .distance = contact->gap + step->mpm->walls.at[contact->wall].radius,
       .room = lh_max(contact->gap - NEAREST * contact->reach, -RECOVERY * contact->reach)};
   for (int k = 0; k < 4; k++) touch.weight[k] = contact->weight[k];
   return touch;
 }
 
 /* The spring and the dashpot lie side by side, and stretch only as far as the force allows. */
-void lh_mpm_exert(const lh_substep *step, lh_touch *touch, lh_quad *tile) {
+void lh_mpm_exert(const lh_substep *step, lh_touch *touch) {
   const lh_mpm_wall *wall = &step->mpm->walls.at[touch->wall];
   const lh_facet *facet = &wall->facets.at[touch->facet];
   double turn = pitch_of(step) * step->dt;
@@ -116,7 +117,7 @@ void lh_mpm_exert(const lh_substep *step, lh_touch *touch, lh_quad *tile) {
   for (int k = 0; k < lh_facet_corners(facet); k++)
     touch->carried =
         lh_along3(touch->carried, step->dt * touch->weight[k], wall->velocity.at[facet->node[k]]);
-  lh_spot_scatter(&touch->spot, touch->force, tile);
+  lh_spot_scatter(&touch->spot, touch->force, touch->tile);
 }
 
 LH_VECTORISED lh_status lh_mpm_touch_walls(const lh_substep *step, int block, const lh_batch *b,
@@ -134,12 +135,11 @@ LH_VECTORISED lh_status lh_mpm_touch_walls(const lh_substep *step, int block, co
     for (int k = 0; k < nearby.count[l]; k++) {
       lh_touch touch = begin_touch(step, b, l, &nearby.at[l][k], mass * nearby.at[l][k].strength);
       const lh_mpm_wall *wall = &step->mpm->walls.at[touch.wall];
-      touch.block = block, touch.spring = spring[k];
+      touch.tile = lh_mpm_force_tile(step, block), touch.spring = spring[k];
       touch.slip = lh_sub3(lh_spot_gather(&touch.spot, velocity),
                            lh_touch_gather(wall, &touch, wall->velocity.at));
       touch.force = lh_touch_limit(&touch, lh_along3(touch.spring, -touch.impedance, touch.slip));
-      if (!wall->yields || step->skeleton)
-        lh_mpm_exert(step, &touch, lh_mpm_force_tile(step->mpm, block));
+      if (!wall->yields || step->skeleton) lh_mpm_exert(step, &touch);
       LH_TRY(LH_PUSH(share->touches, touch, &share->err));
     }
   }
@@ -191,6 +191,8 @@ lh_status lh_mpm_keep_touches(lh_mpm *mpm, lh_mpm_state *state, double part, lh_
     for (size_t t = 0; t < mpm->shares.at[s].touches.count; t++, row++) {
       const lh_touch *touch = &mpm->shares.at[s].touches.at[t];
       state->touch_point[row] = touch->point;
+      state->touch_wall[row] = mpm->walls.at[touch->wall].is_plane ? 0 : touch->wall + 1;
+      state->touch_distance[row] = touch->distance;
       lh_mpm_set_row(state->touch_normal, row, 3, touch->normal);
       lh_mpm_set_row(state->touch_spring, row, 3, touch->spring);
       load_wall(&mpm->walls.at[touch->wall], touch, part);

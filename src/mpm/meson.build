@@ -1,6 +1,7 @@
 sources += files(
   'blocks.c',
   'contact.c',
+  'cuts.c',
   'fields.c',
   'fill.c',
   'geostatic.c',
@@ -12,6 +13,7 @@ sources += files(
   'mpm.c',
   'nearby.c',
   'nodes.c',
+  'parting.c',
   'passes.c',
   'points.c',
   'pores.c',

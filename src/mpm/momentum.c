@@ -5,7 +5,7 @@ LH_INLINE void map_momentum(int dimension, bool affine, const lh_substep *step, 
   const lh_mpm_state *state = step->state;
   const double *added = lh_mpm_rows(state, LH_AT_IMMERSED) ? state->added_mass : NULL;
   const double *masses = state->mass, *velocity = state->velocity, *moments = state->affine;
-  lh_quad *tile = lh_mpm_momentum_tile(step->mpm, block);
+  lh_quad *tile = lh_mpm_momentum_tile(step, block);
   for (int i = 0; i < lh_tile_nodes(dimension); i++) tile[i] = (lh_quad){0};
   lh_batch b;
   for (b.row = NULL; lh_mpm_next_batch(dimension, step, block, &b);) {
@@ -35,7 +35,7 @@ LH_VECTORISED lh_status lh_mpm_map_momentum(const lh_substep *step, int block, l
 static lh_status gather_affine(const lh_substep *step, int block, lh_share *share) {
   int dimension = lh_mpm_dimension(step->mpm) == 2 ? 2 : 3;
   lh_quad velocity[LH_MOST_TILE_NODES];
-  lh_mpm_node_velocities(step->mpm, block, velocity);
+  lh_mpm_node_velocities(step, block, velocity);
   lh_batch b;
   for (b.row = NULL; lh_mpm_next_batch(dimension, step, block, &b);) {
     lh_batch_weigh_affine(dimension, &step->mpm->options.grid, false, &b);

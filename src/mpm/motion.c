@@ -90,7 +90,7 @@ static void guard(const lh_substep *step, int touches, lh_share *share) {
 LH_VECTORISED lh_status lh_mpm_move(const lh_substep *step, int block, lh_share *share) {
   lh_mpm *mpm = step->mpm;
   lh_quad mapped[LH_MOST_TILE_NODES], next[LH_MOST_TILE_NODES];
-  lh_mpm_node_velocities(mpm, block, mapped);
+  lh_mpm_node_velocities(step, block, mapped);
   lh_mpm_node_advance(step, block, mapped, next);
   LH_TRY(lh_mpm_hold_at_sides(step, block, next, share));
   bool planar = lh_mpm_dimension(mpm) == 2, affine = mpm->options.affine;
@@ -98,7 +98,8 @@ LH_VECTORISED lh_status lh_mpm_move(const lh_substep *step, int block, lh_share 
   if (planar && affine) move_points(2, true, step, block, mapped, next, share);
   if (!planar && !affine) move_points(3, false, step, block, mapped, next, share);
   if (!planar && affine) move_points(3, true, step, block, mapped, next, share);
-  if (mpm->touch_counts.at[block]) guard(step, mpm->touch_counts.at[block], share);
+  if (*lh_mpm_touch_count(step, block)) guard(step, *lh_mpm_touch_count(step, block), share);
+  if (step->piece && !step->piece->is_last) return LH_OK;
   return lh_blocks_find_movers(&mpm->blocks, block, step->state->place, &share->movers,
                                &share->err);
 }
@@ -122,7 +123,7 @@ LH_INLINE void read_points(int dimension, const lh_substep *step, int block, con
 
 LH_VECTORISED lh_status lh_mpm_read_motion(const lh_substep *step, int block, lh_share *share) {
   lh_quad now[LH_MOST_TILE_NODES], next[LH_MOST_TILE_NODES];
-  lh_mpm_node_velocities(step->mpm, block, now);
+  lh_mpm_node_velocities(step, block, now);
   lh_mpm_node_advance(step, block, now, next);
   lh_mpm_hold_as_before(step, block, now);
   LH_TRY(lh_mpm_hold_at_sides(step, block, next, share));

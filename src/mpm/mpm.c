@@ -17,6 +17,7 @@ static void release(lh_model *model) {
   }
   lh_blocks_release(&mpm->blocks);
   LH_FREE(mpm->fluid.wetness.at, mpm->fluid.pressure.at);
+  lh_parting_release(&mpm->parting);
   LH_FREE(mpm->additions.at, mpm->walls.at, mpm->loads.at, mpm->fluid.force.at,
           mpm->fluid.velocity.at, mpm->fluid.added_mass.at, mpm->tile_room.at, mpm->touch_counts.at,
           mpm->shares.at, mpm->first_touch.at, mpm->first_face.at, mpm->next_face.at,

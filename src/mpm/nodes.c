@@ -1,8 +1,12 @@
 /* The nodes of a block: sums over the tiles that share them. */
 #include "mpm/solver.h"
 
-/* Adds what a neighbour's tile has on this one's nodes. `way` is 0, 1 or 2 along each axis. */
-LH_INLINE void add_overlap(int dimension, const int *way, const lh_quad *restrict other,
+enum { MOMENTUM, FORCE }; /* the two tiles */
+
+/* Adds what a neighbour's tile has on this one's nodes. `way` is 0, 1 or 2 along each axis.
+ * Between two pieces, it leaves out the nodes at which they are on different sides. */
+LH_INLINE void add_overlap(int dimension, const int *way, const lh_piece *own,
+                           const lh_piece *theirs, const lh_quad *restrict other,
                            lh_quad *restrict sum) {
   const int edge = lh_tile_edge(dimension), cells = lh_block_edge(dimension);
   int low[3] = {0, 0, 0}, high[3] = {1, 1, 1}, shift = 0;
@@ -14,33 +18,49 @@ LH_INLINE void add_overlap(int dimension, const int *way, const lh_quad *restric
     for (int j = low[1]; j < high[1]; j++)
       for (int i = low[0]; i < high[0]; i++) {
         int node = i + edge * (j + edge * k);
+        if (own && lh_sides_differ(own->side[node], theirs->side[node + shift])) continue;
         sum[node] += other[node + shift];
       }
 }
 
-/* `tiles` is that of the first block. Every block adds up a node in the same order. */
-LH_INLINE void add_tiles(int dimension, const lh_mpm *mpm, int block, const lh_quad *tiles,
+static void add_pieces(const lh_substep *step, int block, const int *way, size_t which,
+                       lh_quad *sum) {
+  const lh_parting *parting = &step->mpm->parting;
+  const int dimension = lh_mpm_dimension(step->mpm) == 2 ? 2 : 3;
+  for (int p = parting->first.at[block]; p < parting->first.at[block + 1]; p++)
+    add_overlap(dimension, way, step->piece, &parting->pieces.at[p],
+                parting->tiles + (2 * (size_t)p + which) * (size_t)lh_tile_nodes(dimension), sum);
+}
+
+/* `which` is MOMENTUM or FORCE. Every block adds up a node in the same order. */
+LH_INLINE void add_tiles(int dimension, const lh_substep *step, int block, size_t which,
                          lh_quad *sum) {
+  const lh_mpm *mpm = step->mpm;
   const int *neighbour = mpm->blocks.sites.at[block].neighbour;
   const size_t nodes = (size_t)lh_tile_nodes(dimension);
   for (size_t i = 0; i < nodes; i++) sum[i] = (lh_quad){0};
   for (int n = 0; n < (dimension == 2 ? 9 : 27); n += 3)
 #pragma GCC unroll 3
-    for (int x = 0; x < 3; x++)
-      if (neighbour[n + x] >= 0)
-        add_overlap(dimension, (int[]){x, n / 3 % 3, n / 9},
-                    tiles + 2 * nodes * (size_t)neighbour[n + x], sum);
+    for (int x = 0; x < 3; x++) {
+      int other = neighbour[n + x];
+      if (other >= 0 && lh_pieces_in(&mpm->parting, other))
+        add_pieces(step, other, (int[]){x, n / 3 % 3, n / 9}, which, sum);
+      else if (other >= 0)
+        add_overlap(dimension, (int[]){x, n / 3 % 3, n / 9}, NULL, NULL,
+                    mpm->tiles + (2 * (size_t)other + which) * nodes, sum);
+    }
 }
 
-LH_INLINE void sum_tiles(const lh_mpm *mpm, int block, const lh_quad *tiles, lh_quad *sum) {
-  if (lh_mpm_dimension(mpm) == 2)
-    add_tiles(2, mpm, block, tiles, sum);
+LH_INLINE void sum_tiles(const lh_substep *step, int block, size_t which, lh_quad *sum) {
+  if (lh_mpm_dimension(step->mpm) == 2)
+    add_tiles(2, step, block, which, sum);
   else
-    add_tiles(3, mpm, block, tiles, sum);
+    add_tiles(3, step, block, which, sum);
 }
 
-LH_VECTORISED void lh_mpm_node_velocities(const lh_mpm *mpm, int block, lh_quad *velocity) {
-  sum_tiles(mpm, block, lh_mpm_momentum_tile(mpm, 0), velocity);
+LH_VECTORISED void lh_mpm_node_velocities(const lh_substep *step, int block, lh_quad *velocity) {
+  const lh_mpm *mpm = step->mpm;
+  sum_tiles(step, block, MOMENTUM, velocity);
   for (int i = 0, nodes = lh_tile_nodes(lh_mpm_dimension(mpm)); i < nodes; i++) {
     lh_quad sum = velocity[i];
     double mass = sum[3];
@@ -53,7 +73,7 @@ LH_VECTORISED void lh_mpm_node_advance(const lh_substep *step, int block, const 
                                        lh_quad *next) {
   const lh_mpm *mpm = step->mpm;
   double dt = step->dt, kept = 1 / (1 + mpm->options.damping * dt);
-  sum_tiles(mpm, block, lh_mpm_force_tile(mpm, 0), next);
+  sum_tiles(step, block, FORCE, next);
   for (int i = 0, nodes = lh_tile_nodes(lh_mpm_dimension(mpm)); i < nodes; i++)
     next[i] = (mapped[i] + next[i] * (mapped[i][3] * dt)) * kept;
 }

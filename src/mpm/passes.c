@@ -35,20 +35,38 @@ static void deal_blocks(lh_mpm *mpm) {
   }
 }
 
-static lh_status make_room(lh_mpm *mpm, lh_error *err) {
+lh_status lh_mpm_make_tiles(const lh_mpm *mpm, size_t count, lh_doubles *room, lh_quad **tiles,
+                            lh_error *err) {
   enum { LINE = 64 };
-  size_t count = mpm->blocks.sites.count, nodes = (size_t)lh_tile_nodes(lh_mpm_dimension(mpm));
+  size_t nodes = (size_t)lh_tile_nodes(lh_mpm_dimension(mpm));
+  LH_TRY(LH_RESERVE(*room, count * nodes * 2 * 4 + LINE, err));
+  *tiles = (lh_quad *)((char *)room->at + (LINE - (uintptr_t)room->at % LINE));
+  return LH_OK;
+}
+
+static lh_status make_room(lh_mpm *mpm, lh_error *err) {
+  size_t count = mpm->blocks.sites.count;
   LH_TRY(LH_RESIZE(mpm->touch_counts, count, err));
-  LH_TRY(LH_RESERVE(mpm->tile_room, count * nodes * 2 * 4 + LINE, err));
-  char *room = (char *)mpm->tile_room.at;
-  mpm->tiles = (lh_quad *)(room + (LINE - (uintptr_t)room % LINE));
+  LH_TRY(lh_mpm_make_tiles(mpm, count, &mpm->tile_room, &mpm->tiles, err));
   deal_blocks(mpm);
+  return LH_OK;
+}
+
+static lh_status run_block(const lh_substep *step, lh_mpm_pass pass, int block, lh_share *share) {
+  const lh_parting *parting = &step->mpm->parting;
+  if (lh_pieces_in(parting, block) == 0) return pass(step, block, share);
+  lh_substep own = *step;
+  for (int p = parting->first.at[block]; p < parting->first.at[block + 1]; p++) {
+    own.piece = &parting->pieces.at[p];
+    LH_TRY(pass(&own, block, share));
+  }
   return LH_OK;
 }
 
 static void run_share(const lh_substep *step, lh_mpm_pass pass, lh_share *share) {
   lh_status status = LH_OK;
-  for (int b = share->first; b < share->end && status == LH_OK; b++) status = pass(step, b, share);
+  for (int b = share->first; b < share->end && status == LH_OK; b++)
+    status = run_block(step, pass, b, share);
   share->status = status;
 }
 
@@ -82,6 +100,7 @@ static lh_status settle(lh_mpm *mpm, lh_error *err) {
 }
 
 lh_status lh_mpm_resort(lh_mpm *mpm, lh_error *err) {
+  mpm->parting.pieces.count = 0;
   lh_status status = settle(mpm, err);
   if (status != LH_OK) mpm->blocks.order.count = 0;
   return status;
@@ -95,7 +114,7 @@ static lh_status find_movers(const lh_substep *step, int block, lh_share *share)
 lh_status lh_mpm_sort(lh_mpm *mpm, lh_mpm_state *state, lh_error *err) {
   lh_blocks *blocks = &mpm->blocks;
   size_t count = state->store.count[LH_AT_NODE];
-  mpm->sorted = NULL;
+  mpm->sorted = NULL, mpm->parting.pieces.count = 0;
   if (blocks->order.count != count || count == 0 || lh_blocks_outside(blocks) > 0) {
     LH_TRY(lh_blocks_reset(blocks, count, state->place, err));
     lh_status status = make_shares(mpm, err);

@@ -22,7 +22,7 @@ static layer layer_of(const lh_mpm *mpm, int block, int side) {
 }
 
 /* The row of a block's side in the state, or -1 if the block had no points in the last substep. */
-static int last_row(const lh_substep *step, int block, int side) {
+static int find_row(const lh_substep *step, int block, int side) {
   const int *of = step->state->grip_block;
   uint32_t key = step->mpm->blocks.list.at[block].key;
   size_t low = 0, high = step->state->store.count[LH_AT_GRIP];
@@ -36,6 +36,14 @@ static int last_row(const lh_substep *step, int block, int side) {
       high = middle;
   }
   return -1;
+}
+
+static int rank_of(const lh_substep *step) { return step->piece ? step->piece->rank : 0; }
+
+/* A new piece of a block starts as the first one was. */
+static int last_row(const lh_substep *step, int block, int side) {
+  int row = find_row(step, block, side + 6 * rank_of(step));
+  return row < 0 && step->piece ? find_row(step, block, side) : row;
 }
 
 /* Coulomb's law, on a velocity. A side that slides lets go of what leaves it, and lets it come back
@@ -66,7 +74,7 @@ static grip hold(const lh_substep *step, int side, double *v, double *gap) {
 
 /* The impulse is that on the block's own share of the nodes' mass. */
 static void hold_layer(const lh_substep *step, layer nodes, lh_quad *next, lh_hold *made) {
-  const lh_quad *own = lh_mpm_momentum_tile(step->mpm, made->block);
+  const lh_quad *own = lh_mpm_momentum_tile(step, made->block);
   int last = last_row(step, made->block, made->side);
   if (last >= 0)
     lh_copy(made->gap, &step->state->grip_gap[LH_SIDE_NODES * (size_t)last], sizeof made->gap);
@@ -85,7 +93,8 @@ lh_status lh_mpm_hold_at_sides(const lh_substep *step, int block, lh_quad *next,
   for (int side = 0; side < 2 * lh_mpm_dimension(step->mpm); side++) {
     layer nodes = layer_of(step->mpm, block, side);
     if (nodes.lines == 0) continue;
-    LH_TRY(LH_PUSH(share->holds, ((lh_hold){.block = block, .side = side}), &share->err));
+    LH_TRY(LH_PUSH(share->holds, ((lh_hold){.block = block, .rank = rank_of(step), .side = side}),
+                   &share->err));
     hold_layer(step, nodes, next, &share->holds.at[share->holds.count - 1]);
   }
   return LH_OK;
@@ -124,7 +133,7 @@ lh_status lh_mpm_keep_grips(const lh_substep *step, double part, lh_error *err) 
       lh_vec3 force = lh_mpm_row(state->side_force, made->side, 3);
       lh_mpm_set_row(state->side_force, made->side, 3, lh_along3(force, per_time, made->impulse));
       state->grip_block[2 * row] = (int)mpm->blocks.list.at[made->block].key;
-      state->grip_block[2 * row + 1] = made->side;
+      state->grip_block[2 * row + 1] = made->side + 6 * made->rank;
       lh_copy(&state->grip[6 * row], made->grip, sizeof made->grip);
       lh_copy(&state->grip_gap[LH_SIDE_NODES * row], made->gap, sizeof made->gap);
     }

@@ -12,6 +12,7 @@
 #include "geometry/box_tree.h"
 #include "geometry/facet.h"
 #include "mpm/mpm.h"
+#include "mpm/parting.h"
 #include "mpm/state.h"
 #include "mpm/stencil.h"
 
@@ -60,7 +61,8 @@ typedef struct {
 
 /* A point against a wall, in one substep. */
 typedef struct {
-  int point, block, wall, facet;
+  int point, wall, facet;
+  lh_quad *tile;         /* of forces, which the spot is in */
   double weight[4];      /* of the facet's nodes */
   lh_spot spot;          /* where the material meets the wall */
   lh_vec3 normal;        /* away from the wall */
@@ -69,6 +71,7 @@ typedef struct {
   double impedance;      /* N s/m: of the spring and the dashpot, over the substep */
   double friction, most; /* Coulomb's coefficient; the highest pressure (N) */
   lh_vec3 from, carried; /* m: the point's place, and how far the wall moves there */
+  double distance;       /* m, from the wall's mesh */
   double room;           /* m: how much nearer to the wall the point may come */
 } lh_touch;
 
@@ -81,7 +84,7 @@ typedef struct {
 
 /* What a side did to a block's nodes in a substep. */
 typedef struct {
-  int block, side;
+  int block, rank, side;     /* the rank is of the block's piece */
   int grip[6];               /* as in the state */
   double gap[LH_SIDE_NODES]; /* m */
   lh_vec3 impulse;           /* kg m/s */
@@ -118,6 +121,7 @@ struct lh_mpm {
   } leg;
   /* The rest is rebuilt from the state. */
   lh_blocks blocks;
+  lh_parting parting;
   const lh_mpm_state *sorted; /* what the blocks were last sorted for, if it has not changed */
   unsigned long sorted_view;
   lh_doubles tile_room;
@@ -135,6 +139,7 @@ typedef struct {
   lh_mpm_state *state;
   double dt; /* s */
   const lh_mpm_skeleton *skeleton;
+  lh_piece *piece; /* within a pass: the part of the block that it is on, or NULL for all */
 } lh_substep;
 
 static inline lh_mpm_state *lh_mpm_committed(const lh_mpm *mpm) {
@@ -171,19 +176,27 @@ static inline void lh_mpm_set_row(double *field, size_t i, int columns, lh_vec3 
 static inline lh_vec3 lh_mpm_nudge(const double *size) {
   return (lh_vec3){3.1e-5 * size[0], 5.3e-5 * size[1], 9.7e-5 * size[2]};
 }
-static inline lh_quad *lh_mpm_momentum_tile(const lh_mpm *mpm, int block) {
-  return mpm->tiles + 2 * (size_t)block * (size_t)lh_tile_nodes(lh_mpm_dimension(mpm));
+static inline lh_quad *lh_mpm_momentum_tile(const lh_substep *step, int block) {
+  const lh_mpm *mpm = step->mpm;
+  ptrdiff_t size = 2 * (ptrdiff_t)lh_tile_nodes(lh_mpm_dimension(mpm));
+  if (step->piece) return mpm->parting.tiles + size * (step->piece - mpm->parting.pieces.at);
+  return mpm->tiles + size * block;
 }
-static inline lh_quad *lh_mpm_force_tile(const lh_mpm *mpm, int block) {
-  return lh_mpm_momentum_tile(mpm, block) + lh_tile_nodes(lh_mpm_dimension(mpm));
+static inline lh_quad *lh_mpm_force_tile(const lh_substep *step, int block) {
+  return lh_mpm_momentum_tile(step, block) + lh_tile_nodes(lh_mpm_dimension(step->mpm));
+}
+static inline int *lh_mpm_touch_count(const lh_substep *step, int block) {
+  return step->piece ? &step->piece->touches : &step->mpm->touch_counts.at[block];
 }
 
 /* Takes a block's next batch, and weighs it. Start with a `row` of NULL. */
 LH_INLINE bool lh_mpm_next_batch(int dimension, const lh_substep *step, int block, lh_batch *b) {
   const lh_blocks *blocks = &step->mpm->blocks;
-  const int *first = blocks->order.at + blocks->list.at[block].first;
+  const lh_piece *piece = step->piece;
+  const int *first = piece ? step->mpm->parting.rows.at + piece->first
+                           : blocks->order.at + blocks->list.at[block].first;
   b->row = b->row ? b->row + b->count : first;
-  int left = blocks->list.at[block].count - (int)(b->row - first);
+  int left = (piece ? piece->count : blocks->list.at[block].count) - (int)(b->row - first);
   if (left == 0) return false;
   b->part = lh_mpm_part_of(step->state, b->row[0]);
   b->count = left < LH_BATCH ? left : LH_BATCH;
@@ -209,6 +222,13 @@ lh_status lh_mpm_sort(lh_mpm *mpm, lh_mpm_state *state, lh_error *err);
 /* The same, after a pass that has found the movers. */
 lh_status lh_mpm_resort(lh_mpm *mpm, lh_error *err);
 lh_status lh_mpm_run(const lh_substep *step, lh_mpm_pass pass, lh_error *err);
+/* Makes room for `count` pairs of tiles, and gives the first. */
+lh_status lh_mpm_make_tiles(const lh_mpm *mpm, size_t count, lh_doubles *room, lh_quad **tiles,
+                            lh_error *err);
+
+/* parting.c: before a substep's passes, parts the blocks that have material on both sides of a
+ * wall. */
+lh_status lh_mpm_part_sides(const lh_substep *step, lh_error *err);
 
 /* momentum.c, stress.c, motion.c */
 lh_status lh_mpm_map_momentum(const lh_substep *step, int block, lh_share *share);
@@ -221,7 +241,7 @@ lh_status lh_mpm_read_motion(const lh_substep *step, int block, lh_share *share)
 
 /* nodes.c, sides.c. Each writes the nodes of a block's tile. */
 /* The mapped velocity, and in fourth place the inverse of the mass. */
-void lh_mpm_node_velocities(const lh_mpm *mpm, int block, lh_quad *velocity);
+void lh_mpm_node_velocities(const lh_substep *step, int block, lh_quad *velocity);
 /* That at the end of the substep, from the mapped one. The fourth is 0 only without mass. */
 void lh_mpm_node_advance(const lh_substep *step, int block, const lh_quad *mapped, lh_quad *next);
 /* Makes those obey the sides, and notes what the sides did. */
@@ -299,8 +319,8 @@ lh_status lh_mpm_yield_walls(const lh_substep *step, lh_error *err);
  * walls that do not yield. */
 lh_status lh_mpm_touch_walls(const lh_substep *step, int block, const lh_batch *b,
                              const double *stress, const lh_quad *velocity, lh_share *share);
-/* Adds a touch's force to a tile, and lets its spring follow. */
-void lh_mpm_exert(const lh_substep *step, lh_touch *touch, lh_quad *tile);
+/* Adds a touch's force to its tile, and lets its spring follow. */
+void lh_mpm_exert(const lh_substep *step, lh_touch *touch);
 /* Takes back the part of their move that would carry points into a wall. */
 void lh_mpm_guard(const lh_substep *step, const lh_touch *touch, int count);
 lh_status lh_mpm_index_touches(lh_mpm *mpm, const lh_mpm_state *state, lh_error *err);

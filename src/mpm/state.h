@@ -36,6 +36,8 @@ enum { LH_SIDE_NODES = 36 }; /* the most that a block has on one side */
   X(double, face_area, LH_AT_FACE, 3, "m2", LH_STATE) /* outward */                                \
   X(double, face_first_area, LH_AT_FACE, 1, "m2", LH_STATE)                                        \
   X(int, touch_point, LH_AT_TOUCH, 1, "1", LH_STATE)                                               \
+  X(int, touch_wall, LH_AT_TOUCH, 1, "1", LH_STATE) /* from 1; 0 for a plane */                    \
+  X(double, touch_distance, LH_AT_TOUCH, 1, "m", LH_STATE)                                         \
   X(double, touch_normal, LH_AT_TOUCH, 3, "1", LH_STATE)                                           \
   X(double, touch_spring, LH_AT_TOUCH, 3, "N", LH_STATE)                                           \
   X(int, wall_rows, LH_AT_WALL, 1, "1", LH_STATE) /* 1 + its first, once it has moved */           \
@@ -48,7 +50,7 @@ enum { LH_SIDE_NODES = 36 }; /* the most that a block has on one side */
   X(double, aimed_mobility, LH_AT_WALL_NODE, 3, "m s-1 N-1", LH_STATE)                             \
   X(int, pressed_node, LH_AT_PRESSED, 2, "1", LH_STATE) /* the wall, and its node */               \
   X(double, pressed_force, LH_AT_PRESSED, 3, "N", LH_STATE)                                        \
-  X(int, grip_block, LH_AT_GRIP, 2, "1", LH_STATE) /* its key, and the side; in order */           \
+  X(int, grip_block, LH_AT_GRIP, 2, "1", LH_STATE) /* its key; side + 6 rank; in order */          \
   X(int, grip, LH_AT_GRIP, 6, "1", LH_STATE)       /* two bits a node, for each line of them */    \
   X(double, grip_gap, LH_AT_GRIP, LH_SIDE_NODES, "m", LH_STATE) /* how far each has left it */     \
   X(double, side_force, LH_AT_MODEL, 18, "N", LH_STATE)                                            \
@@ -60,6 +62,7 @@ enum { LH_SIDE_NODES = 36 }; /* the most that a block has on one side */
   X(double, lost_mass, LH_AT_MODEL, 1, "kg", LH_STATE)                                             \
   X(double, lost_since, LH_AT_MODEL, 1, "s", LH_STATE)                                             \
   X(int, leaving, LH_AT_MODEL, 1, "1", LH_STATE) /* lost points that still have rows */            \
+  X(int, parted, LH_AT_MODEL, 1, "1", LH_STATE)  /* a wall had material on both sides */           \
   X(int, news, LH_AT_MODEL, 1, "1", LH_STATE)
 
 /* What the user has given since the last substep. */

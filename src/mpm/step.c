@@ -106,6 +106,7 @@ static void count_lost(const lh_mpm *mpm, lh_mpm_state *state, double time) {
 static lh_status take_substep(const lh_substep *step, double total, double end, lh_error *err) {
   lh_mpm *mpm = step->mpm;
   double clock = lh_clock();
+  LH_TRY(lh_mpm_part_sides(step, err));
   if (mpm->options.affine && (*step->state->news & LH_NEW_VELOCITY))
     LH_TRY(lh_mpm_fit_affine(step, err));
   LH_TRY(find_forces(step, &clock, err));
@@ -174,10 +175,11 @@ lh_status lh_mpm_solve_many(lh_mpm *mpm, double dt, int count, lh_error *err) {
 
 lh_status lh_mpm_rehearse(lh_mpm *mpm, const lh_mpm_skeleton *out, lh_error *err) {
   lh_mpm_state *state = lh_mpm_committed(mpm);
-  lh_substep step = {mpm, state, longest_substep(mpm, state, 0), out};
+  lh_substep step = {mpm, state, longest_substep(mpm, state, 0), out, NULL};
   double clock = lh_clock();
   LH_TRY(prepare(mpm, state, err));
   lh_mpm_pose_walls_as(mpm, state);
+  LH_TRY(lh_mpm_part_sides(&step, err));
   LH_TRY(find_forces(&step, &clock, err));
   LH_TRY(lh_mpm_run(&step, lh_mpm_read_motion, err));
   lh_phase_end("mpm: motion", clock);

@@ -179,8 +179,8 @@ LH_INLINE void scatter_forces(int dimension, const lh_substep *step, const lh_ba
 
 LH_INLINE lh_status map_forces(int dimension, const lh_substep *step, int block, lh_share *share) {
   lh_mpm *mpm = step->mpm;
-  lh_quad velocity[LH_MOST_TILE_NODES], *tile = lh_mpm_force_tile(mpm, block);
-  lh_mpm_node_velocities(mpm, block, velocity);
+  lh_quad velocity[LH_MOST_TILE_NODES], *tile = lh_mpm_force_tile(step, block);
+  lh_mpm_node_velocities(step, block, velocity);
   lh_mpm_hold_as_before(step, block, velocity);
   for (int i = 0; i < lh_tile_nodes(dimension); i++) tile[i] = (lh_quad){0};
   size_t touches = share->touches.count;
@@ -196,7 +196,7 @@ LH_INLINE lh_status map_forces(int dimension, const lh_substep *step, int block,
     if (lh_mpm_rows(step->state, LH_AT_FACE)) lh_mpm_load_faces(step, &b, r.strain[0], tile);
     if (mpm->walls.count) LH_TRY(lh_mpm_touch_walls(step, block, &b, r.stress[0], velocity, share));
   }
-  mpm->touch_counts.at[block] = (int)(share->touches.count - touches);
+  *lh_mpm_touch_count(step, block) = (int)(share->touches.count - touches);
   return LH_OK;
 }
 

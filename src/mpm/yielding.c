@@ -110,7 +110,7 @@ lh_status lh_mpm_yield_walls(const lh_substep *step, lh_error *err) {
     lh_mpm_wall *wall = wall_of(mpm, touch);
     wall->work -=
         step->dt * lh_inner3(touch->force, lh_touch_gather(wall, touch, wall->velocity.at));
-    lh_mpm_exert(step, touch, lh_mpm_force_tile(mpm, touch->block));
+    lh_mpm_exert(step, touch);
   }
   return LH_OK;
 }

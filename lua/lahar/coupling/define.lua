@@ -29,15 +29,16 @@ local function common_options(is_weak)
     mapper = { type = "any", optional = true,
       help = "one of lahar.mapping, its name, or a mapper from structure to flow; by default one that suits" },
     predictor = { type = "string", choices = { "constant", "linear", "quadratic", "structure" },
-      optional = true, help = "makes each step's first guess; 'structure', but 'constant' if weak and not dem" },
+      optional = true,
+      help = "makes each step's first guess; 'structure', but 'constant' if weak and not dem or mpm" },
     mobility = { type = "number", unit = "m/s/N", min = 0, optional = true,
-      help = "of each node of a wall that yields, in robin_neumann or with dem; by default it is found" },
+      help = "of each node of a wall that yields, in robin_neumann, dem or mpm; by default it is found" },
     force_transfer = { type = "string", choices = { "mean", "end" }, optional = true,
       help = "whether the structure takes the step's mean force, or that extrapolated to the step's end" },
     flow_dt = { type = "number", unit = "s", above = 0, optional = true, help = "the flow's own longest step" },
     structure_dt = { type = "number", unit = "s", above = 0, optional = true, help = "the structure's" },
     retries = { type = "integer", min = 0, max = 20, optional = true,
-      help = "how many times step and lahar.run may halve a step that fails; 0, or 6 with dem" },
+      help = "how many times step and lahar.run may halve a step that fails; 0, or 6 with dem or mpm" },
   }
   for name, option in pairs(is_weak and {} or iteration.options) do options[name] = option end
   return { options = options }
@@ -109,7 +110,7 @@ return function(definition)
     end
     self.link = new_link(self, is_weak)
     if (self.mobility or 0) > 0 and not (self.link.yields or (definition.options or {}).mobility) then
-      errors.raise("%s: a mobility needs robin_neumann, or else dem and a dynamic structure", own.name)
+      errors.raise("%s: a mobility needs robin_neumann, or else dem or mpm and a dynamic structure", own.name)
     end
     self.retries = self.retries or self.link.yields and YIELDING_RETRIES or 0
     self.predictor = self.predictor or is_weak and not self.link.yields and "constant" or "structure"

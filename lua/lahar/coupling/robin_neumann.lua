@@ -19,7 +19,7 @@ return define {
     end
   end,
   step = function(self)
-    if self.wall_yields then -- as a wall of dem does in every scheme
+    if self.wall_yields then -- as a wall of dem or mpm does in every scheme
       local function pass(motion) return self:solve_structure(self:solve_flow(motion)) end
       return self:iterate("motion", self:predict "motion", pass)
     end

@@ -45,6 +45,13 @@ local function without_negatives(values)
   return values
 end
 
+-- A wall that yields more than its structure is a spring in front of that, and gives back what it took once the load
+-- falls. While the wall is near enough, that energy is therefore not spent on catching up.
+local function stored_energy(self, distance, force)
+  if not (self.clearance and self.is_weak) or distance:magnitudes():max() > self.clearance / 2 then return 0 end
+  return self.dt / 4 * force:dot(self.wall_mobility * force)
+end
+
 -- Steps that have become shorter keep the pace of the longer ones. The wall pushes against the rocks only with energy
 -- that it has taken from them.
 local function find_lag(self, memory)
@@ -52,7 +59,7 @@ local function find_lag(self, memory)
   local span, force = math.max(memory.span or 0, self.dt), self.past[1] and self.past[1].wall_force
   local back = CATCHING_UP * self.dt / span * distance
   memory.span = span - CATCHING_UP * self.dt
-  local excess = force and back:dot(force) - math.max(-memory.made, 0) or 0
+  local excess = force and back:dot(force) - math.max(-memory.made - stored_energy(self, distance, force), 0) or 0
   if excess > 0 then back = back - excess / force:dot(force) * force end
   return distance - back
 end
@@ -98,9 +105,9 @@ return function(Link)
     Link.begin(self, dt, past)
     local held_on_wall
     self.held, held_on_wall = find_held(self, memory)
-    self.mobility, self.lag = find_mobility(self, memory), find_lag(self, memory)
+    self.mobility = find_mobility(self, memory)
     self.wall_mobility = without_negatives(self.mapper:apply(self.mobility):copy())
-    self.held_give = self.wall_mobility * held_on_wall
+    self.lag, self.held_give = find_lag(self, memory), self.wall_mobility * held_on_wall
     if self.inputs then self.inputs.mobility = self.inputs.mobility or 0 * self.wall_mobility end
   end
 
@@ -132,7 +139,8 @@ return function(Link)
 
   -- Whether the wall has left the structure so far, and so fast, that soil could be seen on the wrong side.
   local function strays(self)
-    local distance = self.flow:get "displacement" - self.mapper:apply(self.start.displacement + self:travel(self.reached))
+    local reached = self.mapper:apply(self.start.displacement + self:travel(self.reached))
+    local distance = self.flow:get "displacement" - reached
     return distance:magnitudes():max() > self.clearance
       and (distance - self.lag):magnitudes():max() > CATCHING_UP * self.clearance
   end
@@ -144,11 +152,12 @@ return function(Link)
   function Yielding:audit(memory, scheme)
     local taken, given = self:work()
     memory.made = (memory.made or 0) + taken - given
-    if taken ~= given or not memory.energy then
+    local negligible = self.clearance and MADE_IN_A_STEP * (memory.energy or 0) or 0 -- soil's totals are dear
+    if math.abs(taken - given) > negligible or not memory.energy then
       memory.energy = math.max(memory.energy or 0, math.abs(taken), scheme:stats().kinetic_energy)
     end
     memory.was_off = (self.is_weak or not self.clearance) and math.abs(taken - given) > OFF * memory.energy
-    if self.clearance and strays(self) then return true end
+    if self.clearance and self.is_weak and taken ~= given and strays(self) then return true end
     return taken - given > MADE_IN_A_STEP * memory.energy and memory.made > MADE_IN_ALL * memory.energy
   end
 

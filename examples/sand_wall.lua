@@ -3,7 +3,7 @@
 local lahar = require "lahar"
 local p = lahar.parameters {
   spacing = 0.01, young = 5e8, friction = 0.4, -- m, Pa, between the sand and the wall
-  scheme = "staggered", dt = 4e-4, stop = 1.2, -- s
+  scheme = "staggered", dt = 5e-4, stop = 1.2, -- s
 }
 local gravity, face, height = { 0, -9.81 }, 0.45, 0.16 -- m/s^2, m
 

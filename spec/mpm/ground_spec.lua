@@ -129,3 +129,19 @@ describe("grains in a fluid", function()
     support.fails(function() bed { shape = shape, grain_size = 1e-3 }:skeleton() end, "no porosity")
   end)
 end)
+
+describe("a clay whose elasticity cannot hold its critical slope", function()
+  local function warnings(shear_modulus, shear_coupling)
+    local clay = lahar.material.cam_clay { density = 1500, critical_slope = 1.2, compression_index = 0.05,
+      swelling_index = 0.01, preconsolidation = 100, reference_pressure = 100, shear_modulus = shear_modulus,
+      shear_coupling = shear_coupling }
+    return points.warnings_of(function()
+      points.new({ 1, 1 }, 0.1):add { shape = points.box({ 0, 0 }, { 0.2, 0.2 }), material = clay }
+    end)
+  end
+
+  it("is warned of", function()
+    assert.matches("shear_coupling of 384 or more", warnings(0, 80)[1], 1, true)
+    assert.same({ {}, {} }, { warnings(0, 400), warnings(5e4, 80) })
+  end)
+end)

@@ -103,7 +103,7 @@ end
 function Mpm:reaction(name)
   local names, sides = wall_names(self), self.background:sides()
   if find(names, name) then
-    local forces, total = self:interface(name):get "force", {}
+    local forces, total = core.mpm.wall_get(self.handle, find(names, name), "force"), {}
     for k = 1, self.dimension do total[k] = 0 - forces:sum(k) end
     return total
   end

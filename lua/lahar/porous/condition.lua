@@ -79,14 +79,16 @@ function condition.displacement(what, axes, dimension)
   end }
 end
 
+-- They are read too often to be checked; a bad value is refused when a substep reads it.
 local function signals_of(points, row, value)
   local signals, count = {}, math.min(#points, WATCHED_POINTS)
   for n = 1, count do
     local i = math.ceil((n - 0.5) * #points / count)
     for k = 1, row.width do
       table.insert(signals, { read = function(time)
-        local own = row.of((value(points:row(i), time)))
-        return row.width == 1 and own or own[k]
+        local own = value(points:row(i), time)
+        if type(own) == "table" then own = own[k] end
+        return math.type(own) and own or 0
       end })
     end
   end

@@ -108,7 +108,7 @@ local function check_curve(curve)
   local suctions = suctions_to_try()
   local rows = curve.formula:run(array(suctions))
   local function refuse(name, k, i, rule)
-    errors.raise("material.retention: %s is %.6g at a suction of %.6g Pa, %s", name, rows:get(i, k), suctions[i], rule)
+    errors.raise("material.retention: %s is %.12g at a suction of %.6g Pa, %s", name, rows:get(i, k), suctions[i], rule)
   end
   for k, name in ipairs { "saturation", "relative_permeability", "air_relative_permeability" } do
     local lowest = 1 -- the row of the lowest value so far
@@ -118,7 +118,7 @@ local function check_curve(curve)
       if value > 1 + ROUNDING or value < -ROUNDING and (k ~= 2 or i == 1) then
         refuse(name, k, i, "must be from 0 to 1; lahar.math.min and max can bound it")
       elseif k < 3 and value > rows:get(lowest, k) + ROUNDING then
-        refuse(name, k, i, ("and %.6g at %.6g Pa: it rises with suction, and must not"):format(rows:get(lowest, k),
+        refuse(name, k, i, ("and %.12g at %.6g Pa: it rises with suction, and must not"):format(rows:get(lowest, k),
           suctions[lowest]))
       end
       if value <= rows:get(lowest, k) then lowest = i end

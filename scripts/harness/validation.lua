@@ -76,11 +76,12 @@ end
 ---Runs examples/NAME.lua, or the case at a path, with the program.
 ---@param name string
 ---@param parameters? table<string, any>
----@return { time: lahar.Array, probes: table<string, lahar.Array>, summary: table, at: fun(probe, time): number }
+---@return { time: lahar.Array, probes: table<string, lahar.Array>, summary: table, at: fun(probe, time): number,
+---record: table, out: string } run with its run.json and its folder
 local function example(name, parameters)
   local case = name:find "%.lua$" and name or "examples/" .. name .. ".lua"
   local record, out = common.run(common.case_words(case, parameters))
-  local run = { summary = record.summary, probes = {} }
+  local run = { summary = record.summary, probes = {}, record = record, out = out }
   for key, values in pairs(read_csv(out .. "/probes.csv") or {}) do
     if type(key) == "string" then run.probes[key] = lahar.array(values) end
   end

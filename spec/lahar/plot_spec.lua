@@ -28,6 +28,21 @@ describe("a scale", function()
   end)
 end)
 
+describe("the ground of a picture", function()
+  it("is drawn, and must be a line in the plane", function()
+    local scratch <close> = process.scratch()
+    local function draw(ground)
+      local model = results.still("block", box { 1, 1 }, {}, {})
+      return results.read(lahar.plot.model { model = model, file = scratch.path .. "/a.svg", ground = ground })
+    end
+    local grey = "85.098039%, 83.921569%, 81.568627%"
+    assert.is_truthy(draw { { -1, 0.5 }, { 2, 0 } }:gsub("%%, *", "%%, "):find(grey, 1, true))
+    assert.is_nil((draw():gsub("%%, *", "%%, "):find(grey, 1, true)))
+    support.fails(function() draw { { 0, 0 } } end, "two or more points in the plane")
+    support.fails(function() draw { { 0, 0, 0 }, { 1, 0, 0 } } end, "two or more points in the plane")
+  end)
+end)
+
 describe("the default view", function()
   local function view(mesh, corners)
     local model = results.still("water", mesh, {}, { lahar.mesh.polyline { points = corners } })

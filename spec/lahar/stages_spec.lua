@@ -76,6 +76,33 @@ describe("a stage", function()
   end)
 end)
 
+describe("the chain from rain to impact #slow", function()
+  local source = results.read "examples/rain_to_impact.lua"
+
+  it("ends with a finding if the slope stands", function()
+    local scratch <close> = process.scratch()
+    scratch:write("case.lua", source)
+    assert.matches("rain: finished.*no failure", restart.expect(0, scratch, "spacing=0.6 rain=1"))
+    assert.same({ finding = "no failure by t = 172800 s" }, results.record(scratch.path .. "/out/case").summary)
+  end)
+
+  it("resumes to the same bits from both of its handovers", function()
+    local scratch <close> = process.scratch()
+    local killing = source:gsub("\nlocal %a+ = lahar.run {\n  stage = \"(%a+)\"", '\nmark "%1"%0')
+    scratch:write("case.lua", restart.SEND .. 'require("lahar.case").brief = true\n'
+      .. 'local function mark(stage) if os.getenv "AT" == stage then send "KILL" end end\n' .. killing)
+    restart.expect(0, scratch, "spacing=0.6 --out whole")
+    restart.expect(137, scratch, "spacing=0.6", "BREAK=1 AT=slide")
+    restart.expect(137, scratch, "spacing=0.6 --resume", "BREAK=1 AT=impact")
+    for _, stage in ipairs { false, "impact", "slide" } do -- and then from within each, without its last checkpoint
+      local folder = ("%s/out/case/%s/checkpoints/"):format(scratch.path, stage)
+      if stage then assert(os.remove(folder .. results.names(folder)[2])) end
+      restart.expect(0, scratch, "spacing=0.6 --resume")
+      restart.assert_same(scratch, "whole", "out/case")
+    end
+  end)
+end)
+
 describe("a case in stages #slow", function()
   -- Days of waiting, a dam break on a grid until its front passes a gauge, and the rest in pfem.
   local CASE = restart.SEND .. [[

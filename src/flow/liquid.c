@@ -23,36 +23,46 @@ static double packing(const lh_liquid_source *s, size_t i) {
   return lh_max(s->porous_fraction[i], lh_min(1, (1 - s->porosity[i]) / PACKED));
 }
 
-/* The neighbour across a cell's face, or the cell itself at a side. */
-static int neighbour(const lh_grid *grid, int cell, int face) {
-  int axis = face / 2, stride = axis == 0 ? 1 : grid->cells[0] * (axis == 1 ? 1 : grid->cells[1]);
-  int at = cell / stride % grid->cells[axis];
-  return face % 2 ? cell + stride * (at + 1 < grid->cells[axis]) : cell - stride * (at > 0);
+/* The neighbours across a cell's faces, or the cell itself at a side. */
+static void find_neighbours(const lh_grid *grid, int cell, int next[6]) {
+  for (int k = 0, stride = 1, rest = cell; k < grid->dimension && k < 3; k++) {
+    int at = rest % grid->cells[k];
+    next[k] = cell - stride * (at > 0);
+    next[k + grid->dimension] = cell + stride * (at + 1 < grid->cells[k]);
+    rest /= grid->cells[k], stride *= grid->cells[k];
+  }
 }
 
 /* Appends the body of a wet cell to the queue, and returns the new end. */
 static size_t gather_body(survey *s, int first, size_t start) {
   size_t end = start;
   s->queue[end++] = first, s->steps[first] = 0;
-  for (size_t k = start; k < end; k++)
-    for (int face = 0; face < 2 * s->source->grid.dimension; face++) {
-      int next = neighbour(&s->source->grid, s->queue[k], face);
+  for (size_t k = start; k < end; k++) {
+    int round[6] = {0};
+    find_neighbours(&s->source->grid, s->queue[k], round);
+    for (int face = 0; face < 2 * s->source->grid.dimension && face < 6; face++) {
+      int next = round[face];
       if (s->steps[next] == UNSEEN && s->depth[next] >= 0)
         s->queue[end++] = next, s->steps[next] = 0;
     }
+  }
   return end;
 }
 
 /* On a flat shore the surface's profile trails along the ground, and that counts as one step. */
 static void add_skirts(survey *s, size_t end) {
   const lh_liquid_source *from = s->source;
-  for (size_t k = 0; k < end; k++)
-    for (int face = 0; face < 2 * from->grid.dimension && s->steps[s->queue[k]] < SKIRT; face++) {
-      int next = neighbour(&from->grid, s->queue[k], face);
+  for (size_t k = 0; k < end; k++) {
+    if (s->steps[s->queue[k]] == SKIRT) continue;
+    int round[6] = {0};
+    find_neighbours(&from->grid, s->queue[k], round);
+    for (int face = 0; face < 2 * from->grid.dimension && face < 6; face++) {
+      int next = round[face];
       if (s->steps[next] != UNSEEN) continue;
       bool is_shore = from->wall_fraction[next] > 0 && from->liquid_fraction[next] >= FAINT;
       s->steps[next] = is_shore ? 1 : s->steps[s->queue[k]] + 1, s->queue[end++] = next;
     }
+  }
 }
 
 /* Dries the drops, and counts the steps from the other bodies. Returns whether there are any. */
@@ -119,8 +129,8 @@ static lh_status sort_liquid(survey *s, double *weight, lh_liquid_account *accou
     else if (s->steps[i] < 0)
       leave(from, i, inside * weight[i], &remnants[LH_IN_DROPS]);
     has_some |= inside > 0 && s->steps[i] == 0;
-    int above = neighbour(&from->grid, (int)i, 2 * up + 1);
-    if (s->steps[i] == 0 && s->steps[above] != 0 && weight[above] > 0)
+    size_t above = i + s->cells / (size_t)from->grid.cells[up];
+    if (s->steps[i] == 0 && above < s->cells && s->steps[above] != 0 && weight[above] > 0)
       account->area += inside * lh_grid_cell_volume(&from->grid) / from->grid.spacing[up];
   }
   return has_some ? LH_OK : lh_fail(err, LH_BAD_INPUT, "none of its free liquid is in that region");

@@ -233,21 +233,28 @@ void lh_level_set_destroy(lh_level_set *set) {
   LH_FREE(set->depth.at, set->known.at, set->walled.at, set->walls.at, set);
 }
 
+/* Beside a wall the region may reach as far as the next centre. */
 lh_box lh_level_set_bounds(const lh_level_set *set) {
   const lh_grid *g = &set->grid;
-  lh_box box = lh_box_empty(g->dimension);
-  for (size_t i = 0; i < set->depth.count; i++) {
-    double own = set->depth.at[i];
-    if (own < 0) continue;
-    place cell = cell_at(g, i);
-    for (int way = 0; way < 2 * g->dimension; way++) {
-      int k = way / 2, sign = way % 2 ? 1 : -1;
-      double next = set->depth.at[row_of(g, moved(cell, k, sign))];
-      double reach = way == 2 * g->dimension - 1 && next < 0 ? own / (own - next) : 1;
-      double end = g->min[k] + (cell.at[k] + 0.5 + sign * reach) * g->spacing[k];
-      box.min[k] = lh_min(box.min[k], end), box.max[k] = lh_max(box.max[k], end);
+  int up = g->dimension - 1;
+  size_t layer = set->depth.count / (size_t)g->cells[up];
+  lh_box box = lh_box_empty(g->dimension); /* in cells */
+  for (size_t line = 0; line < set->depth.count; line += (size_t)g->cells[0]) {
+    place cell = cell_at(g, line);
+    for (size_t i = line; cell.at[0] < g->cells[0]; i++, cell.at[0]++) {
+      double own = set->depth.at[i];
+      if (own < 0) continue;
+      double next = i + layer < set->depth.count ? set->depth.at[i + layer] : own;
+      for (int k = 0; k <= up && k < 3; k++) {
+        double reach = k == up && next < 0 ? own / (own - next) : 1;
+        box.min[k] = lh_min(box.min[k], cell.at[k] - 0.5);
+        box.max[k] = lh_max(box.max[k], cell.at[k] + 0.5 + reach);
+      }
     }
   }
+  for (int k = 0; k <= up && k < 3; k++)
+    box.min[k] = g->min[k] + box.min[k] * g->spacing[k],
+    box.max[k] = g->min[k] + box.max[k] * g->spacing[k];
   return box;
 }
 
@@ -345,6 +352,8 @@ static lh_status outline_patch(const lh_level_set *set, place patch, lh_doubles 
   double plain[4], seen[8] = {0};
   for (int c = 0; c < 4; c++) plain[c] = set->depth.at[row_of(g, corner_of(patch, c))];
   bool is_split = false, has_plain = false;
+  int inside = (plain[0] >= 0) + (plain[1] >= 0) + (plain[2] >= 0) + (plain[3] >= 0);
+  if (inside % 4 == 0) return LH_OK; /* and so it is from every side */
   for (int c = 0; c < 4 && set->walled.at[patch_row(g, patch)]; c++) {
     if (!set->known.at[row_of(g, corner_of(patch, c))]) continue;
     view(set, patch, centre_of(g, corner_of(patch, c)), seen);

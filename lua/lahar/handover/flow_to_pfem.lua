@@ -32,6 +32,9 @@ local function carry(options)
     shape = liquid.shape, material = liquid.material, velocity = liquid.velocity, mass = liquid.mass,
     momentum = liquid.momentum, refit = liquid.refit,
   }
+  if #to:walls() == 0 and array(flow.gravity):norm() > 0 then
+    errors.warn("warning: walls are not handed over, and '%s' has none, so its water will fall", to.name)
+  end
   if flow.surface_tension > 0 then
     errors.warn("warning: '%s' has a surface tension, and '%s' goes on without it", flow.name, to.name)
   end

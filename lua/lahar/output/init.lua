@@ -187,7 +187,7 @@ return function(run, path, picture_options, prepare)
   if picture_options then picture.check(first, picture_options) end
   local self = setmetatable({ run = run, frames = new_frames(run.model), frame = first, picture = picture_options,
     pictures = new_pictures(run.clock, picture_options or {}, run.clock:on_axis(0)),
-    balances = new_balances(run.model) }, Output)
+    balances = new_balances(run.model, run.clock:on_axis(0)) }, Output)
   core.phase_end("output: frames", began)
   self.folder = place.for_run(path, function(folder) check_names(self, folder) end, prepare)
   return self

@@ -78,15 +78,15 @@ function Pictures:panels()
   return panels
 end
 
-local function probe_charts(probes)
-  local charts = {}
+local function probe_charts(probes, offset)
+  local charts, times, axis = {}, lines.time_axis(probes.time, offset)
   for i = 1, math.min(#probes.list, MOST_PROBES) do
     local probe, series = probes.list[i], {}
     for k, column in ipairs(probe.columns) do
       local is_labelled = probe.is_list and #probe.columns <= MOST_LABELS
-      series[k] = { x = probes.time, y = probes:history(column), label = is_labelled and column.name or nil }
+      series[k] = { x = times, y = probes:history(column), label = is_labelled and column.name or nil }
     end
-    charts[i] = { series = series, x = { label = "time", unit = "s" }, y = { label = probe.name, unit = probe.unit } }
+    charts[i] = { series = series, x = axis, y = { label = probe.name, unit = probe.unit } }
   end
   return charts
 end
@@ -97,7 +97,7 @@ function Pictures:draw(probes)
   local files = {}
   if #probes.list > 0 then
     local note = #probes.list > MOST_PROBES and ("The first %d of %d probes."):format(MOST_PROBES, #probes.list) or nil
-    files[self.FILES.probes] = lines.draw(probe_charts(probes), { note = note })
+    files[self.FILES.probes] = lines.draw(probe_charts(probes, self.offset), { note = note })
   end
   if not self.last then return files end
   files[self.FILES.last] = picture.draw({ self.last }, self.options)

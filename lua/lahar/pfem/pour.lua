@@ -114,5 +114,5 @@ return function(pfem, options)
   local ok, outcome = xpcall(fill, errors.locate, pfem, options)
   if ok then return outcome end
   pfem.regions, pfem.materials, pfem.filled = regions, materials, false
-  error(outcome, 0)
+  error(type(outcome) == "string" and outcome:gsub("try a shorter step$", "try a finer spacing") or outcome, 0)
 end

@@ -1,10 +1,11 @@
 -- What a picture shows of a flow on a grid: its liquid, its porous bodies and its ground, each cut out of the cells.
 local box = require "lahar.plot.box"
 local core = require "lahar.core"
+local plane = require "lahar.plot.plane"
 
 local grids = {}
 
-local GROUND, ROCK, STONE, SAND = 0xd9d6d0, 0xe3d5b8, 0x6b5b45, 0xb5651d
+local ROCK, STONE, SAND = 0xe3d5b8, 0x6b5b45, 0xb5651d
 local STONES_ACROSS = 110 -- the longer side of the grid, in a porous body's pattern
 
 local function cell_fields(part)
@@ -66,7 +67,7 @@ local function add_parts(parts, part, fields, shown)
   end
   table.insert(parts, liquid(part, fields, clip, open, shown))
   if is_plane and clearance:min() < 0 then
-    table.insert(parts, plain(core.clip_grid(mesh, -clearance, -clearance), GROUND, false))
+    table.insert(parts, plain(core.clip_grid(mesh, -clearance, -clearance), plane.GROUND, false))
     parts[#parts].is_backdrop = true
   end
   parts[#parts + 1] = is_plane and has_bodies and stones(fields) or nil

@@ -192,4 +192,16 @@ function lines.draw(charts, options)
   return sheet.canvas:finish()
 end
 
+---Times for a chart. Those of a late stage count from its model's own zero, or they would all look alike.
+---@param times number[] s
+---@param offset number s
+---@return number[] times
+---@return lahar.Axis axis
+function lines.time_axis(times, offset)
+  if offset <= 0 then return times, { label = "time", unit = "s" } end
+  local since = {}
+  for i, time in ipairs(times) do since[i] = time - offset end
+  return since, { label = ("time after %.9g s"):format(offset), unit = "s" }
+end
+
 return lines

@@ -15,6 +15,7 @@ local picture = {}
 ---@field component? string
 ---@field range? number[]
 ---@field view? lahar.Box
+---@field ground? lahar.Vector[]
 ---@field camera? { azimuth?: number, elevation?: number }
 ---@field paths? lahar.Array[] only for `lahar.plot`
 ---@field arrows? string only for `lahar.plot.model`
@@ -36,6 +37,8 @@ picture.options = {
     min = { type = "vector", unit = "m", help = "lowest corner" },
     max = { type = "vector", unit = "m", help = "highest corner" },
   } },
+  ground = { type = "list", of = { type = "vector" }, unit = "m", optional = true,
+    help = "in 2D, the points of a line under which the picture is grey" },
   camera = { type = "table", optional = true, help = "where a 3D model is seen from", options = {
     azimuth = { type = "number", unit = "degrees", optional = true, help = "from the x axis towards the y axis" },
     elevation = { type = "number", unit = "degrees", min = -90, max = 90, optional = true, help = "above the level" },
@@ -78,6 +81,11 @@ function picture.check(scene, options)
   if not dimension then errors.raise "a picture needs a model with a mesh in two dimensions, or one in three" end
   picture.check_view(options.view, dimension)
   if options.camera and dimension == 2 then errors.raise "a camera needs a model in 3D; in 2D, set the view" end
+  for _, point in ipairs(options.ground or {}) do
+    if dimension == 3 or #point == 3 or #options.ground < 2 then
+      errors.raise "the ground of a picture needs a model in 2D, and two or more points in the plane"
+    end
+  end
   if range and (#range ~= 2 or range[1] >= range[2]) then
     errors.raise "the range must go from a lower value to a higher one"
   end

@@ -11,6 +11,8 @@ local plane = {}
 
 local SHORE, WALL = 0x16307a, 0x000000
 
+plane.GROUND = 0xd9d6d0
+
 local function draw_dots(axes, dots, shading, plain, radius)
   for i = 1, #dots do
     local x, y, node, cell = table.unpack(dots:row(i))
@@ -33,6 +35,14 @@ local function draw_part(axes, part, shading, weight)
   canvas:stroke(weight * (part.is_solid and 0.7 or 0.45), 0, part.is_solid and page.INK or SHORE)
   if #sketch.lines > 0 or part.radii then canvas:render(figures.from_above(axes, weight, { 0, 0 }), { figure }) end
   if not part.radii then draw_dots(axes, sketch.dots, shading, figure.palette[1], 0.8 * weight) end
+end
+
+local function draw_ground(axes, points)
+  local path, bottom = {}, axes.y + axes.height
+  for _, point in ipairs(points) do path[#path + 1], path[#path + 2] = axes:place(point[1], point[2]) end
+  table.move({ path[#path - 1], bottom, path[1], bottom }, 1, 4, #path + 1, path)
+  axes.page.canvas:polyline(path, true)
+  axes.page.canvas:fill(plane.GROUND)
 end
 
 -- Solids come last, over the walls that follow them.
@@ -87,6 +97,7 @@ end
 ---@return lahar.Projection
 function plane.project(scenes, options, colours)
   return plane.on_axes(options.view or default_view(scenes, options.paths), function(axes, scene, weight)
+    if options.ground and options.ground[1] then draw_ground(axes, options.ground) end
     draw_scene(axes, scene, colours, weight)
     if options.arrows then arrows.draw(axes, scene, options.arrows) end
     figures.stroke_paths(axes, options.paths)

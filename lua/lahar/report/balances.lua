@@ -1,11 +1,13 @@
 -- The mass, momentum and energy of each model, noted at every frame.
 local errors = require "lahar.errors"
 local html = require "lahar.report.html"
+local lines = require "lahar.plot.lines"
 local measure = require("lahar.run.balance").measure
 local scene = require "lahar.scene"
 
 ---@class lahar.Balances
 ---@field notes table<string, { x: number[], y: number[] }>[] for each leaf, each quantity against time
+---@field private offset number s
 ---@field private leaves lahar.Model[]
 local Balances = {}
 Balances.__index = Balances
@@ -55,16 +57,17 @@ local function add_rows(rows, name, curves)
 end
 
 local function chart(self, quantity)
-  local series, units = {}, {}
+  local series, units, across = {}, {}, nil
   for i, leaf in ipairs(self.leaves) do
     local curve = self.notes[i][quantity[1]]
     if curve and #curve.x > 2 then
-      table.insert(series, { x = curve.x, y = curve.y, label = scene.name(leaf) })
+      table.insert(series, { y = curve.y, label = scene.name(leaf) })
+      series[#series].x, across = lines.time_axis(curve.x, self.offset)
       units[unit_of(quantity, self.notes[i])] = true
     end
   end
   local unit = table.concat(errors.sorted_keys(units), ", ")
-  return series[1] and { series = series, x = { label = "time", unit = "s" }, y = { label = quantity[1], unit = unit } }
+  return series[1] and { series = series, x = across, y = { label = quantity[1], unit = unit } }
 end
 
 ---@return lahar.Block[] blocks none if no model has anything to show
@@ -80,7 +83,8 @@ function Balances:blocks()
 end
 
 ---@param model lahar.Model
+---@param offset number the time at which its clock read zero (s)
 ---@return lahar.Balances
-return function(model)
-  return setmetatable({ leaves = scene.leaves(model), notes = {} }, Balances)
+return function(model, offset)
+  return setmetatable({ leaves = scene.leaves(model), notes = {}, offset = offset }, Balances)
 end

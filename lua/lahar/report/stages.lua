@@ -74,11 +74,15 @@ local function duration(seconds)
   return ("%.3g s"):format(seconds)
 end
 
--- The first frame, the last, and between them the one in which a solid is displaced most, or else the middle one.
+-- A frame after each third. That in which a solid is displaced most takes the place of the nearer of the first two.
 local function chosen_frames(times, peak)
-  local middle = (#times + 1) // 2
-  for index = 2, #times - 1 do middle = times[index] == peak and index or middle end
-  return #times > 2 and { 1, middle, #times } or #times == 2 and { 1, 2 } or {}
+  local count = #times
+  if count <= 3 then return table.move({ 1, 2, 3 }, 1, count, 1, {}) end
+  local chosen = { (count + 3) // 3, (2 * count + 2) // 3, count }
+  for index = 2, count - 1 do
+    if times[index] == peak then chosen[2 * index < chosen[1] + chosen[2] and 1 or 2] = index end
+  end
+  return chosen
 end
 
 local function row_of(stage, folder)

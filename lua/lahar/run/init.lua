@@ -91,6 +91,8 @@ local accepted = schema.define("run", "steps a model to a time, reads its probes
 ---@field resumed? number the time of the checkpoint that it went on from (s)
 ---@field committed? number the model's time (s); nil during a commit, whose failure may leave it at neither
 
+local TAKEN = { frames = true, checkpoints = true, ["report.html"] = true, ["run.json"] = true, ["stages.png"] = true }
+
 local function check_options(options)
   for _, method in ipairs { "solve", "commit" } do
     if type(options.model[method]) ~= "function" then errors.raise("run: the model has no method '%s'", method) end
@@ -102,8 +104,8 @@ local function check_options(options)
     errors.raise "run needs the option 'stop': the time to reach (s); or a 'duration'"
   end
   accepted:one_of(options, "stop", "duration")
-  if options.stage and (options.stage:find "[/%c]" or not options.stage:find "^[^.]") then
-    errors.raise("run: the stage '%s' needs a name that a folder can have", options.stage)
+  if options.stage and (options.stage:find "[/%c]" or not options.stage:find "^[^.]" or TAKEN[options.stage]) then
+    errors.raise("run: the stage '%s' needs a name that a folder can have, and no other result has", options.stage)
   end
   if options.after and schema.class_of(rawget(options.after, "time")) ~= "lahar.Array" then
     errors.raise "run: after must be what an earlier lahar.run has returned"

@@ -79,7 +79,6 @@ local function take_dimension(self, dimension, call, what)
   self.options.gravity = self.options.gravity or table.move({ 0, 0, 0 }, 1, dimension, 1, {})
   self.gravity = self.options.gravity
   self.handle, self.dimension = core.pfem.new(self.options, dimension), dimension
-  self.gravity = self.options.gravity
 end
 
 ---@class lahar.PfemRegionOptions

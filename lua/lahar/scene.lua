@@ -5,6 +5,8 @@ local schema = require "lahar.schema"
 
 local scene = {}
 
+local RIGID_SOIL = 0xf3e3cc -- it has no displacement, and would be drawn as water
+
 local PARTS = { type = "list", of = { type = "table" } }
 
 ---@class lahar.SceneField
@@ -20,7 +22,7 @@ local PARTS = { type = "list", of = { type = "table" } }
 ---@field fields lahar.SceneField[]
 ---@field is_solid boolean
 ---@field radii? lahar.Array m; of the disc or sphere at each node
----@field colour? integer with the next three, only of the parts that a picture cuts out of a grid
+---@field colour? integer in place of a fluid's or a solid's. The next three are only of parts cut out of a grid
 ---@field extent? lahar.Box of the grid
 ---@field is_smooth? boolean whether its cells mean nothing
 ---@field is_backdrop? boolean whether the view need not hold it
@@ -101,6 +103,7 @@ local function capture_part(leaf, before)
     if old and core.same_mesh(old, wall) then walls[i] = old end
   end
   local part = { name = name, mesh = mesh, walls = walls, fields = {}, is_solid = false }
+  part.colour = leaf.kind == "porous" and leaf.analysis == "rigid" and RIGID_SOIL or nil
   for i, field in ipairs(list_from(leaf, "fields")) do
     part.fields[i] = capture_field(leaf, field, mesh)
     part.is_solid = part.is_solid or field == "displacement" and #walls == 0

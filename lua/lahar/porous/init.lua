@@ -15,6 +15,7 @@ local schema = require "lahar.schema"
 ---@field analysis "rigid"|"static"|"quasi_static"|"dynamic"
 ---@field phases "saturated"|"richards"|"three_phase"
 ---@field gravity lahar.Vector
+---@field steady boolean whether each step finds the steady flow
 ---@field water_density number kg/m^3
 ---@field private soils lahar.Material[] of each zone
 ---@field package open_water? { group: string, index: integer, values: lahar.Array } that a partner has set
@@ -332,6 +333,7 @@ function porous.new(given)
     analysis = options.analysis, phases = options.phases, solver = options.solver, has_gravity = gravity > 0,
     has = has, varying = {}, signals = {}, forces = {},
     gravity = options.gravity, soils = { options.material }, water_density = options.water.density,
+    steady = options.steady or options.analysis == "static",
   }, Porous)
   if options.water_table then fill_to_water_table(self, options, gravity) end
   if options.initial_stress then

@@ -126,6 +126,17 @@ describe("a wall's interface", function()
     end
   end)
 
+  it("serves the manual's own loop", function()
+    local file <close> = assert(io.open "docs/infiltration.md")
+    local loop = file:read "a":match "## A scheme of your own.-```lua\n(.-)```":gsub("stop = 60", "stop = 0.5")
+    local _, river, soil = levees.levee { level = 0.15 }
+    local names = { lahar = lahar, river = river, levee = soil }
+    names.wall, names.surface = river:interface "levee", soil:interface "surface"
+    assert(load(loop, "loop", "t", names))()
+    assert.is_true(river:stats().soaked > 0.1)
+    close(river:stats().soaked, gain_of(soil), 1e-3)
+  end)
+
   it("offers nothing that lies behind another wall", function()
     local model = water.new {
       spacing = 0.02, shape = water.box(0, 0, 0.2, 0.1),
@@ -158,7 +169,9 @@ describe("coupling.infiltration", function()
     fails(function() join(pond:interface "floor", weightless:interface "ymin") end, "same gravity")
   end)
 
-  it("refuses bad values, and a second group", function()
+  it("refuses bad values, a second group, and steady soil", function()
+    local steady = lahar.porous.new { mesh = levees.mesh(2), material = levees.soil(1e-3), analysis = "static" }
+    fails(function() join(pond:interface "floor", steady:interface "ymin") end, "steady soil")
     fails(function() soil:interface "ymax":set("pressure", lahar.array.zeros(5) - 1) end, "none negative")
     fails(function() soil:interface "xmin":set("supply", lahar.array.zeros(5)) end, "on 'ymax' already")
   end)

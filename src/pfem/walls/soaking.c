@@ -16,7 +16,7 @@ static const double LEAST_HEAD = 1e-6, LONGEST_DRAW = 0.2;
 static const double SPARED = 0.5, LAST_OF_A_DROP = 1e-9;
 
 void lh_soaking_release(lh_soaking *s) {
-  LH_FREE(s->soakers.at, s->links.at, s->sums.at, s->facets.at);
+  LH_FREE(s->soakers.at, s->links.at, s->sums.at, s->facets.at, s->is_outer.at);
 }
 
 /* -1 if there are only solids. */
@@ -140,6 +140,16 @@ static lh_status add_soaker(lh_pfem *pfem, const lh_pfem_state *state, int node,
   return LH_PUSH(s->soakers, soaker, err);
 }
 
+/* Only drops, and the nodes of the cells at the boundary, are worth a search for the wall. */
+static lh_status mark_outer(lh_soaking *s, const lh_pfem_state *state, lh_error *err) {
+  LH_TRY(LH_FILL(s->is_outer, (size_t)lh_node_count(state), 0, err));
+  for (int i = *state->meshed_nodes; i < lh_node_count(state); i++) s->is_outer.at[i] = true;
+  for (int f = 0, corners = lh_corner_count(state); f < lh_facet_count(state); f++)
+    for (int k = 0; k < corners; k++)
+      s->is_outer.at[lh_corners_of(state, state->facet[f] / corners)[k]] = true;
+  return LH_OK;
+}
+
 static lh_status survey(lh_pfem *pfem, const lh_pfem_state *state, int wall, unsigned long view,
                         lh_error *err) {
   lh_soaking *s = &pfem->soaking;
@@ -149,8 +159,9 @@ static lh_status survey(lh_pfem *pfem, const lh_pfem_state *state, int wall, uns
   s->soakers.count = s->links.count = 0;
   LH_TRY(LH_FILL(s->sums, lh_pfem_wall_nodes(pfem, (size_t)wall), 0, err));
   LH_TRY(lh_fence_follow(&pfem->fence, state, err));
+  LH_TRY(mark_outer(s, state, err));
   for (int i = 0, fluid = first_fluid(pfem); i < lh_node_count(state) && fluid >= 0; i++)
-    if (lh_node_mass(state, i, fluid) > 0)
+    if (s->is_outer.at[i] && lh_node_mass(state, i, fluid) > 0)
       LH_TRY(add_soaker(pfem, state, i, lh_node_mass(state, i, fluid), err));
   s->is_known = true;
   lh_phase_end("pfem: soaking", clock);
@@ -205,8 +216,10 @@ static void draw(lh_pfem *pfem, lh_pfem_state *state, const lh_soaker *soaker, d
 static void take(lh_pfem *pfem, lh_pfem_state *state, const lh_soaker *soaker, double mass) {
   int node = soaker->node, fluid = first_fluid(pfem);
   double had = lh_node_mass(state, node, fluid), room = lh_node_room(state, node, fluid);
-  double part = mass / had, cube = pow(pfem->options.spacing, state->store.dimension);
-  if (node >= *state->meshed_nodes && (1 - part) * room < LAST_OF_A_DROP * cube) part = 1;
+  double part = mass / had, h = pfem->options.spacing;
+  if (node >= *state->meshed_nodes &&
+      (1 - part) * room < LAST_OF_A_DROP * pow(h, state->store.dimension))
+    part = 1;
   lh_pfem_supply(state, node, fluid, -part * had, -part * room);
   *state->soaked += part * had;
   draw(pfem, state, soaker, part);

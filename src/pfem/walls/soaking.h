@@ -35,6 +35,7 @@ typedef struct {
   LH_LIST(lh_soak_link) links;
   LH_LIST(lh_soak_sums) sums;
   lh_ints facets;
+  LH_LIST(bool) is_outer; /* of each node */
 } lh_soaking;
 
 void lh_soaking_release(lh_soaking *soaking);

@@ -18,6 +18,7 @@ local accepted = schema.define("coupling.infiltration", "water that stands or ru
 local COARSE = 3
 -- In cells of the soil: how far the wall may leave it without a warning.
 local FARTHEST = 2
+local TINY = 1e-200 -- makes 0 / 0 zero, and changes no other quotient
 
 ---@class lahar.InfiltrationOptions
 ---@field flow lahar.Interface
@@ -50,27 +51,26 @@ local function copy(totals)
   return { soaked = totals.soaked, returned = totals.returned, run_off = totals.run_off }
 end
 
--- For each node of the soil: the part of the wall over it that is wet, and that times the pressure there less that of
--- still water. It is this head that passes to the soil, since a bed that erodes leaves the soil's surface behind.
-local function read_heads(self)
+-- At each node of the soil: the part of the wall over it that is wet, and the pressure that the water there would have
+-- at the node. It passes as a head, since a bed that erodes leaves the soil's surface behind.
+local function read_pressure(self)
   local pressure = self.flow:get "pressure"
+  local is_wet = pressure / (pressure + TINY)
   local head = pressure - linalg.multiply(self.wall_points + self.flow:get "displacement", self.weight)
-  local rows = new_array.zeros(#pressure, 2)
-  for j, own in ipairs(pressure:totable()) do
-    if own > 0 then rows:set_row(j, { 1, head:get(j) }) end
-  end
-  return self.surface:read(rows)
+  local wet = self.surface:read(is_wet)
+  return wet, self.surface:read(is_wet * head) / (wet + TINY) + self.still_pressure
 end
 
 -- Gives the soil the flow's pressure, and the water that lies on its wet nodes. Returns the latter.
 local function offer(self, available)
-  local heads = read_heads(self)
-  local supply, pressure = self.time_scale * self.surface:share(available), new_array.zeros(#heads)
-  for i = 1, #heads do
-    local wet = heads:get(i, 1)
-    local own = wet >= 0.5 and heads:get(i, 2) / wet + self.still_pressure:get(i) or 0
-    if own > 0 then pressure:set(i, 1, own) end
-    if own <= 0 and wet < 0.99 then supply:set(i, 1, 0) end -- above the waterline
+  local supply = self.time_scale * self.surface:share(available)
+  local wet, pressure = read_pressure(self)
+  local parts = wet:totable()
+  for i, own in ipairs(pressure:totable()) do
+    if own <= 0 or parts[i] < 0.5 then
+      pressure:set(i, 1, 0)
+      if parts[i] < 0.99 then supply:set(i, 1, 0) end -- above the waterline
+    end
   end
   self.soil:set("pressure", pressure)
   self.soil:set("supply", supply)
@@ -79,14 +79,13 @@ end
 
 -- Takes from the flow what the soil has taken of it. Returns the new totals.
 local function settle(self, available, supply)
-  local totals, parts = copy(self.totals), new_array.zeros(#supply)
+  local totals, offered, parts = copy(self.totals), supply:totable(), {}
   for i, mass in ipairs(self.soil:get "soaked":totable()) do
-    local offered = supply:get(i)
-    local account = offered == 0 and "run_off" or mass > 0 and "soaked" or "returned"
+    local account = offered[i] == 0 and "run_off" or mass > 0 and "soaked" or "returned"
     totals[account] = totals[account] + math.abs(mass)
-    if offered > 0 then parts:set(i, 1, math.min(mass / offered, 1)) end
+    parts[i] = offered[i] > 0 and math.min(mass / offered[i], 1) or 0
   end
-  self.flow:set("soaked", self.surface:losses(available, parts))
+  self.flow:set("soaked", self.surface:losses(available, new_array(parts)))
   return totals
 end
 
@@ -116,8 +115,9 @@ function Infiltration:solve(dt)
 end
 
 local function warn_of_parting(self)
+  if self.has_warned then return end
   local moved = self.surface:read(self.flow:get "displacement" - self.first_displacement):magnitudes():max()
-  if self.has_warned or moved <= FARTHEST * self.surface.soil_cell then return end
+  if moved <= FARTHEST * self.surface.soil_cell then return end
   self.has_warned = true
   errors.warn("infiltration '%s': by t = %.6g s, '%s' has moved %.3g m from the soil's surface. The soil's mesh keeps "
     .. "its shape, so its seepage and stress no longer suit the ground there", self.name, self:time(), self.flow.name,
@@ -197,6 +197,9 @@ local function check_parts(flow, soil)
     errors.raise "coupling.infiltration: the flow must be the interface of a pfem model's wall or bed"
   elseif not (soil:takes "supply" and soil.model.water_density) then
     errors.raise "coupling.infiltration: the soil must be the interface of a porous model"
+  elseif soil.model.steady then
+    errors.raise('coupling.infiltration: steady soil fills at once, with water that the flow has not lost; use the '
+      .. 'analysis "quasi_static", or "rigid" without steady')
   elseif flow:mesh():dimension() ~= soil:mesh():dimension() then
     errors.raise("coupling.infiltration: the flow is in %dD, and the soil in %dD", flow:mesh():dimension(),
       soil:mesh():dimension())

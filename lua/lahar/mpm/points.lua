@@ -28,16 +28,6 @@ local adding = schema.define("mpm:add", "fills a shape with material points", {
   above = { type = "lahar.Mesh", optional = true, help = "a terrain; what is under it is left out" },
 })
 
--- Past the highest q / p that its elasticity gives, a clay that is loose shears on without yielding, at ever less
--- friction. A slide's surface gets there, and then runs much too far.
-local function warn_of_weak_clay(clay)
-  if clay.law ~= "cam_clay" or clay.shear_modulus > 0 then return end
-  local enough = (2 * clay.critical_slope) ^ 2 / (1.5 * clay.swelling_index)
-  if clay.shear_coupling >= enough then return end
-  errors.warn("mpm:add: this cam_clay loses its friction at low pressure, and will run out too far; give it a "
-    .. "shear_modulus, or a shear_coupling of %.0f or more", math.ceil(enough))
-end
-
 local function check_addition(options, dimension)
   local part = adding:check(options, dimension)
   if part.material.family ~= "solid" then
@@ -49,7 +39,6 @@ local function check_addition(options, dimension)
       errors.raise("mpm:add: %s is in %dD, and the grid in %dD", name, part[name]:dimension(), dimension)
     end
   end
-  warn_of_weak_clay(part.material)
   part.across = material_points.across("mpm:add", part.per_cell, dimension)
   part.where = core.where():gsub(": $", "")
   return part

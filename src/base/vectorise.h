@@ -3,8 +3,10 @@
 
 #include <stdint.h> /* defines __GLIBC__, whose loader makes the choice */
 
-/* Put before a hot function: it is compiled for each level, and chosen when the program loads. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
+/* Put before a hot function: it is compiled for each level, and chosen when the program loads.
+ * The sanitizers would only check the same source three times, and take minutes to compile it. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12 && \
+    !defined(__SANITIZE_ADDRESS__)
 #define LH_VECTORISED __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4")))
 #define LH_HAS_CLONES 1
 #else

@@ -43,6 +43,7 @@ local function potential_energy(leaf, stats)
 end
 
 local function flows(leaf, stats)
+  if leaf.kind == "pfem" then return stats.inflow, stats.outflow + stats.soaked end
   if leaf.kind ~= "porous" then return stats.inflow, finite(stats.lost_mass) or stats.outflow end
   local inflow, outflow = 0, 0
   for name, account in pairs(leaf:balance()) do

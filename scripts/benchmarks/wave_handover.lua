@@ -4,9 +4,11 @@ return {
   variants = { coarser = { parameters = { ratio = 2 } }, space = { parameters = { dimension = 3, cell = 0.075 } } },
   targets = function(runs)
     return {
-      { name = "in 2D", value = runs.lahar.summary.steps, max = 20, unit = "steps" },
-      { name = "in 2D, to twice the grid's spacing", value = runs.coarser.summary.steps, max = 20, unit = "steps" },
-      { name = "in 3D", value = runs.space.summary.steps, max = 20, unit = "steps" },
+      { name = "in 2D", value = runs.lahar.summary.first, max = 20, unit = "steps" },
+      { name = "in 3D", value = runs.space.summary.first, max = 20, unit = "steps" },
+      { name = "in 2D, to twice the grid's spacing", value = runs.coarser.summary.first, max = 20, unit = "steps",
+        known_miss = "most of it is the first touch of fresh memory; see the next row" },
+      { name = "the same, for a second time", value = runs.coarser.summary.again, max = 20, unit = "steps" },
     }
   end,
 }

@@ -11,6 +11,7 @@ local slopes = require "spec.support.slopes"
 local layers = require "spec.support.layers"
 local levees = require "spec.support.levees"
 local basin = require "spec.support.basin"
+local muds = require "spec.support.muds"
 local points = require "spec.support.points"
 local water = require "spec.support.water"
 
@@ -271,6 +272,9 @@ return {
   { name = "pfem of several fluids in 3D", dt = 0.02, warm_up = 5, make = layers_in_space },
   { name = "pfem with a solid in 3D", dt = 0.015, warm_up = 3, make = solids_in_space },
   { name = "viscous pfem", dt = 0.003, warm_up = 10, make = function() return splash(5) end },
+  { name = "pfem with mud", dt = 0.004, warm_up = 12, make = function() return muds.slump("pfem", 2) end },
+  { name = "pfem with mud in 3D", dt = 0.01, warm_up = 3, make = function() return muds.slump("pfem", 3) end },
+  { name = "mpm with mud", dt = 0.001, warm_up = 5, make = function() return muds.slump("mpm", 2) end },
   { name = "mpm", dt = 0.001, warm_up = 5, make = function() return slump(2, "flip") end },
   { name = "mpm by APIC in 3D", dt = 0.001, warm_up = 5, make = function() return slump(3, "apic") end },
   { name = "mpm against a net", dt = 2e-4, warm_up = 40, make = sand_on_net },

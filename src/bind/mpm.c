@@ -2,6 +2,7 @@
 #include "bind/mpm.h"
 
 #include "bind/material.h"
+#include "material/moving.h"
 
 #include <stdlib.h>
 
@@ -65,13 +66,30 @@ static int fill(lua_State *L) {
   return 2;
 }
 
+/* The material of the addition at index 2. Only that of a fluid has a `speed`, and it gets the
+ * memory that its law borrows. */
+static lh_solid check_law(lua_State *L, const lh_grid *grid) {
+  bool is_fluid = lua_getfield(L, 2, "speed") != LUA_TNIL;
+  lua_getfield(L, 2, "material");
+  if (!is_fluid) return lh_check_solid(L, -1, grid->dimension);
+  lh_fluid_scales scales = {lh_number_field(L, -1, "density"),
+                            lh_number_field(L, -1, "bulk_modulus"), lh_number_field(L, 2, "speed"),
+                            grid->spacing[0]};
+  lh_viscous *viscous = lua_newuserdatauv(L, sizeof *viscous, 0);
+  *viscous = lh_check_viscous(L, -2);
+  lua_setfield(L, 2, "viscous");
+  lh_solid law;
+  lh_error err;
+  lh_check(L, lh_moving_fluid(viscous, scales, grid->dimension, &law, &err), &err);
+  return law;
+}
+
 /* (handle, { material, across, porosity, grain_size }, places, volumes, velocities): the name of
  * the law's measure, if it has one. The caller keeps the material alive. */
 static int add(lua_State *L) {
   lh_mpm *mpm = lh_check_mpm(L);
   size_t axes = lh_mpm_axes(mpm), count = lh_check_array(L, 3)->rows;
-  lua_getfield(L, 2, "material");
-  lh_mpm_part part = {lh_check_solid(L, -1, (int)axes), (int)lh_number_field(L, 2, "across"),
+  lh_mpm_part part = {check_law(L, lh_mpm_grid(mpm)), (int)lh_number_field(L, 2, "across"),
                       lh_optional_field(L, 2, "porosity"), lh_optional_field(L, 2, "grain_size"),
                       false};
   const double *place = lh_check_shaped(L, 3, "the places", count, axes)->values;

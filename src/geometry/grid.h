@@ -40,3 +40,10 @@ LH_INLINE lh_spline lh_spline_at(double cells, double cell, double t) {
 LH_INLINE double lh_spline_place(double cells, double index) {
   return (fabs(index - 0.5) - fabs(index - 0.5 - cells) + cells) / 2; /* between 0 and cells */
 }
+
+static inline double lh_grid_least_spacing(const lh_grid *grid) {
+  double least = grid->spacing[0];
+  for (int k = 1; k < grid->dimension; k++)
+    least = grid->spacing[k] < least ? grid->spacing[k] : least;
+  return least;
+}

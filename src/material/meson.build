@@ -16,5 +16,6 @@ sources += files(
   'solid.c',
   'traced.c',
   'viscous.c',
+  'viscous_moving.c',
   'von_mises.c',
 )

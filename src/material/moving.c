@@ -14,6 +14,7 @@
 enum { BATCH = 64, ROOM = LH_MOVING_MOST_HISTORY };
 
 int lh_moving_size(const lh_solid *law, int dimension) {
+  if (lh_moving_is_fluid(law)) return LH_FLUID_SHEAR + 3 * dimension;
   if (law->advance) return LH_MOVING_KEPT + 2 * dimension;
   return law->history + (law->principal ? 0 : 9);
 }
@@ -44,6 +45,10 @@ static void write_state(const lh_solid *law, int dimension, lh_matrix3 origin, d
 
 lh_status lh_moving_start(const lh_solid *law, int dimension, const double *cauchy, double suction,
                           double *state, size_t stride, lh_error *err) {
+  if (lh_moving_is_fluid(law)) {
+    lh_moving_start_fluid(dimension, cauchy, state, stride);
+    return LH_OK;
+  }
   LH_TRY(check_room(law, err));
   double numbers[ROOM + 9];
   lh_matrix3 origin = {0};

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "material/solid.h"
+#include "material/viscous.h"
 
 enum { LH_MOVING_LANES = 8, LH_MOVING_MOST_HISTORY = 2048 };
 
@@ -20,9 +21,10 @@ struct lh_moving_points {
   double *state;      /* lh_moving_size numbers; the first is the law's `measure`, if it has one */
   /* Cauchy's, Pa: xx yy zz xy, and in 3D yz xz. Not finite where the law has no answer. */
   double *stress;
-  double *modulus;       /* Pa: the elastic stiffness in one axis now; NULL if not wanted */
-  const double *suction; /* as in lh_solid_points; NULL for none */
-  double dt, width;      /* s; and m, over which a law that softens smears a crack */
+  double *modulus;        /* Pa: the elastic stiffness in one axis now; NULL if not wanted */
+  const double *suction;  /* as in lh_solid_points; NULL for none */
+  const double *pressure; /* Pa, of a fluid: the solver finds it. Not read if dt is 0 */
+  double dt, width;       /* s; and m, over which a law that softens smears a crack */
 };
 
 /* The numbers in a point's state. */
@@ -53,3 +55,21 @@ void lh_moving_fit_stress(const lh_solid *law, const lh_moving_fit *fit);
 
 /* It allocates nothing. Any number of threads may call it at once, unless the law is `serial`. */
 void lh_moving_advance(const lh_solid *law, const lh_moving_points *points);
+
+/* viscous_moving.c: a fluid, as a law that has only `advance`. Its state is its shear rate (1/s),
+ * its pressure now and at the start, its stress's deviator (Pa), and a vector for the solver. */
+enum { LH_FLUID_PRESSURE = 1, LH_FLUID_PRELOAD, LH_FLUID_SHEAR };
+enum { LH_FLUID_BULK, LH_FLUID_YIELD }; /* its constants, Pa */
+
+typedef struct {
+  double density, bulk_modulus; /* kg/m^3, Pa */
+  double speed;  /* m/s: the most that it may reach, to which the modulus is lowered; or 0 */
+  double length; /* m, of a cell */
+} lh_fluid_scales;
+
+/* The law borrows `viscous`. */
+lh_status lh_moving_fluid(const lh_viscous *viscous, lh_fluid_scales scales, int dimension,
+                          lh_solid *law, lh_error *err);
+bool lh_moving_is_fluid(const lh_solid *law);
+/* As lh_moving_start. A shear stress that the fluid cannot bear relaxes in the first steps. */
+void lh_moving_start_fluid(int dimension, const double *cauchy, double *state, size_t stride);

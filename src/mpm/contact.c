@@ -5,6 +5,7 @@
  *
  * A strong coupling converges only if the forces follow a wall's motion without jumps. So a touch
  * fades in and out with its depth, and hands its spring over gradually from facet to facet. */
+#include "material/moving.h"
 #include "mpm/nearby.h"
 #include "mpm/touch.h"
 
@@ -104,6 +105,8 @@ LH_INLINE lh_touch begin_touch(const lh_substep *step, const lh_batch *b, int l,
       .from = lh_mpm_row(step->state->place, b->row[l], lh_mpm_dimension(step->mpm)),
       .distance = contact->gap + step->mpm->walls.at[contact->wall].radius,
       .room = lh_max(contact->gap - NEAREST * contact->reach, -RECOVERY * contact->reach)};
+  touch.clings = step->mpm->has_fluid && isinf(step->mpm->walls.at[contact->wall].friction) &&
+                 lh_moving_is_fluid(&lh_mpm_addition(step->mpm, step->state, b->part)->given.law);
   for (int k = 0; k < 4; k++) touch.weight[k] = contact->weight[k];
   return touch;
 }

@@ -44,10 +44,22 @@ lh_status lh_mpm_stresses(lh_mpm *mpm, const lh_mpm_state *state, const int *row
   return LH_OK;
 }
 
+/* A fluid shows the velocity with which it moves. The one that a point carries makes up for the
+ * lumping of the mass, which beside a wall is a large part of it. */
+static lh_vec3 velocity_at(const lh_mpm *mpm, const lh_mpm_state *state, int p) {
+  int dimension = lh_mpm_dimension(mpm), part = lh_mpm_part_of(state, p);
+  lh_vec3 own = lh_mpm_row(state->velocity, p, dimension);
+  if (!lh_moving_is_fluid(&lh_mpm_addition(mpm, state, part)->given.law) ||
+      *state->news & LH_NEW_VELOCITY)
+    return own;
+  const double *memory = lh_mpm_memory(mpm, state, part, p);
+  return lh_add3(own, lh_load3(&memory[LH_FLUID_SHEAR + 2 * dimension], dimension));
+}
+
 static lh_vec3 vector_at(const lh_mpm *mpm, const lh_mpm_state *state, lh_mpm_quantity quantity,
                          int p) {
   int dimension = lh_mpm_dimension(mpm);
-  if (quantity == LH_MPM_VELOCITY) return lh_mpm_row(state->velocity, p, dimension);
+  if (quantity == LH_MPM_VELOCITY) return velocity_at(mpm, state, p);
   lh_vec3 place = lh_mpm_row(state->place, p, dimension);
   if (quantity == LH_MPM_POSITION) return lh_add3(place, lh_load3(mpm->options.grid.min, 3));
   return lh_sub3(place, lh_mpm_row(state->origin, p, dimension));

@@ -4,6 +4,7 @@ sources += files(
   'cuts.c',
   'fields.c',
   'fill.c',
+  'fluids.c',
   'geostatic.c',
   'given.c',
   'immersion.c',

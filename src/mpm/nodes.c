@@ -1,7 +1,14 @@
 /* The nodes of a block: sums over the tiles that share them. */
 #include "mpm/solver.h"
 
-enum { MOMENTUM, FORCE }; /* the two tiles */
+enum { MOMENTUM, FORCE, VOLUME }; /* the two tiles, and that of fluids */
+
+/* That of the first block, or of the first piece. The others follow at every second one. */
+LH_INLINE const lh_quad *first_tile(const lh_mpm *mpm, size_t nodes, size_t which, bool of_piece) {
+  if (which == VOLUME)
+    return mpm->volume_tiles + (of_piece ? 2 * nodes * mpm->blocks.sites.count : 0);
+  return (of_piece ? mpm->parting.tiles : mpm->tiles) + which * nodes;
+}
 
 /* Adds what a neighbour's tile has on this one's nodes. `way` is 0, 1 or 2 along each axis.
  * Between two pieces, it leaves out the nodes at which they are on different sides. */
@@ -27,12 +34,13 @@ static void add_pieces(const lh_substep *step, int block, const int *way, size_t
                        lh_quad *sum) {
   const lh_parting *parting = &step->mpm->parting;
   const int dimension = lh_mpm_dimension(step->mpm) == 2 ? 2 : 3;
+  const size_t nodes = (size_t)lh_tile_nodes(dimension);
   for (int p = parting->first.at[block]; p < parting->first.at[block + 1]; p++)
     add_overlap(dimension, way, step->piece, &parting->pieces.at[p],
-                parting->tiles + (2 * (size_t)p + which) * (size_t)lh_tile_nodes(dimension), sum);
+                first_tile(step->mpm, nodes, which, true) + 2 * nodes * (size_t)p, sum);
 }
 
-/* `which` is MOMENTUM or FORCE. Every block adds up a node in the same order. */
+/* Every block adds up a node in the same order. */
 LH_INLINE void add_tiles(int dimension, const lh_substep *step, int block, size_t which,
                          lh_quad *sum) {
   const lh_mpm *mpm = step->mpm;
@@ -47,7 +55,7 @@ LH_INLINE void add_tiles(int dimension, const lh_substep *step, int block, size_
         add_pieces(step, other, (int[]){x, n / 3 % 3, n / 9}, which, sum);
       else if (other >= 0)
         add_overlap(dimension, (int[]){x, n / 3 % 3, n / 9}, NULL, NULL,
-                    mpm->tiles + (2 * (size_t)other + which) * nodes, sum);
+                    first_tile(mpm, nodes, which, false) + 2 * nodes * (size_t)other, sum);
     }
 }
 
@@ -56,6 +64,10 @@ LH_INLINE void sum_tiles(const lh_substep *step, int block, size_t which, lh_qua
     add_tiles(2, step, block, which, sum);
   else
     add_tiles(3, step, block, which, sum);
+}
+
+LH_VECTORISED void lh_mpm_node_volumes(const lh_substep *step, int block, lh_quad *sum) {
+  sum_tiles(step, block, VOLUME, sum);
 }
 
 LH_VECTORISED void lh_mpm_node_velocities(const lh_substep *step, int block, lh_quad *velocity) {

@@ -6,6 +6,7 @@
  *   1. momentum.c maps mass and momentum to the nodes.
  *   2. stress.c strains the points by the velocities so mapped (MUSL), and maps their forces.
  *   3. motion.c accelerates the nodes, and moves the points.
+ * Fluids need one more before the second, for their pressure (fluids.c).
  * Sides act on the nodes (sides.c); walls and loads act on the points (contact.c, loads.c). */
 #pragma once
 
@@ -73,6 +74,7 @@ typedef struct {
   lh_vec3 from, carried; /* m: the point's place, and how far the wall moves there */
   double distance;       /* m, from the wall's mesh */
   double room;           /* m: how much nearer to the wall the point may come */
+  bool clings;           /* a fluid on a no-slip wall, whose shear needs no pressure */
 } lh_touch;
 
 /* A touch on a wall that yields. */
@@ -124,9 +126,11 @@ struct lh_mpm {
   lh_parting parting;
   const lh_mpm_state *sorted; /* what the blocks were last sorted for, if it has not changed */
   unsigned long sorted_view;
-  lh_doubles tile_room;
-  lh_quad *tiles;       /* two for each block */
-  lh_ints touch_counts; /* of each block */
+  bool has_fluid;
+  lh_doubles tile_room, volume_room;
+  lh_quad *tiles;        /* two for each block */
+  lh_quad *volume_tiles; /* with fluids: two for each block and then each piece; one is used */
+  lh_ints touch_counts;  /* of each block */
   LH_LIST(lh_share) shares;
   int share_count, threads;
   lh_ints first_touch, first_face, next_face;
@@ -240,6 +244,8 @@ lh_status lh_mpm_move(const lh_substep *step, int block, lh_share *share);
 lh_status lh_mpm_read_motion(const lh_substep *step, int block, lh_share *share);
 
 /* nodes.c, sides.c. Each writes the nodes of a block's tile. */
+/* The sums of what fluids.c maps. */
+void lh_mpm_node_volumes(const lh_substep *step, int block, lh_quad *sum);
 /* The mapped velocity, and in fourth place the inverse of the mass. */
 void lh_mpm_node_velocities(const lh_substep *step, int block, lh_quad *velocity);
 /* That at the end of the substep, from the mapped one. The fourth is 0 only without mass. */
@@ -250,6 +256,14 @@ lh_status lh_mpm_hold_at_sides(const lh_substep *step, int block, lh_quad *next,
 void lh_mpm_hold_as_before(const lh_substep *step, int block, lh_quad *mapped);
 /* Keeps what the sides did in a substep, and gives them that `part` of their forces. */
 lh_status lh_mpm_keep_grips(const lh_substep *step, double part, lh_error *err);
+
+/* fluids.c */
+/* Sets `has_fluid`, and if so runs their pass. */
+lh_status lh_mpm_map_volumes(const lh_substep *step, lh_error *err);
+void lh_mpm_node_pressures(const lh_substep *step, int block, lh_quad *pressure);
+/* Sets the pressures (Pa) of a batch of fluid, and evens out the growth of its volumes. */
+void lh_mpm_press_fluid(const lh_substep *step, const lh_batch *b, const lh_quad *at_nodes,
+                        double *pressure, double *growth);
 
 /* step.c */
 lh_status lh_mpm_solve(lh_model *model, double dt, lh_error *err);

@@ -12,13 +12,10 @@ static const double SLOW = 0.25;
 static const double STRIDE = 0.4;
 static const double MOST_MACH = 1e4, MOST_SUBSTEPS = 2e9;
 
-static double least_spacing(const lh_grid *grid) {
-  return lh_min(lh_min(grid->spacing[0], grid->spacing[1]), grid->spacing[grid->dimension - 1]);
-}
-
 static double longest_substep(const lh_mpm *mpm, const lh_mpm_state *state, double wall_speed) {
   if (lh_mpm_rows(state, LH_AT_NODE) == 0) return INFINITY;
-  double spacing = least_spacing(&mpm->options.grid), sound = *state->sound, speed = *state->speed;
+  double spacing = lh_grid_least_spacing(&mpm->options.grid), sound = *state->sound,
+         speed = *state->speed;
   double courant = mpm->options.affine ? AFFINE_COURANT : COURANT;
   double longest = courant * spacing / lh_max(sound, (sound + speed) / (1 + SLOW));
   if (mpm->options.substep > 0) longest = mpm->options.substep;
@@ -38,7 +35,7 @@ double lh_mpm_stable_dt(lh_model *model) {
 static lh_status check_substep(const lh_substep *step, double count, double wall_speed,
                                lh_error *err) {
   double sound = *step->state->sound, speed = *step->state->speed;
-  double crossing = least_spacing(&step->mpm->options.grid) / sound;
+  double crossing = lh_grid_least_spacing(&step->mpm->options.grid) / sound;
   if (!(lh_max(speed, wall_speed) < MOST_MACH * sound))
     return lh_fail(err, LH_NOT_FINITE,
                    "a %s moves at %.3g m/s, and waves at only %.3g m/s; try a gentler motion or "
@@ -69,6 +66,7 @@ static lh_status find_forces(const lh_substep *step, double *clock, lh_error *er
   }
   LH_TRY(lh_mpm_run(step, lh_mpm_map_momentum, err));
   *clock = lh_phase_end("mpm: momentum", *clock);
+  LH_TRY(lh_mpm_map_volumes(step, err));
   LH_TRY(lh_mpm_run(step, lh_mpm_map_forces, err));
   *clock = lh_phase_end("mpm: stress", *clock);
   return LH_OK;

@@ -9,7 +9,7 @@ _Static_assert(LH_GROUP % LH_MOVING_LANES == 0, "a batch has room for whole grou
 
 typedef struct {
   _Alignas(64) double strain[9][LH_BATCH]; /* dt dv_i/dx_j */
-  double stress[6][LH_BATCH], modulus[LH_BATCH], bonding[LH_BATCH];
+  double stress[6][LH_BATCH], modulus[LH_BATCH], bonding[LH_BATCH], pressure[LH_BATCH];
   double growth[LH_BATCH]; /* the volume over that before the substep */
   double *pores;           /* their lanes, or NULL */
 } response;
@@ -119,6 +119,7 @@ LH_INLINE lh_status respond(int dimension, const lh_substep *step, const lh_batc
                                              .stress = r->stress[0],
                                              .modulus = stiffens ? r->modulus : NULL,
                                              .suction = bonding,
+                                             .pressure = r->pressure,
                                              .dt = step->dt,
                                              .width = step->mpm->options.grid.spacing[0]});
   r->pores = lh_mpm_pore_lanes(addition, lanes);
@@ -183,11 +184,15 @@ LH_INLINE lh_status map_forces(int dimension, const lh_substep *step, int block,
   lh_mpm_node_velocities(step, block, velocity);
   lh_mpm_hold_as_before(step, block, velocity);
   for (int i = 0; i < lh_tile_nodes(dimension); i++) tile[i] = (lh_quad){0};
+  lh_quad pressure[LH_MOST_TILE_NODES];
+  if (mpm->has_fluid) lh_mpm_node_pressures(step, block, pressure);
   size_t touches = share->touches.count;
   lh_batch b;
   response r;
   for (b.row = NULL; lh_mpm_next_batch(dimension, step, block, &b);) {
     find_strain(dimension, step, velocity, &b, &r);
+    if (mpm->has_fluid && lh_moving_is_fluid(&lh_mpm_addition(mpm, step->state, b.part)->given.law))
+      lh_mpm_press_fluid(step, &b, pressure, r.pressure, r.growth);
     LH_TRY(respond(dimension, step, &b, &r, share));
     int unsound = first_unsound(dimension, &b, &r);
     if (unsound >= 0) return lh_mpm_law_failed(mpm, step->state, b.row[unsound], &share->err);

@@ -30,7 +30,8 @@ function additions.note(self, part, measure)
   warn_of_weak_clay(part.material)
   table.insert(self.additions, part)
   if part.porosity then additions.show(self, { name = "porosity", unit = "1" }) end
-  if measure then additions.show(self, { name = measure, unit = "1", quantity = "measure" }) end
+  local unit = part.material.family == "fluid" and "s-1" or "1"
+  if measure then additions.show(self, { name = measure, unit = unit, quantity = "measure" }) end
   if #self.additions > 1 then additions.show(self, { name = "part", unit = "1" }) end
 end
 

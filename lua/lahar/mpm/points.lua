@@ -20,7 +20,7 @@ local MANY = 20000
 
 local adding = schema.define("mpm:add", "fills a shape with material points", {
   shape = { type = "lahar.Shape", help = "the region; what is behind a plane wall is left out" },
-  material = { type = "lahar.Material", help = "any solid law; a soil's density is its dry bulk density" },
+  material = { type = "lahar.Material", help = "any solid or fluid; a soil's density is its dry bulk density" },
   per_cell = material_points.per_cell,
   porosity = { type = "number", min = 0, below = 1, optional = true, help = "at the start; a mixture needs it" },
   grain_size = { type = "number", unit = "m", above = 0, optional = true, help = "diameter; a mixture needs it" },
@@ -30,8 +30,8 @@ local adding = schema.define("mpm:add", "fills a shape with material points", {
 
 local function check_addition(options, dimension)
   local part = adding:check(options, dimension)
-  if part.material.family ~= "solid" then
-    errors.raise("mpm:add: the material must be a solid law, not %s%s", part.material.law,
+  if part.material.family ~= "solid" and part.material.family ~= "fluid" then
+    errors.raise("mpm:add: the material must be a solid or a fluid, not %s%s", part.material.law,
       part.material.family == "soil" and "; give its skeleton, with porosity and grain_size" or "")
   end
   for _, name in ipairs { "shape", "above" } do
@@ -58,9 +58,21 @@ local function velocities(velocity, places, corner)
   return values
 end
 
+-- Of a fluid whose bulk modulus is left to the model: that of a free fall to the grid's lowest corner (m/s).
+local function highest_speed(self, part, places, velocity)
+  if not part.material.may_soften then return 0 end
+  local grid, square = self.background, 0
+  for k, g in ipairs(self.gravity) do
+    local fall = g < 0 and places:max(k) or grid.max[k] - grid.min[k] - places:min(k)
+    square = square + 2 * math.abs(g) * fall + math.max(velocity:max(k), -velocity:min(k)) ^ 2
+  end
+  return math.sqrt(square)
+end
+
 local function add(self, part)
   local places, volumes = core.mpm.fill(self.handle, part.shape, part.across, part.above)
   local velocity = velocities(part.velocity, places, self.background.min)
+  if part.material.family == "fluid" then part.speed = highest_speed(self, part, places, velocity) end
   local measure = core.mpm.add(self.handle, part, places, volumes, velocity)
   additions.note(self, part, measure)
   return #places
@@ -81,6 +93,7 @@ local settling = schema.define("mpm:geostatic", "gives each point the stress of 
 
 -- Jaky's 1 - sin(phi) is inside the yield surface of every soil; the elastic ratio need not be.
 local function ratio_at_rest(material)
+  if material.family == "fluid" then return 1 end
   if material.friction_angle then return 1 - math.sin(math.rad(material.friction_angle)) end
   if material.critical_slope then return 1 - 3 * material.critical_slope / (6 + material.critical_slope) end
   local law = core.solid_traits(material)

@@ -284,6 +284,7 @@ lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_er
     LH_TRY(find_pressure(space, state, share, err));
     lh_space_pressure_kick(space, state, state->pressure, kick);
     load_faces(space, state, share);
+    if (pfem->mud.acts) lh_space_brake_bodies(space, state, share);
     if (pfem->mud.acts) lh_space_update_pressure(space, state);
     if (lh_is_mixed(state))
       lh_compress_materials(&pfem->materials, state, space->old_pressure.at);

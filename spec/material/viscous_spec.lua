@@ -50,7 +50,7 @@ for _, solver in ipairs { "pfem", "mpm" } do
 
       it("a negative viscosity fails the step, and changes nothing" .. (pointwise and ", pointwise" or ""), function()
         local model = muds.build(small(material.custom {
-          density = 1500, pointwise = pointwise, viscosity = function(rate) return 1 - rate / 20 end,
+          density = 1500, pointwise = pointwise, viscosity = function(rate) return 1 - rate / 30 end,
         }))
         local before = model:stats().momentum[1]
         assert.error_matches(function() model:step(0.1) end, "viscous_spec.lua:%d+: the viscosity is %-")

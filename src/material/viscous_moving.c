@@ -85,9 +85,9 @@ LH_VECTORISED static void advance(const lh_solid *law, const lh_moving_points *p
 lh_status lh_moving_fluid(const lh_viscous *viscous, lh_fluid_scales scales, int dimension,
                           lh_solid *law, lh_error *err) {
   double bulk = scales.bulk_modulus, inertia = scales.density * scales.speed * scales.speed;
-  double creep = 1e-6 * (scales.speed > 0 ? scales.speed / scales.length : 1), viscosity;
-  LH_TRY(lh_viscous_secant(viscous, creep, 0, &viscosity, err));
-  double yield = viscosity * creep;
+  double creep = 1e-6 * (scales.speed > 0 ? scales.speed / scales.length : 1), stress, slope;
+  LH_TRY(lh_viscous_stress(viscous, 1, &creep, &(double){1e-30}, &stress, &slope, err));
+  double yield = lh_max(stress - slope * creep, 0);
   if (inertia > 0)
     bulk = lh_min(bulk, lh_max(SOUND * SOUND * inertia, STIFFNESS * lh_min(yield, inertia / 2)));
   *law = (lh_solid){.advance = advance,

@@ -5,7 +5,6 @@
  *
  * A strong coupling converges only if the forces follow a wall's motion without jumps. So a touch
  * fades in and out with its depth, and hands its spring over gradually from facet to facet. */
-#include "material/moving.h"
 #include "mpm/nearby.h"
 #include "mpm/touch.h"
 
@@ -93,6 +92,7 @@ LH_INLINE double pitch_of(const lh_substep *step) {
 LH_INLINE lh_touch begin_touch(const lh_substep *step, const lh_batch *b, int l,
                                const lh_contact *contact, double mass) {
   double pitch = pitch_of(step);
+  double reach = contact->clings ? contact->reach / LH_CLINGING_REACH : contact->reach;
   lh_touch touch = {
       .point = b->row[l],
       .wall = contact->wall,
@@ -101,12 +101,11 @@ LH_INLINE lh_touch begin_touch(const lh_substep *step, const lh_batch *b, int l,
       .normal = contact->normal,
       .impedance = mass * pitch * (pitch * step->dt + 2 * DAMPING_RATIO),
       .friction = lh_min(step->mpm->walls.at[contact->wall].friction, ROUGHEST),
-      .most = FIRMNESS * mass * pitch * pitch * (contact->reach - contact->gap),
+      .most = FIRMNESS * mass * pitch * pitch * lh_max(reach - contact->gap, 0),
+      .clings = contact->clings,
       .from = lh_mpm_row(step->state->place, b->row[l], lh_mpm_dimension(step->mpm)),
       .distance = contact->gap + step->mpm->walls.at[contact->wall].radius,
-      .room = lh_max(contact->gap - NEAREST * contact->reach, -RECOVERY * contact->reach)};
-  touch.clings = step->mpm->has_fluid && isinf(step->mpm->walls.at[contact->wall].friction) &&
-                 lh_moving_is_fluid(&lh_mpm_addition(step->mpm, step->state, b->part)->given.law);
+      .room = lh_max(contact->gap - NEAREST * reach, -RECOVERY * reach)};
   for (int k = 0; k < 4; k++) touch.weight[k] = contact->weight[k];
   return touch;
 }

@@ -1,5 +1,7 @@
 #include "mpm/nearby.h"
 
+#include "material/moving.h"
+
 /* A point of a lattice that starts on a wall must touch it, despite rounding. */
 static const double SLACK = 1.02;
 /* A point that also stands for part of a neighbour's box is up to this much larger. */
@@ -26,6 +28,11 @@ LH_INLINE lh_vec3 place_of(const search *s, int l) {
 LH_INLINE double half_extent(const lh_addition *addition, lh_vec3 n) {
   const double *size = addition->size;
   return SLACK / 2 * (fabs(n.x) * size[0] + fabs(n.y) * size[1] + fabs(n.z) * size[2]);
+}
+
+LH_INLINE bool clings(const search *s, const lh_mpm_wall *wall) {
+  return s->step->mpm->has_fluid && isinf(wall->friction) &&
+         lh_moving_is_fluid(&s->addition->given.law);
 }
 
 LH_INLINE double reach_of(const search *s, int l, lh_vec3 normal) {
@@ -82,7 +89,8 @@ LH_INLINE void try_point(search *s, int l, int w, int f, lh_vec3 facing) {
   contact.normal =
       wall->is_plane || contact.gap == 0 ? facing : lh_scale3(1 / contact.gap, foot.way);
   contact.gap -= wall->radius;
-  contact.reach = reach_of(s, l, contact.normal);
+  contact.clings = clings(s, wall);
+  contact.reach = reach_of(s, l, contact.normal) * (contact.clings ? LH_CLINGING_REACH : 1);
   /* A face that is out of reach must still hide its edges, which a box's corner would reach. */
   if (!(contact.gap < (wall->is_plane ? 1 : DIAGONAL) * contact.reach)) return;
   for (int k = 0; k < 4; k++) contact.weight[k] = foot.weight[k];
@@ -152,9 +160,10 @@ LH_VECTORISED bool lh_mpm_find_nearby(const lh_substep *step, const lh_batch *b,
               false};
   lh_fill(nearby->count, 0, sizeof nearby->count);
   lh_box around = box_around(&s);
-  double widest = LARGEST * SLACK / 2 * lh_length3(lh_load3(s.addition->size, 3));
+  double usual = LARGEST * SLACK / 2 * lh_length3(lh_load3(s.addition->size, 3));
   for (int w = 0; w < (int)mpm->walls.count; w++) {
     const lh_mpm_wall *wall = &mpm->walls.at[w];
+    double widest = usual * (clings(&s, wall) ? LH_CLINGING_REACH : 1);
     lh_box box = around;
     lh_box_widen(&box, s.dimension, wall->is_plane ? INFINITY : widest + wall->radius);
     lh_search facets = lh_search_in(&wall->tree, box);

@@ -5,9 +5,12 @@
 
 enum { LH_MOST_CONTACTS = 6 };
 
+static const double LH_CLINGING_REACH = 2; /* over the usual one */
+
 typedef struct {
   int wall, facet;
   double strength;  /* up to 1; it falls to 0 as the contact is about to end */
+  bool clings;      /* a fluid on a no-slip wall, which holds it from further away */
   double gap;       /* m, from the wall's surface to the point */
   double reach;     /* m: the gap within which the point touches */
   double weight[4]; /* of the facet's nodes */

@@ -74,7 +74,7 @@ typedef struct {
   lh_vec3 from, carried; /* m: the point's place, and how far the wall moves there */
   double distance;       /* m, from the wall's mesh */
   double room;           /* m: how much nearer to the wall the point may come */
-  bool clings;           /* a fluid on a no-slip wall, whose shear needs no pressure */
+  bool clings;           /* a fluid on a no-slip wall, which needs no pressure to grip */
 } lh_touch;
 
 /* A touch on a wall that yields. */

@@ -4,10 +4,10 @@
 #include "mpm/solver.h"
 
 /* The nearest force that a wall can exert: it only pushes, and no harder than the touch is deep;
- * and its shear obeys Coulomb. */
+ * and its shear obeys Coulomb. What clings is also pulled, and never slides. */
 LH_INLINE lh_vec3 lh_touch_limit(const lh_touch *touch, lh_vec3 force) {
   double wanted = lh_inner3(force, touch->normal), pressure = lh_min(wanted, touch->most);
-  if (touch->clings) return lh_along3(force, lh_max(pressure, 0) - wanted, touch->normal);
+  if (touch->clings) return lh_along3(force, pressure - wanted, touch->normal);
   if (pressure <= 0) return (lh_vec3){0};
   lh_vec3 shear = lh_along3(force, -wanted, touch->normal);
   double most = touch->friction * pressure, square = lh_square3(shear);

@@ -131,6 +131,18 @@ static void set_drag(const equation *e) {
   }
 }
 
+/* Where a face's drag takes the wall's velocity for one of its nodes. Mud is so stiff that, on a
+ * wall that turns, this must be beside the node and never at the face's middle. */
+static lh_foot3 foot_for(const lh_space *space, const lh_pfem_state *state, const lh_face *face,
+                         int node) {
+  const lh_grip *grip = lh_space_grip(space, node);
+  if (grip->count == 1) return grip->foot[0];
+  if (!space->pfem.mud.acts) return face->anchor;
+  lh_foot3 foot = lh_space_nearest_wall(space, lh_vectors3(state->position)[node],
+                                        face->anchor.normal, grip->count ? 0.7 : 0, 1);
+  return foot.panel < 0 ? face->anchor : foot;
+}
+
 /* Adds the walls' drag at these velocities to the nodes' forces, and sets the faces' shear. */
 static void add_drag(lh_space *space, const lh_pfem_state *state, const lh_vec3 *v,
                      lh_vec3 *force) {
@@ -140,8 +152,8 @@ static void add_drag(lh_space *space, const lh_pfem_state *state, const lh_vec3 
     for (int k = 0; k < 3 && face->drag > 0; k++) {
       int node = face->node[k];
       const lh_grip *grip = lh_space_grip(space, node);
-      const lh_foot3 *foot = grip->count == 1 ? grip->foot : &face->anchor;
-      lh_vec3 wall = lh_foot_value(&space->panels, foot, lh_vectors3(state->wall_velocity));
+      lh_foot3 foot = foot_for(space, state, face, node);
+      lh_vec3 wall = lh_foot_value(&space->panels, &foot, lh_vectors3(state->wall_velocity));
       lh_vec3 pull = lh_scale3(face->drag, lh_grip_free(grip, lh_sub3(v[node], wall)));
       face->shear = lh_add3(face->shear, pull);
       force[node] = lh_sub3(force[node], pull);

@@ -10,7 +10,7 @@ local block, gravity = lahar.shape.box { min = { 0, 0 }, max = { 0.3, 0.12 } }, 
 local slump
 if p.solver == "mpm" then
   slump = lahar.mpm.new {
-    name = "mud", gravity = gravity, boundary = { ymin = "stick" },
+    name = "mud", gravity = gravity, boundary = { xmin = "symmetry", ymin = "stick" },
     grid = lahar.grid { min = { 0, 0 }, max = { 1, 0.15 }, spacing = p.spacing },
   }
   slump:add { shape = block, material = mud }:geostatic()
@@ -24,7 +24,8 @@ end
 
 local function front() return slump:stats().bounds.max[1] end
 lahar.run {
-  model = slump, stop = p.stop, dt = 4e-3, frames = { every = 0.1 }, picture = { field = "shear_rate" },
+  model = slump, stop = p.stop, dt = 4e-3, frames = { every = 0.1 },
+  picture = { view = { min = { -0.01, -0.01 }, max = { 0.75, 0.16 } } },
   probes = { front = front, energy = function() return slump:stats().kinetic_energy end },
 }
 

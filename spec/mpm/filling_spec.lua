@@ -72,8 +72,8 @@ describe("filling a shape with material points", function()
     support.fails(function() filled(shape, { porosity = 1.2 }) end, "porosity is 1.2")
     support.fails(function() filled(shape, { porosity = -0.1 }) end, "porosity is -0.1")
     support.fails(function() filled(shape, { per_cell = 2 }) end, "1, 4, 9")
-    support.fails(function() filled(shape, { material = lahar.material.newtonian { density = 1, viscosity = 1 } }) end,
-      "a solid law")
+    local contact = lahar.material.hertz_mindlin { density = 1, young = 1, poisson = 0, restitution = 1, friction = 0 }
+    support.fails(function() filled(shape, { material = contact }) end, "a solid or a fluid")
     support.fails(function() filled(shape):add { shape = box({ 0, 0, 0 }, { 1, 1, 1 }), material = points.sand() } end,
       "in 3D")
     support.fails(function() points.new({ 1, 1 }, 0.1, { boundary = { zmin = "stick" } }) end, "no side 'zmin'")

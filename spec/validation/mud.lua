@@ -9,11 +9,18 @@ local function profile(label, speed, depth, top)
   return series
 end
 
--- Where the rate of shear reaches zero. To the power n it falls along a straight line.
+-- The plug of the closed form that fits a profile best, at any speed. Differences of the profile would mostly measure
+-- how `sample` smooths it.
 local function plug_of(speed, exponent, depth)
-  local function power(at) return ((speed((at + 0.1) * depth) - speed((at - 0.1) * depth))) ^ exponent end
-  local low, high = power(0.15), power(0.35)
-  return depth * (1 - 0.15 - 0.2 * low / (low - high))
+  local found, best, closest = lahar.array(profile("", speed, depth, 1).x), 0, 0
+  for thousandths = 1, 900 do
+    local sheared = depth * (1 - thousandths / 1000)
+    local function shape(height) return 1 - math.max(1 - height / sheared, 0) ^ (1 + 1 / exponent) end
+    local tried = lahar.array(profile("", shape, depth, 1).x)
+    local likeness = tried:dot(found) / tried:norm()
+    if likeness > closest then best, closest = depth - sheared, likeness end
+  end
+  return best
 end
 
 local function channel(validation, solver, series)
@@ -54,7 +61,7 @@ return {
   title = "Mud in a channel, and grains on a slope",
   setup = "Herschel-Bulkley mud falls between two walls, with 20 spacings across. A block of it rests on a slope at "
     .. "0.92 of its yield stress. A frictional layer, 6 spacings deep and 60 depths long, runs down 25°. Errors of a "
-    .. "profile are over its greatest speed.",
+    .. "profile are over its greatest speed. The plug is that of the closed form which fits the profile best.",
   source = "the closed forms of steady plug flow, and of Bagnold's profile under the mu(I) law.",
   run = function(validation)
     local series = { {}, {} }

@@ -75,7 +75,7 @@ double lh_pfem_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
   double h = pfem->options.spacing, clock = lh_clock(), limit = lh_bodies_limit(pfem, state);
   if (lh_node_count(state) == 0 && pfem->bodies.list.count > 0) return limit;
   limit = lh_min(limit, longest_travel * h / fastest(pfem, state));
-  if (pfem->fluid.viscosity > 0)
+  if (pfem->fluid.viscosity > 0 && !pfem->materials.muds)
     limit = lh_min(limit, pfem->method->most_diffusion * pfem->fluid.density * h * h /
                               pfem->fluid.viscosity);
   limit = lh_min(limit, lh_materials_step_limit(pfem, state));

@@ -9,15 +9,20 @@ local function profile(label, speed, depth, top)
   return series
 end
 
--- The plug of the closed form that fits a profile best, at any speed. Differences of the profile would mostly measure
--- how `sample` smooths it.
-local function plug_of(speed, exponent, depth)
-  local found, best, closest = lahar.array(profile("", speed, depth, 1).x), 0, 0
+-- The plug of the closed form that best fits the nodes or points in the middle, at any speed. In mpm, `sample` would
+-- smooth the plug's edge over a fifth of a cell.
+local function plug_of(model, exponent, depth)
+  local position, velocity, middle = model:field "position", model:field "velocity", model:stats().centre[1]
+  local heights, speeds, best, closest = {}, {}, 0, 0
+  for i = 1, #position do
+    if math.abs(position:get(i, 1) - middle) < depth / 4 and position:get(i, 2) < depth then
+      heights[#heights + 1], speeds[#speeds + 1] = position:get(i, 2), velocity:get(i, 1)
+    end
+  end
   for thousandths = 1, 900 do
-    local sheared = depth * (1 - thousandths / 1000)
-    local function shape(height) return 1 - math.max(1 - height / sheared, 0) ^ (1 + 1 / exponent) end
-    local tried = lahar.array(profile("", shape, depth, 1).x)
-    local likeness = tried:dot(found) / tried:norm()
+    local sheared, shape = depth * (1 - thousandths / 1000), {}
+    for i, height in ipairs(heights) do shape[i] = 1 - math.max(1 - height / sheared, 0) ^ (1 + 1 / exponent) end
+    local likeness = lahar.array(shape):dot(lahar.array(speeds)) / lahar.array(shape):norm()
     if likeness > closest then best, closest = depth - sheared, likeness end
   end
   return best
@@ -26,12 +31,12 @@ end
 local function channel(validation, solver, series)
   local mud = lahar.material.herschel_bulkley { density = 1500, yield_stress = 150, consistency = 70, exponent = 0.7 }
   local exact, plug = muds.plug_flow(mud, 90, DEPTH / 2)
-  local _, found = muds.run { solver = solver, material = mud, depth = DEPTH, cells = 20, length = 12 * DEPTH,
+  local model, found = muds.run { solver = solver, material = mud, depth = DEPTH, cells = 20, length = 12 * DEPTH,
     slope = 90, lid = true, time = 0.12, steps = 50 }
   validation.check { name = solver .. ": channel, largest error of the profile", unit = "%", max = 3,
     value = 100 * muds.worst(exact, found, DEPTH / 2) }
   validation.check { name = solver .. ": channel, error of the plug's width", unit = "%", max = 3,
-    value = 100 * math.abs(plug_of(found, 0.7, DEPTH / 2) / plug - 1) }
+    value = 100 * math.abs(plug_of(model, 0.7, DEPTH / 2) / plug - 1) }
   series[1] = profile("mud, exact", exact, DEPTH / 2, exact(DEPTH / 2))
   table.insert(series, profile("mud, " .. solver, found, DEPTH / 2, exact(DEPTH / 2)))
 end
@@ -61,7 +66,7 @@ return {
   title = "Mud in a channel, and grains on a slope",
   setup = "Herschel-Bulkley mud falls between two walls, with 20 spacings across. A block of it rests on a slope at "
     .. "0.92 of its yield stress. A frictional layer, 6 spacings deep and 60 depths long, runs down 25°. Errors of a "
-    .. "profile are over its greatest speed. The plug is that of the closed form which fits the profile best.",
+    .. "profile are over its greatest speed. The plug is that of the closed form which best fits the nodes or points.",
   source = "the closed forms of steady plug flow, and of Bagnold's profile under the mu(I) law.",
   run = function(validation)
     local series = { {}, {} }

@@ -16,7 +16,7 @@ lua_headers = lua.partial_dependency(compile_args: true, includes: true)
 # Each folder adds its files and the libraries that they need.
 sources = []
 libraries = [dependency('openmp'), cc.find_library('m')]
-foreach folder : ['base', 'geometry', 'linalg', 'material', 'fem', 'dem', 'pfem', 'mpm', 'flow', 'porous', 'mapping', 'io', 'bind']
+foreach folder : ['base', 'geometry', 'linalg', 'material', 'suspension', 'fem', 'dem', 'pfem', 'mpm', 'flow', 'porous', 'mapping', 'io', 'bind']
   subdir('src' / folder)
 endforeach
 

@@ -8,6 +8,7 @@ local flows = require "spec.support.flows"
 local grains = require "spec.support.grains"
 local lahar = require "lahar"
 local slopes = require "spec.support.slopes"
+local suspensions = require "spec.support.suspensions"
 local layers = require "spec.support.layers"
 local levees = require "spec.support.levees"
 local basin = require "spec.support.basin"
@@ -252,6 +253,22 @@ local function overtopping()
   return joined, function(on) jump = on and 1e9 or 0 end
 end
 
+-- Spheres and clusters, heavy and light, that drop into water and on to its floor.
+local function rocks_in(kind, dimension)
+  local rocks, fluid = suspensions.tank { kind = kind, dimension = dimension, spacing = 0.02, width = 0.08,
+    depth = 0.04, air = 0.06 }
+  suspensions.lattice(rocks, 0.08, 3, 2, 0.002, 0.008)
+  local function above(x) return dimension == 2 and { x, 0.065 } or { x, 0.03, 0.065 } end
+  rocks:add { position = above(0.02), radius = 0.007, material = grains.material { density = 400, young = 1e5 } }
+  if dimension == 3 then rocks:add { position = above(0.06), cluster = grains.block({ 2, 1, 1 }, 0.004) } end
+  local jump = 0
+  fluid:add_wall { plane = { point = above(-0.01), normal = above(1) }, motion = function(x)
+    for k = 1, dimension do x[k] = jump end
+    return x
+  end }
+  return lahar.coupling.mixture { grains = rocks, fluid = fluid }, function(on) jump = on and 1e9 or 0 end
+end
+
 return {
   { name = "porous", dt = 5, warm_up = 2, make = function() return river_bank { phases = "three_phase" } end },
   { name = "dynamic porous in 3D", dt = 0.01, warm_up = 2,
@@ -285,5 +302,7 @@ return {
   { name = "mixture", dt = 0.002, warm_up = 4, make = wet_slide },
   { name = "mixture after a handover", dt = 0.01, warm_up = 2, make = handed_over },
   { name = "infiltration", dt = 0.04, warm_up = 3, make = overtopping },
+  { name = "rocks in flow", dt = 0.01, warm_up = 8, make = function() return rocks_in("flow", 2) end },
+  { name = "rocks in pfem", dt = 0.012, warm_up = 6, make = function() return rocks_in("pfem", 3) end },
   { name = "dirichlet_neumann", dt = 0.005, warm_up = 16, make = coupled },
 }

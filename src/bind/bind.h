@@ -112,6 +112,7 @@ void lh_open_rocks(lua_State *L);
 void lh_open_model(lua_State *L);
 void lh_open_mpm(lua_State *L);
 void lh_open_newton(lua_State *L);
+void lh_open_particles(lua_State *L);
 void lh_open_pfem(lua_State *L);
 void lh_open_pfem_bed(lua_State *L);
 void lh_open_pfem_materials(lua_State *L);

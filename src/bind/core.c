@@ -113,6 +113,7 @@ int luaopen_lahar_core(lua_State *L) {
   lh_open_pfem_body(L);
   lh_open_pfem_openings(L);
   lh_open_pfem_soaking(L);
+  lh_open_particles(L);
   lh_open_porous(L);
   lh_open_process(L);
   lh_open_child(L);

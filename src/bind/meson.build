@@ -31,6 +31,7 @@ sources += files(
   'mpm_forces.c',
   'newton.c',
   'package.c',
+  'particles.c',
   'pfem.c',
   'pfem_bed.c',
   'pfem_body.c',

@@ -69,9 +69,12 @@ static void kick(lh_body *body, lh_vec3 gravity, double duration) {
 static void move(lh_dem *dem, int index) {
   lh_body *body = &dem->now->body[index];
   double h = dem->substep.length;
-  kick(body, dem->options.gravity, dem->owed);
+  int id = dem->now->label[dem->now->member_sphere[dem->now->members[index].first]].id;
+  lh_vec3 fall =
+      lh_dem_rows(dem->now, LH_AT_ID) ? dem->falls.at[id - 1].value : dem->options.gravity;
+  kick(body, fall, dem->owed);
   if (h > 0) {
-    kick(body, dem->options.gravity, h / 2);
+    kick(body, fall, h / 2);
     body->centre = lh_along3(body->centre, h, body->velocity);
     tumble(body, h);
   }

@@ -25,7 +25,7 @@ static void release(lh_model *model) {
   for (size_t k = 0; k < dem->desks.count; k++) lh_desk_release(&dem->desks.at[k]);
   lh_box_tree_release(&dem->leaves);
   LH_FREE(dem->materials.at, dem->laws.at, dem->walls.at, dem->chunks.at, dem->desks.at,
-          dem->runner.at, dem->loads.at, dem->anchors.at);
+          dem->runner.at, dem->loads.at, dem->anchors.at, dem->falls.at);
 }
 
 static lh_status finish(lh_model *model, lh_error *err) {

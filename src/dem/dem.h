@@ -94,6 +94,28 @@ lh_status lh_dem_wall_prescribe(lh_dem *dem, int wall, const double *displacemen
 /* Adds the wall's facets, where they now stand, to an empty mesh. */
 lh_status lh_dem_wall_mesh(const lh_dem *dem, int wall, lh_mesh *mesh, lh_error *err);
 
+/* In a fluid. Each array has a row for each particle, in order of id. */
+
+typedef struct {
+  double *position, *velocity;
+  double *force; /* N: its weight, and as much of its contacts' as is expected to last */
+  double *mass, *volume;
+  double *size,
+      *radius; /* m: the diameter of a sphere of that volume; the radius that encloses it */
+} lh_dem_grains;
+
+size_t lh_dem_particle_count(const lh_dem *dem);
+/* Of the committed state. */
+void lh_dem_skeleton(const lh_dem *dem, const lh_dem_grains *grains);
+/* Sets the fluid's force (N), added mass (kg) and torque against a unit spin (N m s). The last two
+ * may be NULL. */
+lh_status lh_dem_immerse(lh_dem *dem, const double *force, const double *added_mass,
+                         const double *spin_drag, lh_error *err);
+/* From the committed state to the trial one. */
+void lh_dem_velocity_change(const lh_dem *dem, double *change);
+/* m/s, of the committed particles that have not fallen off the walls. */
+double lh_dem_top_speed(const lh_dem *dem);
+
 /* Time */
 
 /* Brings forces, contacts and the stable step up to date after a change of the set-up. */

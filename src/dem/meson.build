@@ -3,6 +3,7 @@ sources += files(
   'chunks.c',
   'dem.c',
   'hierarchy.c',
+  'immersion.c',
   'law.c',
   'loads.c',
   'neighbours.c',

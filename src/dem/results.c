@@ -58,7 +58,7 @@ bool lh_dem_sample(const lh_dem *dem, lh_dem_field field, lh_vec3 point, double 
   return false;
 }
 
-static lh_dem_particle particle_of(const lh_dem_state *state, int i) {
+lh_dem_particle lh_dem_particle_of(const lh_dem_state *state, int i) {
   lh_dem_particle p;
   if (state->label[i].body >= 0) {
     const lh_body *b = &state->body[state->label[i].body];
@@ -87,7 +87,7 @@ static lh_dem_particle particle_of(const lh_dem_state *state, int i) {
 bool lh_dem_find(const lh_dem *dem, int id, lh_dem_particle *particle) {
   const lh_dem_state *state = lh_dem_visible(dem);
   int at = lh_dem_locate(state, id);
-  if (at >= 0) *particle = particle_of(state, state->by_id[at]);
+  if (at >= 0) *particle = lh_dem_particle_of(state, state->by_id[at]);
   return at >= 0;
 }
 
@@ -101,7 +101,7 @@ void lh_dem_stats(lh_model *model, const lh_store *store, lh_stats *stats) {
     lh_box own = lh_dem_box_around(state->position[i].centre, state->position[i].radius);
     lh_box_add_box(&bounds, &own);
     if (!lh_dem_leads(state, i)) continue;
-    lh_dem_particle p = particle_of(state, i);
+    lh_dem_particle p = lh_dem_particle_of(state, i);
     stats->count++;
     stats->mass += p.mass, stats->volume += p.volume, stats->kinetic_energy += p.kinetic_energy;
     moment = lh_along3(moment, p.mass, p.position);

@@ -119,6 +119,7 @@ struct lh_dem {
   lh_ints runner;     /* the thread that last took each */
   LH_LIST(lh_desk) desks;
   lh_facet_loads loads;
+  LH_LIST(lh_effort) falls; /* m/s^2, by id: what gravity and a fluid give a particle */
 
   /* The lists hold while each sphere stays in its anchor, and the walls within their margin. */
   int layouts, listed_layout;
@@ -255,6 +256,12 @@ lh_status lh_dem_book_loads(lh_chunk *chunk, double duration);
 lh_status lh_dem_gather_loads(lh_dem *dem, lh_error *err);
 lh_status lh_dem_average_loads(lh_dem *dem, double dt, lh_error *err);
 
+/* immersion.c. Both do nothing without a fluid. */
+/* Gives the particles their added mass, and sets their falls. */
+lh_status lh_dem_sink(lh_dem *dem, lh_error *err);
+/* Takes that mass away again, `duration` (s) after the committed state. */
+void lh_dem_surface(lh_dem *dem, double duration);
+
 /* pace.c */
 typedef struct {
   double stable, accurate; /* s */
@@ -282,6 +289,7 @@ lh_status lh_dem_solve(lh_model *model, double dt, lh_error *err);
 /* results.c */
 /* The place in `by_id` of a particle's first sphere, or -1. */
 int lh_dem_locate(const lh_dem_state *state, int id);
+lh_dem_particle lh_dem_particle_of(const lh_dem_state *state, int sphere);
 void lh_dem_stats(lh_model *model, const lh_store *store, lh_stats *stats);
 /* Whether a sphere is free, or the first of its cluster: there is one such for each particle. */
 static inline bool lh_dem_leads(const lh_dem_state *state, int sphere) {

@@ -105,6 +105,15 @@ typedef struct {
   int layout; /* names the order of the spheres, for the caches */
 } lh_tally;
 
+/* A particle in a fluid; see immersion.c. */
+typedef struct {
+  lh_vec3 force;                /* N */
+  double added_mass, spin_drag; /* kg, N m s */
+  lh_vec3 contact, lasting;     /* N: its contacts' mean force in the last solve; what will last */
+  double has_past;
+} lh_immersion;
+
+#define LH_AT_ID LH_AT_BLOCK /* a row for every id, or none without a fluid */
 #define LH_AT_SPHERE LH_AT_NODE
 #define LH_AT_BODY LH_AT_CELL
 #define LH_AT_MEMBER LH_AT_POINT
@@ -134,6 +143,7 @@ typedef struct {
   X(lh_memory, rolling, LH_AT_ROLLING_PAIR, double)                        \
   X(lh_touch, touch, LH_AT_TOUCH, double)                                  \
   X(lh_facet_load, load, LH_AT_LOAD, double)                               \
+  X(lh_immersion, immersion, LH_AT_ID, double)                             \
   X(lh_wall_state, wall, LH_AT_WALL, int)                                  \
   X(lh_wall_node, wall_node, LH_AT_WALL_NODE, double)
 

@@ -31,22 +31,24 @@ LH_INLINE void check_margins(const lh_dem *dem, lh_chunk *chunk, double farthest
   chunk->leeway = 0.9 * least; /* against rounding */
 }
 
-/* Further forces on free spheres, such as a fluid's, belong beside gravity here. */
 LH_VECTORISED static lh_status move_spheres(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
   (void)desk;
   const lh_dem_state *state = dem->now;
   lh_ball *position = state->position;
   lh_motion *velocity = state->velocity, *spin = state->spin;
   const lh_effort *force = state->force, *torque = state->torque;
-  const lh_label *label = lh_dem_rows(state, LH_AT_BODY) ? state->label : NULL;
+  const lh_label *label = state->label;
+  bool has_bodies = lh_dem_rows(state, LH_AT_BODY) > 0;
+  const lh_effort *falls = lh_dem_rows(state, LH_AT_ID) ? dem->falls.at : NULL;
   double h = dem->substep.length, owed = dem->owed;
   lh_vec3 g = dem->options.gravity;
   const lh_lanes gravity = {g.x, g.y, g.z, 0}, closing = {owed, owed, owed, 0};
   const lh_lanes drift = {h, h, h, 0}, opening = drift / 2;
   lh_lanes fastest = {0}; /* the largest square of each component of a velocity */
   for (int i = chunk->first, end = chunk->end; i < end; i++) {
-    if (label && label[i].body >= 0) continue;
-    lh_lanes push = LH_LANES(force[i]) * velocity[i].mobility + gravity;
+    if (has_bodies && label[i].body >= 0) continue;
+    lh_lanes fall = falls ? LH_LANES(falls[label[i].id - 1]) : gravity;
+    lh_lanes push = LH_LANES(force[i]) * velocity[i].mobility + fall;
     lh_lanes twist = LH_LANES(torque[i]) * spin[i].mobility;
     lh_lanes v = LH_LANES(velocity[i]) + closing * push + opening * push;
     LH_LANES(spin[i]) = LH_LANES(spin[i]) + closing * twist + opening * twist;
@@ -57,7 +59,8 @@ LH_VECTORISED static lh_status move_spheres(lh_dem *dem, lh_chunk *chunk, lh_des
     fastest = (lh_lanes)(((lh_flags)square & faster) | ((lh_flags)fastest & ~faster));
   }
   if (h > 0 && dem->listed_layout == state->tally->layout)
-    check_margins(dem, chunk, label ? INFINITY : h * sqrt(fastest[0] + fastest[1] + fastest[2]));
+    check_margins(dem, chunk,
+                  has_bodies ? INFINITY : h * sqrt(fastest[0] + fastest[1] + fastest[2]));
   return dem->books_loads ? lh_dem_book_loads(chunk, owed + h / 2) : LH_OK;
 }
 
@@ -216,11 +219,13 @@ static lh_status open_solve(lh_dem *dem, lh_error *err) {
   dem->now->tally->vetted_walls = (int)dem->walls.count;
   dem->loads.count = 0;
   dem->books_loads = true;
+  LH_TRY(lh_dem_sink(dem, err));
   return lh_dem_deal(dem, err);
 }
 
 static lh_status close_solve(lh_dem *dem, double dt, lh_error *err) {
   LH_TRY(move(dem, 0, err));
+  lh_dem_surface(dem, lh_max(dt, dem->model.trial->time - dem->model.committed->time));
   LH_TRY(lh_dem_average_loads(dem, dt, err));
   LH_TRY(lh_dem_collect(dem, err));
   lh_phase_end("dem: substeps", dem->clock);

@@ -46,6 +46,7 @@ static void release(lh_model *model) {
           cut->queue.at);
   LH_FREE(skeleton->fraction, skeleton->porosity, skeleton->viscous, skeleton->inertial);
   lh_flow_swarm_destroy(flow->swarm);
+  lh_particles_release(&flow->particles);
   lh_poisson_destroy(flow->poisson);
 }
 

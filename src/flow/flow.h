@@ -5,6 +5,7 @@
 #include "base/model.h"
 #include "geometry/grid.h"
 #include "geometry/shape.h"
+#include "suspension/particles.h"
 
 typedef struct lh_flow lh_flow;
 
@@ -97,7 +98,7 @@ typedef struct {
   double wetness;                            /* the share of liquid */
 } lh_flow_surroundings;
 
-/* Copies the grains for the next step. */
+/* Copies the grains for the next step; if they are NULL, the single particles below. */
 lh_status lh_flow_admit(lh_flow *flow, const lh_flow_grains *grains, lh_error *err);
 /* Makes room for the admitted grains in the committed state, as if they had always been there. */
 lh_status lh_flow_seat(lh_flow *flow, lh_error *err);
@@ -112,3 +113,10 @@ void lh_flow_set_drag(lh_flow *flow, const double *ratio, const double *slope,
 void lh_flow_grain_loads(lh_flow *flow, double *force, double *added_mass);
 /* After that: lets the trial state's fluid share in how the grains' velocity really changed. */
 void lh_flow_react(lh_flow *flow, const double *change);
+
+/* Single particles, in place of such grains. The caller fills the list, and makes these calls in
+ * order, with a solve before the loads. Those outside the grid feel nothing. */
+lh_particles *lh_flow_particles(lh_flow *flow);
+lh_status lh_flow_admit_particles(lh_flow *flow, lh_error *err);
+void lh_flow_load_particles(lh_flow *flow);
+void lh_flow_react_to_particles(lh_flow *flow, const double *change);

@@ -45,16 +45,16 @@ static bool takes_part(const lh_flow *flow, const lh_flow_site *site) {
          lh_flow_face_is(flow, LH_FACE_FREE, site->axis, site->index);
 }
 
-/* From a difference of pressure across a face to its gradient (1/m). */
-static double per_length(const lh_flow *flow, const lh_flow_site *site) {
+double lh_flow_per_length(const lh_flow *flow, const lh_flow_site *site) {
   bool is_inner = lh_flow_face_is(flow, LH_FACE_INNER, site->axis, site->index);
   return (is_inner ? 1 : 2) / flow->lattice.width[site->axis];
 }
 
-static double gradient_at(const lh_flow *flow, const lh_flow_state *state,
-                          const lh_flow_site *site) {
+double lh_flow_gradient_at(const lh_flow *flow, const lh_flow_state *state,
+                           const lh_flow_site *site) {
   const double *pressure = state->reduced_pressure + site->index;
-  return (pressure[0] - pressure[-flow->lattice.stride[site->axis]]) * per_length(flow, site);
+  return (pressure[0] - pressure[-flow->lattice.stride[site->axis]]) *
+         lh_flow_per_length(flow, site);
 }
 
 /* The liquid's surface pulls the grains towards the wet side (N/m^3), and they pull it the other
@@ -63,14 +63,15 @@ static double capillary_force(const lh_flow *flow, const lh_flow_state *state,
                               const lh_flow_site *site) {
   if (!lh_flow_face_is(flow, LH_FACE_INNER, site->axis, site->index)) return 0;
   const double *c = state->phase + site->index;
-  return site->wetting * (c[0] - c[-flow->lattice.stride[site->axis]]) * per_length(flow, site);
+  return site->wetting * (c[0] - c[-flow->lattice.stride[site->axis]]) *
+         lh_flow_per_length(flow, site);
 }
 
 static void join_site(const lh_flow *flow, const lh_flow_state *state,
                       const lh_flow_response *response, lh_flow_site *site) {
   size_t f = (size_t)site->axis * flow->lattice.size + (size_t)site->index;
-  double dt = flow->swarm->dt, n = state->face_porosity[f], reach = per_length(flow, site);
-  double v0 = site->flux / site->solid, old_gradient = gradient_at(flow, state, site);
+  double dt = flow->swarm->dt, n = state->face_porosity[f], reach = lh_flow_per_length(flow, site);
+  double v0 = site->flux / site->solid, old_gradient = lh_flow_gradient_at(flow, state, site);
   /* Where grains have bunched, only as many count as there is room for. */
   double s = lh_min(site->solid, n / lh_flow_least_room - n), part = s / site->solid;
   double inertia = n * reach / response->mobility[f], drag = n * n * site->slope * part;
@@ -104,15 +105,15 @@ void lh_flow_join_grains(lh_flow *flow, const lh_flow_state *state,
     site->weight = takes_part(flow, site)
                        ? LH_ACROSS(flow, flow->cut.aperture, site->axis)[site->index] *
                              site->scale * lh_cell_volume(&flow->lattice) /
-                             (per_length(flow, site) * flow->lattice.width[site->axis])
+                             (lh_flow_per_length(flow, site) * flow->lattice.width[site->axis])
                        : 0;
-    if (site->weight > 0) join_site(flow, state, response, site);
+    if (site->weight > 0 && !flow->swarm->is_of_particles) join_site(flow, state, response, site);
   }
+  if (flow->swarm->is_of_particles) lh_flow_join_particles(flow, state, response);
 }
 
-/* The gradient of the reduced pressure at a face, if the fluid were at rest (Pa/m). */
-static double still_gradient(const lh_flow *flow, const lh_flow_state *state,
-                             const lh_flow_site *site) {
+double lh_flow_still_gradient(const lh_flow *flow, const lh_flow_state *state,
+                              const lh_flow_site *site) {
   ptrdiff_t i = site->index, below = i - flow->lattice.stride[site->axis];
   double phase = (state->phase[lh_flow_is_open(flow, i) ? i : below] +
                   state->phase[lh_flow_is_open(flow, below) ? below : i]) /
@@ -127,11 +128,16 @@ void lh_flow_forget_grains(lh_flow_state *state) {
 }
 
 void lh_flow_load_grains(lh_flow *flow, lh_flow_state *state) {
+  if (flow->swarm->is_of_particles) {
+    lh_flow_note_particles(flow, state);
+    return;
+  }
   lh_flow_forget_grains(state);
   for (size_t s = 0; s < flow->swarm->sites.count; s++) {
     lh_flow_site *site = &flow->swarm->sites.at[s];
     if (site->weight == 0) continue;
-    double gradient = gradient_at(flow, state, site), still = still_gradient(flow, state, site);
+    double gradient = lh_flow_gradient_at(flow, state, site),
+           still = lh_flow_still_gradient(flow, state, site);
     double v = site->free_velocity - site->mobility * gradient;
     double u = LH_ACROSS(flow, state->face_velocity, site->axis)[site->index];
     double per_slope = site->slope > 0 ? 1 / site->slope : 0;

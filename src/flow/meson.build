@@ -18,6 +18,7 @@ sources += files(
   'monolithic/step.c',
   'monolithic/transfer.c',
   'monolithic/walls.c',
+  'particles.c',
   'phase.c',
   'poisson.c',
   'porous.c',

@@ -175,6 +175,7 @@ struct lh_flow {
   LH_LIST(lh_flow_body) bodies;
   lh_flow_skeleton skeleton; /* NULL without bodies */
   lh_flow_swarm *swarm;      /* NULL without grains */
+  lh_particles particles;
   lh_poisson *poisson;
   double done, remaining; /* s of this solve, before the step in hand */
   /* Scratch, which no stage of a step leaves for another; but `before` is the velocity at the start

@@ -151,7 +151,7 @@ static void survey_range(const void *context, size_t first, size_t end) {
     double porosity = lh_clamp(1 - solid / pores, lh_flow_least_room, 1 - 1e-6);
     grain->porosity = porosity * pores;
     for (int k = 0; k < flow->lattice.dimension; k++) {
-      double discharge = discharge_past(job, grain, k);
+      double discharge = grain->discharge[k] = discharge_past(job, grain, k);
       square += discharge * discharge;
     }
     swarm->surroundings.at[g] = (lh_flow_surroundings){
@@ -164,6 +164,7 @@ static void survey_range(const void *context, size_t first, size_t end) {
 static lh_status copy_grains(lh_flow *flow, const lh_flow_grains *given, lh_error *err) {
   const lh_lattice *lattice = &flow->lattice;
   size_t d = (size_t)lattice->dimension;
+  LH_TRY(LH_RESIZE(flow->swarm->grains, given->count, err));
   for (size_t g = 0; g < given->count; g++) {
     lh_flow_grain *grain = &flow->swarm->grains.at[g];
     *grain = (lh_flow_grain){.mass = given->mass[g], .volume = given->volume[g]};
@@ -198,13 +199,14 @@ static lh_status take_in(lh_flow *flow, const lh_flow_grains *grains, lh_error *
   LH_TRY(lh_store_resize(flow->model.committed, LH_AT_GRAIN_FACES, state->store.count[LH_AT_FACES],
                          err));
   LH_TRY(lh_flow_cut_by(flow, state, err));
-  LH_TRY(LH_RESIZE(swarm->grains, grains->count, err));
-  LH_TRY(LH_RESIZE(swarm->surroundings, grains->count, err));
-  LH_TRY(copy_grains(flow, grains, err));
+  swarm->is_of_particles = !grains;
+  LH_TRY(grains ? copy_grains(flow, grains, err) : lh_flow_list_particles(flow, err));
+  LH_TRY(LH_RESIZE(swarm->surroundings, swarm->grains.count, err));
   LH_TRY(spread(flow, -1, err));
   match_volume(flow);
   for (int k = 0; k < flow->lattice.dimension; k++) LH_TRY(spread(flow, k, err));
-  lh_flow_share_grains(flow, survey_range, &(survey){flow, state, grains->porosity});
+  lh_flow_share_grains(flow, survey_range,
+                       &(survey){flow, state, grains ? grains->porosity : NULL});
   return LH_OK;
 }
 

@@ -31,8 +31,8 @@ double lh_pfem_cell_volume(const lh_pfem_state *state, int cell) {
 }
 
 void lh_pfem_stats(lh_model *model, const lh_store *store, lh_stats *stats) {
-  (void)model;
   const lh_pfem_state *state = (const lh_pfem_state *)store;
+  const lh_displaced *displaced = lh_displaced_in(state);
   if (lh_node_count(state) == 0) return;
   lh_vec3 first = lh_row(state, state->position, 0), moment = {0}, momentum = {0};
   lh_box bounds = lh_box_empty(3);
@@ -41,11 +41,14 @@ void lh_pfem_stats(lh_model *model, const lh_store *store, lh_stats *stats) {
     stats->mass += state->mass[i];
     stats->kinetic_energy += state->mass[i] * lh_square3(v) / 2;
     if (i >= *state->meshed_nodes) stats->volume += state->volume[i];
-    moment = lh_along3(moment, state->mass[i], lh_sub3(x, first));
-    momentum = lh_along3(momentum, state->mass[i], v);
+    double mass = displaced->mass > 0 ? lh_full_mass((lh_pfem *)model, state, i) : state->mass[i];
+    moment = lh_along3(moment, mass, lh_sub3(x, first));
+    momentum = lh_along3(momentum, mass, v);
     lh_box_add_point(&bounds, 3, (double[]){x.x, x.y, x.z});
   }
   for (int c = 0; c < lh_cell_count(state); c++) stats->volume += lh_pfem_cell_volume(state, c);
+  stats->volume -= displaced->volume, momentum = lh_sub3(momentum, displaced->momentum);
+  moment = lh_sub3(moment, lh_along3(displaced->moment, -displaced->mass, first));
   lh_vec3 centre = lh_along3(first, 1 / stats->mass, moment);
   stats->count = (size_t)lh_node_count(state);
   lh_copy(stats->centre, &centre, sizeof centre);

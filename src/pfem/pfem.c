@@ -17,6 +17,7 @@ static void release(lh_model *model) {
   lh_bodies_release(&pfem->bodies);
   lh_beds_release(&pfem->beds);
   lh_soaking_release(&pfem->soaking);
+  lh_pfem_particles_release(&pfem->particles);
   lh_fence_release(&pfem->fence);
   lh_openings *o = &pfem->openings;
   LH_FREE(o->inlets.at, o->outlets.at, o->absorbers.at, o->fed.at);

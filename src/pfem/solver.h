@@ -10,6 +10,7 @@
 #include "pfem/materials/materials.h"
 #include "pfem/materials/mud.h"
 #include "pfem/openings/openings.h"
+#include "pfem/particles/particles.h"
 #include "pfem/pfem.h"
 #include "pfem/solids/solids.h"
 #include "pfem/topology.h"
@@ -45,6 +46,11 @@ typedef struct {
                              const double *less);
   double (*stand_off)(const lh_pfem *pfem); /* m: how far from a wall its nodes are */
   bool (*touches_wall)(const lh_pfem_state *state);
+  bool (*is_on_wall)(const lh_pfem_state *state, int facet);
+  /* Whether a wall is between two points, once `stand_walls` has put the walls where a state has
+   * them. Both are NULL if the cells reach the walls everywhere. */
+  bool (*is_parted)(const lh_pfem *pfem, lh_vec3 a, lh_vec3 b);
+  void (*stand_walls)(lh_pfem *pfem, const lh_pfem_state *state);
   /* The cell that holds a point, from `cell_tree`, and its nodes' weights there; or -1. */
   int (*locate)(lh_pfem *pfem, const lh_pfem_state *state, const double *point, double *weight);
   double (*surface_height)(const lh_pfem *pfem, const lh_pfem_state *state, const double *place);
@@ -82,6 +88,7 @@ struct lh_pfem {
   lh_openings openings;
   lh_beds beds;
   lh_soaking soaking;
+  lh_pfem_particles particles;
   lh_topology topology;
   lh_pfem_state *spare; /* owned; holds nothing between calls */
   lh_approach approach;

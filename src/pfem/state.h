@@ -16,6 +16,7 @@ enum { LH_HELD = 8 };
 #define LH_AT_BODY (LH_AT_OWN + 3)
 enum { LH_BODY_NUMBERS = 24 };
 
+#define LH_AT_PARTICLE LH_AT_JOINT
 #define LH_AT_PARCEL (LH_AT_OWN + 2) /* of sediment */
 
 /* The units are those that differ between 2D and 3D. */
@@ -53,7 +54,9 @@ enum { LH_BODY_NUMBERS = 24 };
   X(double, inflow, LH_AT_MODEL, 1, MASS, LH_STATE)                                             \
   X(double, outflow, LH_AT_MODEL, 1, MASS, LH_STATE)                                            \
   X(double, soaked, LH_AT_MODEL, 1, MASS, LH_STATE)                                             \
-  X(double, set_up, LH_AT_MODEL, 3, "1", LH_STATE) /* see describe_set_up in pfem.c */          \
+  X(double, displaced, LH_AT_MODEL, 9, "1", LH_STATE) /* an lh_displaced */                     \
+  X(double, wetted, LH_AT_PARTICLE, 4, "1", LH_STATE) /* an lh_wetted */                        \
+  X(double, set_up, LH_AT_MODEL, 3, "1", LH_STATE)    /* see describe_set_up in pfem.c */       \
   X(int, meshed_nodes, LH_AT_MODEL, 1, "1", LH_STATE)                                           \
   X(double, mesh_id, LH_AT_MODEL, 1, "1", LH_STATE) /* tells caches apart; affects no result */ \
   X(double, last_dt, LH_AT_MODEL, 1, "s", LH_STATE)                                             \
@@ -113,6 +116,23 @@ typedef struct {
   LH_SOLID_FIELDS(LH_MEMBER)
   LH_MUD_FIELDS(LH_MEMBER)
 } lh_pfem_state;
+
+/* The fluid that particles displace, as if it moved with them; see particles/particles.h. */
+typedef struct {
+  double volume, mass;
+  lh_vec3 moment, momentum; /* kg m, kg m/s */
+  double pressure;          /* Pa: at which the true fluid has its density */
+} lh_displaced;
+
+/* Where a particle ended the last step, and the volume that it then displaced. */
+typedef struct {
+  lh_vec3 position;
+  double volume;
+} lh_wetted;
+
+static inline lh_displaced *lh_displaced_in(const lh_pfem_state *s) {
+  return (lh_displaced *)s->displaced;
+}
 
 static inline lh_matrix3 *lh_cell_strain(const lh_pfem_state *s, int cell) {
   return (lh_matrix3 *)s->strain + cell;

@@ -7,7 +7,8 @@
 
 /* In cubes of the spacing: the largest node that closing walls may squeeze out. */
 static const double most_squeezed = 1.5;
-enum { MOST_SUBSTEPS = 100000 };
+/* The second is how many times too long a step may be that cannot be divided. */
+enum { MOST_SUBSTEPS = 100000, MOST_STRETCH = 3 };
 
 static lh_status prepare(lh_pfem *pfem, const lh_pfem_state *state, double dt, lh_error *err) {
   double clock = lh_clock();
@@ -81,6 +82,7 @@ static lh_status advance(lh_pfem *pfem, lh_pfem_state *state, double share, lh_e
   double clock = lh_clock();
   LH_TRY(lh_mud_advance(pfem, state, err));
   if (pfem->mud.acts) clock = lh_phase_end("pfem: assemble", clock);
+  lh_particles_swell(pfem, state);
   LH_TRY(lh_bodies_advance(pfem, state, share, err));
   LH_TRY(move(pfem, state, true, err));
   lh_absorbers_damp(pfem, state);
@@ -121,11 +123,13 @@ static lh_status approach(lh_pfem *pfem, lh_pfem_state *state, double dt, bool f
   aim_walls(pfem, dt, 1, forecast);
   double for_walls = lh_pfem_wall_limit(pfem, dt, pfem->wall_displacement.at),
          limit = lh_pfem_committed_limit(pfem);
+  bool is_whole = lh_has_particles(pfem); /* their weights are of this mesh */
   clear_forces(pfem, state);
   for (double done = 0;;) {
     double steps = lh_max(1, ceil((1 - done) * dt / lh_min(limit, for_walls))),
            share = (1 - done) / steps;
-    if (!(share > 1.0 / MOST_SUBSTEPS))
+    if (is_whole && steps <= MOST_STRETCH) steps = share = 1;
+    if (!(share > 1.0 / MOST_SUBSTEPS) || (is_whole && steps > 1))
       return lh_fail(err, LH_NOT_CONVERGED,
                      "the fluid and its walls allow steps of only %.3g s; try a shorter step",
                      lh_min(limit, for_walls));

@@ -9,6 +9,7 @@ local LONGEST_LEG = 500
 
 ---@class lahar.Dem: lahar.Solver
 ---@field dimension integer
+---@field gravity lahar.Vector m/s^2
 ---@field package material lahar.Material
 ---@field package materials table<string, integer> the index of each that is in use, by its values
 ---@field package wall_list lahar.DemWall[]

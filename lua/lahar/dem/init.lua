@@ -11,6 +11,8 @@ local orientation = require "lahar.dem.orientation"
 local plane = require "lahar.plane"
 local schema = require "lahar.schema"
 
+require "lahar.dem.immersion"
+
 -- s: the time over which a wall's motion is differenced before any step is known.
 local FIRST_SPAN = 1e-4
 local OWN_MATERIAL = 0 -- the index of the model's, which comes first
@@ -214,12 +216,10 @@ function dem.new(options)
   local given = creation:check(options)
   local dimension = given.dimension or given.gravity and #given.gravity or 3
   options = creation:check(options, dimension)
+  local gravity = options.gravity or { 0, 0, dimension == 3 and 0 or nil }
   local self = setmetatable({
-    dimension = dimension, material = options.material, substep = options.substep,
-    handle = core.dem.new {
-      dimension = dimension, substep = options.substep or 0,
-      gravity = options.gravity or { 0, 0, dimension == 3 and 0 or nil },
-    },
+    dimension = dimension, material = options.material, substep = options.substep, gravity = gravity,
+    handle = core.dem.new { dimension = dimension, substep = options.substep or 0, gravity = gravity },
     materials = {}, wall_list = {}, driven = {}, files = {}, reported = 0,
   }, Dem)
   material_index(self, "dem.new")

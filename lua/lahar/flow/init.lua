@@ -1,7 +1,7 @@
 -- lahar.flow: a liquid and a gas on a grid.
 local core = require "lahar.core"
 local errors = require "lahar.errors"
-local grain_methods = require "lahar.flow.grains"
+local grain_methods = require "lahar.grains"
 local liquid = require "lahar.flow.liquid"
 local model = require "lahar.model"
 local newtonian = require("lahar.material.viscous").newtonian
@@ -43,6 +43,7 @@ local gauge = schema.define("flow:surface_height", "the highest point of the liq
 
 ---@class lahar.Flow: lahar.Solver
 ---@field gravity lahar.Vector m/s^2
+---@field spacing number m
 ---@field surface_tension number N/m
 ---@field started boolean whether it has been stepped, written to or restored
 ---@field private options lahar.FlowOptions
@@ -154,20 +155,12 @@ function Flow:solve(dt)
   local handle = self:ready()
   schema.value(dt, model.step_length, "dt")
   self:discard()
-  if self.grain_stage and not self.grain_stage.dragged then
-    self:report "it holds grains; step their mixture, or call admit and set_drag before each solve"
-  end
+  self:check_grains()
   local ok, failure = xpcall(take_steps, errors.locate, self, dt)
   if failure then handle:discard() end
   if not ok then error(failure, 0) end
   if failure then self:report(("the step from t = %.9g s by %.6g s failed: %s"):format(handle:time(), dt, failure)) end
   if self.grain_stage then self.grain_stage.solved = true end
-end
-
----Drops the trial state, if there is one.
-function Flow:discard()
-  self.handle:discard()
-  if self.grain_stage then self.grain_stage.solved, self.grain_stage.loaded = nil, nil end
 end
 
 for _, method in ipairs { "commit", "set_field", "restore" } do
@@ -268,7 +261,8 @@ function flow.new(options)
   local handle = core.flow.new(options, grid, options.scheme, table.unpack(sides.kinds(options)))
   if options.fill then check_fill(handle, options.fill, grid) end
   return setmetatable({
-    name = model.name("flow", options.name), options = options, gravity = options.gravity, handle = handle,
+    name = model.name("flow", options.name), options = options, gravity = options.gravity, spacing = grid.spacing,
+    handle = handle,
     surface_tension = options.surface_tension,
     wall_list = {}, shapes = {}, feed = sides.feeder(handle, options), filled = false, started = false,
   }, Flow)

@@ -11,8 +11,9 @@ local schema = require "lahar.schema"
 ---@field force lahar.Array N: of stress, weight, walls and loads; all but the fluid's
 ---@field mass lahar.Array kg
 ---@field volume lahar.Array m^3, of the solid alone
----@field porosity lahar.Array
+---@field porosity? lahar.Array
 ---@field grain_size lahar.Array m
+---@field radius? lahar.Array m: of the sphere that encloses it, if each row is a single particle
 
 ---The grains of the committed state, which stays as it is.
 ---@return lahar.Skeleton

@@ -3,6 +3,7 @@ local beds = require "lahar.pfem.beds"
 local bodies = require "lahar.pfem.body"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
+local grain_methods = require "lahar.grains"
 local materials = require "lahar.pfem.materials"
 local model = require "lahar.model"
 local new_interface = require "lahar.interface"
@@ -70,6 +71,8 @@ local function check_not_started(self, call)
   end
 end
 
+Pfem.check_not_started = check_not_started
+
 -- The core's model is made once the dimension is known.
 local function take_dimension(self, dimension, call, what)
   if self.dimension and self.dimension ~= dimension then
@@ -126,6 +129,7 @@ end
 
 for name, method in pairs(openings.methods) do Pfem[name] = method end
 for name, method in pairs(beds.methods) do Pfem[name] = method end
+for name, method in pairs(grain_methods) do Pfem[name] = method end
 
 ---Adds a wall.
 ---@param options lahar.WallOptions
@@ -214,6 +218,7 @@ function Pfem:ready()
   self:report(core.pfem_body.place(self.handle, material ~= nil))
   self:report(core.pfem.fill(self.handle, material, bodies.cut_from(self.handle, regions, self.wall_list)))
   set_velocities(self)
+  self:seat_again()
   self.filled = true
   return self.handle
 end
@@ -229,10 +234,19 @@ function Pfem:before_solve(dt)
   end
 end
 
+---Computes a trial state `dt` after the committed one. Calling it again starts over.
+---@param dt number s
+function Pfem:solve(dt)
+  self:discard()
+  self:check_grains()
+  model.Solver.solve(self, dt)
+  if self.grain_stage then self.grain_stage.solved = true end
+end
+
 for _, method in ipairs { "commit", "set_field", "restore" } do
   Pfem[method] = function(self, ...)
     model.Solver[method](self, ...)
-    self.started = true
+    self.started, self.seated, self.grain_stage = true, nil, self.grain_stage and {}
     if method == "commit" then openings.report_loss(self) end
   end
 end

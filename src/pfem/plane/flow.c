@@ -148,6 +148,26 @@ static lh_status measure(lh_flow *flow, const lh_pfem_state *state, lh_error *er
   return LH_OK;
 }
 
+/* Particles add to the nodes' inertia. A cell is as light as its nodes are, so that what is at rest
+ * stays so. */
+static void bear_particles(lh_flow *flow, const lh_pfem_state *state) {
+  const lh_burden *burden = flow->burdens = lh_particles_weigh(flow->pfem, state, flow->area.at);
+  if (!burden) return;
+  double *plain = flow->pfem->particles.lumped.at;
+  if (!lh_is_mixed(state)) flow->storage = plain;
+  flow->heft = flow->area.at;
+  for (int i = 0; i < *state->meshed_nodes; i++) {
+    plain[i] = flow->area.at[i];
+    flow->area.at[i] /= burden[i].lightness;
+    flow->known.at[i] += burden[i].entering / flow->dt;
+  }
+  for (int c = 0; c < lh_cell_count(state); c++) {
+    const int *node = lh_cell_nodes(state, c);
+    flow->cells.at[c].lightness *=
+        (burden[node[0]].lightness + burden[node[1]].lightness + burden[node[2]].lightness) / 3;
+  }
+}
+
 /* The velocity (m/s) that a force (N/m) on a meshed node gives it over the step. */
 static double mobility(const lh_flow *flow, int node) {
   return flow->dt / (flow->fluid.density * flow->area.at[node]);
@@ -158,6 +178,9 @@ static void predict(lh_flow *flow, const lh_pfem_state *state) {
   for (int i = 0; i < lh_node_count(state); i++)
     flow->predicted.at[i] =
         lh_along(v[i], flow->dt, (lh_vec2){flow->options->gravity[0], flow->options->gravity[1]});
+  for (int i = 0; i < *state->meshed_nodes && flow->burdens; i++)
+    flow->predicted.at[i] =
+        lh_along(v[i], flow->dt, (lh_vec2){flow->burdens[i].fall.x, flow->burdens[i].fall.y});
   for (int i = 0; flow->pfem->mud.acts && i < *state->meshed_nodes; i++) {
     lh_vec3 pull = lh_mud_force(flow->pfem, i);
     flow->predicted.at[i] =
@@ -187,6 +210,7 @@ lh_status lh_flow_prepare(lh_flow *flow, const lh_pfem_state *state, double dt, 
   if (flow->materials->solids) LH_TRY(lh_mixture_bound(flow, state, err));
   find_middle(flow, state);
   LH_TRY(measure(flow, state, err));
+  bear_particles(flow, state);
   predict(flow, state);
   if (flow->materials->solids) LH_TRY(lh_mixture_prepare_solids(flow, state, err));
   lh_phase_end("pfem: assemble", clock);

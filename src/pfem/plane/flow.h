@@ -76,6 +76,7 @@ typedef struct {
   lh_doubles scalar_work[5];
   bool momentum_is_viscous; /* what its pattern was made for */
   lh_mixture mixture;
+  const lh_burden *burdens; /* of particles; NULL without any */
 } lh_flow;
 
 void lh_flow_release(lh_flow *flow);

@@ -138,7 +138,7 @@ void lh_mixture_stabilise(lh_flow *flow, const lh_pfem_state *state, const doubl
     const int *node = lh_cell_nodes(state, c);
     if (cell->lightness == 0) continue;
     double weight = weight_of(flow, state, c),
-           per_mass = cell->lightness / (flow->fluid.density * cell->area);
+           per_mass = 1 / (fluid_of(flow, state, c)->density * cell->area);
     lh_vec2 slope = lh_along(lh_scale(p[node[1]] - p[node[0]], cell->gradient[1]),
                              p[node[2]] - p[node[0]], cell->gradient[2]);
     own[2 * (size_t)c] = lh_scale(per_mass, slope);

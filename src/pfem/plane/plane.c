@@ -80,6 +80,11 @@ static bool touches_wall(const lh_pfem_state *state) {
   return false;
 }
 
+static bool is_on_wall(const lh_pfem_state *state, int facet) {
+  return lh_contacts(state)[lh_facet_node(state, facet, 0)].side[0] != 0 &&
+         lh_contacts(state)[lh_facet_node(state, facet, 1)].side[0] != 0;
+}
+
 static double stand_off(const lh_pfem *pfem) { return ((const lh_plane *)pfem)->walls.stand_off; }
 
 static double cell_shape(const lh_pfem *pfem, int c, lh_vec3 gradient[4]) {
@@ -106,6 +111,7 @@ const lh_pfem_method lh_plane_method = {
     .largest_on_walls = lh_plane_largest_on_walls,
     .stand_off = stand_off,
     .touches_wall = touches_wall,
+    .is_on_wall = is_on_wall,
     .locate = lh_plane_locate,
     .surface_height = lh_plane_surface_height,
     .cell_shape = cell_shape,

@@ -116,7 +116,7 @@ static void add_stabilisation(lh_flow *flow, const lh_pfem_state *state, const d
     lh_vec2 excess = {0, 0};
     for (int k = 0; k < 3; k++) {
       excess = lh_along(excess, (p[node[k]] - p[node[0]]) / cell->area, cell->gradient[k]);
-      excess = lh_along(excess, 1 / (3 * flow->area.at[node[k]]), force[node[k]]);
+      excess = lh_along(excess, 1 / (3 * flow->storage[node[k]]), force[node[k]]);
     }
     for (int k = 0; k < 3; k++) flux[node[k]] += tau * lh_inner(cell->gradient[k], excess);
   }

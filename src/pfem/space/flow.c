@@ -113,6 +113,25 @@ static void measure(lh_space *space, const lh_pfem_state *state) {
   }
 }
 
+/* Particles add to the nodes' inertia, as in 2D. */
+static void bear_particles(lh_space *space, const lh_pfem_state *state) {
+  const lh_burden *burden = lh_particles_weigh(&space->pfem, state, space->volume.at);
+  if (!burden) return;
+  double dt = space->pfem.dt;
+  for (int i = 0; i < *state->meshed_nodes; i++) {
+    space->volume.at[i] /= burden[i].lightness;
+    space->known.at[i] += burden[i].entering / dt;
+    space->predicted.at[i] = lh_along3(lh_vectors3(state->velocity)[i], dt, burden[i].fall);
+  }
+  for (int c = 0; c < lh_cell_count(state); c++) {
+    const int *node = lh_tet_nodes(state, c);
+    double lightness = 0;
+    for (int k = 0; k < 4; k++) lightness += burden[node[k]].lightness / 4;
+    lh_tet *cell = &space->cells.at[c];
+    cell->lightness *= lightness, cell->lag = lh_scale3(lightness, cell->lag);
+  }
+}
+
 /* On a wall the flux is taken at the end of the step already, so the part of the cells' sources
  * that comes from the facet's turning is taken out again. */
 static void measure_faces(lh_space *space, const lh_pfem_state *state) {
@@ -178,6 +197,7 @@ lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *
   if (*state->meshed_nodes == 0) return LH_OK;
   measure(space, state);
   if (pfem->mud.acts) LH_TRY(lh_space_add_mud(space, state, err));
+  bear_particles(space, state);
   measure_faces(space, state);
   LH_TRY(lh_space_add_viscosity(space, state, err));
   if (pfem->materials.solids) LH_TRY(lh_space_prepare_solids(space, state, err));

@@ -48,6 +48,7 @@ static void find_slowing(const lh_space *space, const lh_pfem_state *state, lh_v
         double own = space->cells.at[c].volume / space->cells.at[c].lightness;
         sum = lh_along3(sum, own, of_cell[c]), mass += own;
       }
+      if (lh_has_particles(pfem)) mass = 4 * space->volume.at[i]; /* theirs is at the nodes */
       of_node[i] = lh_scale3(mass > 0 ? 1 / mass : 0, sum);
     }
   }
@@ -158,6 +159,8 @@ void lh_space_leave_out_strength(lh_space *space, lh_pfem_state *state) {
   const lh_pfem *pfem = &space->pfem;
   lh_vec3 *slowing = space->node_work[0].at;
   find_slowing(space, state, space->cell_work.at, slowing);
+  for (int i = 0; i < *state->meshed_nodes && lh_has_particles(pfem); i++)
+    slowing[i] = lh_scale3(1 / pfem->particles.burdens.at[i].lightness, slowing[i]);
   for (int i = 0; i < *state->meshed_nodes; i++)
     if (state->touches[i] & pfem->materials.muds && !lh_node_is_solid(&pfem->materials, state, i))
       lh_vectors3(state->acceleration)[i] =

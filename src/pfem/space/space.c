@@ -70,6 +70,18 @@ static double cell_shape(const lh_pfem *pfem, int c, lh_vec3 gradient[4]) {
   return cell->volume;
 }
 
+static bool is_on_wall(const lh_pfem_state *state, int facet) {
+  return state->wetness[facet] != LH_FREE_FACET;
+}
+
+static bool is_parted(const lh_pfem *pfem, lh_vec3 a, lh_vec3 b) {
+  return lh_panels_hit(&((const lh_space *)pfem)->panels, a, b).panel >= 0;
+}
+
+static void stand_walls(lh_pfem *pfem, const lh_pfem_state *state) {
+  (void)lh_space_at(pfem, state);
+}
+
 const lh_pfem_method lh_space_method = {
     .bytes = sizeof(lh_space),
     .fields = fields,
@@ -89,6 +101,9 @@ const lh_pfem_method lh_space_method = {
     .stand_off = stand_off,
     .touches_wall = touches_wall,
     .list_wet = list_wet,
+    .is_on_wall = is_on_wall,
+    .is_parted = is_parted,
+    .stand_walls = stand_walls,
     .locate = lh_space_locate,
     .surface_height = lh_space_surface_height,
     .cell_shape = cell_shape,

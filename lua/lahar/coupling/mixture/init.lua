@@ -8,21 +8,25 @@ local new_array = require "lahar.array"
 local schema = require "lahar.schema"
 local walls = require "lahar.coupling.mixture.walls"
 
+-- The most steps of a continuum's grains in one of the fluid; and the most spacings that a particle goes in one.
+local SUBSTEPS, TRAVEL = 4, 0.5
+
 local accepted = schema.define("coupling.mixture", "grains that move through a fluid", {
-  grains = { type = "table", help = "an mpm model whose points have a porosity and a grain_size" },
-  fluid = { type = "table", help = "a flow on the same grid" },
+  grains = { type = "table", help = "a dem model, or an mpm model whose points have a porosity and a grain_size" },
+  fluid = { type = "table", help = "a flow, for mpm on the same grid; for dem also a pfem model" },
   drag = { type = "function", optional = true, unit = "kg/(m^3 s)",
     help = "function(porosity, slip, grain_size, density, viscosity): the force per volume over the slip" },
   pointwise = { type = "boolean", default = false, help = "call the drag at every grain, rather than trace it" },
   contact_angle = { type = "number", unit = "degrees", min = 0, max = 180, optional = true,
     help = "of the liquid on the grains, for capillary suction; by default there is none" },
-  substeps = { type = "integer", min = 1, default = 4, help = "the most steps of the grains in one of the fluid" },
+  substeps = { type = "integer", min = 1, optional = true,
+    help = "the most steps of the grains in one of the fluid; by default 4 for mpm, and any number for dem" },
   name = { type = "string", optional = true, help = "names its errors" },
 })
 
 ---@class lahar.MixtureOptions
 ---@field grains lahar.Model
----@field fluid lahar.Flow
+---@field fluid lahar.Flow|lahar.Pfem
 ---@field drag? lahar.DragLaw
 ---@field pointwise? boolean
 ---@field contact_angle? number
@@ -31,8 +35,8 @@ local accepted = schema.define("coupling.mixture", "grains that move through a f
 
 ---@class lahar.Mixture: lahar.Group
 ---@field grains lahar.Model
----@field fluid lahar.Flow
----@field private substeps integer
+---@field fluid lahar.Flow|lahar.Pfem
+---@field private substeps number
 ---@field private adhesion? number the energy that wetting sets free (J/m^2)
 ---@field private drag_on function
 ---@field private known_walls table<string, lahar.MixtureWall>
@@ -42,19 +46,21 @@ local accepted = schema.define("coupling.mixture", "grains that move through a f
 local Mixture = errors.class(setmetatable({ kind = "mixture", __name = "lahar.mixture" }, { __index = Group }))
 
 -- One step of the fluid, and as many of the grains as they need.
-local function take_step(self, dt)
+local function take_step(self, step)
   local grains, fluid = self.grains, self.fluid
   local skeleton = grains:skeleton()
   local about = fluid:admit(skeleton)
   local coefficients = self.drag_on(skeleton, about)
   coefficients.wetting = self.adhesion and 6 * self.adhesion * skeleton.volume / skeleton.grain_size
   fluid:set_drag(coefficients)
-  fluid:solve(dt)
+  walls.aim(self.known_walls, step)
+  fluid:solve(step.dt)
   local loads = fluid:grain_loads()
   if grains.has_pore_water then loads.wetness = about.wetness end
   grains:immerse(loads)
-  grains:solve(dt)
+  grains:solve(step.dt)
   fluid:react(grains:velocity_change())
+  walls.note_forces(self.known_walls, step)
 end
 
 local function pressures(fluid, position, wetness)
@@ -71,7 +77,7 @@ local function seat(self)
   local skeleton = self.grains:skeleton()
   skeleton.at_start = true
   local about = self.fluid:admit(skeleton)
-  if self.grains:time() > 0 then return end
+  if skeleton.radius or self.grains:time() > 0 then return end
   local displaced = skeleton.volume * about.density
   local loads = { force = linalg.multiply(-displaced, new_array { self.fluid.gravity }), at_start = true }
   if self.grains.has_pore_water then
@@ -80,8 +86,13 @@ local function seat(self)
   self.grains:immerse(loads)
 end
 
-local function longest_step(self)
-  return math.min(self.fluid:stable_dt(), self.substeps * self.grains:stable_dt())
+-- pfem recommends half the step that one mesh can take. A solve uses all of it: remeshing within one would make the
+-- forces jump from one pass of an outer scheme to the next.
+local function longest_step(self, stretches)
+  local stretch = stretches and self.fluid.kind == "pfem" and 2 or 1
+  local speed = model.call_if_present(self.grains, "top_speed")
+  return math.min(stretch * self.fluid:stable_dt(), self.substeps * self.grains:stable_dt(),
+    speed and stretch * TRAVEL * self.fluid.spacing / speed or math.huge)
 end
 
 local function committed_state(self)
@@ -93,12 +104,10 @@ local function take_steps(self, dt)
   self.passes = 0
   repeat
     local rest = dt - done
-    local count = math.max(1, math.ceil(rest / longest_step(self) - 1e-6))
+    local count = math.max(1, math.ceil(rest / longest_step(self, true) - 1e-6))
     if count > 1 then self.pending.state = self.pending.state or committed_state(self) end
-    walls.aim(self.known_walls, 1 / count)
-    take_step(self, rest / count)
+    take_step(self, { dt = rest / count, done = done, total = dt })
     done, self.passes = done + rest / count, self.passes + 1
-    walls.note_forces(self.known_walls, rest / count / done)
     for _, part in ipairs(count > 1 and self.members or {}) do part:commit() end
   until count == 1
 end
@@ -112,7 +121,7 @@ function Mixture:discard()
   end
 end
 
----Computes a trial state `dt` after the committed one, in steps no longer than `stable_dt()`.
+---Computes a trial state `dt` after the committed one, in as many steps as it needs.
 ---@param dt number s
 function Mixture:solve(dt)
   schema.value(dt, model.step_length, "dt")
@@ -197,6 +206,13 @@ local function check_parts(grains, fluid)
     errors.raise("coupling.mixture: the grains and the fluid must be on the same grid, but theirs have %s, and %s",
       tostring(own), tostring(other))
   end
+  if fluid.kind == "pfem" and own then
+    errors.raise "coupling.mixture: pfem takes the particles of dem; for the grains of mpm use a flow"
+  end
+  if not fluid.gravity then errors.raise "coupling.mixture: the fluid is empty; call its add first" end
+  if grains.gravity and #grains.gravity ~= #fluid.gravity then
+    errors.raise("coupling.mixture: the grains are in %dD, and the fluid is in %dD", #grains.gravity, #fluid.gravity)
+  end
   local gravity = new_array(fluid.gravity)
   local apart = grains.gravity and new_array(grains.gravity) - gravity or gravity
   if apart:norm() > 1e-9 * gravity:norm() then
@@ -211,12 +227,17 @@ return function(options)
   check_parts(options.grains, options.fluid)
   if options.pointwise and not options.drag then errors.raise "coupling.mixture: pointwise needs a drag function" end
   local tension = options.fluid.surface_tension or 0
+  local is_discrete = options.grains.top_speed ~= nil
+  if options.contact_angle and is_discrete then
+    errors.raise "coupling.mixture: a contact_angle is for the grains of mpm; particles feel no capillarity"
+  end
   if options.contact_angle and tension == 0 then
     errors.raise "coupling.mixture: a contact_angle needs a fluid with a surface_tension"
   end
   local self = setmetatable({
     name = model.name("mixture", options.name), grains = options.grains, fluid = options.fluid,
-    members = { options.grains, options.fluid }, substeps = options.substeps, known_walls = {}, passes = 0,
+    members = { options.grains, options.fluid }, known_walls = {}, passes = 0,
+    substeps = options.substeps or is_discrete and math.huge or SUBSTEPS,
     drag_on = drag.new(options.drag, options.pointwise), has_begun = false,
     adhesion = options.contact_angle and tension * math.cos(math.rad(options.contact_angle)),
   }, Mixture)

@@ -1,0 +1,4 @@
+sources += files(
+  'disturbance.c',
+  'particles.c',
+)

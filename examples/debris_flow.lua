@@ -1,7 +1,7 @@
 -- A debris flow: mud with boulders runs down a gully into a net. A demonstration: the net is a sheet that holds the
 -- mud back too, as one does once debris has clogged it. x runs down the gully, and y across it.
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 0.6, boulders = 48, yield_stress = 400, dt = 0.015, stop = 7.5 } -- m, Pa, s
+local p = lahar.parameters { spacing = 0.6, boulders = 48, yield_stress = 400, dt = 0.015, stop = 7 } -- m, Pa, s
 local gravity, net_at, net_height = { 0, 0, -9.81 }, 24, 3 -- m
 
 -- A slope of 22 degrees that eases off, with a winding gully in it.
@@ -45,7 +45,8 @@ local sheet = lahar.mesh.box {
   map = function(x) return { x[1], x[2], x[3] * top + (1 - x[3]) * (ground(x[1], x[2]) - 0.15) } end,
 }
 local net = lahar.fem.new {
-  name = "net", mesh = sheet, analysis = "implicit", gravity = gravity, damping = { mass = 2, stiffness = 5e-3 },
+  name = "net", mesh = sheet, analysis = "implicit", gravity = gravity,
+  damping = { mass = 2, stiffness = 0.05 }, -- of its brakes, and of rings that slide
   material = lahar.material.linear_elastic { density = 5000, young = 5e8, poisson = 0.3 },
   section = { kind = "membrane", thickness = 0.01 },
 }
@@ -69,11 +70,13 @@ local function load_of(part)
   return { unit = "N", read = function() return part:interface "net":get "force":sum(1) end }
 end
 local function bulge() return net:field "displacement":max(1) end
-local camera = { azimuth = -115, elevation = 50 }
+local camera = { azimuth = -140, elevation = 45 }
 local result = lahar.run {
-  model = coupled, stop = p.stop, dt = p.dt, frames = { every = 0.5 }, picture = { camera = camera },
+  model = coupled, stop = p.stop, dt = p.dt, frames = { every = 0.5 },
+  picture = { camera = camera, field = "shear_rate" },
   probes = { mud = load_of(mud), boulders = load_of(boulders), bulge = { unit = "m", read = bulge } },
 }
+lahar.plot.model { model = boulders, file = "boulders.png", title = "The boulders under the mud", camera = camera }
 return {
   peak_of_mud = result.probes.mud:max(), peak_of_boulders = result.probes.boulders:max(),
   largest_bulge = result.probes.bulge:max(),

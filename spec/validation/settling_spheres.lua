@@ -47,7 +47,7 @@ local function crowded(validation, reynolds, exponent)
       ours.x[i], ours.y[i], ratios[i] = crowd[1], speed / lone, speed / expected
     end
     check_worst(validation, ("a suspension at Re %g, largest error: %s"):format(reynolds, kind), ratios, 3,
-      kind == "pfem" and REMESHING or nil)
+      kind == "pfem" and reynolds > 1 and REMESHING or nil)
     table.insert(series, ours)
   end
   validation.plot { series = series, x = { label = "porosity" },

@@ -154,3 +154,26 @@ describe("pfem in 3D refuses", function()
     fails(function() basin.new { spacing = 0.1, shape = box({ 0, 0, 0 }, { 1, 1, 0.001 }) }:stats() end, "too thin")
   end)
 end)
+
+it("opens no void where flat cells lie on a wall, deep in a swirl", function()
+  -- Which flat cells arise depends on rounding, and at this size some do.
+  local width, speed = 5 * (0.01 * (math.pi / 6 / (1 - 0.9)) ^ (1 / 3)), 0.06
+  local h = width / 4
+  local depth = h * 8 + 11 * h
+  local _, model = require "spec.support.suspensions".tank {
+    kind = "pfem", dimension = 3, spacing = h, width = width, depth = depth, viscosity = 0.044558200487067,
+  }
+  local x = model:field "position"
+  local velocity = 0 * x
+  for i = 1, #x do
+    local across, up = 2 * math.pi * x:get(i, 1) / width, math.pi * x:get(i, 3) / depth
+    velocity:set(i, 1, -speed * width / depth / 2 * math.sin(across) * math.cos(up))
+    velocity:set(i, 3, speed * math.cos(across) * math.sin(up))
+  end
+  model:set_field("velocity", velocity)
+  for _ = 1, 60 do
+    model:step(0.0115)
+    assert.is_true(basin.fastest(model) < 1.1 * speed) -- nothing drives the swirl
+  end
+  assert.is_true(model:stats().remeshes >= 2)
+end)

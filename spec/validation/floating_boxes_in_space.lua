@@ -48,10 +48,7 @@ return {
       name = "largest tilt of the square box", value = square:magnitudes():max(), min = 30, unit = "°",
     }
     validation.check { name = "least tilt of the wide box", value = wide:min(), max = 0, unit = "°" }
-    validation.check {
-      name = "largest tilt of the wide box", value = wide:magnitudes():max(), max = 3, unit = "°",
-      known_miss = "the water stirs in bursts where the box's edges cut its surface, and nudges the box",
-    }
+    validation.check { name = "largest tilt of the wide box", value = wide:magnitudes():max(), max = 3, unit = "°" }
     validation.plot {
       series = { { x = time, y = square, label = "square" }, { x = time, y = wide, label = "1.5 times as wide" } },
       x = { label = "time", unit = "s" }, y = { label = "tilt", unit = "degrees" },

@@ -58,24 +58,24 @@ bool lh_dem_sample(const lh_dem *dem, lh_dem_field field, lh_vec3 point, double 
   return false;
 }
 
-lh_dem_particle lh_dem_particle_of(const lh_dem_state *state, int i) {
+lh_dem_particle lh_dem_particle_of(const lh_dem_state *state, int sphere) {
   lh_dem_particle p;
-  if (state->label[i].body >= 0) {
-    const lh_body *b = &state->body[state->label[i].body];
+  if (state->label[sphere].body >= 0) {
+    const lh_body *b = &state->body[state->label[sphere].body];
     p = (lh_dem_particle){b->centre, b->velocity,         b->spin,           b->force,
                           b->torque, b->angular_momentum, b->orientation,    b->mass,
                           b->reach,  b->volume,           .is_cluster = true};
   } else {
-    lh_motion spin = state->spin[i];
-    double radius = state->position[i].radius;
-    p = (lh_dem_particle){state->position[i].centre,
-                          state->velocity[i].rate,
+    lh_motion spin = state->spin[sphere];
+    double radius = state->position[sphere].radius;
+    p = (lh_dem_particle){state->position[sphere].centre,
+                          state->velocity[sphere].rate,
                           spin.rate,
-                          state->force[i].value,
-                          state->torque[i].value,
+                          state->force[sphere].value,
+                          state->torque[sphere].value,
                           lh_scale3(1 / spin.mobility, spin.rate),
                           {.w = 1},
-                          1 / state->velocity[i].mobility,
+                          1 / state->velocity[sphere].mobility,
                           radius,
                           lh_dem_ball_volume(radius, state->store.dimension),
                           .is_cluster = false};

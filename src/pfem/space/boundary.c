@@ -101,11 +101,11 @@ static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
   const lh_vec3 *x = lh_vectors3(state->position);
   lh_vec3 centre = centre_of(face, x), normal = lh_unit3(outward_of(face, x));
   double total = 0;
-  bool held = true, reached = false;
+  bool held = true, reached = false, exposed = false;
   for (int k = 0; k < 3; k++) {
     const lh_grip *grip = lh_space_grip(space, face->node[k]);
     double own = facing(grip, normal);
-    total += own, held &= grip->count > 0;
+    total += own, held &= grip->count > 0, exposed |= state->on_surface[face->node[k]];
     reached |= state->on_surface[face->node[k]] && own < FACING;
   }
   /* Three nodes in line on a wall have no normal to judge by, and expose nothing. */
@@ -113,8 +113,8 @@ static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
     return true;
   if (held && total > 3 * FACING)
     return lh_space_nearest_wall(space, centre, normal, 0, WIDEST_CHAMFER).panel >= 0;
-  if (held && total < -3 * FACING && state->wetness[f] != LH_SEALED_FACET)
-    return false; /* it tops a film */
+  /* It tops a film. Away from the surface it is the back of a flat cell that lies on the wall. */
+  if (held && total < -3 * FACING && state->wetness[f] != LH_SEALED_FACET && exposed) return false;
   if (reached || state->wetness[f] != LH_NEW_FACET)
     return !reached && state->wetness[f] != LH_FREE_FACET;
   lh_foot3 wall = lh_space_nearest_wall(space, centre, normal, FACING, WIDEST_FLAW);

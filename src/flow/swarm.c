@@ -22,23 +22,42 @@ void lh_flow_share_grains(const lh_flow *flow, void (*work)(const void *, size_t
   lh_share(count, count >= WORTH_THREADS, work, job);
 }
 
-void lh_flow_stencil_of(const lh_lattice *lattice, const double *place, int axis,
-                        lh_flow_stencil *stencil) {
-  stencil->count = 1, stencil->index[0] = (ptrdiff_t)lattice->first, stencil->weight[0] = 1;
-  for (int k = 0; k < lattice->dimension; k++) {
+LH_INLINE void find_stencil(const lh_lattice *lattice, const double *place, const int dimension,
+                            const int axis, lh_flow_stencil *restrict stencil) {
+  int before = 1;
+  stencil->index[0] = (ptrdiff_t)lattice->first, stencil->weight[0] = 1;
+#pragma GCC unroll 3
+  for (int k = 0; k < dimension; k++) {
     int last = lattice->cells[k] - 1, cell = place[k] < last ? (int)place[k] : last;
     double x = place[k] - cell;
-    int count = k == axis ? 2 : 3, before = stencil->count;
+    int count = k == axis ? 2 : 3;
     int at[] = {cell, k == axis || cell < last ? cell + 1 : last, cell > 0 ? cell - 1 : 0};
     double weight[] = {0.75 - (x - 0.5) * (x - 0.5), x * x / 2, (1 - x) * (1 - x) / 2};
     if (k == axis) weight[0] = 1 - x, weight[1] = x;
+#pragma GCC unroll 3
     for (int a = count - 1; a >= 0; a--)
       for (int n = 0; n < before; n++) {
         stencil->index[a * before + n] = stencil->index[n] + at[a] * lattice->stride[k];
         stencil->weight[a * before + n] = stencil->weight[n] * weight[a];
       }
-    stencil->count *= count;
+    before *= count;
   }
+  stencil->count = before;
+}
+
+/* With constant bounds the loops unroll. */
+void lh_flow_stencil_of(const lh_lattice *lattice, const double *place, int axis,
+                        lh_flow_stencil *stencil) {
+  if (lattice->dimension == 2)
+    find_stencil(lattice, place, 2, axis, stencil);
+  else if (axis == 0)
+    find_stencil(lattice, place, 3, 0, stencil);
+  else if (axis == 1)
+    find_stencil(lattice, place, 3, 1, stencil);
+  else if (axis == 2)
+    find_stencil(lattice, place, 3, 2, stencil);
+  else
+    find_stencil(lattice, place, 3, -1, stencil);
 }
 
 /* The open space about a cell or a face, under the same spline as the grains. */

@@ -9,9 +9,6 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 /* A container's limit in bytes, or infinity when the file is absent or says "max". */
 static double limit_in(const char *path) {
@@ -75,15 +72,6 @@ static void *move_aligned(void *block, size_t old_bytes, size_t bytes) {
   return moved;
 }
 
-/* A large list that has outgrown its block leaves a hole that it will never fit again. */
-static void return_holes(size_t bytes) {
-#ifdef __GLIBC__
-  if (bytes >= (size_t)2 << 20) malloc_trim(0);
-#else
-  (void)bytes;
-#endif
-}
-
 lh_status lh_reserve(void *address, size_t *capacity, size_t count, size_t size, lh_error *err) {
   if (count <= *capacity && *capacity > 0) return LH_OK;
   LH_TRY(lh_check_memory((double)count * (double)size, "an array", err));
@@ -94,7 +82,6 @@ lh_status lh_reserve(void *address, size_t *capacity, size_t count, size_t size,
                              : realloc(block, room * size + 1);
   if (!block) return out_of_memory(room, size, err);
   if (*capacity == 0) prefer_huge_pages(block, count * size);
-  return_holes(*capacity * size);
   memcpy(address, &block, sizeof block);
   *capacity = room;
   return LH_OK;

@@ -55,6 +55,16 @@ function plane.through(nodes)
   return { point = point:totable(), normal = unit(normal):totable() }
 end
 
+---A side of a grid, with its normal inwards.
+---@param grid lahar.Grid
+---@param side integer 1 for xmin, 2 for xmax, and so on
+---@return { point: lahar.Vector, normal: lahar.Vector }
+function plane.of_side(grid, side)
+  local axis, normal = (side + 1) // 2, { 0, 0, grid.dimension == 3 and 0 or nil }
+  normal[axis] = side % 2 == 1 and 1 or -1
+  return { point = side % 2 == 1 and grid.min or grid.max, normal = normal }
+end
+
 -- The part of a segment or a convex polygon on the particles' side of another plane.
 local function clip(corners, other, slack)
   local point, normal, kept = core.array(other.point), core.array(other.normal), {}

@@ -2,6 +2,7 @@
 local Dem = require "lahar.dem.class"
 local addition = require "lahar.dem.addition"
 local cluster = require "lahar.dem.cluster"
+local Wall = require "lahar.wall"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local model = require "lahar.model"
@@ -129,21 +130,12 @@ function Dem:stats()
   return core.dem.count(self:ready(), model.Solver.stats(self))
 end
 
-local function find_wall(self, name)
-  local names = {}
-  for i, wall in ipairs(self.wall_list) do
-    if wall.name == name then return wall end
-    names[i] = wall.name
-  end
-  return nil, names
-end
-
 ---Adds a wall, at any time.
 ---@param options lahar.DemWallOptions
 ---@return lahar.Dem self
 function Dem:add_wall(options)
   local wall = new_wall(options, #self.wall_list + 1, self.dimension)
-  if find_wall(self, wall.name) then errors.raise("dem:add_wall: there is a wall named '%s' already", wall.name) end
+  Wall.check_name(self.wall_list, wall.name, "dem:add_wall")
   local material, displacement, velocity = material_index(self, "dem:add_wall", wall.material, wall), nil, nil
   if wall.motion then displacement, velocity = wall:state(self:time(), FIRST_SPAN) end
   core.dem.add_wall(self.handle, wall.mesh, wall.plane ~= nil, wall.radius, material)
@@ -157,19 +149,10 @@ end
 ---@param name string
 ---@return lahar.Interface
 function Dem:interface(name)
-  local wall, names = find_wall(self, name)
-  if not wall then errors.unknown(("dem '%s'"):format(self.name), "wall", name, names) end
-  local access = { mesh = wall.mesh, get = {}, set = {} }
-  for _, quantity in ipairs { "displacement", "velocity", "force" } do
-    access.get[quantity] = function() return core.dem.wall_get(self.handle, wall.index, quantity) end
-  end
-  access.get.mean_force = access.get.force
-  for _, quantity in ipairs { "displacement", "velocity", "mobility" } do
-    access.set[quantity] = function(values)
-      if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end
-      core.dem.wall_set(self.handle, wall.index, quantity, values)
-    end
-  end
+  local wall = Wall.named(self.wall_list, name, ("dem '%s'"):format(self.name))
+  local function get(quantity) return core.dem.wall_get(self.handle, wall.index, quantity) end
+  local function set(quantity, values) core.dem.wall_set(self.handle, wall.index, quantity, values) end
+  local access = wall:access(get, set, { "displacement", "velocity", "mobility" })
   local interface = new_interface(self, name, access)
   function interface.yielding_work() return core.dem.wall_work(self.handle, wall.index) end
   return interface

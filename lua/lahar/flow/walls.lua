@@ -4,7 +4,6 @@ local core = require "lahar.core"
 local errors = require "lahar.errors"
 local new_interface = require "lahar.interface"
 local plane = require "lahar.plane"
-local schema = require "lahar.schema"
 
 local walls = {}
 
@@ -12,35 +11,19 @@ local walls = {}
 local FIRST_SPAN = 1e-3
 local MOST_TRAVEL = 1 -- cells in a step
 
----@class lahar.FlowWallOptions
----@field name? string
----@field mesh? lahar.Mesh
----@field plane? { point: lahar.Vector, normal: lahar.Vector }
+---@class lahar.FlowWallOptions: lahar.CommonWallOptions
 ---@field slip? boolean
 ---@field two_sided? boolean
----@field motion? lahar.Vector|fun(x: lahar.Vector, t: number): lahar.Vector
 
-local accepted = schema.define("flow:add_wall", "adds a wall that cuts the grid", {
-  name = { type = "string", optional = true, help = "for interface(name); by default wall1, wall2 and so on" },
-  mesh = { type = "lahar.Mesh", optional = true, help = "its lines in 2D, or its surfaces in 3D" },
-  plane = { type = "table", optional = true, help = "a flat wall without ends", options = {
-    point = { type = "vector", unit = "m", help = "a point on it" },
-    normal = { type = "vector", help = "points into the fluid" },
-  } },
+local accepted = Wall.define("flow", {
+  call = "adds a wall that cuts the grid",
+  mesh = "its lines in 2D, or its surfaces in 3D",
+  normal = "points into the fluid",
+}, {
   slip = { type = "boolean", default = false, help = "whether the fluid slides along it without shear" },
   two_sided = { type = "boolean", default = false,
     help = "whether there is fluid behind a plane, or beneath a mesh that could be the ground" },
-  motion = { type = "vector|function", unit = "m", optional = true, help = "its displacement, as function(x, t)" },
 })
-
-local function find(list, name)
-  local names = {}
-  for i, wall in ipairs(list) do
-    if wall.name == name then return wall end
-    names[i] = wall.name
-  end
-  return nil, names
-end
 
 -- A plane's cell, as large as the grid, so that its nodes move about as fast as the part that is wet.
 local function fitted(cell, grid)
@@ -62,7 +45,7 @@ function walls.add(handle, list, grid, options)
   end
   wall.index = #list + 1
   wall.name = wall.name or "wall" .. wall.index
-  if find(list, wall.name) then errors.raise("flow:add_wall: there is a wall named '%s' already", wall.name) end
+  Wall.check_name(list, wall.name, "flow:add_wall")
   local failure = core.flow.add_wall(handle, wall.mesh, wall, wall:state(0, FIRST_SPAN))
   if failure then errors.raise("flow:add_wall: %s", failure) end
   table.insert(list, wall)
@@ -93,32 +76,10 @@ end
 ---@param name string
 ---@return lahar.Interface
 function walls.interface(flow, list, name)
-  local wall, names = find(list, name)
-  if not wall then errors.unknown(("flow '%s'"):format(flow.name), "wall", name, names) end
-  local access = { mesh = wall.mesh, get = {}, set = {} }
-  for _, quantity in ipairs { "displacement", "velocity", "force" } do
-    access.get[quantity] = function() return core.flow.wall_get(flow:ready(), wall.index, quantity) end
-  end
-  access.get.mean_force = access.get.force
-  for _, quantity in ipairs { "displacement", "velocity" } do
-    access.set[quantity] = function(values)
-      if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end
-      core.flow.wall_set(flow:ready(), wall.index, quantity, values)
-    end
-  end
-  return new_interface(flow, name, access)
-end
-
-local function sides_of(grid)
-  local planes = {}
-  for k = 1, grid.dimension do
-    for _, way in ipairs { 1, -1 } do
-      local normal = { 0, 0, grid.dimension == 3 and 0 or nil }
-      normal[k] = way
-      table.insert(planes, { point = way > 0 and grid.min or grid.max, normal = normal })
-    end
-  end
-  return planes
+  local wall = Wall.named(list, name, ("flow '%s'"):format(flow.name))
+  local function get(quantity) return core.flow.wall_get(flow:ready(), wall.index, quantity) end
+  local function set(quantity, values) core.flow.wall_set(flow:ready(), wall.index, quantity, values) end
+  return new_interface(flow, name, wall:access(get, set, { "displacement", "velocity" }))
 end
 
 ---The walls as they now stand. Planes are cut off at the grid's sides and at each other.
@@ -127,7 +88,8 @@ end
 ---@param grid lahar.Grid
 ---@return lahar.Mesh[]
 function walls.meshes(handle, list, grid)
-  local meshes, planes, own = {}, sides_of(grid), {}
+  local meshes, planes, own = {}, {}, {}
+  for side = 1, 2 * grid.dimension do planes[side] = plane.of_side(grid, side) end
   for i, wall in ipairs(list) do
     local moved = core.flow.wall_get(handle, i, "displacement")
     if wall.is_plane then

@@ -5,7 +5,6 @@ local core = require "lahar.core"
 local errors = require "lahar.errors"
 local new_interface = require "lahar.interface"
 local plane = require "lahar.plane"
-local schema = require "lahar.schema"
 
 -- In cells: about half of how far from a wall the points that press on it stay.
 local CLEARANCE = 0.1
@@ -16,30 +15,15 @@ local CLEARANCE = 0.1
 ---@class lahar.MpmWallOptions: lahar.WallOptions
 ---@field radius? number
 
-local accepted = schema.define("mpm:add_wall", "adds a wall, along which nothing slips unless it is told to", {
-  name = { type = "string", optional = true, help = "for interface(name); by default wall1, wall2 and so on" },
-  mesh = { type = "lahar.Mesh", optional = true, help = "lines or surfaces, met from any side; or a solid" },
-  plane = { type = "table", optional = true, help = "a flat wall without ends", options = {
-    point = { type = "vector", unit = "m", help = "a point on it" },
-    normal = { type = "vector", help = "points to the material's side" },
-  } },
+local accepted = Wall.define("mpm", {
+  call = "adds a wall, along which nothing slips unless it is told to",
+  mesh = "lines or surfaces, met from any side; or a solid",
+  normal = "points to the material's side",
+}, {
   slip = { type = "boolean", optional = true, help = "whether the material slides along it without friction" },
   friction = { type = "number", min = 0, optional = true, help = "Coulomb's coefficient" },
   radius = { type = "number", unit = "m", min = 0, default = 0, help = "of a cable; half the thickness of a sheet" },
-  motion = { type = "vector|function", unit = "m", optional = true, help = "its displacement, as function(x, t)" },
 })
-
-local function find(list, name)
-  for i, item in ipairs(list) do
-    if item == name then return i end
-  end
-end
-
-local function wall_names(self)
-  local names = {}
-  for i, wall in ipairs(self.wall_list) do names[i] = wall.name end
-  return names
-end
 
 local function check_wall(self, options)
   local wall = setmetatable(accepted:check(options, self.dimension), Wall)
@@ -53,9 +37,7 @@ local function check_wall(self, options)
   if wall.plane and wall.radius > 0 then errors.raise "mpm:add_wall: a plane has no radius; move its point instead" end
   wall.friction, wall.index = wall.friction or wall.slip and 0 or nil, #self.wall_list + 1
   wall.name = wall.name or "wall" .. wall.index
-  if find(wall_names(self), wall.name) then
-    errors.raise("mpm:add_wall: there is a wall named '%s' already", wall.name)
-  end
+  Wall.check_name(self.wall_list, wall.name, "mpm:add_wall")
   return wall
 end
 
@@ -78,19 +60,10 @@ end
 ---@param name string
 ---@return lahar.Interface
 function Mpm:interface(name)
-  local wall = self.wall_list[find(wall_names(self), name)]
-  if not wall then errors.unknown(("mpm '%s'"):format(self.name), "wall", name, wall_names(self)) end
-  local access = { mesh = wall.mesh, get = {}, set = {} }
-  for _, quantity in ipairs { "displacement", "velocity", "force" } do
-    access.get[quantity] = function() return core.mpm.wall_get(self.handle, wall.index, quantity) end
-  end
-  access.get.mean_force = access.get.force
-  for _, quantity in ipairs { "displacement", "velocity", "mobility" } do
-    access.set[quantity] = function(values)
-      if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end
-      core.mpm.wall_set(self.handle, wall.index, quantity, values)
-    end
-  end
+  local wall = Wall.named(self.wall_list, name, ("mpm '%s'"):format(self.name))
+  local function get(quantity) return core.mpm.wall_get(self.handle, wall.index, quantity) end
+  local function set(quantity, values) core.mpm.wall_set(self.handle, wall.index, quantity, values) end
+  local access = wall:access(get, set, { "displacement", "velocity", "mobility" })
   local interface = new_interface(self, name, access)
   interface.clearance = CLEARANCE * self.background.spacing + wall.radius
   function interface.yielding_work() return core.mpm.wall_work(self.handle, wall.index) end
@@ -101,20 +74,17 @@ end
 ---@param name string
 ---@return lahar.Vector force N
 function Mpm:reaction(name)
-  local names, sides = wall_names(self), self.background:sides()
-  if find(names, name) then
-    local forces, total = core.mpm.wall_get(self.handle, find(names, name), "force"), {}
+  local wall, names = Wall.find(self.wall_list, name), Wall.names(self.wall_list)
+  if wall then
+    local forces, total = core.mpm.wall_get(self.handle, wall.index, "force"), {}
     for k = 1, self.dimension do total[k] = 0 - forces:sum(k) end
     return total
   end
-  if find(sides, name) then return core.mpm.side_reaction(self.handle, find(sides, name)) end
-  errors.unknown(("mpm '%s'"):format(self.name), "wall or side", name, table.move(sides, 1, #sides, #names + 1, names))
-end
-
-local function side_plane(grid, side)
-  local axis, normal = (side + 1) // 2, { 0, 0, grid.dimension == 3 and 0 or nil }
-  normal[axis] = side % 2 == 1 and 1 or -1
-  return { point = side % 2 == 1 and grid.min or grid.max, normal = normal }
+  for index, side in ipairs(self.background:sides()) do
+    if side == name then return core.mpm.side_reaction(self.handle, index) end
+    names[#names + 1] = side
+  end
+  errors.unknown(("mpm '%s'"):format(self.name), "wall or side", name, names)
 end
 
 ---The walls as they now stand, with planes cut to the grid, and then the closed sides of the grid but its top.
@@ -128,7 +98,7 @@ function Mpm:walls()
     cutters[#cutters + 1] = planes[i]
   end
   for side = 1, 2 * self.dimension do
-    cutters[#cutters + 1] = side_plane(grid, side)
+    cutters[#cutters + 1] = plane.of_side(grid, side)
     local is_shown = self.sides[side].kind ~= "open" and side < 2 * self.dimension
     if is_shown and (self.dimension == 2 or side == 5 and not self.wall_list[1]) then
       meshes[#meshes + 1] = false

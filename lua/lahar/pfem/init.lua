@@ -1,4 +1,5 @@
 -- lahar.pfem: free-surface flow by the particle finite element method.
+local Wall = require "lahar.wall"
 local beds = require "lahar.pfem.beds"
 local bodies = require "lahar.pfem.body"
 local core = require "lahar.core"
@@ -106,15 +107,6 @@ function Pfem:add(options)
   return self
 end
 
-local function find_wall(self, name)
-  local names = {}
-  for i, wall in ipairs(self.wall_list) do
-    if wall.name == name then return wall end
-    names[i] = wall.name
-  end
-  return nil, names
-end
-
 ---Checks a call that adds something to the set-up. `name` is that of a wall that it will make.
 ---@package
 ---@param call string
@@ -123,7 +115,7 @@ end
 ---@param name? string
 function Pfem:set_up(call, what, dimension, name)
   check_not_started(self, call)
-  if name and find_wall(self, name) then errors.raise("%s: there is a wall named '%s' already", call, name) end
+  if name then Wall.check_name(self.wall_list, name, call) end
   take_dimension(self, dimension, call, what)
 end
 
@@ -138,7 +130,7 @@ function Pfem:add_wall(options)
   local wall = new_wall(options, #self.wall_list + 1, self.options.spacing, self.dimension)
   check_not_started(self, "pfem:add_wall")
   wall.name = options.name or "wall" .. wall.index - #bodies.list(self.wall_list)
-  if find_wall(self, wall.name) then errors.raise("pfem:add_wall: there is a wall named '%s' already", wall.name) end
+  Wall.check_name(self.wall_list, wall.name, "pfem:add_wall")
   take_dimension(self, wall.mesh:dimension(), "pfem:add_wall", "wall")
   bodies.check_wall(wall, self.wall_list, self.options.spacing)
   core.pfem.add_wall(self.handle, wall.mesh, wall.slip, wall:state(0, FIRST_SPAN))
@@ -154,7 +146,7 @@ end
 function Pfem:add_body(options)
   local body = bodies.new(options, self.wall_list, self.options.spacing, self.dimension)
   check_not_started(self, "pfem:add_body")
-  if find_wall(self, body.name) then errors.raise("pfem:add_body: the name '%s' is taken", body.name) end
+  if Wall.find(self.wall_list, body.name) then errors.raise("pfem:add_body: the name '%s' is taken", body.name) end
   take_dimension(self, body.mesh:dimension(), "pfem:add_body", "body")
   bodies.add(self.handle, body, self.wall_list, self.options.spacing)
   table.insert(self.wall_list, body)
@@ -255,21 +247,15 @@ end
 ---@param name string
 ---@return lahar.Interface
 function Pfem:interface(name)
-  if self.beds and not find_wall(self, name) then self:ready() end
-  local wall, names = find_wall(self, name)
-  if not wall then errors.unknown(("pfem '%s'"):format(self.name), "wall", name, names) end
-  local access = { mesh = wall.mesh, get = {}, set = {} }
-  for _, quantity in ipairs { "displacement", "velocity", "force", "mobility" } do
-    access.get[quantity] = function() return core.pfem.wall_get(self:ready(), wall.index, quantity) end
+  if self.beds and not Wall.find(self.wall_list, name) then self:ready() end
+  local wall = Wall.named(self.wall_list, name, ("pfem '%s'"):format(self.name))
+  local function get(quantity) return core.pfem.wall_get(self:ready(), wall.index, quantity) end
+  local function set(quantity, values)
+    if wall.is_body then errors.raise("the body '%s' moves freely, so its %s cannot be set", name, quantity) end
+    core.pfem.wall_set(self.handle, wall.index, quantity, values)
   end
-  access.get.mean_force = access.get.force
-  for _, quantity in ipairs { "displacement", "velocity", "mobility" } do
-    access.set[quantity] = function(values)
-      if wall.is_body then errors.raise("the body '%s' moves freely, so its %s cannot be set", name, quantity) end
-      if wall.motion then errors.raise("the wall '%s' follows its motion, so its %s cannot be set", name, quantity) end
-      core.pfem.wall_set(self.handle, wall.index, quantity, values)
-    end
-  end
+  local access = Wall.access(wall, get, set, { "displacement", "velocity", "mobility" })
+  function access.get.mobility() return get "mobility" end
   function access.get.pressure() return core.soaking.pressure(self:ready(), wall.index) end
   function access.get.supply() return core.soaking.supply(self:ready(), wall.index) end
   function access.set.soaked(masses) self:report(core.soaking.set_soaked(self:ready(), wall.index, masses)) end

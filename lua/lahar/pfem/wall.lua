@@ -3,29 +3,21 @@ local Wall = require "lahar.wall"
 local array = require "lahar.array"
 local errors = require "lahar.errors"
 local mesh = require "lahar.mesh"
-local schema = require "lahar.schema"
 
 -- In spacings: how far a plane reaches on either side of its point.
 local PLANE_REACH = 1e5
 
----@class lahar.WallOptions
----@field name? string
----@field mesh? lahar.Mesh
----@field plane? { point: lahar.Vector, normal: lahar.Vector }
+---@class lahar.WallOptions: lahar.CommonWallOptions
 ---@field slip? boolean
 ---@field friction? number
----@field motion? lahar.Vector|fun(x: lahar.Vector, t: number): lahar.Vector
 
-local accepted = schema.define("pfem:add_wall", "adds a wall without thickness, which may be wet on either side", {
-  name = { type = "string", optional = true, help = "for interface(name); by default wall1, wall2 and so on" },
-  mesh = { type = "lahar.Mesh", optional = true, help = "its lines in 2D, or its surfaces in 3D" },
-  plane = { type = "table", optional = true, help = "a flat wall without ends", options = {
-    point = { type = "vector", unit = "m", help = "a point on it" },
-    normal = { type = "vector", help = "a direction across it" },
-  } },
+local accepted = Wall.define("pfem", {
+  call = "adds a wall without thickness, which may be wet on either side",
+  mesh = "its lines in 2D, or its surfaces in 3D",
+  normal = "a direction across it",
+}, {
   slip = { type = "boolean", default = false, help = "whether the fluid slides along it without shear" },
   friction = { type = "number", min = 0, optional = true, help = "Coulomb's coefficient, against bodies and solids" },
-  motion = { type = "vector|function", unit = "m", optional = true, help = "its displacement, as function(x, t)" },
 })
 
 local function cross(a, b)

@@ -10,10 +10,12 @@ return {
   case = "examples/settling_bed.lua", parameters = { files = false }, -- the peers write none either
   peers = { "dem-liggghts", "dem-lammps" },
   variants = { large = { parameters = { columns = 160, rows = 125 } } },
+  solver = "dem", against = "the faster of LIGGGHTS and LAMMPS",
   targets = function(runs)
     local ours, large = runs.lahar, runs.large
     return {
-      { name = "the faster peer's time over Lahar's", value = runs.peer.seconds / ours.seconds, min = 3 },
+      { name = "the faster peer's time over Lahar's", value = runs.peer.seconds / ours.seconds, min = 5,
+        column = "peer" },
       { name = "the same, of the steps alone", value = rate(ours) / runs.peer.summary.particle_steps_per_s, min = 3 },
       { name = "rate with 200,000 spheres, over that with 20,000", value = rate(large) / rate(ours), min = 0.7,
         known_miss = "it varies from run to run; probably only the smaller case fits in the cache" },

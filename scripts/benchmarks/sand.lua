@@ -10,11 +10,12 @@ return {
     solid = { parameters = { dimension = 3, points = 128000, steps = 600 } },
     large_solid = { parameters = { dimension = 3, points = 1280000, steps = 100 } },
   },
+  solver = "mpm", against = "LIGGGHTS, a 2D point against a sphere",
   targets = function(runs)
     local peer, solid, large = runs.peer.summary.particle_steps_per_s, runs.solid, runs.large_solid
     return {
       { name = "point-steps over the peer's particle-steps, 20,000 in 2D", value = rate(runs.lahar) / peer,
-        min = 1.25 },
+        min = 1.25, column = "peer" },
       { name = "the same, 128,000 in 3D", value = rate(solid) / peer, min = 0.4 },
       { name = "rate with ten times the points in 2D", value = rate(runs.large) / rate(runs.lahar), min = 0.7 },
       { name = "the same in 3D", value = rate(large) / rate(solid), min = 0.7 },

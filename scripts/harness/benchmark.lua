@@ -2,9 +2,11 @@
 -- A peer is a folder with a script `run SCRATCH CORES` that prints wall_s=, rss_mb= and any other figures.
 local common = require "scripts.harness.common"
 local errors = require "lahar.errors"
+local glance = require "scripts.harness.glance"
 local schema = require "lahar.schema"
 
 local FOLDER, CORES = "scripts/benchmarks", 2
+local LEAST_SHARE = 2 -- per cent; smaller phases are not listed
 
 local HEAD = [[
 # Performance
@@ -20,6 +22,10 @@ local job_options = schema.define("benchmark job", "a file of " .. FOLDER, {
   parameters = { type = "table", default = {}, help = "for the case" },
   peers = { type = "table", default = {}, help = "folders in peers/" },
   variants = { type = "table", default = {}, help = "further runs of Lahar, by name" },
+  solver = { type = "string", optional = true, help = "its row in the table of solvers" },
+  limit = { type = "string", optional = true, help = "what limits that solver" },
+  counts = { type = "string", optional = true, help = "what the solver's memory is given for" },
+  against = { type = "string", optional = true, help = "the peer and the job, for that table" },
   targets = { type = "function", help = "takes the figures of each program, and lists the targets" },
 })
 
@@ -29,12 +35,13 @@ local variant_options = schema.define("benchmark variant", "a further run of Lah
   threads = { type = "integer", min = 1, default = CORES, help = "to run on" },
 })
 
-local target_options = schema.define("benchmark target", "a bound on a figure", {
+local target_options = schema.define("benchmark target", "a figure, and its bounds if it has any", {
   name = { type = "string", help = "what is measured" },
   value = { type = "number", optional = true, help = "as measured; a missing one is a miss" },
   unit = { type = "string", optional = true, help = "of the value and its bounds" },
   min = { type = "number", optional = true, help = "the least that passes" },
   max = { type = "number", optional = true, help = "the most that passes" },
+  column = { type = "string", choices = glance.COLUMNS, optional = true, help = "in the table of solvers" },
   known_miss = { type = "string", optional = true, help = "the cause of a miss that is understood" },
 })
 
@@ -107,22 +114,30 @@ end
 
 local function verdict_row(target)
   local value, min, max, unit = target.value, target.min, target.max, target.unit and " " .. target.unit or ""
-  if not (min or max) then errors.raise("the target '%s' needs a min or a max", target.name) end
+  local measured = value and ("%g"):format(("%.3g"):format(value)) .. unit or "no such figure"
+  if not (min or max) then return { target.name, "", measured, "" }, value ~= nil end
   local bound = min and max and ("%g to %g"):format(min, max) or min and ("at least %g"):format(min)
     or ("at most %g"):format(max)
   local passed = value and value >= (min or value) and value <= (max or value)
-  return { target.name, bound .. unit, value and ("%g"):format(("%.3g"):format(value)) .. unit or "no such figure",
+  return { target.name, bound .. unit, measured,
     passed and "pass" or target.known_miss and "known miss: " .. target.known_miss or "**miss**" },
     passed or target.known_miss ~= nil
 end
 
-local function phase_table(figures)
-  local names, rows = errors.sorted_keys(figures.phases), { { "phase", "time (s)", "share" } }
-  table.sort(names, function(a, b) return figures.phases[a] > figures.phases[b] end)
+local function phase_line(figures)
+  local names, parts = errors.sorted_keys(figures.shares), {}
+  table.sort(names, function(a, b) return figures.shares[a] > figures.shares[b] end)
   for _, name in ipairs(names) do
-    rows[#rows + 1] = { name, ("%.2f"):format(figures.phases[name]), ("%.1f %%"):format(figures.shares[name]) }
+    local share = figures.shares[name]
+    if share >= LEAST_SHARE then parts[#parts + 1] = ("%s %.0f %%"):format(name, share) end
   end
-  return common.table(rows)
+  return ("The first run's time: %s."):format(table.concat(parts, ", "))
+end
+
+local function glance_cell(name, job, target, measured)
+  local after = ({ peer = job.against, memory = job.counts and "each " .. job.counts })[target.column]
+  local text = ("[%s](#%s)%s"):format(measured, name, after and " " .. after or "")
+  return glance.cell(job.solver, target.column, text)
 end
 
 local function report(name, job, count)
@@ -135,20 +150,23 @@ local function report(name, job, count)
     if not figures.peer or figures[peer].seconds < figures.peer.seconds then figures.peer = figures[peer] end
   end
   local verdicts, met = { { "measure", "target", "measured", "result" } }, true
+  local hidden = { ('<a id="%s"></a>'):format(name), job.limit and glance.cell(job.solver, "limit", job.limit) }
   for _, target in ipairs(job.targets(figures)) do
     local row, passed = verdict_row(target_options:check(target))
     verdicts[#verdicts + 1], met = row, met and passed
+    hidden[#hidden + 1] = target.column and glance_cell(name, job, target, row[3])
   end
   return met, {
+    table.concat(hidden, "\n"),
     "## " .. job.title,
     ("`scripts/benchmark %s` ran these (runs of each: %d) on %s."):format(name, count, common.hardware()),
     common.table(timings),
     common.table(verdicts),
-    phase_table(figures.lahar),
+    phase_line(figures.lahar),
   }
 end
 
-local count, asked = 3, {}
+local count, asked = 5, {}
 for _, word in ipairs(arg) do
   local runs = word:match "^%-%-runs=([1-9]%d*)$"
   if runs then count = tonumber(runs) else asked[#asked + 1] = word end
@@ -170,7 +188,8 @@ end
 local all_met = true
 for i, name in ipairs(chosen) do
   local met, paragraphs = report(name, jobs[i], count)
-  common.write_section({ path = "docs/performance.md", head = HEAD, names = all }, name, paragraphs)
+  common.write_section({ path = "docs/performance.md", head = HEAD, names = all, summary = glance.table },
+    name, paragraphs)
   all_met = all_met and met
 end
 os.exit(all_met and 0 or 1)

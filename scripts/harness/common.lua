@@ -102,11 +102,11 @@ function common.hardware()
 end
 
 ---Rewrites one section of a page, keeps the others, and drops those whose file has gone.
----@param page { path: string, head: string, names: string[] }
+---@param page { path: string, head: string, names: string[], summary?: fun(sections: string): string }
 ---@param name string
 ---@param paragraphs string[]
 function common.write_section(page, name, paragraphs)
-  local sections, parts = {}, { page.head }
+  local sections, parts = {}, {}
   for old, body in (common.read(page.path) or ""):gmatch "<!%-%- begin (%S+) %-%->\n(.-)\n\n<!%-%- end %-%->" do
     sections[old] = body
   end
@@ -115,7 +115,8 @@ function common.write_section(page, name, paragraphs)
     parts[#parts + 1] = sections[each] and ("<!-- begin %s -->\n%s\n\n<!-- end -->\n"):format(each, sections[each])
   end
   lfs.mkdir(page.path:match "^(.*)/")
-  folder.replace(page.path, table.concat(parts, "\n"))
+  local body = table.concat(parts, "\n")
+  folder.replace(page.path, page.head .. (page.summary and page.summary(body) or "") .. "\n" .. body)
   print(sections[name] .. "\n")
 end
 

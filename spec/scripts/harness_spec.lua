@@ -57,16 +57,17 @@ describe("the harness", function()
       local peer = scratch:write("scripts/benchmarks/peers/" .. name .. "/run", "#!/bin/sh\n" .. script)
       process.run("chmod +x " .. process.quote(peer))
     end
-    local job = [[return { title = 'T', case = 'examples/ramp.lua', peers = { 'slow', 'mock' },
+    local job = [[return { title = 'T', case = 'examples/ramp.lua', solver = 'dem', peers = { 'slow', 'mock' },
       variants = { long = { parameters = { stop = 3 } } }, targets = function(runs) return { %s } end }]]
     scratch:write("scripts/benchmarks/a.lua", job:format [[
       { name = "tip", value = runs.peer.summary.tip, min = 1, max = 9, unit = "m" },
-      { name = "growth", value = runs.long.summary.last / runs.lahar.summary.last, min = 2 },
+      { name = "growth", value = runs.long.summary.last / runs.lahar.summary.last, min = 2, column = "growth" },
       { name = "share", value = runs.lahar.shares["output: probes"], max = 100 }]])
     scratch:write("scripts/benchmarks/b.lua", job:format "{ name = 'memory', value = runs.lahar.memory, max = 0.1 }")
     expect("performance.md", 1, { "| mock | 2000000.00 | 1000000.00 to 3000000.00 | 7 |",
-      "| tip | 1 to 9 m | 2 m | pass |", "| growth | at least 2 | 3 | pass |", " | **miss** |" },
-      harness("benchmark", ""))
+      "| tip | 1 to 9 m | 2 m | pass |", "| growth | at least 2 | 3 | pass |", " | **miss** |",
+      "| `dem` | none | none | [3](#a) | none | none |" },
+      harness("benchmark", "--runs=3"))
     expect("performance.md", 0, { "**miss**" }, harness("benchmark", "--runs=1 a"))
   end)
 end)

@@ -131,7 +131,6 @@ describe("a wall's interface", function()
     local loop = file:read "a":match "## A scheme of your own.-```lua\n(.-)```":gsub("stop = 60", "stop = 0.5")
     local _, river, soil = levees.levee { level = 0.15 }
     local names = { lahar = lahar, river = river, levee = soil }
-    names.wall, names.surface = river:interface "levee", soil:interface "surface"
     assert(load(loop, "loop", "t", names))()
     assert.is_true(river:stats().soaked > 0.1)
     close(river:stats().soaked, gain_of(soil), 1e-3)

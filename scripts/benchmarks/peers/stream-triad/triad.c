@@ -1,4 +1,4 @@
-/* The triad of McCalpin's STREAM, a = b + s c, on arrays that no cache holds. Prints its best rate in GB/s. */
+/* The triad of McCalpin's STREAM on arrays that no cache holds. Prints its best rate in GB/s. */
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -49,4 +49,11 @@ setmetatable(getmetatable(core.zeros(0)), { __index = function(_, key)
   if math.type(key) then errors.raise "an array is not a list; use a:get(i, k), a:row(i) or a:totable()" end
 end })
 
-return errors.namespace("lahar.array", setmetatable(array, { __call = function(_, rows) return core.array(rows) end }))
+---An array from a list of numbers, or of rows.
+---@param rows number[]|number[][]
+---@return lahar.Array
+local function new(_, rows)
+  return core.array(rows)
+end
+
+return errors.namespace("lahar.array", setmetatable(array, { __call = new }))

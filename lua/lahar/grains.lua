@@ -76,7 +76,7 @@ local function pass_in(self, grains)
 end
 
 ---Takes in grains for the next step, and drops the trial state.
----@param skeleton table as a model of grains gives it; see `lahar help flow:admit`
+---@param skeleton lahar.Skeleton as a model of grains gives it
 ---@return lahar.Surroundings
 function methods:admit(skeleton)
   local grains = admission[self.kind]:check(skeleton)

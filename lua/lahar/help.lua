@@ -23,7 +23,10 @@ local function is_required(option)
   return option.default == nil and not option.optional
 end
 
-local function facts(option)
+---An option's type, unit, range, choices and default, in a line.
+---@param option lahar.Option
+---@return string
+function help.facts(option)
   local list = { (option.type:gsub("|", " or ")) }
   list[#list + 1] = option.unit and "in " .. option.unit
   list[#list + 1] = schema.range(option):match ".+"
@@ -37,15 +40,22 @@ local function facts(option)
   return table.concat(list, ", ")
 end
 
-local function add_options(lines, options, indent)
+---The names of some options, those that are required first.
+---@param options table<string, lahar.Option>
+---@return string[]
+function help.order(options)
   local names = errors.sorted_keys(options)
   table.sort(names, function(a, b)
     if is_required(options[a]) ~= is_required(options[b]) then return is_required(options[a]) end
     return a < b
   end)
-  for _, name in ipairs(names) do
+  return names
+end
+
+local function add_options(lines, options, indent)
+  for _, name in ipairs(help.order(options)) do
     local option = options[name]
-    lines[#lines + 1] = ("%s%s (%s)"):format(indent, name, facts(option))
+    lines[#lines + 1] = ("%s%s (%s)"):format(indent, name, help.facts(option))
     lines[#lines + 1] = option.help and indent .. "    " .. option.help
     add_options(lines, option.options or option.of and option.of.options or {}, indent .. "    ")
   end

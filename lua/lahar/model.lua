@@ -177,16 +177,19 @@ function Solver:stable_dt()
   return self:ready():stable_dt()
 end
 
+---Keeps the committed state in memory.
 ---@return userdata state a copy of the whole committed state
 function Solver:save()
   return self:ready():save()
 end
 
+---Goes back to a saved state, and drops the trial state.
 ---@param state userdata from `save`
 function Solver:restore(state)
   self:report(self:ready():restore(state))
 end
 
+---The names of the fields.
 ---@return string[]
 function Solver:fields()
   local names = {}
@@ -194,6 +197,7 @@ function Solver:fields()
   return names
 end
 
+---A field's unit and layout.
 ---@param name string
 ---@return lahar.FieldInfo
 function Solver:field_info(name)
@@ -218,6 +222,7 @@ function Solver:set_field(name, values)
   self:report(self:ready():set_field(self:field_info(name).name, values))
 end
 
+---A field at a point. In `fem` and `porous` the point is in the undeformed mesh.
 ---@param name string
 ---@param point lahar.Vector
 ---@return number|number[]|nil value nil outside the material
@@ -229,6 +234,7 @@ function Solver:sample(name, point)
   return self:ready():sample(name, point)
 end
 
+---Totals of the material, without walls and gas.
 ---@return lahar.Stats
 function Solver:stats()
   return self:ready():stats()

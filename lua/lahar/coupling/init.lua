@@ -1,7 +1,17 @@
 -- Schemes that join models, and accelerators for them. All are Lua on the public model protocol.
 local errors = require "lahar.errors"
 
+---@class lahar.DirichletNeumannOptions: lahar.SchemeOptions
+---@field relax? "motion"|"force"
+
+---@class lahar.JacobiOptions: lahar.SchemeOptions
+---@field sweeps? integer
+
 ---@class lahar.coupling
+---@field dirichlet_neumann fun(options: lahar.DirichletNeumannOptions): lahar.Scheme
+---@field jacobi fun(options: lahar.JacobiOptions): lahar.Scheme
+---@field robin_neumann fun(options: lahar.SchemeOptions): lahar.Scheme
+---@field staggered fun(options: lahar.SchemeOptions): lahar.Scheme
 local coupling = {
   aitken = require "lahar.coupling.aitken",
   compare = require "lahar.coupling.compare",

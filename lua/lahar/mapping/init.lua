@@ -37,7 +37,11 @@ local function mapper(name, help)
   end
 end
 
----@type table<string, lahar.Mapper>
+---@class lahar.mapping
+---@field nearest_neighbour fun(options: lahar.MapperOptions): lahar.Mapping
+---@field nearest_element fun(options: lahar.MapperOptions): lahar.Mapping
+---@field barycentric fun(options: lahar.MapperOptions): lahar.Mapping
+---@field rbf fun(options: lahar.MapperOptions): lahar.Mapping
 local mapping = {
   nearest_neighbour = mapper("nearest_neighbour", "maps by the value at the nearest node"),
   nearest_element = mapper("nearest_element", "maps by the shape functions of the nearest cell"),

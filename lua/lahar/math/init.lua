@@ -14,10 +14,27 @@ local check, is_number = scalar.check, operators.is_number
 ---Each method of a tensor is here too, as a function: `lahar.math.det(F)`.
 ---@class lahar.math
 ---@field identity lahar.Tensor it may also be called
----@field sqrt lahar.MathFunction likewise exp, abs, sign, sin, cos, tan, asin, acos, sinh, cosh and tanh
----@field less lahar.Comparison likewise less_equal, greater, greater_equal and equal
----@field max fun(...: lahar.Number): lahar.Number likewise min
----@field all fun(...: lahar.Value): lahar.Value whether all the conditions hold; likewise any
+---@field abs lahar.MathFunction
+---@field acos lahar.MathFunction
+---@field asin lahar.MathFunction
+---@field cos lahar.MathFunction
+---@field cosh lahar.MathFunction
+---@field exp lahar.MathFunction
+---@field sign lahar.MathFunction
+---@field sin lahar.MathFunction
+---@field sinh lahar.MathFunction
+---@field sqrt lahar.MathFunction
+---@field tan lahar.MathFunction
+---@field tanh lahar.MathFunction
+---@field equal lahar.Comparison
+---@field greater lahar.Comparison
+---@field greater_equal lahar.Comparison
+---@field less lahar.Comparison
+---@field less_equal lahar.Comparison
+---@field max fun(...: lahar.Number): lahar.Number
+---@field min fun(...: lahar.Number): lahar.Number
+---@field all fun(...: lahar.Value): lahar.Value whether all the conditions hold
+---@field any fun(...: lahar.Value): lahar.Value whether one of them does
 local functions = { pi = math.pi }
 
 -- Of a symmetric tensor, a function acts on the principal values.

@@ -14,6 +14,7 @@ local schema = require "lahar.schema"
 ---@field porosity? lahar.Array
 ---@field grain_size lahar.Array m
 ---@field radius? lahar.Array m: of the sphere that encloses it, if each row is a single particle
+---@field at_start? boolean for `admit` alone
 
 ---The grains of the committed state, which stays as it is.
 ---@return lahar.Skeleton

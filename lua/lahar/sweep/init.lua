@@ -54,6 +54,8 @@ local sweep = {}
 
 local unnamed = 0
 
+---@param options lahar.SweepOptions
+---@return lahar.SweepResult
 local function run(_, options)
   options = accepted:check(options)
   case.check_given()

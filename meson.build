@@ -49,4 +49,4 @@ executable('lahar', 'src/bind/main.c', include_directories: include, link_with: 
 install_subdir('lua/lahar', install_dir: lua_dir)
 install_subdir('examples', install_dir: get_option('datadir') / 'lahar', exclude_directories: 'out')
 install_subdir('docs', install_dir: get_option('datadir') / 'lahar')
-install_data('README.md', 'LICENSE', install_dir: get_option('datadir') / 'lahar')
+install_data('README.md', 'LICENSE', 'CITATION.cff', install_dir: get_option('datadir') / 'lahar')

@@ -130,7 +130,12 @@ describe("the links of the manual", function()
 
   it("lead to files and headings that exist", function()
     local broken = {}
-    for _, path in pairs(pages) do
+    local paths = {}
+    for _, path in pairs(pages) do paths[#paths + 1] = path end
+    for file in lfs.dir "docs/reference" do
+      if file:find "%.md$" then paths[#paths + 1] = "docs/reference/" .. file end
+    end
+    for _, path in ipairs(paths) do
       for file, anchor in read(path):gsub("```.-```", ""):gmatch "%]%(([^#):]*)#?([^):]*)%)" do
         local target = file == "" and path or (path:match "^.*/" or "") .. file
         if not lfs.attributes(target) or anchor ~= "" and not has_anchor(read(target), anchor) then

@@ -59,6 +59,7 @@ describe("the example", function()
         local summary, result = run_script(read("examples/" .. file), file, { stop = 0.01 })
         assert.is_true(result.steps > 0)
         assert.is_not_nil(next(summary))
+        assert.is_truthy(read "docs/gallery.md":find("(../examples/" .. file, 1, true), "it is not in the gallery")
       end)
     end
   end

@@ -86,6 +86,14 @@ assert abs((right - left) / (bottom - top) - 3) < 0.03 and orange[top + 4:bottom
     assert.is_true(plain == draw(results.group { structure(net), rocks }))
   end)
 
+  it("shows a sheet whole, and not the water that lies against it #slow", function()
+    local mesh = block({ 0, -0.002, 0 }, { 1, 1, 1 }, { 4, 4, 4 }, "tet4") -- through it by a hundredth of a cell
+    local water = results.still("water", mesh, { mark = { values = lahar.array.zeros(#mesh:points()) } })
+    local sheet = structure(block({ 0, 0, 0 }, { 1, 0, 1 }, { 3, 0, 3 }))
+    draw({ parts = function() return { water, sheet } end }, { camera = FRONT })
+    look "assert blue.sum() < 0.02 * orange.sum()"
+  end)
+
   it("draws cables and paths, and cuts at the view #slow", function()
     local cable = structure(lahar.mesh.polyline { points = { { -9, 0, 0 }, { 9, 0, 0 } } })
     draw(results.group { cable, spheres({ { 0, 0, 1 } }, 0.5, { 0 }) }, { camera = FRONT,

@@ -52,7 +52,8 @@ static lh_figure read_figure(lua_State *L, const lh_vec3 *watched) {
   static const char *const keys[] = {"surface", "role",  "palette", "values",
                                      "by_cell", "radii", "contours"};
   int table = lua_gettop(L);
-  lh_figure figure = {.line_radius = lh_number_field(L, table, "line_radius")};
+  lh_figure figure = {.line_radius = lh_number_field(L, table, "line_radius"),
+                      .is_behind = lh_boolean_field(L, table, "is_behind")};
   for (size_t i = 0; i < sizeof keys / sizeof *keys; i++) lua_getfield(L, table, keys[i]);
   figure.surface = lh_check_object(L, table + 1, SURFACE);
   figure.role = (lh_role)luaL_checkoption(L, table + 2, NULL, roles);

@@ -3,6 +3,10 @@
 static const double relief[] = {
     [LH_MATERIAL] = 0.4, [LH_WALL] = 0.25, [LH_GROUND] = 0.6, [LH_PATH] = 0.2, [LH_LIQUID] = 0.7};
 
+/* In cells. A fluid's flat faces cut through the curved structure that they wet by less than this.
+ */
+static const double SETBACK = 0.08;
+
 enum { PIECES = 4 }; /* straight pieces that stand for a curved side */
 
 typedef struct {
@@ -10,6 +14,7 @@ typedef struct {
   const lh_figure *figure;
   lh_paint paint;
   double point;   /* samples */
+  double setback; /* from the viewer, in samples */
   bool is_coarse; /* its cells are large enough to show their sides, and their curves */
 } painter;
 
@@ -17,9 +22,10 @@ static lh_vertex vertex_of(const painter *p, int node, int cell) {
   const lh_mesh *mesh = p->figure->surface->mesh;
   const lh_shading *shading = &p->figure->shading;
   lh_vec3 x = lh_load3(lh_mesh_point(mesh, (size_t)node), mesh->dimension);
-  return (lh_vertex){.at = lh_camera_view(&p->buffer->camera, x),
-                     .value =
-                         shading->values ? shading->values[shading->by_cell ? cell : node] : 0};
+  lh_vertex vertex = {.at = lh_camera_view(&p->buffer->camera, x)};
+  vertex.at.z -= p->setback;
+  if (shading->values) vertex.value = shading->values[shading->by_cell ? cell : node];
+  return vertex;
 }
 
 /* The normal is that of a curved cell itself, or else comes from the nodes. */
@@ -176,6 +182,7 @@ void lh_paint_figure(const lh_depth_buffer *buffer, const lh_figure *figure, lh_
   const lh_surface *surface = figure->surface;
   double cell_size = sqrt(surface->area / (double)surface->faces.count) * buffer->camera.scale;
   painter p = {buffer, figure, .point = point, .is_coarse = cell_size > 2.5 * point};
+  if (figure->is_behind && surface->faces.count > 0) p.setback = SETBACK * cell_size;
   p.paint = (lh_paint){figure->shading.palette, (int)figure->shading.colours,
                        .relief = relief[figure->role], .line_width = 0.3 * point,
                        .contours = figure->contours};

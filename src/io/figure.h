@@ -15,6 +15,7 @@ typedef struct {
   const double *radii; /* m, of a sphere at each node; or NULL */
   int contours;        /* intervals between the values 0 and 1, or none */
   double line_radius;  /* of its lines, in points */
+  bool is_behind;      /* it gives way to a structure that it wets */
   /* A wall's faces that have this point (m) behind them are glass. NULL makes it opaque. */
   const lh_vec3 *watched;
 } lh_figure;

@@ -14,6 +14,7 @@ local figures = {}
 ---@field line_radius number in points
 ---@field values? lahar.Array from 0 to 1 along the palette
 ---@field by_cell? boolean
+---@field is_behind? boolean whether it gives way to a structure that it wets
 ---@field radii? lahar.Array
 ---@field contours? integer intervals between the values 0 and 1
 

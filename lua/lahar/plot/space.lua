@@ -172,8 +172,12 @@ return function(scenes, options, colours)
   function projection.margins() return 8, KEY end
 
   function projection.draw(sheet, scene, panel)
-    local list = {}
-    for i, part in ipairs(scene.parts) do list[i] = figures.material(part, colours and colours.values[part]) end
+    local list, has_structure = {}, false
+    for _, part in ipairs(scene.parts) do has_structure = has_structure or part.is_solid and not part.radii end
+    for i, part in ipairs(scene.parts) do
+      list[i] = figures.material(part, colours and colours.values[part])
+      list[i].is_behind = has_structure and not part.is_solid
+    end
     table.move(found.of_scene[scene], 1, #found.of_scene[scene], #list + 1, list)
     for i, path in ipairs(options.paths or {}) do list[#list + 1] = figures.path(path, i, #options.paths) end
     shot.x, shot.y, shot.width, shot.height = panel.x, panel.y, panel.width, panel.height

@@ -95,6 +95,16 @@ function Wall:access(get, set, settable)
   return access
 end
 
+---The force of a wall on the material, as the mean over the last step.
+---@param self lahar.Solver
+---@param name string
+---@return lahar.Vector force N
+function Wall.reaction(self, name)
+  local forces, total = self:interface(name):get "mean_force", {}
+  for k = 1, forces:columns() do total[k] = 0 - forces:sum(k) end
+  return total
+end
+
 -- Quicker than the schema, which is asked only for the message.
 local function is_vector(value, dimension)
   if type(value) ~= "table" or #value ~= dimension then return false end

@@ -145,6 +145,8 @@ function Dem:add_wall(options)
   return self
 end
 
+Dem.reaction = Wall.reaction
+
 ---A wall's nodes. The force is what the particles exert on them, as the mean over the last step (N).
 ---@param name string
 ---@return lahar.Interface

@@ -1,4 +1,5 @@
 -- lahar.flow: a liquid and a gas on a grid.
+local Wall = require "lahar.wall"
 local core = require "lahar.core"
 local errors = require "lahar.errors"
 local grain_methods = require "lahar.grains"
@@ -170,6 +171,8 @@ for _, method in ipairs { "commit", "set_field", "restore" } do
     self.started, self.seated, self.grain_stage = true, nil, self.grain_stage and {}
   end
 end
+
+Flow.reaction = Wall.reaction
 
 ---A wall's nodes. The force is what the fluid exerts on them, as the mean over the last solve (N).
 ---@param name string

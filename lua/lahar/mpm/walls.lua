@@ -74,12 +74,8 @@ end
 ---@param name string
 ---@return lahar.Vector force N
 function Mpm:reaction(name)
-  local wall, names = Wall.find(self.wall_list, name), Wall.names(self.wall_list)
-  if wall then
-    local forces, total = core.mpm.wall_get(self.handle, wall.index, "force"), {}
-    for k = 1, self.dimension do total[k] = 0 - forces:sum(k) end
-    return total
-  end
+  if Wall.find(self.wall_list, name) then return Wall.reaction(self, name) end
+  local names = Wall.names(self.wall_list)
   for index, side in ipairs(self.background:sides()) do
     if side == name then return core.mpm.side_reaction(self.handle, index) end
     names[#names + 1] = side

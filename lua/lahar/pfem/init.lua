@@ -119,6 +119,7 @@ function Pfem:set_up(call, what, dimension, name)
   take_dimension(self, dimension, call, what)
 end
 
+Pfem.reaction = Wall.reaction
 for name, method in pairs(openings.methods) do Pfem[name] = method end
 for name, method in pairs(beds.methods) do Pfem[name] = method end
 for name, method in pairs(grain_methods) do Pfem[name] = method end

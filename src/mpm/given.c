@@ -179,6 +179,7 @@ static lh_status add_sets(lh_mpm *mpm, const lh_mpm_points *sets, size_t count, 
     filling f = {mpm, state, set, lh_mpm_rows(state, LH_AT_PART)};
     LH_TRY(lh_mpm_open_part(mpm, state, &set->part, set->count, err));
     write_points(&f);
+    lh_mpm_note_body(mpm, state, f.part);
   }
   lh_mpm_note_velocities(state, first);
   LH_TRY(lh_mpm_note_stresses(mpm, state, err));

@@ -19,6 +19,7 @@ sources += files(
   'points.c',
   'pores.c',
   'region.c',
+  'rubbing.c',
   'sample.c',
   'sides.c',
   'spread.c',

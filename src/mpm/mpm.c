@@ -21,7 +21,7 @@ static void release(lh_model *model) {
   LH_FREE(mpm->additions.at, mpm->walls.at, mpm->loads.at, mpm->fluid.force.at,
           mpm->fluid.velocity.at, mpm->fluid.added_mass.at, mpm->tile_room.at, mpm->touch_counts.at,
           mpm->shares.at, mpm->first_touch.at, mpm->first_face.at, mpm->next_face.at,
-          mpm->yielding.at, mpm->volume_room.at);
+          mpm->yielding.at, mpm->volume_room.at, mpm->rubs.at);
 }
 
 static bool is_index(int index, size_t count) { return index >= 0 && (size_t)index < count; }

@@ -55,7 +55,7 @@ lh_status lh_mpm_open_part(lh_mpm *mpm, lh_mpm_state *state, const lh_mpm_part *
                            lh_error *err) {
   const lh_solid *law = &part->law;
   size_t dimension = (size_t)lh_mpm_dimension(mpm);
-  lh_addition addition = {*part, lh_moving_size(law, (int)dimension), {0}};
+  lh_addition addition = {*part, lh_moving_size(law, (int)dimension), {0}, false};
   if (part->has_pores) addition.memory += LH_PORE_NUMBERS;
   for (size_t k = 0; k < dimension; k++)
     addition.size[k] = mpm->options.grid.spacing[k] / part->across;
@@ -83,6 +83,7 @@ lh_status lh_mpm_add(lh_mpm *mpm, const lh_mpm_part *part, size_t count, const d
     state->mass[first + p] = law->density * volume[p], state->swell[first + p] = 1;
   *state->sound = lh_max(*state->sound, sqrt((law->lambda + 2 * law->mu) / law->density));
   lh_mpm_note_velocities(state, (int)first);
+  lh_mpm_note_body(mpm, state, lh_mpm_rows(state, LH_AT_PART) - 1);
   return LH_OK;
 }
 

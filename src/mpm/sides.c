@@ -72,10 +72,25 @@ static grip hold(const lh_substep *step, int side, double *v, double *gap) {
   return kept > 0 ? SLIDING : STUCK;
 }
 
+/* The part of a block's point that is nearest to a side. */
+static int nearest_part(const lh_substep *step, int block, int side) {
+  const lh_block *own = &step->mpm->blocks.list.at[block];
+  const int *row = step->mpm->blocks.order.at + own->first;
+  const double *place = step->state->place + side / 2;
+  size_t dimension = (size_t)lh_mpm_dimension(step->mpm);
+  int nearest = row[0], part = lh_mpm_part_of(step->state, nearest);
+  if (row[own->count - 1] < step->state->part_end[part]) return part;
+  for (int i = 1; i < own->count; i++)
+    if ((place[row[i] * dimension] > place[nearest * dimension]) == side % 2) nearest = row[i];
+  return lh_mpm_part_of(step->state, nearest);
+}
+
 /* The impulse is that on the block's own share of the nodes' mass. */
 static void hold_layer(const lh_substep *step, layer nodes, lh_quad *next, lh_hold *made) {
   const lh_quad *own = lh_mpm_momentum_tile(step, made->block);
   int last = last_row(step, made->block, made->side);
+  double inward[3] = {0}, friction = step->mpm->options.side[made->side].friction;
+  inward[made->side / 2] = made->side % 2 ? -1 : 1;
   if (last >= 0)
     lh_copy(made->gap, &step->state->grip_gap[LH_SIDE_NODES * (size_t)last], sizeof made->gap);
   for (int j = 0; j < nodes.lines; j++)
@@ -85,8 +100,11 @@ static void hold_layer(const lh_substep *step, layer nodes, lh_quad *next, lh_ho
       lh_vec3 before = lh_load3(v, 3);
       if (v[3] == 0) *gap = 0; /* the material has gone */
       made->grip[j] |= (int)hold(step, made->side, v, gap) << 2 * i;
-      made->impulse = lh_along3(made->impulse, own[node][3], lh_sub3(lh_load3(v, 3), before));
+      lh_vec3 impulse = lh_scale3(own[node][3], lh_sub3(lh_load3(v, 3), before));
+      made->impulse = lh_add3(made->impulse, impulse);
+      lh_rub_add(&made->rub, lh_scale3(1 / step->dt, impulse), lh_load3(inward, 3), friction);
     }
+  if (made->rub.pressure > 0) made->part = nearest_part(step, made->block, made->side);
 }
 
 lh_status lh_mpm_hold_at_sides(const lh_substep *step, int block, lh_quad *next, lh_share *share) {

@@ -14,6 +14,7 @@
 #include "geometry/facet.h"
 #include "mpm/mpm.h"
 #include "mpm/parting.h"
+#include "mpm/rubbing.h"
 #include "mpm/state.h"
 #include "mpm/stencil.h"
 
@@ -23,6 +24,7 @@ typedef struct {
   lh_mpm_part given;
   int memory;     /* numbers a point */
   double size[3]; /* m: the edges of a point's box; 0 on an unused axis */
+  bool is_body;   /* a solid, which came in one piece */
 } lh_addition;
 
 /* A wall's node goes from `from` at a `mean` velocity, which changes evenly by `gain`. */
@@ -90,6 +92,8 @@ typedef struct {
   int grip[6];               /* as in the state */
   double gap[LH_SIDE_NODES]; /* m */
   lh_vec3 impulse;           /* kg m/s */
+  lh_rub rub;
+  int part; /* that was rubbed */
 } lh_hold;
 
 /* A run of blocks for one thread, and what it finds. */
@@ -135,6 +139,7 @@ struct lh_mpm {
   int share_count, threads;
   lh_ints first_touch, first_face, next_face;
   LH_LIST(lh_yielding_touch) yielding;
+  LH_LIST(lh_rub) rubs; /* of each part */
 };
 
 /* One substep. If it has a `skeleton` it only fills that in, and leaves the state alone. */
@@ -340,6 +345,12 @@ void lh_mpm_guard(const lh_substep *step, const lh_touch *touch, int count);
 lh_status lh_mpm_index_touches(lh_mpm *mpm, const lh_mpm_state *state, lh_error *err);
 /* Keeps the touches of a substep, and gives the walls that `part` of their forces. */
 lh_status lh_mpm_keep_touches(lh_mpm *mpm, lh_mpm_state *state, double part, lh_error *err);
+
+/* rubbing.c */
+/* Sets `is_body` for a part that has just been added. */
+void lh_mpm_note_body(lh_mpm *mpm, const lh_mpm_state *state, int part);
+/* After the third pass, damps the vibration of bodies that have slipped. */
+lh_status lh_mpm_calm_bodies(const lh_substep *step, lh_error *err);
 
 /* loads.c */
 lh_status lh_mpm_index_faces(lh_mpm *mpm, const lh_mpm_state *state, lh_error *err);

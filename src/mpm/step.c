@@ -115,6 +115,7 @@ static lh_status take_substep(const lh_substep *step, double total, double end, 
   lh_status kept = lh_mpm_keep_grips(step, step->dt / total, err);
   LH_TRY(lh_mpm_resort(mpm, err)); /* in any case, as the movers are out of their blocks */
   LH_TRY(kept);
+  LH_TRY(lh_mpm_calm_bodies(step, err));
   count_lost(mpm, step->state, end);
   if (mpm->walls.count) LH_TRY(lh_mpm_keep_touches(mpm, step->state, step->dt / total, err));
   lh_phase_end("mpm: sorting", clock);

@@ -102,12 +102,12 @@ static int add(lua_State *L) {
   return 1;
 }
 
-/* (handle, a ratio for each addition) */
+/* (handle, a ratio for each addition, whether they may be eased) */
 static int geostatic(lua_State *L) {
   lh_mpm *mpm = lh_check_mpm(L);
   const double *k0 = lh_check_shaped(L, 2, "k0", lh_mpm_additions(mpm), 1)->values;
   lh_error err;
-  return lh_push_failure(L, lh_mpm_geostatic(mpm, k0, &err), &err);
+  return lh_push_failure(L, lh_mpm_geostatic(mpm, k0, lua_toboolean(L, 3), &err), &err);
 }
 
 /* From the arguments 2 and 3: a quantity, and the name of a measure. */

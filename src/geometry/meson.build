@@ -10,6 +10,7 @@ sources += files(
   'delaunay_constrain.c',
   'element.c',
   'facet.c',
+  'facet_set.c',
   'fill.c',
   'grid.c',
   'hilbert.c',

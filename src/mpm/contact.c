@@ -6,6 +6,7 @@
  * A strong coupling converges only if the forces follow a wall's motion without jumps. So a touch
  * fades in and out with its depth, and hands its spring over gradually from facet to facet. */
 #include "mpm/nearby.h"
+#include "mpm/pores.h"
 #include "mpm/touch.h"
 
 /* The spring's frequency, over the waves' across a cell: a wall yields as one more cell would. */
@@ -61,25 +62,23 @@ LH_INLINE void recall(const lh_substep *step, int point, const lh_contact *conta
 /* A stress that the user has given presses on the wall from the start. The point fills the space
  * between the wall and as far again. */
 static lh_vec3 first_spring(const lh_substep *step, const lh_batch *b, int l,
-                            const lh_contact *contact, const double *stress) {
-  double s[6] = {0};
-  for (int k = 0; k < 2 * lh_mpm_dimension(step->mpm); k++) s[k] = stress[k * LH_BATCH + l];
-  lh_matrix3 tensor = {{{s[0], s[3], s[5]}, {s[3], s[1], s[4]}, {s[5], s[4], s[2]}}};
+                            const lh_contact *contact, lh_stressed stressed) {
   double density = lh_mpm_addition(step->mpm, step->state, b->part)->given.law.density;
   double volume = step->state->mass[b->row[l]] / density * step->state->swell[b->row[l]];
   double area = volume / lh_max(2 * contact->gap, contact->reach);
-  return lh_scale3(-area, lh_matrix3_times(tensor, contact->normal));
+  return lh_scale3(-area,
+                   lh_mpm_traction(lh_mpm_dimension(step->mpm), stressed, l, contact->normal));
 }
 
 LH_INLINE void find_springs(const lh_substep *step, const lh_batch *b, int l,
-                            const lh_nearby *nearby, const double *stress, lh_vec3 *spring) {
+                            const lh_nearby *nearby, lh_stressed stressed, lh_vec3 *spring) {
   const lh_contact *contact = nearby->at[l];
   recall(step, b->row[l], contact, nearby->count[l], spring);
   for (int k = 0; (*step->state->news & LH_NEW_STRESS) && k < nearby->count[l]; k++) {
     double claims[LH_MOST_CONTACTS],
         sum = claim(contact, nearby->count[l], contact[k].normal, claims);
     if (lh_square3(spring[k]) == 0)
-      spring[k] = lh_scale3(claims[k] / sum, first_spring(step, b, l, &contact[k], stress));
+      spring[k] = lh_scale3(claims[k] / sum, first_spring(step, b, l, &contact[k], stressed));
   }
 }
 
@@ -113,7 +112,7 @@ LH_INLINE lh_touch begin_touch(const lh_substep *step, const lh_batch *b, int l,
 /* The spring and the dashpot lie side by side, and stretch only as far as the force allows. */
 void lh_mpm_exert(const lh_substep *step, lh_touch *touch) {
   const lh_mpm_wall *wall = &step->mpm->walls.at[touch->wall];
-  const lh_facet *facet = &wall->facets.at[touch->facet];
+  const lh_facet *facet = &wall->mesh.facets.at[touch->facet];
   double turn = pitch_of(step) * step->dt;
   touch->spring = lh_mix3(touch->spring, touch->force, turn / (turn + 2 * DAMPING_RATIO));
   for (int k = 0; k < lh_facet_corners(facet); k++)
@@ -123,7 +122,7 @@ void lh_mpm_exert(const lh_substep *step, lh_touch *touch) {
 }
 
 LH_VECTORISED lh_status lh_mpm_touch_walls(const lh_substep *step, int block, const lh_batch *b,
-                                           const double *stress, const lh_quad *velocity,
+                                           lh_stressed stressed, const lh_quad *velocity,
                                            lh_share *share) {
   lh_nearby nearby;
   if (!lh_mpm_find_nearby(step, b, &nearby)) return LH_OK;
@@ -131,13 +130,15 @@ LH_VECTORISED lh_status lh_mpm_touch_walls(const lh_substep *step, int block, co
     if (nearby.count[l] == 0) continue;
     lh_vec3 spring[LH_MOST_CONTACTS] = {{0}};
     double strength = 0;
-    find_springs(step, b, l, &nearby, stress, spring);
+    find_springs(step, b, l, &nearby, stressed, spring);
     for (int k = 0; k < nearby.count[l]; k++) strength += nearby.at[l][k].strength;
     double mass = step->state->mass[b->row[l]] / lh_max(strength, 1);
     for (int k = 0; k < nearby.count[l]; k++) {
       lh_touch touch = begin_touch(step, b, l, &nearby.at[l][k], mass * nearby.at[l][k].strength);
       const lh_mpm_wall *wall = &step->mpm->walls.at[touch.wall];
       touch.tile = lh_mpm_force_tile(step, block), touch.spring = spring[k];
+      if (stressed.pores && isfinite(wall->friction))
+        touch.friction *= 1 - lh_mpm_wet_part(touch.spot.dimension, stressed, l, touch.normal);
       touch.slip = lh_sub3(lh_spot_gather(&touch.spot, velocity),
                            lh_touch_gather(wall, &touch, wall->velocity.at));
       touch.force = lh_touch_limit(&touch, lh_along3(touch.spring, -touch.impedance, touch.slip));

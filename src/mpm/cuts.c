@@ -67,60 +67,58 @@ static lh_cut *tile_slot(const lh_mpm *mpm, int block, int wall, int i) {
   return slot_of(&mpm->parting.cuts, key_of(mpm, wall, node));
 }
 
-/* The unit vector to a place from the nearest point of a wall, or zero if that is cells away. */
-static lh_vec3 way_from(const lh_mpm *mpm, const lh_mpm_wall *wall, lh_vec3 x) {
-  lh_box box = {{x.x, x.y, x.z}, {x.x, x.y, x.z}};
-  lh_box_widen(&box, 3, 3 * mpm->options.grid.spacing[0]);
-  lh_search facets = lh_search_in(&wall->tree, box);
-  lh_vec3 nearest = {0}, corner[4] = {{0}};
-  double least = INFINITY;
-  for (int f; (f = lh_search_next(&facets)) >= 0;) {
-    const lh_facet *facet = &wall->facets.at[f];
-    for (int k = 0; k < lh_facet_corners(facet); k++)
-      corner[k] = lh_sub3(wall->place.at[facet->node[k]], x);
-    lh_vec3 way = lh_facet_nearest(lh_facet_corners(facet), corner).way;
-    if (lh_square3(way) < least) least = lh_square3(way), nearest = way;
-  }
-  return lh_unit3(nearest);
-}
-
-/* A point may be behind a node's plane merely because the wall curves away, as over a ridge. */
-static bool try_point(const lh_substep *step, int block, int wall, int row, lh_cut *const *tile) {
+/* Takes from `tile` the cuts that a point lies beyond, and gives them to the share. It may be
+ * behind a node's plane merely because the wall curves away, as over a ridge. */
+static lh_status try_point(const lh_substep *step, int block, const lh_mpm_wall *wall, int row,
+                           lh_cut **tile, lh_share *share) {
   const lh_mpm *mpm = step->mpm;
   int dimension = lh_mpm_dimension(mpm), node[27];
   const double *place = step->state->place + (size_t)row * dimension;
+  double reach = 3 * mpm->options.grid.spacing[0];
   lh_vec3 x = lh_load3(place, dimension), way = {0};
-  bool has_way = false, found = false;
+  bool has_way = false;
   for (int i = 0, count = lh_mpm_nodes_at(&mpm->blocks, block, place, node); i < count; i++) {
-    lh_cut *cut = tile[node[i]];
-    if (!cut || cut->parts || !lh_cut_has_behind(cut, x)) continue;
-    if (!has_way) way = way_from(mpm, &mpm->walls.at[wall], x), has_way = true;
-    cut->parts = lh_inner3(way, cut->normal) < OPPOSITE * lh_length3(cut->normal);
-    found |= cut->parts;
+    const lh_cut *cut = tile[node[i]];
+    if (!cut || !lh_cut_has_behind(cut, x)) continue;
+    if (!has_way) way = lh_unit3(lh_facet_set_way(&wall->mesh, wall->place.at, x, reach));
+    has_way = true;
+    if (lh_inner3(way, cut->normal) >= OPPOSITE * lh_length3(cut->normal)) continue;
+    LH_TRY(LH_PUSH(share->cuts, (int)(cut - mpm->parting.cuts.at), &share->err));
+    tile[node[i]] = NULL;
   }
-  return found;
+  return LH_OK;
 }
 
-static bool try_block(const lh_substep *step, int block, int wall) {
+static lh_status try_wall(const lh_substep *step, int block, int wall, lh_share *share) {
   const lh_mpm *mpm = step->mpm;
   const lh_block *own = &mpm->blocks.list.at[block];
   lh_cut *tile[LH_MOST_TILE_NODES] = {0};
-  bool is_near = false, found = false;
+  bool is_near = false;
   for (int i = 0; i < lh_tile_nodes(lh_mpm_dimension(mpm)); i++) {
     lh_cut *cut = tile_slot(mpm, block, wall, i);
     if (lh_length3(cut->normal) > FLAT * cut->touches) tile[i] = cut, is_near = true;
   }
   for (int i = 0; is_near && i < own->count; i++)
-    found |= try_point(step, block, wall, mpm->blocks.order.at[own->first + i], tile);
-  return found;
+    LH_TRY(try_point(step, block, &mpm->walls.at[wall], mpm->blocks.order.at[own->first + i], tile,
+                     share));
+  return LH_OK;
+}
+
+static lh_status try_block(const lh_substep *step, int block, lh_share *share) {
+  const lh_mpm *mpm = step->mpm;
+  for (int w = 0; mpm->parting.is_near.at[block] && w < (int)mpm->walls.count; w++)
+    if (!mpm->walls.at[w].is_plane) LH_TRY(try_wall(step, block, w, share));
+  return LH_OK;
 }
 
 lh_status lh_mpm_find_cuts(const lh_substep *step, bool *found, lh_error *err) {
   lh_mpm *mpm = step->mpm;
   LH_TRY(add_touches(mpm, step->state, err));
-  for (int b = 0; b < (int)mpm->blocks.sites.count; b++)
-    for (int w = 0; mpm->parting.is_near.at[b] && w < (int)mpm->walls.count; w++)
-      if (!mpm->walls.at[w].is_plane) *found |= try_block(step, b, w);
+  for (int s = 0; s < mpm->share_count; s++) mpm->shares.at[s].cuts.count = 0;
+  LH_TRY(lh_mpm_run(step, try_block, err));
+  for (int s = 0; s < mpm->share_count; s++)
+    for (size_t i = 0; i < mpm->shares.at[s].cuts.count; i++)
+      *found = mpm->parting.cuts.at[mpm->shares.at[s].cuts.at[i]].parts = true;
   return LH_OK;
 }
 

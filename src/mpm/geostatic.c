@@ -59,9 +59,45 @@ static void stress_under(int dimension, lh_vec3 load, double k0, double *stress)
   if (dimension == 3) stress[4] = load.y, stress[5] = load.x;
 }
 
+/* The stress with the same traction that needs the least friction: that of the slope's angle. */
+static void safest_stress(int dimension, lh_vec3 load, double *stress) {
+  lh_vec3 shear = {load.x, dimension == 3 ? load.y : 0, 0};
+  double vertical = dimension == 2 ? load.y : load.z;
+  stress_under(dimension, load, 1 + lh_square3(shear) / (vertical * vertical), stress);
+  if (vertical >= 0) return;
+  stress[0] += shear.x * shear.x / vertical, stress[1] += shear.y * shear.y / vertical;
+  stress[3] += shear.x * shear.y / vertical;
+}
+
+/* Stresses that are ever easier to carry. The first EASINGS keep the traction, and so the balance.
+ * The others give up its shear, as ground must that is too steep to stand. */
+enum { EASINGS = 16 };
+static void eased_stress(int dimension, lh_vec3 load, double k0, int easing, double *stress) {
+  stress_under(dimension, load, k0, stress);
+  if (easing == 0) return;
+  double safest[6], vertical = stress[dimension - 1], part = (double)easing / EASINGS;
+  safest_stress(dimension, load, safest);
+  for (int k = 0; k < 6; k++)
+    stress[k] = part <= 1 ? stress[k] + part * (safest[k] - stress[k])
+                          : safest[k] + (part - 1) * ((k < 3 ? vertical : 0) - safest[k]);
+}
+
+/* Gives a point the first stress that it can carry. The search starts just before that of the point
+ * above, as failures are slow. */
+static lh_status load_point(lh_mpm *mpm, lh_mpm_state *state, int p, lh_vec3 load, double k0,
+                            int *easing, lh_error *err) {
+  double stress[6];
+  for (*easing -= *easing > 0; *easing <= 2 * EASINGS; ++*easing) {
+    eased_stress(lh_mpm_dimension(mpm), load, k0, *easing, stress);
+    lh_status status = lh_mpm_prestress(mpm, state, p, stress, err);
+    if (status != LH_BAD_INPUT) return status;
+  }
+  return LH_BAD_INPUT;
+}
+
 static lh_status load_columns(lh_mpm *mpm, lh_mpm_state *state, const entry *entries,
-                              const double *k0, lh_error *err) {
-  int dimension = lh_mpm_dimension(mpm);
+                              const double *k0, bool may_ease, lh_error *err) {
+  int dimension = lh_mpm_dimension(mpm), easing = 0, part_above = 0;
   lh_vec3 load = {0}, weight_above = {0};
   double size_above = 0;
   for (int i = 0; i < lh_mpm_rows(state, LH_AT_NODE); i++) {
@@ -75,19 +111,23 @@ static lh_status load_columns(lh_mpm *mpm, lh_mpm_state *state, const entry *ent
     else /* a top point stands in the middle of what it fills, which starts on the lattice */
       load = lh_scale3(fmod(entries[i].height, size), weight);
     weight_above = weight, size_above = size;
-    stress_under(dimension, load, k0[state->part_addition[part]], stress);
+    double ratio = k0[state->part_addition[part]];
+    if (!follows || part != part_above) easing = 0;
+    part_above = part;
+    if (may_ease && load_point(mpm, state, p, load, ratio, &easing, err) == LH_OK) continue;
+    stress_under(dimension, load, ratio, stress);
     LH_TRY(lh_mpm_prestress(mpm, state, p, stress, err));
   }
   return lh_mpm_note_stresses(mpm, state, err);
 }
 
-lh_status lh_mpm_geostatic(lh_mpm *mpm, const double *k0, lh_error *err) {
+lh_status lh_mpm_geostatic(lh_mpm *mpm, const double *k0, bool may_ease, lh_error *err) {
   lh_mpm_state *state;
   entry *entries;
   LH_TRY(lh_mpm_begin_change(mpm, &state, err));
   LH_TRY(LH_NEW(entries, state->store.count[LH_AT_NODE], err));
   sort_into_columns(mpm, state, entries);
-  lh_status status = load_columns(mpm, state, entries, k0, err);
+  lh_status status = load_columns(mpm, state, entries, k0, may_ease, err);
   free(entries);
   if (status == LH_OK) lh_mpm_keep_change(mpm);
   return status;

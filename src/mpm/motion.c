@@ -92,7 +92,7 @@ LH_VECTORISED lh_status lh_mpm_move(const lh_substep *step, int block, lh_share 
   lh_quad mapped[LH_MOST_TILE_NODES], next[LH_MOST_TILE_NODES];
   lh_mpm_node_velocities(step, block, mapped);
   lh_mpm_node_advance(step, block, mapped, next);
-  LH_TRY(lh_mpm_hold_at_sides(step, block, next, share));
+  LH_TRY(lh_mpm_hold_at_sides(step, block, mapped, next, share));
   bool planar = lh_mpm_dimension(mpm) == 2, affine = mpm->options.affine;
   if (planar && !affine) move_points(2, false, step, block, mapped, next, share);
   if (planar && affine) move_points(2, true, step, block, mapped, next, share);
@@ -126,7 +126,7 @@ LH_VECTORISED lh_status lh_mpm_read_motion(const lh_substep *step, int block, lh
   lh_mpm_node_velocities(step, block, now);
   lh_mpm_node_advance(step, block, now, next);
   lh_mpm_hold_as_before(step, block, now);
-  LH_TRY(lh_mpm_hold_at_sides(step, block, next, share));
+  LH_TRY(lh_mpm_hold_at_sides(step, block, now, next, share));
   if (lh_mpm_dimension(step->mpm) == 2)
     read_points(2, step, block, now, next);
   else

@@ -13,7 +13,7 @@ static void release(lh_model *model) {
   for (size_t k = 0; k < mpm->loads.count; k++) free(mpm->loads.at[k].at);
   for (size_t s = 0; s < mpm->shares.count; s++) {
     lh_share *share = &mpm->shares.at[s];
-    LH_FREE(share->memory.at, share->movers.at, share->touches.at, share->holds.at);
+    LH_FREE(share->memory.at, share->movers.at, share->touches.at, share->holds.at, share->cuts.at);
   }
   lh_blocks_release(&mpm->blocks);
   LH_FREE(mpm->fluid.wetness.at, mpm->fluid.pressure.at);

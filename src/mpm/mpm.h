@@ -65,8 +65,9 @@ typedef struct {
 lh_status lh_mpm_add_points(lh_mpm *mpm, const lh_mpm_points *sets, size_t count, lh_error *err);
 
 /* Gives each point the stress of the weight above it. `k0` has, for each addition, the ratio of
- * horizontal to vertical stress. */
-lh_status lh_mpm_geostatic(lh_mpm *mpm, const double *k0, lh_error *err);
+ * horizontal to vertical stress. With `may_ease`, a point that cannot carry that takes a stress
+ * that it can. */
+lh_status lh_mpm_geostatic(lh_mpm *mpm, const double *k0, bool may_ease, lh_error *err);
 size_t lh_mpm_additions(const lh_mpm *mpm);
 
 typedef enum {

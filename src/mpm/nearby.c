@@ -77,10 +77,8 @@ LH_INLINE void keep(search *s, int l, lh_contact contact) {
 
 LH_INLINE void try_point(search *s, int l, int w, int f, lh_vec3 facing) {
   const lh_mpm_wall *wall = &s->step->mpm->walls.at[w];
-  const lh_facet *facet = &wall->facets.at[f];
-  int corners = lh_facet_corners(facet);
-  lh_vec3 x = place_of(s, l), corner[4] = {{0}};
-  for (int k = 0; k < corners; k++) corner[k] = lh_sub3(wall->place.at[facet->node[k]], x);
+  lh_vec3 corner[4] = {{0}};
+  int corners = lh_facet_set_corners(&wall->mesh, wall->place.at, f, place_of(s, l), corner);
   lh_foothold foot = wall->is_plane ? lh_facet_project(corners, corner)
                      : corners == 3 ? lh_triangle_nearest(corner[0], corner[1], corner[2])
                                     : lh_facet_nearest(corners, corner);
@@ -117,14 +115,13 @@ LH_INLINE void try_slab(search *s, int w, int f, lh_vec3 n, double low, double h
 
 LH_INLINE void try_facet(search *s, int w, int f, double margin) {
   const lh_mpm_wall *wall = &s->step->mpm->walls.at[w];
-  int corners = lh_facet_corners(&wall->facets.at[f]);
   lh_vec3 corner[4] = {{0}};
-  for (int k = 0; k < corners; k++) corner[k] = wall->place.at[wall->facets.at[f].node[k]];
+  int corners = lh_facet_set_corners(&wall->mesh, wall->place.at, f, (lh_vec3){0}, corner);
   lh_vec3 n = corners < s->dimension ? (lh_vec3){0} : lh_facet_normal(corners, corner);
   double low = INFINITY, high = -INFINITY;
   for (int k = 0; k < corners; k++)
     low = lh_min(low, lh_inner3(n, corner[k])), high = lh_max(high, lh_inner3(n, corner[k]));
-  lh_box box = wall->tree.boxes.at[f];
+  lh_box box = wall->mesh.tree.boxes.at[f];
   lh_box_widen(&box, s->dimension, wall->is_plane ? INFINITY : margin);
   double thickness = lh_square3(n) > 0 ? LARGEST * half_extent(s->addition, n) + wall->radius : 1;
   try_slab(s, w, f, n, wall->is_plane ? -INFINITY : low - thickness, high + thickness, &box);
@@ -166,7 +163,7 @@ LH_VECTORISED bool lh_mpm_find_nearby(const lh_substep *step, const lh_batch *b,
     double widest = usual * (clings(&s, wall) ? LH_CLINGING_REACH : 1);
     lh_box box = around;
     lh_box_widen(&box, s.dimension, wall->is_plane ? INFINITY : widest + wall->radius);
-    lh_search facets = lh_search_in(&wall->tree, box);
+    lh_search facets = lh_search_in(&wall->mesh.tree, box);
     for (int f; (f = lh_search_next(&facets)) >= 0;) try_facet(&s, w, f, widest + wall->radius);
   }
   for (int l = 0; s.found && l < b->count; l++) fade(nearby, l);

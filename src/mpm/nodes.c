@@ -86,6 +86,9 @@ LH_VECTORISED void lh_mpm_node_advance(const lh_substep *step, int block, const 
   const lh_mpm *mpm = step->mpm;
   double dt = step->dt, kept = 1 / (1 + mpm->options.damping * dt);
   sum_tiles(step, block, FORCE, next);
-  for (int i = 0, nodes = lh_tile_nodes(lh_mpm_dimension(mpm)); i < nodes; i++)
+  for (int i = 0, nodes = lh_tile_nodes(lh_mpm_dimension(mpm)); i < nodes; i++) {
+    double wet = next[i][3] * mapped[i][3];
     next[i] = (mapped[i] + next[i] * (mapped[i][3] * dt)) * kept;
+    next[i][3] = wet;
+  }
 }

@@ -67,6 +67,32 @@ LH_VECTORISED void lh_mpm_lift_pores(const lh_substep *step, const lh_batch *b, 
     lift(3, step, b, pores, force);
 }
 
+double lh_mpm_wet_part(int dimension, lh_stressed stressed, int l, lh_vec3 normal) {
+  double water = acting(stressed.pores + l, LH_BATCH);
+  if (water <= 0) return 0;
+  double total = -lh_inner3(normal, lh_mpm_traction(dimension, stressed, l, normal));
+  return water / lh_max(total, water);
+}
+
+/* In a corner, a point counts for the last of its sides, which is the floor. */
+void lh_mpm_wet_sides(const lh_substep *step, const lh_batch *b, lh_stressed stressed,
+                      lh_quad *force) {
+  const lh_mpm_options *options = &step->mpm->options;
+  const int dimension = lh_mpm_dimension(step->mpm) == 2 ? 2 : 3;
+  bool is_mapped[LH_BATCH] = {0};
+  for (int side = 2 * dimension - 1; side >= 0; side--) {
+    double normal[3] = {0}, cell = side % 2 ? options->grid.cells[side / 2] - 1 : 0;
+    normal[side / 2] = 1;
+    for (int l = 0; options->side[side].friction > 0 && l < b->count; l++) {
+      if (b->cell[side / 2][l] != cell || is_mapped[l]) continue;
+      double part = lh_mpm_wet_part(dimension, stressed, l, lh_load3(normal, 3));
+      lh_local wet = {.value = {0, 0, 0, part * step->state->mass[b->row[l]]}};
+      lh_scatter(dimension, false, wet, b, l, force);
+      is_mapped[l] = true;
+    }
+  }
+}
+
 /* The fluid's fill is the same water as the point's, and must not count twice. */
 static void seat(lh_mpm_state *state, int p, double wetness, double pressure, double *pores) {
   double mass = state->mass[p] + pores[LH_PORE_WATER] * (pores[LH_PORE_SHED] - wetness);

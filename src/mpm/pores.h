@@ -48,6 +48,12 @@ void lh_mpm_press_pores(double *pores, int count, const double *growth, double (
 /* Adds the forces of water that is outside the stress. */
 void lh_mpm_lift_pores(const lh_substep *step, const lh_batch *b, const double *pores,
                        lh_quad *force);
+/* The part, from 0 to 1, of a point's pressure on a surface that its water bears. Friction acts on
+ * the rest. Suction does not bind the grains to a wall. */
+double lh_mpm_wet_part(int dimension, lh_stressed stressed, int l, lh_vec3 normal);
+/* Maps that part, times the mass, to the fourth number of the nodes on sides with friction. */
+void lh_mpm_wet_sides(const lh_substep *step, const lh_batch *b, lh_stressed stressed,
+                      lh_quad *force);
 /* Takes up the wetness that a fluid has given. */
 void lh_mpm_soak(const lh_mpm *mpm, lh_mpm_state *state);
 

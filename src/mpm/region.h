@@ -7,7 +7,7 @@ typedef struct {
   const lh_mpm *mpm;
   const lh_shape *shape;
   lh_mpm_vectors planes; /* a place and a normal for each */
-  lh_mpm_wall ground;    /* without facets if there is none */
+  lh_facet_set ground;   /* without facets if there is none */
 } lh_region;
 
 /* Release it even after a failure. `ground` may be NULL. */

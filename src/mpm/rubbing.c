@@ -21,7 +21,8 @@ static size_t list_cells(const lh_mpm *mpm, const lh_mpm_state *state, int part,
   for (size_t p = lh_mpm_part_start(state, part); p < (size_t)state->part_end[part]; p++) {
     int64_t key = 0;
     for (size_t k = 0; k < dimension; k++)
-      key |= (int64_t)lh_blocks_cell(&mpm->blocks, (int)k, state->place[p * dimension + k]) << 21 * k;
+      key |= (int64_t)lh_blocks_cell(&mpm->blocks, (int)k, state->place[p * dimension + k])
+             << 21 * k;
     if (count == 0 || key != cell[count - 1]) cell[count++] = key;
   }
   qsort(cell, count, sizeof *cell, by_key);
@@ -61,12 +62,14 @@ void lh_mpm_note_body(lh_mpm *mpm, const lh_mpm_state *state, int part) {
   LH_FREE(cell, parent);
 }
 
-static bool is_intact(const lh_mpm *mpm, const lh_mpm_state *state, int part) {
+/* By every so many of its points. */
+static bool is_intact_body(const lh_mpm *mpm, const lh_mpm_state *state, int part, int every) {
   const lh_solid *law = &lh_mpm_addition(mpm, state, part)->given.law;
   double fresh = law->initial ? law->initial[0] : 0;
-  for (int p = lh_mpm_part_start(state, part); law->measure && p < state->part_end[part]; p++)
+  for (int p = lh_mpm_part_start(state, part); law->measure && p < state->part_end[part];
+       p += every)
     if (*lh_mpm_memory(mpm, state, part, p) != fresh) return false;
-  return true;
+  return lh_mpm_addition(mpm, state, part)->is_body;
 }
 
 static void tally(const lh_substep *step, lh_rub *rub) {
@@ -74,9 +77,10 @@ static void tally(const lh_substep *step, lh_rub *rub) {
   for (const lh_share *share = mpm->shares.at; share < mpm->shares.at + mpm->share_count; share++) {
     for (size_t t = 0; t < share->touches.count; t++) {
       const lh_touch *touch = &share->touches.at[t];
-      if (isfinite(mpm->walls.at[touch->wall].friction))
+      double dry = mpm->walls.at[touch->wall].friction;
+      if (isfinite(dry))
         lh_rub_add(&rub[lh_mpm_part_of(step->state, touch->point)], touch->force, touch->normal,
-                   touch->friction);
+                   touch->friction, dry);
     }
     for (size_t h = 0; h < share->holds.count; h++) {
       const lh_hold *hold = &share->holds.at[h];
@@ -152,11 +156,14 @@ lh_status lh_mpm_calm_bodies(const lh_substep *step, lh_error *err) {
   lh_mpm *mpm = step->mpm;
   const lh_mpm_state *state = step->state;
   if (lh_square3(mpm->options.gravity) == 0 || lh_mpm_rows(state, LH_AT_IMMERSED)) return LH_OK;
+  bool may_have_one = false; /* a glance spares flowing soil the rest */
+  for (int part = 0; part < lh_mpm_rows(state, LH_AT_PART); part++)
+    may_have_one |= is_intact_body(mpm, state, part, 61);
+  if (!may_have_one) return LH_OK;
   LH_TRY(LH_FILL(mpm->rubs, state->store.count[LH_AT_PART], 0, err));
   tally(step, mpm->rubs.at);
   for (int part = 0; part < lh_mpm_rows(state, LH_AT_PART); part++)
-    if (lh_square3(mpm->rubs.at[part].shear) > 0 && lh_mpm_addition(mpm, state, part)->is_body &&
-        is_intact(mpm, state, part))
+    if (lh_square3(mpm->rubs.at[part].shear) > 0 && is_intact_body(mpm, state, part, 1))
       calm(step, part, mpm->rubs.at[part]);
   return LH_OK;
 }

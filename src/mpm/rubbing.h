@@ -13,12 +13,15 @@ typedef struct {
   double pressure; /* everywhere */
 } lh_rub;
 
-/* A force counts as slipping by degrees, since a strong coupling cannot follow a jump. */
-LH_INLINE void lh_rub_add(lh_rub *rub, lh_vec3 force, lh_vec3 normal, double friction) {
+/* A force counts as slipping by degrees, since a strong coupling cannot follow a jump. It
+ * counts as if it were `dry`: pore water lessens the friction, but not its answer to a vibration.
+ */
+LH_INLINE void lh_rub_add(lh_rub *rub, lh_vec3 force, lh_vec3 normal, double friction, double dry) {
   double pressure = lh_inner3(force, normal), most = friction * pressure;
   if (!(most * most > 0)) return;
   lh_vec3 shear = lh_along3(force, -pressure, normal);
   double used = lh_min(lh_square3(shear) / (most * most), 1);
   used *= used;
-  rub->shear = lh_along3(rub->shear, used * used, shear), rub->pressure += pressure;
+  rub->shear = lh_along3(rub->shear, used * used * dry / friction, shear);
+  rub->pressure += pressure;
 }

@@ -48,7 +48,7 @@ static int last_row(const lh_substep *step, int block, int side) {
 
 /* Coulomb's law, on a velocity. A side that slides lets go of what leaves it, and lets it come back
  * as far (`gap`, m): to stop it where it is would ratchet a vibrating body away from the side. */
-static grip hold(const lh_substep *step, int side, double *v, double *gap) {
+static grip hold(const lh_substep *step, int side, double friction, double *v, double *gap) {
   lh_mpm_side options = step->mpm->options.side[side];
   int axis = side / 2;
   if (options.kind == LH_SIDE_STICKS) {
@@ -63,9 +63,9 @@ static grip hold(const lh_substep *step, int side, double *v, double *gap) {
   }
   double kept = 1;
   v[axis] = *gap = 0;
-  if (options.friction > 0) {
+  if (friction > 0) {
     double sliding = sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
-    kept = sliding > options.friction * excess ? 1 - options.friction * excess / sliding : 0;
+    kept = sliding > friction * excess ? 1 - friction * excess / sliding : 0;
   }
   for (int k = 0; k < 3; k++) v[k] *= kept;
   v[axis] = outward * allowed;
@@ -86,10 +86,11 @@ static int nearest_part(const lh_substep *step, int block, int side) {
 }
 
 /* The impulse is that on the block's own share of the nodes' mass. */
-static void hold_layer(const lh_substep *step, layer nodes, lh_quad *next, lh_hold *made) {
+static void hold_layer(const lh_substep *step, layer nodes, const lh_quad *mapped, lh_quad *next,
+                       lh_hold *made) {
   const lh_quad *own = lh_mpm_momentum_tile(step, made->block);
   int last = last_row(step, made->block, made->side);
-  double inward[3] = {0}, friction = step->mpm->options.side[made->side].friction;
+  double inward[3] = {0}, dry_friction = step->mpm->options.side[made->side].friction;
   inward[made->side / 2] = made->side % 2 ? -1 : 1;
   if (last >= 0)
     lh_copy(made->gap, &step->state->grip_gap[LH_SIDE_NODES * (size_t)last], sizeof made->gap);
@@ -98,22 +99,25 @@ static void hold_layer(const lh_substep *step, layer nodes, lh_quad *next, lh_ho
       int node = nodes.first + i * nodes.along + j * nodes.across;
       double *v = (double *)&next[node], *gap = &made->gap[i + j * nodes.length];
       lh_vec3 before = lh_load3(v, 3);
-      if (v[3] == 0) *gap = 0; /* the material has gone */
-      made->grip[j] |= (int)hold(step, made->side, v, gap) << 2 * i;
+      if (mapped[node][3] == 0) *gap = 0; /* the material has gone */
+      double friction = dry_friction * lh_max(1 - v[3], 0);
+      made->grip[j] |= (int)hold(step, made->side, friction, v, gap) << 2 * i;
       lh_vec3 impulse = lh_scale3(own[node][3], lh_sub3(lh_load3(v, 3), before));
       made->impulse = lh_add3(made->impulse, impulse);
-      lh_rub_add(&made->rub, lh_scale3(1 / step->dt, impulse), lh_load3(inward, 3), friction);
+      lh_rub_add(&made->rub, lh_scale3(1 / step->dt, impulse), lh_load3(inward, 3), friction,
+                 dry_friction);
     }
   if (made->rub.pressure > 0) made->part = nearest_part(step, made->block, made->side);
 }
 
-lh_status lh_mpm_hold_at_sides(const lh_substep *step, int block, lh_quad *next, lh_share *share) {
+lh_status lh_mpm_hold_at_sides(const lh_substep *step, int block, const lh_quad *mapped,
+                               lh_quad *next, lh_share *share) {
   for (int side = 0; side < 2 * lh_mpm_dimension(step->mpm); side++) {
     layer nodes = layer_of(step->mpm, block, side);
     if (nodes.lines == 0) continue;
     LH_TRY(LH_PUSH(share->holds, ((lh_hold){.block = block, .rank = rank_of(step), .side = side}),
                    &share->err));
-    hold_layer(step, nodes, next, &share->holds.at[share->holds.count - 1]);
+    hold_layer(step, nodes, mapped, next, &share->holds.at[share->holds.count - 1]);
   }
   return LH_OK;
 }

@@ -7,18 +7,16 @@
  *   2. stress.c strains the points by the velocities so mapped (MUSL), and maps their forces.
  *   3. motion.c accelerates the nodes, and moves the points.
  * Fluids need one more before the second, for their pressure (fluids.c).
- * Sides act on the nodes (sides.c); walls and loads act on the points (contact.c, loads.c). */
+ * Sides act on the nodes (sides.c); walls and loads act on the points (contact.c, loads.c).
+ * After the passes, rubbing.c damps solid bodies that have slipped. */
 #pragma once
 
-#include "geometry/box_tree.h"
-#include "geometry/facet.h"
 #include "mpm/mpm.h"
 #include "mpm/parting.h"
 #include "mpm/rubbing.h"
 #include "mpm/state.h"
 #include "mpm/stencil.h"
-
-typedef LH_LIST(lh_vec3) lh_mpm_vectors;
+#include "mpm/wall.h"
 
 typedef struct {
   lh_mpm_part given;
@@ -26,65 +24,6 @@ typedef struct {
   double size[3]; /* m: the edges of a point's box; 0 on an unused axis */
   bool is_body;   /* a solid, which came in one piece */
 } lh_addition;
-
-/* A wall's node goes from `from` at a `mean` velocity, which changes evenly by `gain`. */
-typedef struct {
-  lh_vec3 from, mean, gain;
-} lh_mpm_course;
-
-/* How a wall's node yields. */
-typedef struct {
-  lh_vec3 ease;  /* m/s per N, along each axis: half its mobility */
-  lh_vec3 way;   /* m: beyond its course */
-  double claims; /* N s/m: the impedance of the touches that it bears */
-} lh_mpm_give;
-
-/* For each node of a wall, a row of those that share its load. A row's weights add up to 1. */
-typedef struct {
-  lh_ints first, node;
-  lh_doubles weight;
-} lh_mpm_spread;
-
-typedef struct {
-  bool is_plane, has_left_rest;
-  bool yields, spreads; /* in this solve */
-  double friction, radius;
-  lh_mpm_vectors rest, place, velocity; /* of its nodes; the last two in this substep */
-  lh_mpm_vectors prescribed, force;     /* the first is empty unless it follows a motion */
-  LH_LIST(lh_mpm_course) course;
-  double start, lasts, speed;  /* of the course: s, within the solve; and its highest, m/s */
-  lh_ints pressed, is_pressed; /* the nodes with a force; and for each node, whether it has one */
-  LH_LIST(lh_mpm_give) give;
-  lh_mpm_vectors rate; /* m/s: at which its nodes yield */
-  double work;         /* J: that the points have done on it in this solve, if it yields */
-  lh_mpm_spread spread;
-  lh_facets facets;
-  lh_box_tree tree;
-} lh_mpm_wall;
-
-/* A point against a wall, in one substep. */
-typedef struct {
-  int point, wall, facet;
-  lh_quad *tile;         /* of forces, which the spot is in */
-  double weight[4];      /* of the facet's nodes */
-  lh_spot spot;          /* where the material meets the wall */
-  lh_vec3 normal;        /* away from the wall */
-  lh_vec3 slip;          /* m/s: of the material, against the wall before that yields */
-  lh_vec3 spring, force; /* N, on the point: the elastic part, and all */
-  double impedance;      /* N s/m: of the spring and the dashpot, over the substep */
-  double friction, most; /* Coulomb's coefficient; the highest pressure (N) */
-  lh_vec3 from, carried; /* m: the point's place, and how far the wall moves there */
-  double distance;       /* m, from the wall's mesh */
-  double room;           /* m: how much nearer to the wall the point may come */
-  bool clings;           /* a fluid on a no-slip wall, which needs no pressure to grip */
-} lh_touch;
-
-/* A touch on a wall that yields. */
-typedef struct {
-  lh_touch *touch;
-  double lightness; /* its impedance over its share of the wall's */
-  lh_vec3 guess;    /* N */
-} lh_yielding_touch;
 
 /* What a side did to a block's nodes in a substep. */
 typedef struct {
@@ -103,6 +42,7 @@ typedef struct {
   lh_movers movers;
   LH_LIST(lh_touch) touches;
   LH_LIST(lh_hold) holds;
+  lh_ints cuts;                             /* the slots of those that have material beyond them */
   size_t guarded;                           /* the touches that the third pass has been through */
   double speed, sound, noise, change, size; /* the largest squares that it met */
   lh_status status;
@@ -141,6 +81,12 @@ struct lh_mpm {
   LH_LIST(lh_yielding_touch) yielding;
   LH_LIST(lh_rub) rubs; /* of each part */
 };
+
+/* What the second pass has found of a batch. Number k of point l is at [k * LH_BATCH + l]. */
+typedef struct {
+  const double *stress; /* the total, Pa */
+  const double *pores;  /* see pores.h; NULL if it has none */
+} lh_stressed;
 
 /* One substep. If it has a `skeleton` it only fills that in, and leaves the state alone. */
 typedef struct {
@@ -198,6 +144,14 @@ static inline int *lh_mpm_touch_count(const lh_substep *step, int block) {
   return step->piece ? &step->piece->touches : &step->mpm->touch_counts.at[block];
 }
 
+/* Pa: a point's stress times a normal. */
+static inline lh_vec3 lh_mpm_traction(int dimension, lh_stressed stressed, int l, lh_vec3 normal) {
+  double s[6] = {0};
+  for (int k = 0; k < 2 * dimension; k++) s[k] = stressed.stress[k * LH_BATCH + l];
+  lh_matrix3 tensor = {{{s[0], s[3], s[5]}, {s[3], s[1], s[4]}, {s[5], s[4], s[2]}}};
+  return lh_matrix3_times(tensor, normal);
+}
+
 /* Takes a block's next batch, and weighs it. Start with a `row` of NULL. */
 LH_INLINE bool lh_mpm_next_batch(int dimension, const lh_substep *step, int block, lh_batch *b) {
   const lh_blocks *blocks = &step->mpm->blocks;
@@ -253,10 +207,12 @@ lh_status lh_mpm_read_motion(const lh_substep *step, int block, lh_share *share)
 void lh_mpm_node_volumes(const lh_substep *step, int block, lh_quad *sum);
 /* The mapped velocity, and in fourth place the inverse of the mass. */
 void lh_mpm_node_velocities(const lh_substep *step, int block, lh_quad *velocity);
-/* That at the end of the substep, from the mapped one. The fourth is 0 only without mass. */
+/* That at the end of the substep, from the mapped one. At a side with friction, the fourth is the
+ * part of the pressure that pore water bears. */
 void lh_mpm_node_advance(const lh_substep *step, int block, const lh_quad *mapped, lh_quad *next);
 /* Makes those obey the sides, and notes what the sides did. */
-lh_status lh_mpm_hold_at_sides(const lh_substep *step, int block, lh_quad *next, lh_share *share);
+lh_status lh_mpm_hold_at_sides(const lh_substep *step, int block, const lh_quad *mapped,
+                               lh_quad *next, lh_share *share);
 /* Holds the mapped velocities where the sides held the nodes in the last substep. */
 void lh_mpm_hold_as_before(const lh_substep *step, int block, lh_quad *mapped);
 /* Keeps what the sides did in a substep, and gives them that `part` of their forces. */
@@ -298,11 +254,7 @@ lh_status lh_mpm_read_rows(lh_mpm *mpm, lh_mpm_field field, const int *row, size
                            double *values, lh_error *err);
 
 /* walls.c */
-/* Fills a zeroed wall. Release it even after a failure. */
-lh_status lh_mpm_wall_build(const lh_mpm *mpm, const lh_mesh *mesh, lh_mpm_wall *wall,
-                            lh_error *err);
 void lh_mpm_wall_release(lh_mpm_wall *wall);
-void lh_mpm_wall_fit_boxes(lh_mpm_wall *wall);
 /* Of a plane as a state has it: a place on it, and its normal. */
 void lh_mpm_plane(const lh_mpm *mpm, const lh_mpm_state *state, int wall, lh_vec3 *place,
                   lh_vec3 *normal);
@@ -334,10 +286,9 @@ lh_status lh_mpm_spread_wall(const lh_mpm *mpm, lh_mpm_wall *wall, lh_error *err
 lh_status lh_mpm_yield_walls(const lh_substep *step, lh_error *err);
 
 /* contact.c */
-/* Finds the touches of a batch, whose stress is laid out as a law gives it, and exerts those on
- * walls that do not yield. */
+/* Finds the touches of a batch, and exerts those on walls that do not yield. */
 lh_status lh_mpm_touch_walls(const lh_substep *step, int block, const lh_batch *b,
-                             const double *stress, const lh_quad *velocity, lh_share *share);
+                             lh_stressed stressed, const lh_quad *velocity, lh_share *share);
 /* Adds a touch's force to its tile, and lets its spring follow. */
 void lh_mpm_exert(const lh_substep *step, lh_touch *touch);
 /* Takes back the part of their move that would carry points into a wall. */

@@ -17,7 +17,7 @@ typedef struct {
 
 /* A cable among surfaces counts as a ribbon. */
 static double facet_area(const survey *s, const lh_facet *facet) {
-  const lh_vec3 *x = s->wall->rest.at;
+  const lh_vec3 *x = s->wall->mesh.rest.at;
   const int *node = facet->node, corners = lh_facet_corners(facet);
   if (corners == 1) return s->radius * s->radius;
   if (corners == 2) return s->radius * lh_distance3(x[node[0]], x[node[1]]);
@@ -26,8 +26,8 @@ static double facet_area(const survey *s, const lh_facet *facet) {
 }
 
 static lh_status list_facets(survey *s, lh_error *err) {
-  const lh_facets *facets = &s->wall->facets;
-  size_t nodes = s->wall->rest.count;
+  const lh_facets *facets = &s->wall->mesh.facets;
+  size_t nodes = s->wall->mesh.rest.count;
   LH_TRY(LH_FILL(s->first, nodes + 2, 0, err));
   LH_TRY(LH_FILL(s->seen, nodes, 0, err));
   LH_TRY(LH_FILL(s->area, nodes, 0, err));
@@ -47,7 +47,7 @@ static lh_status list_facets(survey *s, lh_error *err) {
 static lh_status consider(survey *s, int row, int node, lh_mpm_spread *spread, lh_error *err) {
   if (s->seen.at[node] == row + 1) return LH_OK;
   s->seen.at[node] = row + 1;
-  double way = lh_distance3(s->wall->rest.at[node], s->wall->rest.at[row]) / s->radius;
+  double way = lh_distance3(s->wall->mesh.rest.at[node], s->wall->mesh.rest.at[row]) / s->radius;
   if (way > 0.99 || (node != row && s->area.at[node] == 0)) return LH_OK;
   LH_TRY(LH_PUSH(spread->node, node, err));
   return LH_PUSH(spread->weight, s->area.at[node] * (1 - way * way) * (1 - way * way), err);
@@ -62,7 +62,7 @@ static lh_status add_row(survey *s, int row, lh_mpm_spread *spread, lh_error *er
     int node = spread->node.at[e];
     sum += spread->weight.at[e];
     for (int i = s->first.at[node]; i < s->first.at[node + 1]; i++) {
-      const lh_facet *facet = &s->wall->facets.at[s->facet.at[i]];
+      const lh_facet *facet = &s->wall->mesh.facets.at[s->facet.at[i]];
       for (int k = 0; k < lh_facet_corners(facet); k++)
         LH_TRY(consider(s, row, facet->node[k], spread, err));
     }
@@ -76,12 +76,12 @@ static lh_status add_row(survey *s, int row, lh_mpm_spread *spread, lh_error *er
 
 lh_status lh_mpm_spread_wall(const lh_mpm *mpm, lh_mpm_wall *wall, lh_error *err) {
   lh_mpm_spread *spread = &wall->spread;
-  if (spread->first.count == wall->rest.count + 1) return LH_OK;
+  if (spread->first.count == wall->mesh.rest.count + 1) return LH_OK;
   survey s = {.wall = wall, .radius = RADIUS * mpm->options.grid.spacing[0]};
   spread->node.count = spread->weight.count = 0;
   lh_status status = LH_FILL(spread->first, 1, 0, err);
   if (status == LH_OK) status = list_facets(&s, err);
-  for (int i = 0; status == LH_OK && i < (int)wall->rest.count; i++)
+  for (int i = 0; status == LH_OK && i < (int)wall->mesh.rest.count; i++)
     status = add_row(&s, i, spread, err);
   LH_FREE(s.first.at, s.facet.at, s.seen.at, s.area.at);
   return status;

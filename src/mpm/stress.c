@@ -197,9 +197,11 @@ LH_INLINE lh_status map_forces(int dimension, const lh_substep *step, int block,
     int unsound = first_unsound(dimension, &b, &r);
     if (unsound >= 0) return lh_mpm_law_failed(mpm, step->state, b.row[unsound], &share->err);
     scatter_forces(dimension, step, &b, &r, tile);
+    lh_stressed stressed = {r.stress[0], r.pores};
     if (r.pores) lh_mpm_lift_pores(step, &b, r.pores, tile);
+    if (r.pores) lh_mpm_wet_sides(step, &b, stressed, tile);
     if (lh_mpm_rows(step->state, LH_AT_FACE)) lh_mpm_load_faces(step, &b, r.strain[0], tile);
-    if (mpm->walls.count) LH_TRY(lh_mpm_touch_walls(step, block, &b, r.stress[0], velocity, share));
+    if (mpm->walls.count) LH_TRY(lh_mpm_touch_walls(step, block, &b, stressed, velocity, share));
   }
   *lh_mpm_touch_count(step, block) = (int)(share->touches.count - touches);
   return LH_OK;

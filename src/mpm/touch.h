@@ -25,7 +25,7 @@ typedef struct {
 /* Walks over the nodes that bear a touch. Start with a zeroed bearer. A node may come twice. */
 LH_INLINE bool lh_next_bearer(const lh_mpm_wall *wall, const lh_touch *touch, lh_bearer *at) {
   if (at->next == at->end) {
-    const lh_facet *facet = &wall->facets.at[touch->facet];
+    const lh_facet *facet = &wall->mesh.facets.at[touch->facet];
     if (at->corner == 4 || facet->node[at->corner] < 0) return false;
     at->node = facet->node[at->corner], at->weight = touch->weight[at->corner++];
     if (!wall->spreads) return true;

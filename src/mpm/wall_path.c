@@ -25,9 +25,9 @@ static lh_mpm_course led_course(const lh_mpm_state *state, int led, size_t row, 
 static lh_status plan(lh_mpm_wall *wall, const lh_mpm_state *state, int index, double start,
                       double lasts, lh_error *err) {
   size_t first = (size_t)lh_mpm_wall_row(state, index);
-  LH_TRY(LH_RESIZE(wall->course, wall->rest.count, err));
+  LH_TRY(LH_RESIZE(wall->course, wall->mesh.rest.count, err));
   wall->start = start, wall->lasts = lasts, wall->speed = 0;
-  for (size_t i = 0; i < wall->rest.count; i++) {
+  for (size_t i = 0; i < wall->mesh.rest.count; i++) {
     lh_mpm_course course = led_course(state, state->wall_led[index], first + i, lasts);
     if (wall->prescribed.count)
       course.mean = lh_scale3(1 / lasts, lh_sub3(wall->prescribed.at[i], course.from));
@@ -49,9 +49,9 @@ static void forget_forces(lh_mpm_wall *wall) {
 static lh_status loosen(lh_mpm_wall *wall, lh_mpm_state *state, int index, lh_error *err) {
   if (!(state->wall_led[index] & LOOSENED)) return LH_OK;
   state->wall_led[index] &= ~LOOSENED;
-  LH_TRY(LH_FILL(wall->give, wall->rest.count, 0, err));
-  LH_TRY(LH_FILL(wall->rate, wall->rest.count, 0, err));
-  for (size_t i = 0, row = (size_t)lh_mpm_wall_row(state, index); i < wall->rest.count; i++) {
+  LH_TRY(LH_FILL(wall->give, wall->mesh.rest.count, 0, err));
+  LH_TRY(LH_FILL(wall->rate, wall->mesh.rest.count, 0, err));
+  for (size_t i = 0, row = (size_t)lh_mpm_wall_row(state, index); i < wall->mesh.rest.count; i++) {
     wall->give.at[i].ease = lh_scale3(0.5, lh_mpm_row(state->aimed_mobility, row + i, 3));
     wall->yields |= lh_square3(wall->give.at[i].ease) > 0;
   }
@@ -79,7 +79,7 @@ lh_status lh_mpm_plan_walls(lh_mpm *mpm, lh_mpm_state *state, double total, doub
       if (from == 0) LH_TRY(plan(wall, state, w, 0, total, err));
       if (from == 0) LH_TRY(loosen(wall, state, w, err));
       LH_TRY(lh_mpm_spread_wall(mpm, wall, err));
-      wall->spreads = wall->spread.node.count > wall->rest.count;
+      wall->spreads = wall->spread.node.count > wall->mesh.rest.count;
     }
     for (size_t i = 0; wall->speed == 0 && i < wall->course.count; i++)
       wall->velocity.at[i] = (lh_vec3){0};
@@ -108,7 +108,7 @@ static lh_vec3 velocity_at(const lh_mpm_wall *wall, size_t node, double time) {
 static double speed_of(const lh_mpm_wall *wall) {
   if (!wall->yields) return wall->speed;
   double square = 0;
-  for (size_t i = 0; i < wall->rest.count; i++)
+  for (size_t i = 0; i < wall->mesh.rest.count; i++)
     square = lh_max(square, lh_square3(lh_add3(wall->course.at[i].mean, wall->rate.at[i])));
   return sqrt(square);
 }
@@ -119,20 +119,15 @@ double lh_mpm_wall_speed(const lh_mpm *mpm) {
   return speed;
 }
 
-static void refit(lh_mpm_wall *wall) {
-  lh_mpm_wall_fit_boxes(wall);
-  lh_box_tree_refit(&wall->tree);
-}
-
 void lh_mpm_pose_walls(lh_mpm *mpm, double time, double dt) {
   for (size_t w = 0; w < mpm->walls.count; w++) {
     lh_mpm_wall *wall = &mpm->walls.at[w];
     if (wall->speed == 0 && !wall->yields) continue;
-    for (size_t i = 0; i < wall->rest.count; i++) {
-      wall->place.at[i] = lh_add3(wall->rest.at[i], displacement_at(wall, i, time));
+    for (size_t i = 0; i < wall->mesh.rest.count; i++) {
+      wall->place.at[i] = lh_add3(wall->mesh.rest.at[i], displacement_at(wall, i, time));
       wall->velocity.at[i] = velocity_at(wall, i, time + dt / 2);
     }
-    refit(wall);
+    lh_facet_set_refit(&wall->mesh, wall->place.at);
   }
 }
 
@@ -143,14 +138,14 @@ void lh_mpm_pose_walls_as(lh_mpm *mpm, const lh_mpm_state *state) {
     wall->spreads = false;
     if (first < 0 && !wall->has_left_rest) continue;
     wall->has_left_rest = first >= 0;
-    for (size_t i = 0; i < wall->rest.count; i++) {
-      wall->place.at[i] = wall->rest.at[i], wall->velocity.at[i] = (lh_vec3){0};
+    for (size_t i = 0; i < wall->mesh.rest.count; i++) {
+      wall->place.at[i] = wall->mesh.rest.at[i], wall->velocity.at[i] = (lh_vec3){0};
       if (first < 0) continue;
-      wall->place.at[i] =
-          lh_add3(wall->rest.at[i], lh_mpm_row(state->wall_displacement, (size_t)first + i, 3));
+      wall->place.at[i] = lh_add3(wall->mesh.rest.at[i],
+                                  lh_mpm_row(state->wall_displacement, (size_t)first + i, 3));
       wall->velocity.at[i] = lh_mpm_row(state->wall_velocity, (size_t)first + i, 3);
     }
-    refit(wall);
+    lh_facet_set_refit(&wall->mesh, wall->place.at);
   }
 }
 
@@ -158,7 +153,7 @@ void lh_mpm_pose_walls_as(lh_mpm *mpm, const lh_mpm_state *state) {
 static void record_motion(const lh_mpm_wall *wall, lh_mpm_state *state, int index, double time,
                           bool ends) {
   int led = ends ? state->wall_led[index] : 0;
-  for (size_t i = 0, row = (size_t)lh_mpm_wall_row(state, index); i < wall->rest.count;
+  for (size_t i = 0, row = (size_t)lh_mpm_wall_row(state, index); i < wall->mesh.rest.count;
        i++, row++) {
     lh_vec3 displacement = displacement_at(wall, i, time);
     lh_vec3 velocity = velocity_at(wall, i, time);

@@ -4,14 +4,16 @@
 #include <stdlib.h>
 
 void lh_mpm_wall_release(lh_mpm_wall *wall) {
-  lh_box_tree_release(&wall->tree);
-  LH_FREE(wall->rest.at, wall->place.at, wall->velocity.at, wall->prescribed.at, wall->force.at,
-          wall->course.at, wall->pressed.at, wall->is_pressed.at, wall->facets.at, wall->give.at,
-          wall->rate.at, wall->spread.first.at, wall->spread.node.at, wall->spread.weight.at);
+  lh_facet_set_release(&wall->mesh);
+  LH_FREE(wall->place.at, wall->velocity.at, wall->prescribed.at, wall->force.at, wall->course.at,
+          wall->pressed.at, wall->is_pressed.at, wall->give.at, wall->rate.at,
+          wall->spread.first.at, wall->spread.node.at, wall->spread.weight.at);
 }
 
 size_t lh_mpm_walls(const lh_mpm *mpm) { return mpm->walls.count; }
-size_t lh_mpm_wall_nodes(const lh_mpm *mpm, int wall) { return mpm->walls.at[wall].rest.count; }
+size_t lh_mpm_wall_nodes(const lh_mpm *mpm, int wall) {
+  return mpm->walls.at[wall].mesh.rest.count;
+}
 
 int lh_mpm_wall_row(const lh_mpm_state *state, int wall) {
   return wall < lh_mpm_rows(state, LH_AT_WALL) ? state->wall_rows[wall] - 1 : -1;
@@ -33,40 +35,22 @@ void lh_mpm_plane(const lh_mpm *mpm, const lh_mpm_state *state, int wall, lh_vec
   int first = lh_mpm_wall_row(state, wall), dimension = lh_mpm_dimension(mpm);
   lh_vec3 corner[3] = {{0}};
   for (int i = 0; i < dimension; i++) {
-    corner[i] = mpm->walls.at[wall].rest.at[i];
+    corner[i] = mpm->walls.at[wall].mesh.rest.at[i];
     if (first >= 0)
       corner[i] = lh_add3(corner[i], lh_mpm_row(state->wall_displacement, (size_t)first + i, 3));
   }
   *place = corner[0], *normal = lh_facet_normal(dimension, corner);
 }
 
-void lh_mpm_wall_fit_boxes(lh_mpm_wall *wall) {
-  for (size_t f = 0; f < wall->facets.count; f++) {
-    lh_box box = lh_box_empty(3);
-    for (int k = 0; k < lh_facet_corners(&wall->facets.at[f]); k++) {
-      lh_vec3 x = wall->place.at[wall->facets.at[f].node[k]];
-      lh_box_add_point(&box, 3, (double[]){x.x, x.y, x.z});
-    }
-    wall->tree.boxes.at[f] = box;
-  }
-}
-
-lh_status lh_mpm_wall_build(const lh_mpm *mpm, const lh_mesh *mesh, lh_mpm_wall *wall,
-                            lh_error *err) {
-  lh_vec3 corner = lh_load3(mpm->options.grid.min, 3);
-  LH_TRY(LH_RESIZE(wall->rest, mesh->nodes, err));
+/* Fills a zeroed wall. Release it even after a failure. */
+static lh_status build(const lh_mpm *mpm, const lh_mesh *mesh, lh_mpm_wall *wall, lh_error *err) {
+  LH_TRY(lh_facet_set_make(mesh, lh_load3(mpm->options.grid.min, 3), &wall->mesh, err));
   LH_TRY(LH_RESIZE(wall->place, mesh->nodes, err));
+  lh_copy(wall->place.at, wall->mesh.rest.at, mesh->nodes * sizeof(lh_vec3));
   LH_TRY(LH_FILL(wall->velocity, mesh->nodes, 0, err));
   LH_TRY(LH_FILL(wall->force, mesh->nodes, 0, err));
   LH_TRY(LH_FILL(wall->is_pressed, mesh->nodes, 0, err));
-  LH_TRY(LH_RESERVE(wall->pressed, mesh->nodes, err));
-  for (size_t i = 0; i < mesh->nodes; i++)
-    wall->place.at[i] = wall->rest.at[i] =
-        lh_sub3(lh_load3(lh_mesh_point(mesh, i), mesh->dimension), corner);
-  LH_TRY(lh_facets_of(mesh, &wall->facets, err));
-  LH_TRY(LH_RESIZE(wall->tree.boxes, wall->facets.count, err));
-  lh_mpm_wall_fit_boxes(wall);
-  return lh_box_tree_build(&wall->tree, err);
+  return LH_RESERVE(wall->pressed, mesh->nodes, err);
 }
 
 /* Marks the points behind a plane. Fails if it must not remove them. */
@@ -118,7 +102,7 @@ lh_status lh_mpm_add_wall(lh_mpm *mpm, lh_mpm_wall_options options, const double
       .is_plane = options.is_plane, .friction = options.friction, .radius = options.radius};
   LH_TRY(LH_PUSH(mpm->walls, made, err));
   lh_mpm_wall *wall = &mpm->walls.at[mpm->walls.count - 1];
-  lh_status status = lh_mpm_wall_build(mpm, options.mesh, wall, err);
+  lh_status status = build(mpm, options.mesh, wall, err);
   if (status == LH_OK) status = place_wall(mpm, displacement, err);
   if (status == LH_OK) {
     lh_mpm_keep_change(mpm);

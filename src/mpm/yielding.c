@@ -91,7 +91,7 @@ static void find_forces(const lh_mpm *mpm) {
 }
 
 static void give_way(lh_mpm_wall *wall, double dt) {
-  for (size_t i = 0; i < wall->rest.count; i++) {
+  for (size_t i = 0; i < wall->mesh.rest.count; i++) {
     lh_mpm_give *give = &wall->give.at[i];
     if (!wall->is_pressed.at[i]) wall->rate.at[i] = (lh_vec3){0};
     wall->velocity.at[i] = lh_add3(wall->velocity.at[i], wall->rate.at[i]);

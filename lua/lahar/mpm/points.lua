@@ -91,7 +91,7 @@ local settling = schema.define("mpm:geostatic", "gives each point the stress of 
     help = "horizontal over vertical stress; by default Jaky's for a soil, else that of elasticity" },
 })
 
--- Jaky's 1 - sin(phi) is inside the yield surface of every soil; the elastic ratio need not be.
+-- Under level ground, Jaky's 1 - sin(phi) is inside a soil's yield surface; the elastic ratio need not be.
 local function ratio_at_rest(material)
   if material.family == "fluid" then return 1 end
   if material.friction_angle then return 1 - math.sin(math.rad(material.friction_angle)) end
@@ -108,8 +108,8 @@ function Mpm:geostatic(options)
   if not self.additions[1] then errors.raise "mpm:geostatic: there are no points; call add first" end
   if self.gravity[self.dimension] >= 0 then errors.raise "mpm:geostatic needs gravity down the last axis" end
   for i, part in ipairs(self.additions) do ratios[i] = k0 or ratio_at_rest(part.material) end
-  local failure = core.mpm.geostatic(self.handle, core.array(ratios))
-  if failure then errors.raise("mpm:geostatic: %s; try another k0", failure) end
+  local failure = core.mpm.geostatic(self.handle, core.array(ratios), not k0)
+  if failure then errors.raise("mpm:geostatic: %s%s", failure, k0 and "; try another k0, or none" or "") end
   self.is_geostatic, self.k0 = true, k0
   return self
 end

@@ -91,6 +91,24 @@ static int add(lua_State *L) {
   return 1;
 }
 
+/* (handle, material, position, radius, velocity or nil): its id. */
+static int add_sphere(lua_State *L) {
+  lh_dem *dem = check_dem(L);
+  double position[3], velocity[3] = {0}, radius = lh_check_number(L, 4, "the radius");
+  lh_check_vector(L, 3, "the position", dimension_of(dem), position);
+  if (!lua_isnoneornil(L, 5)) lh_check_vector(L, 5, "the velocity", dimension_of(dem), velocity);
+  lh_dem_addition addition = {.count = 1,
+                              .material = (int)luaL_checkinteger(L, 2),
+                              .position = position,
+                              .velocity = velocity,
+                              .radius = &radius};
+  int id;
+  lh_error err;
+  lh_check(L, lh_dem_add(dem, &addition, &id, &err), &err);
+  lua_pushinteger(L, id);
+  return 1;
+}
+
 /* (handle, a list of ids) */
 static int remove_particles(lua_State *L) {
   lh_dem *dem = check_dem(L);
@@ -199,6 +217,18 @@ static int clashes(lua_State *L) {
     lua_rawseti(L, -2, (lua_Integer)k + 1);
   }
   return 2;
+}
+
+/* Nothing; or the first wall that particles start within, their number, and the first one's id. */
+static int buried(lua_State *L) {
+  lh_dem *dem = check_dem(L);
+  for (int wall = 0, id; (size_t)wall < lh_dem_wall_count(dem); wall++) {
+    size_t count = lh_dem_buried(dem, wall, &id);
+    if (count == 0) continue;
+    lua_pushinteger(L, wall + 1), lua_pushinteger(L, (lua_Integer)count), lua_pushinteger(L, id);
+    return 3;
+  }
+  return 0;
 }
 
 /* (handle, dt, from, to) */
@@ -348,6 +378,7 @@ void lh_open_dem(lua_State *L) {
   static const luaL_Reg functions[] = {{"new", create},
                                        {"add_material", add_material},
                                        {"add", add},
+                                       {"add_sphere", add_sphere},
                                        {"remove", remove_particles},
                                        {"add_wall", add_wall},
                                        {"wall_get", wall_get},
@@ -357,6 +388,7 @@ void lh_open_dem(lua_State *L) {
                                        {"wall_mesh", wall_mesh},
                                        {"prepare", prepare},
                                        {"clashes", clashes},
+                                       {"buried", buried},
                                        {"solve_leg", solve_leg},
                                        {"step", step},
                                        {"restored", restored},

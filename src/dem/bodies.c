@@ -77,6 +77,9 @@ static void move(lh_dem *dem, int index) {
     kick(body, fall, h / 2);
     body->centre = lh_along3(body->centre, h, body->velocity);
     tumble(body, h);
+    const int *sphere = dem->now->member_sphere + dem->now->members[index].first;
+    for (int m = 0, count = dem->now->members[index].count; m < count; m++)
+      LH_LANES(dem->now->force[sphere[m]]) = LH_LANES(dem->now->position[sphere[m]]);
   }
   lh_dem_place_members(dem->now, index);
 }
@@ -110,8 +113,9 @@ void lh_dem_count_contacts(const lh_dem *dem, const lh_chunk *chunk) {
   const lh_ball *position = state->position;
   for (int i = chunk->first; i < chunk->end; i++)
     state->force[i] = state->torque[i] = (lh_effort){0};
-  for (size_t k = 0; k < chunk->found.count; k++) {
-    int i = chunk->found.at[k].owner, j = chunk->found.at[k].other;
+  for (int slot = 0; slot < chunk->slots; slot++) {
+    int i = lh_pair_in(chunk, slot).owner, j = lh_pair_in(chunk, slot).other;
+    if (i == j) continue;
     lh_vec3 apart = lh_sub3(position[i].centre, position[j].centre), normal = lh_unit3(apart);
     double overlap = position[i].radius + position[j].radius - lh_length3(apart);
     tally(state, i, normal, overlap, 1);

@@ -37,6 +37,7 @@ static void race(lh_dem *dem, lh_chunk_task *task, int thread, int threads) {
     if (claimed >= r.count) return;
     int *runner = &dem->runner.at[chunk - dem->chunks.at];
     if (*runner != thread) *runner = thread; /* a write takes the line from the other cores */
+    r.own->next = claimed + 1 < r.count ? chunk + r.step : NULL;
     chunk->status = task(dem, chunk, r.own);
     if (claimed + 1 == r.count) return;
   }
@@ -46,8 +47,10 @@ static void race(lh_dem *dem, lh_chunk_task *task, int thread, int threads) {
 static void retrace(lh_dem *dem, lh_chunk_task *task, int thread, int threads) {
   for (size_t k = 0, count = dem->chunks.count; k < count; k++) {
     size_t c = thread % 2 ? k : count - 1 - k;
-    if (dem->runner.at[c] % threads == thread)
-      dem->chunks.at[c].status = task(dem, &dem->chunks.at[c], &dem->desks.at[thread]);
+    if (dem->runner.at[c] % threads != thread) continue;
+    lh_chunk *chunk = &dem->chunks.at[c];
+    dem->desks.at[thread].next = k + 1 == count ? NULL : thread % 2 ? chunk + 1 : chunk - 1;
+    chunk->status = task(dem, chunk, &dem->desks.at[thread]);
   }
 }
 
@@ -88,11 +91,7 @@ static lh_status make_room(lh_dem *dem, size_t chunks, lh_error *err) {
   return LH_OK;
 }
 
-#define ASSIGN(list, from, n, err)                                                               \
-  (LH_RESIZE(list, n, err) == LH_OK ? (lh_copy((list).at, from, (n) * sizeof *(list).at), LH_OK) \
-                                    : LH_NO_MEMORY)
-
-/* The first pair whose owner is at least `sphere`. */
+/* The first pair whose owner is in the chunk that starts at `sphere`, or in a later one. */
 static size_t pairs_before(const lh_dem_state *state, int sphere) {
   size_t low = 0, high = state->store.count[LH_AT_PAIR];
   while (low < high) {
@@ -105,6 +104,19 @@ static size_t pairs_before(const lh_dem_state *state, int sphere) {
   return low;
 }
 
+static lh_contact_rows rows_of(const lh_dem_state *state, const lh_chunk *chunk) {
+  size_t first = chunk->first_pair;
+  return (lh_contact_rows){state->pair + first, state->sliding + first,
+                           state->tally->rolls ? state->rolling + first : NULL};
+}
+
+static lh_status take_pairs(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
+  (void)desk;
+  chunk->first_pair = pairs_before(dem->now, chunk->first);
+  size_t count = pairs_before(dem->now, chunk->end) - chunk->first_pair;
+  return lh_dem_fill_sheets(chunk, rows_of(dem->now, chunk), (int)count);
+}
+
 lh_status lh_dem_deal(lh_dem *dem, lh_error *err) {
   const lh_dem_state *state = dem->now;
   int spheres = lh_dem_rows(state, LH_AT_SPHERE), size = lh_dem_chunk_size(spheres), touch = 0;
@@ -113,19 +125,15 @@ lh_status lh_dem_deal(lh_dem *dem, lh_error *err) {
     lh_chunk *chunk = &dem->chunks.at[c];
     chunk->first = (int)c * size;
     chunk->end = chunk->first + size < spheres ? chunk->first + size : spheres;
-    size_t first = pairs_before(state, chunk->first),
-           count = pairs_before(state, chunk->end) - first;
-    LH_TRY(ASSIGN(chunk->pairs, state->pair + first, count, err));
-    LH_TRY(ASSIGN(chunk->sliding, state->sliding + first, count, err));
-    if (state->tally->rolls) LH_TRY(ASSIGN(chunk->rolling, state->rolling + first, count, err));
     int start = touch;
     while (touch < lh_dem_rows(state, LH_AT_TOUCH) && state->touch[touch].sphere < chunk->end)
       touch++;
-    LH_TRY(ASSIGN(chunk->touches, state->touch + start, (size_t)(touch - start), err));
+    LH_TRY(LH_RESIZE(chunk->touches, (size_t)(touch - start), err));
+    lh_copy(chunk->touches.at, state->touch + start, chunk->touches.count * sizeof(lh_touch));
     chunk->loads.count = 0;
-    chunk->leeway = 0;
+    chunk->leeway = 0, chunk->is_watching = false;
   }
-  return LH_OK;
+  return lh_dem_each_chunk(dem, take_pairs, err);
 }
 
 lh_status lh_dem_resize_pairs(lh_dem_state *state, size_t count, lh_error *err) {
@@ -133,23 +141,23 @@ lh_status lh_dem_resize_pairs(lh_dem_state *state, size_t count, lh_error *err) 
   return lh_store_resize(&state->store, LH_AT_ROLLING_PAIR, state->tally->rolls ? count : 0, err);
 }
 
+static lh_status give_pairs(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
+  (void)desk;
+  lh_dem_read_sheets(chunk, rows_of(dem->now, chunk));
+  return LH_OK;
+}
+
 lh_status lh_dem_collect(lh_dem *dem, lh_error *err) {
   lh_dem_state *state = dem->now;
   size_t pairs = 0, touches = 0;
-  for (size_t c = 0; c < dem->chunks.count; c++)
-    pairs += dem->chunks.at[c].pairs.count, touches += dem->chunks.at[c].touches.count;
+  for (lh_chunk *c = dem->chunks.at; c < dem->chunks.at + dem->chunks.count; c++)
+    c->first_pair = pairs, pairs += (size_t)c->contacts, touches += c->touches.count;
   LH_TRY(lh_dem_resize_pairs(state, pairs, err));
   LH_TRY(lh_store_resize(&state->store, LH_AT_TOUCH, touches, err));
-  pairs = touches = 0;
-  for (size_t c = 0; c < dem->chunks.count; c++) {
-    const lh_chunk *chunk = &dem->chunks.at[c];
-    size_t count = chunk->pairs.count;
-    lh_copy(state->pair + pairs, chunk->pairs.at, count * sizeof(lh_pair));
-    lh_copy(state->sliding + pairs, chunk->sliding.at, count * sizeof(lh_memory));
-    if (state->tally->rolls)
-      lh_copy(state->rolling + pairs, chunk->rolling.at, count * sizeof(lh_memory));
-    lh_copy(state->touch + touches, chunk->touches.at, chunk->touches.count * sizeof(lh_touch));
-    pairs += count, touches += chunk->touches.count;
+  touches = 0;
+  for (const lh_chunk *c = dem->chunks.at; c < dem->chunks.at + dem->chunks.count; c++) {
+    lh_copy(state->touch + touches, c->touches.at, c->touches.count * sizeof(lh_touch));
+    touches += c->touches.count;
   }
-  return LH_OK;
+  return lh_dem_each_chunk(dem, give_pairs, err);
 }

@@ -19,8 +19,9 @@ static void release(lh_model *model) {
   for (size_t w = 0; w < dem->walls.count; w++) lh_wall_release(&dem->walls.at[w]);
   for (size_t k = 0; k < dem->chunks_made; k++) {
     lh_chunk *c = &dem->chunks.at[k];
-    LH_FREE(c->pairs.at, c->sliding.at, c->rolling.at, c->touches.at, c->loads.at, c->found.at,
-            c->found_touches.at, c->neighbours.at, c->watches.at, c->candidates.at);
+    lh_dem_release_sheets(c);
+    LH_FREE(c->sheets.at, c->touches.at, c->loads.at, c->found_touches.at, c->neighbours.at,
+            c->starts.at, c->due.at, c->watches.at, c->candidates.at);
   }
   for (size_t k = 0; k < dem->desks.count; k++) lh_desk_release(&dem->desks.at[k]);
   lh_box_tree_release(&dem->leaves);
@@ -30,7 +31,9 @@ static void release(lh_model *model) {
 
 static lh_status finish(lh_model *model, lh_error *err) {
   (void)err;
-  lh_dem_settle_walls((lh_dem *)model, (lh_dem_state *)model->trial);
+  lh_dem *dem = (lh_dem *)model;
+  lh_dem_settle_walls(dem, lh_dem_trial(dem));
+  dem->is_dealt = true;
   return LH_OK;
 }
 
@@ -55,10 +58,12 @@ void lh_dem_restored(lh_dem *dem) {
   if ((size_t)lh_dem_rows(state, LH_AT_WALL) < dem->walls.count) state->tally->prepared = false;
   (void)lh_dem_enrol_walls(dem, state, &unused);
   state->tally->layout = ++dem->layouts;
+  dem->is_dealt = false;
 }
 
 void lh_dem_changed(lh_dem *dem) {
   lh_dem_committed(dem)->tally->prepared = false;
+  dem->is_dealt = false;
   lh_model_touch(&dem->model);
 }
 

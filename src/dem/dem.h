@@ -128,6 +128,8 @@ typedef struct {
 } lh_dem_clash;
 /* Of a prepared model: the number of such overlaps, and the first `room` of them. */
 size_t lh_dem_clashes(const lh_dem *dem, size_t room, lh_dem_clash *clashes);
+/* The number of particles that start within a solid wall that has not moved, and the first. */
+size_t lh_dem_buried(const lh_dem *dem, int wall, int *first_id);
 
 /* One leg, from `from` to `to`, of a solve by dt (all in s), so that the caller can prescribe walls
  * on the way. The leg that reaches dt leaves a trial state, as lh_model_solve does. */

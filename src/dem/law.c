@@ -70,158 +70,159 @@ lh_contact_law lh_dem_mix(const lh_dem_material *a, const lh_dem_material *b, do
                           mixed_friction(a, b)};
 }
 
-/* Member by member, as the vectoriser cannot see through the copy of a struct. */
-LH_INLINE lh_vec3 get(const lh_vec3 *v) { return (lh_vec3){v->x, v->y, v->z}; }
-LH_INLINE void put(lh_vec3 *to, lh_vec3 v) { to->x = v.x, to->y = v.y, to->z = v.z; }
-
 /* The factor that brings a vector within a limit. */
 LH_INLINE double within(lh_vec3 v, double limit) {
   return limit / lh_max(lh_length3(v), limit + DBL_MIN);
 }
 
-/* What the stages of the law pass on. As one loop, it would be a chain of ten roots and quotients,
- * too long for the processor to overlap with the next contacts'. */
+/* What the stages of the law pass on. A root or a quotient takes too long to be waited for, so none
+ * is used in the stage that takes it. */
 typedef struct {
-  double x[LH_BATCH], y[LH_BATCH], z[LH_BATCH];
-} column3;
-
-typedef struct {
-  _Alignas(64) column3 normal, slip, spring, force, moment;
-  double overlap[LH_BATCH], lever[LH_BATCH], per_reach[LH_BATCH], radius[LH_BATCH];
-  double approach[LH_BATCH], rate[LH_BATCH], mass[LH_BATCH], twist[LH_BATCH];
-  double age[LH_BATCH], a[LH_BATCH], damped_a[LH_BATCH];
-  double stiffness[LH_BATCH], push[LH_BATCH], limit[LH_BATCH], drag[LH_BATCH], grip[LH_BATCH];
+  lh_column3 normal, slip;
+  double distance[LH_BATCH], per_all[LH_BATCH], overlap[LH_BATCH], lever[LH_BATCH];
+  double radius[LH_BATCH], mass[LH_BATCH], approach[LH_BATCH], twist[LH_BATCH];
+  double age[LH_BATCH], a[LH_BATCH], damped_a[LH_BATCH], impedance[LH_BATCH];
+  double above[LH_BATCH], below[LH_BATCH], ratio[LH_BATCH], dashpot[LH_BATCH], push[LH_BATCH];
 } stages;
 
-LH_INLINE lh_vec3 at(const column3 *c, int k) { return (lh_vec3){c->x[k], c->y[k], c->z[k]}; }
-LH_INLINE void set(column3 *c, int k, lh_vec3 v) { c->x[k] = v.x, c->y[k] = v.y, c->z[k] = v.z; }
-
+/* One quotient serves for three. */
 LH_INLINE void locate(const lh_batch *b, stages *s, int k) {
-  lh_vec3 separation = get(&b->separation[k].v);
-  double reach = b->separation[k].w, distance = lh_length3(separation);
-  s->per_reach[k] = 1 / reach;
-  s->lever[k] = distance * s->per_reach[k];
-  s->overlap[k] = lh_max(reach - distance, DBL_EPSILON * reach);
-  set(&s->normal, k, lh_scale3(1 / (distance + DBL_MIN), separation));
+  double reach = b->reach[k], least = DBL_EPSILON * reach;
+  double distance = s->distance[k] = lh_max(s->distance[k], least);
+  s->per_all[k] = 1 / (reach * b->mobility[k] * distance);
+  s->overlap[k] = lh_max(reach - distance, least);
 }
 
+LH_INLINE void orient(const lh_batch *b, stages *s, int k, bool planar) {
+  double reach = b->reach[k], distance = s->distance[k],
+         per_lengths = s->per_all[k] * b->mobility[k];
+  double per_reach = per_lengths * distance;
+  s->mass[k] = s->per_all[k] * (reach * distance);
+  s->lever[k] = distance * per_reach;
+  s->radius[k] = b->radii[k] * per_reach;
+  s->a[k] = s->damped_a[k] = planar ? M_PI / 8 : sqrt(s->radius[k] * s->overlap[k]);
+  s->age[k] = 2;
+  lh_vec3 n = lh_scale3(per_lengths * reach, lh_column_get(&b->separation, k));
+  lh_column_set(&s->normal, k, n);
+  s->twist[k] = lh_inner3(lh_column_get(&b->turning, k), n) * per_reach;
+}
+
+/* Splits the motion at the point of contact. */
 LH_INLINE void resolve(const lh_batch *b, stages *s, int k) {
-  lh_vec3 n = at(&s->normal, k), turning = get(&b->turning[k].v);
-  lh_vec3 relative = lh_along3(get(&b->velocity[k].rate), s->lever[k], lh_cross3(n, turning));
-  s->approach[k] = -lh_inner3(relative, n);
-  set(&s->slip, k, lh_along3(relative, s->approach[k], n));
-  s->radius[k] = b->turning[k].w * s->per_reach[k];
-  s->twist[k] = lh_inner3(turning, n) * s->per_reach[k];
-  s->mass[k] = 1 / b->velocity[k].mobility;
+  lh_vec3 n = lh_column_get(&s->normal, k), velocity = lh_column_get(&b->velocity, k);
+  lh_vec3 rim = lh_scale3(s->lever[k], lh_cross3(n, lh_column_get(&b->turning, k)));
+  s->approach[k] = -lh_inner3(velocity, n);
+  lh_column_set(&s->slip, k, lh_add3(lh_along3(velocity, s->approach[k], n), rim));
+}
+
+LH_INLINE bool is_young(const stages *s, int k, double h) {
+  return s->approach[k] * (2 * h) > s->overlap[k];
 }
 
 /* A dashpot sets in too abruptly for substeps to sample it. While a contact is less than two of
  * them old, it follows a tent instead, which gives the right impulse wherever in a substep the
  * touch falls. The tent starts from zero, as a coupling loop needs a force without jumps. */
-LH_INLINE void size_patch(stages *s, int k, double h, bool planar) {
+LH_INLINE void ease_in(stages *s, int k, double h, bool planar) {
   const double peak = planar ? 1.5 : 1.32807;        /* 1.5^1.25 / 1.25 */
   const double end = planar ? 1 : 1.189207115002721; /* 2^0.25 */
   double overlap = s->overlap[k], travel = lh_max(s->approach[k] * h, overlap / 2);
   double age = overlap / travel, tent = lh_min(peak * age, end + (peak - end) * (2 - age));
+  double eased = (planar ? M_PI / 8 : sqrt(s->radius[k] * travel)) * tent * tent, full = s->a[k];
   s->age[k] = age;
-  s->a[k] = planar ? M_PI / 8 : sqrt(s->radius[k] * overlap);
-  s->damped_a[k] = (planar ? M_PI / 8 : sqrt(s->radius[k] * travel)) * tent * tent;
+  s->damped_a[k] = is_young(s, k, h) ? eased : full;
 }
 
 /* The spring turns with the contact: about the normal, and into the tangent plane. It shrinks with
- * the contact's radius, so that it never gains energy. The dashpot needs the speed at the substep's
- * end, while velocities belong to its middle. */
-LH_INLINE void carry(const lh_batch *b, stages *s, int k, lh_substep substep, bool planar) {
-  lh_vec3 n = at(&s->normal, k), spring = get(&b->sliding[k].spring);
-  double h = substep.length, approach = s->approach[k], overlap = s->overlap[k];
-  double lead = substep.lead * lh_max(s->age[k] - 1, 0) * (1 - b->is_new[k]);
-  s->rate[k] = approach + lead * (approach - b->sliding[k].approach);
-  double earlier = planar ? overlap : lh_max(overlap - approach * h, overlap);
-  lh_vec3 turned = lh_along3(spring, h * s->twist[k], lh_cross3(n, spring));
-  turned = lh_along3(turned, -lh_inner3(turned, n), n);
-  double scale = sqrt(lh_square3(spring) * overlap / (lh_square3(turned) * earlier + DBL_MIN));
-  set(&s->spring, k, lh_scale3(scale, turned));
+ * the contact's radius, so that it never gains energy. */
+LH_INLINE void carry(const lh_batch *b, lh_memories *sliding, stages *s, int k, double h,
+                     bool planar) {
+  lh_vec3 n = lh_column_get(&s->normal, k), spring = lh_column_get(&sliding->spring, k);
+  double overlap = s->overlap[k];
+  double earlier = planar ? overlap : lh_max(overlap - s->approach[k] * h, overlap);
+  lh_vec3 flat = lh_along3(spring, -lh_inner3(spring, n), n);
+  lh_vec3 turned = lh_along3(flat, h * s->twist[k], lh_cross3(n, spring));
+  s->above[k] = lh_square3(spring) * overlap, s->below[k] = lh_square3(turned) * earlier + DBL_MIN;
+  lh_column_set(&sliding->spring, k, turned);
+  s->impedance[k] = sqrt(2 * b->modulus[k] * s->damped_a[k] * s->mass[k]);
 }
 
-LH_INLINE void load(const lh_batch *b, stages *s, int k, double h, bool planar) {
-  double twice_modulus = 2 * b->law[k].modulus, stiffness = twice_modulus * s->a[k];
-  double dashpot = b->law[k].damping * sqrt(twice_modulus * s->damped_a[k] * s->mass[k]);
-  double push =
-      lh_max(stiffness * s->overlap[k] * (planar ? 1 : 2.0 / 3) + dashpot * s->rate[k], 0);
-  double growth = -8 * b->law[k].shear * s->a[k] * h * lh_min(s->age[k], 1);
-  set(&s->spring, k, lh_along3(at(&s->spring, k), growth, at(&s->slip, k)));
-  s->stiffness[k] = stiffness, s->push[k] = push;
-  s->limit[k] = b->law[k].friction * push, s->drag[k] = -sliding_damping * dashpot;
+/* The dashpot needs the speed at the substep's end, while velocities belong to its middle. */
+LH_INLINE void press(const lh_batch *b, lh_memories *sliding, stages *s, int k, double lead,
+                     bool planar) {
+  double approach = s->approach[k], before = sliding->approach[k];
+  double gain = isnan(before) ? 0 : approach - before;
+  double rate = approach + lead * lh_max(s->age[k] - 1, 0) * gain;
+  double elastic = (planar ? 2 : 4.0 / 3) * b->modulus[k] * s->a[k] * s->overlap[k];
+  s->dashpot[k] = b->damping[k] * s->impedance[k];
+  s->push[k] = lh_max(elastic + s->dashpot[k] * rate, 0);
+  sliding->approach[k] = approach;
+  s->ratio[k] = sqrt(s->above[k] / s->below[k]);
 }
 
-LH_INLINE lh_vec3 trial_friction(const stages *s, int k) {
-  return lh_along3(at(&s->spring, k), s->drag[k], at(&s->slip, k));
+/* Leaves the friction that sticking would take in place of the force. */
+LH_INLINE void stick(lh_batch *b, lh_memories *sliding, stages *s, int k, double h) {
+  double growth = -8 * h * b->shear[k] * s->a[k] * lh_min(s->age[k], 1);
+  lh_vec3 slip = lh_column_get(&s->slip, k);
+  lh_vec3 spring =
+      lh_along3(lh_scale3(s->ratio[k], lh_column_get(&sliding->spring, k)), growth, slip);
+  lh_vec3 friction = lh_along3(spring, -sliding_damping * s->dashpot[k], slip);
+  lh_column_set(&sliding->spring, k, spring), lh_column_set(&b->force, k, friction);
+  s->below[k] = lh_length3(friction);
 }
 
-LH_INLINE void conclude(stages *s, int k) {
-  lh_vec3 n = at(&s->normal, k), friction = lh_scale3(s->grip[k], trial_friction(s, k));
-  set(&s->spring, k, lh_scale3(s->grip[k], at(&s->spring, k)));
-  set(&s->force, k, lh_along3(friction, s->push[k], n));
-  set(&s->moment, k, lh_scale3(s->lever[k], lh_cross3(friction, n)));
+LH_INLINE void slide(const lh_batch *b, stages *s, int k) {
+  double limit = b->friction[k] * s->push[k];
+  s->ratio[k] = limit / lh_max(s->below[k], limit + DBL_MIN);
 }
 
-/* Turns columns into rows of four, by whole vectors: the compiler would store number by number. */
-LH_INLINE void to_rows(const column3 *v, const double *w, int count, void *to) {
-  lh_lanes *row = to;
-  int k = 0;
-  for (; k + 4 <= count; k += 4) {
-    lh_lanes x = LH_LANES(v->x[k]), y = LH_LANES(v->y[k]), z = LH_LANES(v->z[k]),
-             last = LH_LANES(w[k]);
-    lh_lanes even_xy = __builtin_shufflevector(x, y, 0, 4, 2, 6),
-             odd_xy = __builtin_shufflevector(x, y, 1, 5, 3, 7);
-    lh_lanes even_zw = __builtin_shufflevector(z, last, 0, 4, 2, 6),
-             odd_zw = __builtin_shufflevector(z, last, 1, 5, 3, 7);
-    row[k] = __builtin_shufflevector(even_xy, even_zw, 0, 1, 4, 5);
-    row[k + 1] = __builtin_shufflevector(odd_xy, odd_zw, 0, 1, 4, 5);
-    row[k + 2] = __builtin_shufflevector(even_xy, even_zw, 2, 3, 6, 7);
-    row[k + 3] = __builtin_shufflevector(odd_xy, odd_zw, 2, 3, 6, 7);
-  }
-  for (; k < count; k++) row[k] = (lh_lanes){v->x[k], v->y[k], v->z[k], w[k]};
-}
-
-LH_INLINE void slide(lh_batch *b, int count, lh_substep substep, bool planar) {
-  stages s;
-  for (int k = 0; k < count; k++) locate(b, &s, k);
-  for (int k = 0; k < count; k++) resolve(b, &s, k);
-  for (int k = 0; k < count; k++) size_patch(&s, k, substep.length, planar);
-  for (int k = 0; k < count; k++) carry(b, &s, k, substep, planar);
-  for (int k = 0; k < count; k++) load(b, &s, k, substep.length, planar);
-  for (int k = 0; k < count; k++) s.grip[k] = within(trial_friction(&s, k), s.limit[k]);
-  for (int k = 0; k < count; k++) conclude(&s, k);
-  to_rows(&s.spring, s.approach, count, b->sliding);
-  to_rows(&s.force, s.push, count, b->force);
-  to_rows(&s.moment, s.stiffness, count, b->moment);
+LH_INLINE void conclude(lh_batch *b, lh_memories *sliding, const stages *s, int k) {
+  lh_vec3 n = lh_column_get(&s->normal, k);
+  lh_vec3 friction = lh_scale3(s->ratio[k], lh_column_get(&b->force, k));
+  lh_column_set(&sliding->spring, k, lh_scale3(s->ratio[k], lh_column_get(&sliding->spring, k)));
+  lh_column_set(&b->force, k, lh_along3(friction, s->push[k], n));
+  lh_column_set(&b->moment, k, lh_scale3(s->lever[k], lh_cross3(friction, n)));
 }
 
 /* A spring and a dashpot against relative spin, up to a torque of rolling friction times R* times
  * the normal force. Unlike a constant torque, it lets a particle come to rest. */
-LH_INLINE void roll(lh_batch *b, int k, double h) {
+LH_INLINE void roll(lh_batch *b, lh_column3 *rolling, const stages *s, int k, double h) {
   const double damping_ratio = 0.3, inertia_factor = 1.4; /* (I + m R^2) / (m R^2) */
-  double radius = b->turning[k].w / b->separation[k].w, friction = b->rolling_spin[k].w;
-  double arm = radius * lh_min(1.5 * friction, 0.75), stiffness = b->moment[k].w * arm * arm;
-  double dashpot =
-      2 * damping_ratio * radius * sqrt(inertia_factor * stiffness / b->velocity[k].mobility);
-  lh_vec3 spin = get(&b->rolling_spin[k].v);
-  lh_vec3 spring = lh_along3(get(&b->rolling[k].spring), -stiffness * h, spin);
+  double radius = s->radius[k], friction = b->rolling_friction[k];
+  double arm = radius * lh_min(1.5 * friction, 0.75);
+  double stiffness = 2 * b->modulus[k] * s->a[k] * arm * arm;
+  double dashpot = 2 * damping_ratio * radius * sqrt(inertia_factor * stiffness * s->mass[k]);
+  lh_vec3 spin = lh_column_get(&b->rolling_spin, k);
+  lh_vec3 spring = lh_along3(lh_column_get(rolling, k), -stiffness * h, spin);
   lh_vec3 torque = lh_along3(spring, -dashpot, spin);
-  double limit = friction * radius * b->force[k].w;
-  put(&b->rolling[k].spring, lh_scale3(within(spring, limit), spring));
-  put(&b->couple[k].v, lh_scale3(within(torque, limit), torque));
-  b->rolling[k].approach = b->couple[k].w = 0;
+  double limit = friction * radius * s->push[k];
+  lh_column_set(rolling, k, lh_scale3(within(spring, limit), spring));
+  lh_column_set(&b->couple, k, lh_scale3(within(torque, limit), torque));
 }
 
-LH_VECTORISED void lh_dem_respond(lh_batch *batch, int count, lh_substep substep) {
-  if (substep.planar)
-    slide(batch, count, substep, true);
-  else if (count == LH_BATCH) /* whose loops need no remainders */
-    slide(batch, LH_BATCH, substep, false);
-  else
-    slide(batch, count, substep, false);
+LH_INLINE void respond(lh_batch *restrict b, lh_memories *restrict sliding,
+                       lh_column3 *restrict rolling, int count, lh_substep substep, bool planar) {
+  stages s;
+  double h = substep.length;
+  int64_t young = 0;
+  for (int k = 0; k < count; k++) s.distance[k] = lh_length3(lh_column_get(&b->separation, k));
+  for (int k = 0; k < count; k++) locate(b, &s, k);
+  for (int k = 0; k < count; k++) orient(b, &s, k, planar);
+  for (int k = 0; k < count; k++) resolve(b, &s, k), young |= is_young(&s, k, h) ? 1 : 0;
+  if (young)
+    for (int k = 0; k < count; k++) ease_in(&s, k, h, planar);
+  for (int k = 0; k < count; k++) carry(b, sliding, &s, k, h, planar);
+  for (int k = 0; k < count; k++) press(b, sliding, &s, k, substep.lead, planar);
+  for (int k = 0; k < count; k++) stick(b, sliding, &s, k, h);
+  for (int k = 0; k < count; k++) slide(b, &s, k);
+  for (int k = 0; k < count; k++) conclude(b, sliding, &s, k);
   if (substep.rolls)
-    for (int k = 0; k < count; k++) roll(batch, k, substep.length);
+    for (int k = 0; k < count; k++) roll(b, rolling, &s, k, h);
+}
+
+LH_VECTORISED void lh_dem_respond(lh_batch *restrict batch, lh_memories *restrict sliding,
+                                  lh_column3 *restrict rolling, int packs, lh_substep substep) {
+  if (substep.planar)
+    respond(batch, sliding, rolling, LH_PACK * packs, substep, true);
+  else
+    respond(batch, sliding, rolling, LH_PACK * packs, substep, false);
 }

@@ -1,6 +1,7 @@
 /* The contact law, over batches of contacts. Each has an owner, and another sphere or a wall. */
 #pragma once
 
+#include "base/vectorise.h"
 #include "dem/state.h"
 
 /* Between two materials. */
@@ -14,30 +15,54 @@ typedef struct {
 double lh_dem_calibrate(double restitution, int dimension);
 lh_contact_law lh_dem_mix(const lh_dem_material *a, const lh_dem_material *b, double damping);
 
-enum { LH_BATCH = 64 };
+/* A batch is worked through in whole packs, each as wide as the widest vector register. */
+enum { LH_BATCH = 64, LH_PACK = 8 };
 
-/* A vector and a number that travel together. */
+/* As many of them as there are, or as fit. */
+LH_INLINE int lh_packs_for(int contacts) {
+  return contacts < LH_BATCH ? (contacts + LH_PACK - 1) / LH_PACK : LH_BATCH / LH_PACK;
+}
+
 typedef struct {
-  lh_vec3 v;
-  double w;
-} lh_slot;
+  _Alignas(64) double x[LH_BATCH];
+  double y[LH_BATCH], z[LH_BATCH];
+} lh_column3;
+
+LH_INLINE lh_vec3 lh_column_get(const lh_column3 *c, int k) {
+  return (lh_vec3){c->x[k], c->y[k], c->z[k]};
+}
+LH_INLINE void lh_column_set(lh_column3 *c, int k, lh_vec3 v) {
+  c->x[k] = v.x, c->y[k] = v.y, c->z[k] = v.z;
+}
+
+/* An lh_memory for each contact. The approach of a new one is NaN. */
+typedef struct {
+  lh_column3 spring;
+  double approach[LH_BATCH];
+} lh_memories;
 
 typedef struct {
   /* Given */
-  _Alignas(64) lh_slot separation[LH_BATCH]; /* to the owner's centre; that length plus overlap */
-  lh_motion velocity[LH_BATCH];              /* the owner's less the other's; 1 / m* */
-  lh_slot turning[LH_BATCH]; /* the sum of radius times spin; R* times the above sum */
-  lh_contact_law law[LH_BATCH];
-  double is_new[LH_BATCH];
-  lh_slot rolling_spin[LH_BATCH]; /* the owner's spin less the other's; the rolling friction */
-  /* Given, and updated */
-  lh_memory rolling[LH_BATCH];
+  lh_column3 separation;     /* m: to the owner's centre */
+  double reach[LH_BATCH];    /* m: that length plus the overlap */
+  lh_column3 velocity;       /* the owner's less the other's */
+  double mobility[LH_BATCH]; /* 1 / m* */
+  lh_column3 turning;        /* the sum of radius times spin */
+  double radii[LH_BATCH];    /* m^2: R* times the reach */
+  double modulus[LH_BATCH], shear[LH_BATCH], damping[LH_BATCH], friction[LH_BATCH];
   /* Found */
-  lh_slot force[LH_BATCH];  /* on the owner; its normal part */
-  lh_slot moment[LH_BATCH]; /* times its radius, the torque on either; the normal stiffness */
-  lh_slot couple[LH_BATCH]; /* the rolling resistance, on the owner */
-  lh_memory *sliding;       /* given and updated too, in rows of the caller's */
+  lh_column3 force;  /* on the owner */
+  lh_column3 moment; /* times its radius, the torque on either */
+  /* Only with rolling resistance */
+  lh_column3 rolling_spin; /* given: the owner's spin less the other's */
+  double rolling_friction[LH_BATCH];
+  lh_column3 couple; /* found: on the owner */
 } lh_batch;
+
+LH_INLINE void lh_batch_set_law(lh_batch *b, int k, const lh_contact_law *law) {
+  b->modulus[k] = law->modulus, b->shear[k] = law->shear;
+  b->damping[k] = law->damping, b->friction[k] = law->friction;
+}
 
 typedef struct {
   double length; /* s: of the substep that has just moved the particles; 0 if none has */
@@ -45,4 +70,8 @@ typedef struct {
   bool planar, rolls;
 } lh_substep;
 
-void lh_dem_respond(lh_batch *batch, int count, lh_substep substep);
+/* Finds the forces of so many packs, and updates what they remember. `rolling` is used only if the
+ * substep rolls. A contact without separation, relative motion and memory exerts exactly nothing.
+ */
+void lh_dem_respond(lh_batch *restrict batch, lh_memories *restrict sliding,
+                    lh_column3 *restrict rolling, int packs, lh_substep substep);

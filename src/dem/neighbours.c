@@ -113,18 +113,19 @@ LH_INLINE void list_sphere(const lh_dem *dem, lh_chunk *chunk, int i, const int 
 LH_VECTORISED static lh_status list_neighbours(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
   lh_error *err = &chunk->err;
   chunk->neighbours.count = 0;
+  LH_TRY(LH_FILL(chunk->starts, (size_t)(chunk->end - chunk->first) + 1, 0, err));
   for (int leaf = chunk->first / LH_LEAF; leaf * LH_LEAF < chunk->end; leaf++) {
     crowd near;
     LH_TRY(find_leaves(dem, chunk, leaf, &desk->leaves, err));
     LH_TRY(gather_crowd(dem, leaf, desk, &near, err));
     LH_TRY(LH_RESERVE(chunk->neighbours, chunk->neighbours.count + LH_LEAF * (size_t)near.count + 1,
                       err));
-    for (int i = leaf * LH_LEAF; i < leaf_end(dem, leaf); i++)
+    for (int i = leaf * LH_LEAF; i < leaf_end(dem, leaf); i++) {
       if (!dem->now->label[i].gone) list_sphere(dem, chunk, i, desk->spheres.at, near);
+      chunk->starts.at[i + 1 - chunk->first] = (int)chunk->neighbours.count;
+    }
   }
-  lh_pair padding = {chunk->first, chunk->first}; /* the list is read four at a time */
-  while (chunk->neighbours.count % 4) LH_TRY(LH_PUSH(chunk->neighbours, padding, err));
-  chunk->strayed = false, chunk->leeway = 0;
+  chunk->strayed = chunk->is_watching = false, chunk->leeway = 0;
   return LH_OK;
 }
 

@@ -66,7 +66,7 @@ static lh_status group_by_sphere(const lh_dem_state *state, lh_location location
   return LH_OK;
 }
 
-/* Among the pairs of one sphere, this grows with the other's row. */
+/* Less one sphere's new row, this is the other's. */
 static int row_sum(const lh_dem_state *state, const scratch *work, int pair) {
   return work->place.at[state->pair[pair].owner] + work->place.at[state->pair[pair].other];
 }
@@ -75,12 +75,6 @@ static lh_status move_pairs(lh_dem_state *state, scratch *work, lh_error *err) {
   LH_TRY(lh_dem_resize_pairs(state, state->store.count[LH_AT_PAIR], err));
   LH_TRY(group_by_sphere(state, LH_AT_PAIR, pair_holders, work, err));
   int spheres = lh_dem_rows(state, LH_AT_SPHERE), *source = work->source.at;
-  for (int i = 0, first = 0; i < spheres; first = work->end.at[i++])
-    for (int k = first + 1; k < work->end.at[i]; k++)
-      for (int at = k;
-           at > first && row_sum(state, work, source[at - 1]) > row_sum(state, work, source[at]);
-           at--)
-        LH_SWAP(int, source[at - 1], source[at]);
   LH_TRY(permute(&state->store, LH_AT_PAIR, work->source.count, source, work, err));
   if (state->tally->rolls)
     LH_TRY(permute(&state->store, LH_AT_ROLLING_PAIR, work->source.count, source, work, err));

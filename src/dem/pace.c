@@ -153,7 +153,7 @@ static void mark_fallen(lh_dem *dem) {
 }
 
 static lh_status survey_chunk(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
-  (void)desk;
+  LH_TRY(lh_dem_tidy_sheets(chunk, desk));
   const lh_dem_state *state = dem->now;
   lh_box velocities = lh_box_empty(3);
   for (int i = chunk->first; i < chunk->end; i++) {
@@ -161,9 +161,9 @@ static lh_status survey_chunk(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
     if (!state->label[i].gone) lh_box_add_point(&velocities, 3, (double[]){v.x, v.y, v.z});
   }
   double squeeze = 0;
-  for (size_t k = 0; k < chunk->pairs.count; k++) {
-    const lh_ball *a = &state->position[chunk->pairs.at[k].owner];
-    const lh_ball *b = &state->position[chunk->pairs.at[k].other];
+  for (int slot = 0; slot < chunk->slots; slot++) {
+    const lh_ball *a = &state->position[lh_pair_in(chunk, slot).owner];
+    const lh_ball *b = &state->position[lh_pair_in(chunk, slot).other];
     double apart = a->radius + b->radius - squeeze * lh_min(a->radius, b->radius);
     double square = lh_square3(lh_sub3(a->centre, b->centre));
     if (square < apart * apart)

@@ -221,3 +221,26 @@ size_t lh_dem_clashes(const lh_dem *dem, size_t room, lh_dem_clash *clashes) {
   }
   return count;
 }
+
+static bool has_moved(const lh_dem_state *state, int wall) {
+  const lh_wall_node *node = lh_dem_moving_nodes(state, wall);
+  for (int i = 0; node && i < state->wall[wall].nodes; i++)
+    if (lh_square3(node[i].displacement) > 0) return true;
+  return false;
+}
+
+size_t lh_dem_buried(const lh_dem *dem, int wall, int *first_id) {
+  const lh_dem_state *state = lh_dem_committed(dem);
+  const lh_shape *solid = dem->walls.at[wall].solid;
+  int vetted = wall < state->tally->vetted_walls ? state->tally->vetted_id : 0;
+  if (!solid || vetted == state->tally->last_id || has_moved(state, wall)) return 0;
+  size_t count = 0;
+  for (int k = lh_dem_rows(state, LH_AT_SPHERE) - 1; k >= 0; k--) {
+    int i = state->by_id[k];
+    if (state->label[i].id <= vetted) break;
+    lh_vec3 x = state->position[i].centre;
+    if (!lh_dem_leads(state, i) || !lh_shape_contains(solid, (double[]){x.x, x.y, x.z})) continue;
+    count++, *first_id = state->label[i].id;
+  }
+  return count;
+}

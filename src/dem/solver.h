@@ -2,14 +2,19 @@
  *
  * The spheres are sorted in space and cut into chunks, whose number depends only on theirs. A chunk
  * writes only its own spheres, and a contact between two chunks is computed by both. Forces are
- * summed in the order of the spheres that touch. So the bits depend neither on the threads nor on
- * the lists of neighbours, which are caches and no part of the state. */
+ * summed in the order of the contacts, which is state. So the bits depend neither on the threads
+ * nor on the lists of neighbours, which are caches.
+ *
+ * A substep moves the spheres (step.c, bodies.c) and the walls (wall_path.c), renews the lists that
+ * no longer hold (neighbours.c), finds the contacts (meetings.c, wall_contacts.c), and puts them
+ * through the law (pairs.c, wall_forces.c). */
 #pragma once
 
 #include "base/phase.h"
 #include "dem/hierarchy.h"
 #include "dem/law.h"
 #include "geometry/box_tree.h"
+#include "geometry/shape.h"
 
 /* What comparing two lh_lanes gives: -1 for true. */
 typedef int64_t lh_flags __attribute__((vector_size(32)));
@@ -27,6 +32,7 @@ typedef struct {
   LH_LIST(lh_vec3) rest; /* m: the nodes as given */
   lh_facets facets;
   lh_box_tree tree;
+  lh_shape *solid; /* what it fills at rest, or NULL */
   bool is_plane, is_prescribed;
   int material;
   double radius, bottom; /* m; the least height of a node at rest, against gravity */
@@ -49,6 +55,7 @@ typedef struct {
 /* A sphere near a wall. Only its close candidates are tried at every substep. */
 typedef struct {
   int sphere;
+  int plane; /* its only candidate, if that is a plane that stands still; or -1 */
   lh_span candidates;
   int first_close;     /* or -1 */
   lh_vec3 start, seen; /* where it was when listed, and when all candidates were last tried */
@@ -56,22 +63,33 @@ typedef struct {
 } lh_watch;
 
 typedef LH_LIST(lh_pair) lh_pairs;
-typedef LH_LIST(lh_memory) lh_memories;
 typedef LH_LIST(lh_touch) lh_touches;
 typedef LH_LIST(lh_facet_load) lh_facet_loads;
 
+/* A batch of contacts between spheres. `other` is above `owner`, or in another chunk. */
+typedef struct {
+  lh_pair pair[LH_BATCH];
+  lh_memories sliding;
+  lh_column3 rolling[]; /* one, if the chunk rolls */
+} lh_sheet;
+
 typedef struct {
   int first, end; /* its spheres */
-  /* Its part of the state, while a solve lasts. `other` is above `owner`, or in another chunk. */
-  lh_pairs pairs;
-  lh_memories sliding, rolling;
+  /* Its part of the state, while a solve lasts. */
+  LH_LIST(lh_sheet *) sheets;
+  int slots, contacts; /* in the sheets: with the blanks, and without */
+  size_t first_pair;   /* its place among the state's, while they are handed over */
+  bool rolls;
   lh_touches touches;
   lh_facet_loads loads;
-  /* What has been found in contact, before its forces are known. */
-  lh_pairs found;
-  lh_touches found_touches;
+  lh_touches found_touches; /* before their forces are known */
   /* Caches */
-  lh_pairs neighbours;
+  lh_pairs neighbours; /* sorted */
+  lh_ints starts;      /* of each sphere's neighbours, and their end */
+  LH_LIST(float) due;  /* m: what the odometer reads when each could touch */
+  double odometer;
+  bool is_watching; /* `due` agrees with the neighbours, the contacts and the positions */
+  lh_box moves;     /* m: of its spheres, in the last substep */
   LH_LIST(lh_watch) watches;
   LH_LIST(lh_candidate) candidates;
   lh_box velocities; /* at the last survey */
@@ -84,14 +102,15 @@ typedef struct {
 
 /* A thread's room to work. */
 typedef struct {
-  lh_pairs pairs, found;
+  lh_pairs pairs;
+  LH_LIST(lh_memory) memories;
   lh_touches found_touches;
-  lh_memories sliding, rolling;
   LH_LIST(lh_hit) hits;
-  lh_ints leaves, spheres;
+  lh_ints leaves, spheres, places;
   lh_doubles columns;
-  char gap[64]; /* keeps threads off each other's cache lines */
-  int claimed;  /* chunks, by it and its partner in a race */
+  const lh_chunk *next; /* the one that it will probably take next, or NULL */
+  char gap[64];         /* keeps threads off each other's cache lines */
+  int claimed;          /* chunks, by it and its partner in a race */
   char last_gap[64];
 } lh_desk;
 
@@ -110,9 +129,11 @@ struct lh_dem {
   /* The work in hand */
   lh_dem_state *now;
   lh_substep substep;
-  double owed;  /* s: the half kick that the last substep has yet to get */
-  double clock; /* when the present phase began */
+  double owed;     /* s: the half kick that the last substep has yet to get */
+  double mingling; /* m: no two spheres have closed in by more in this substep */
+  double clock;    /* when the present phase began */
   bool books_loads, walls_yield;
+  bool is_dealt;          /* the chunks hold the committed contacts */
   unsigned long leg_view; /* the model's view after the last leg of an unfinished solve */
   LH_LIST(lh_chunk) chunks;
   size_t chunks_made; /* those beyond `count` keep their memory */
@@ -155,8 +176,8 @@ static inline lh_box lh_dem_box_around(lh_vec3 x, double reach) {
   return (lh_box){{x.x - reach, x.y - reach, x.z - reach}, {x.x + reach, x.y + reach, x.z + reach}};
 }
 static inline void lh_desk_release(lh_desk *d) {
-  LH_FREE(d->pairs.at, d->found.at, d->found_touches.at, d->sliding.at, d->rolling.at, d->hits.at,
-          d->leaves.at, d->spheres.at, d->columns.at);
+  LH_FREE(d->pairs.at, d->memories.at, d->found_touches.at, d->hits.at, d->leaves.at, d->spheres.at,
+          d->places.at, d->columns.at);
 }
 
 #define LH_SWAP(type, a, b)   \
@@ -183,6 +204,34 @@ lh_status lh_dem_deal(lh_dem *dem, lh_error *err);
 lh_status lh_dem_collect(lh_dem *dem, lh_error *err);
 lh_status lh_dem_resize_pairs(lh_dem_state *state, size_t count, lh_error *err);
 
+/* sheets.c */
+/* Contacts in the form that the state has. `rolling` is NULL if nothing resists that. */
+typedef struct {
+  lh_pair *pair;
+  lh_memory *sliding, *rolling;
+} lh_contact_rows;
+lh_status lh_dem_fill_sheets(lh_chunk *chunk, lh_contact_rows from, int count);
+void lh_dem_read_sheets(const lh_chunk *chunk, lh_contact_rows to);
+lh_status lh_dem_open_contact(lh_chunk *chunk, lh_pair pair);
+/* Drops the blanks, and puts the contacts in the order of their spheres. */
+lh_status lh_dem_tidy_sheets(lh_chunk *chunk, lh_desk *desk);
+void lh_dem_release_sheets(lh_chunk *chunk);
+
+LH_INLINE lh_sheet *lh_sheet_of(const lh_chunk *chunk, int slot) {
+  return chunk->sheets.at[(unsigned)slot / LH_BATCH];
+}
+LH_INLINE lh_pair lh_pair_in(const lh_chunk *chunk, int slot) {
+  return lh_sheet_of(chunk, slot)->pair[(unsigned)slot % LH_BATCH];
+}
+/* A blank is a sphere paired with itself. */
+LH_INLINE bool lh_pair_is_blank(lh_pair pair) { return pair.owner == pair.other; }
+LH_INLINE void lh_sheet_blank(const lh_chunk *chunk, lh_sheet *sheet, int k) {
+  int sphere = chunk->first + k < chunk->end ? chunk->first + k : chunk->first;
+  sheet->pair[k] = (lh_pair){sphere, sphere}, sheet->sliding.approach[k] = 0;
+  lh_column_set(&sheet->sliding.spring, k, (lh_vec3){0});
+  if (chunk->rolls) lh_column_set(sheet->rolling, k, (lh_vec3){0});
+}
+
 /* order.c */
 /* Both need the contacts in the state. `order` lists the spheres to keep. */
 lh_status lh_dem_rearrange(lh_dem *dem, int count, const int *order, lh_error *err);
@@ -192,16 +241,22 @@ lh_status lh_dem_sort(lh_dem *dem, lh_error *err);
 /* Remakes the lists that no longer hold. */
 lh_status lh_dem_update_lists(lh_dem *dem, lh_error *err);
 
-/* pairs.c, wall_contacts.c, wall_forces.c: find the contacts, and then add their forces. */
-lh_chunk_task lh_dem_find_pairs, lh_dem_press_pairs;
-lh_chunk_task lh_dem_list_facets, lh_dem_find_touches;
+/* meetings.c, wall_contacts.c: find the contacts. */
+lh_chunk_task lh_dem_find_pairs, lh_dem_list_facets, lh_dem_find_touches;
+/* Call when two spheres have parted. */
+void lh_dem_watch_pair(lh_chunk *chunk, lh_pair pair);
+
+/* pairs.c, wall_forces.c: the first sets the forces and ends the contacts that have parted, and the
+ * second adds to the forces. */
+void lh_dem_press_pairs(const lh_dem *dem, lh_chunk *chunk, const lh_chunk *next);
 void lh_dem_press_touches(const lh_dem *dem, lh_chunk *chunk);
 
 /* bodies.c */
 lh_vec3 lh_body_spin(const lh_body *body);
 lh_vec3 lh_body_momentum_for(const lh_body *body, lh_vec3 spin);
 void lh_dem_place_members(lh_dem_state *state, int index);
-/* Kicks by dem->owed, and then takes the first half of dem->substep. */
+/* Kicks by dem->owed, and then takes the first half of dem->substep. If that has a length, the
+ * members' forces, which are about to be replaced, are left holding where they were. */
 void lh_dem_move_bodies(lh_dem *dem);
 void lh_dem_count_contacts(const lh_dem *dem, const lh_chunk *chunk);
 void lh_dem_share_masses(lh_dem *dem);

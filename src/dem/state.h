@@ -41,7 +41,7 @@ typedef struct {
 } lh_span;
 
 typedef struct {
-  int other, owner; /* in this order, so that the two read as one number sort the pairs */
+  int other, owner;
 } lh_pair;
 
 /* What a contact remembers. */
@@ -123,7 +123,8 @@ typedef struct {
 #define LH_AT_LOAD (LH_AT_OWN + 2)
 #define LH_AT_WALL (LH_AT_OWN + 3)
 
-/* Spheres are sorted in space. Pairs and touches are sorted by sphere, and loads by facet. */
+/* Spheres are sorted in space. Pairs are grouped by the chunk of their owner, touches are sorted
+ * by sphere, and loads by facet. */
 #define LH_DEM_FIELDS(X) /* row, name, location, what a row is made of */  \
   X(lh_pace, pace, LH_AT_MODEL, double)                                    \
   X(lh_tally, tally, LH_AT_MODEL, int)                                     \

@@ -3,6 +3,8 @@
  * substeps are grouped into solves. */
 #include "dem/solver.h"
 
+#include <omp.h>
+
 enum { SURVEY_INTERVAL = 32 }; /* substeps */
 /* In mean radii: how far the spheres may mingle before they are sorted again. */
 static const double sorting_travel = 12;
@@ -31,37 +33,77 @@ LH_INLINE void check_margins(const lh_dem *dem, lh_chunk *chunk, double farthest
   chunk->leeway = 0.9 * least; /* against rounding */
 }
 
-LH_VECTORISED static lh_status move_spheres(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
-  (void)desk;
+/* A range of four numbers side by side. */
+typedef struct {
+  double low[4], high[4];
+} range;
+
+LH_INLINE void widen(range *r, const lh_lanes *low, const lh_lanes *high) {
+#pragma omp simd
+  for (int k = 0; k < 4; k++)
+    r->low[k] = lh_min(r->low[k], (*low)[k]), r->high[k] = lh_max(r->high[k], (*high)[k]);
+}
+
+/* `plain` rules out clusters, a fluid and lost particles. */
+LH_INLINE void kick_and_drift(const lh_dem *dem, lh_chunk *chunk, bool plain) {
   const lh_dem_state *state = dem->now;
   lh_ball *position = state->position;
   lh_motion *velocity = state->velocity, *spin = state->spin;
   const lh_effort *force = state->force, *torque = state->torque;
   const lh_label *label = state->label;
-  bool has_bodies = lh_dem_rows(state, LH_AT_BODY) > 0;
-  const lh_effort *falls = lh_dem_rows(state, LH_AT_ID) ? dem->falls.at : NULL;
+  const lh_effort *falls = !plain && lh_dem_rows(state, LH_AT_ID) ? dem->falls.at : NULL;
   double h = dem->substep.length, owed = dem->owed;
   lh_vec3 g = dem->options.gravity;
   const lh_lanes gravity = {g.x, g.y, g.z, 0}, closing = {owed, owed, owed, 0};
   const lh_lanes drift = {h, h, h, 0}, opening = drift / 2;
-  lh_lanes fastest = {0}; /* the largest square of each component of a velocity */
+  const range none = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+  _Alignas(32) range ways[4] = {none, none, none, none}; /* in turn, so that none is waited for */
   for (int i = chunk->first, end = chunk->end; i < end; i++) {
-    if (has_bodies && label[i].body >= 0) continue;
-    lh_lanes fall = falls ? LH_LANES(falls[label[i].id - 1]) : gravity;
-    lh_lanes push = LH_LANES(force[i]) * velocity[i].mobility + fall;
-    lh_lanes twist = LH_LANES(torque[i]) * spin[i].mobility;
-    lh_lanes v = LH_LANES(velocity[i]) + closing * push + opening * push;
-    LH_LANES(spin[i]) = LH_LANES(spin[i]) + closing * twist + opening * twist;
-    LH_LANES(velocity[i]) = v;
-    LH_LANES(position[i]) += drift * v;
-    lh_lanes square = v * v;
-    lh_flags faster = square > fastest;
-    fastest = (lh_lanes)(((lh_flags)square & faster) | ((lh_flags)fastest & ~faster));
+    lh_lanes from = LH_LANES(position[i]), to = from;
+    if (!plain && label[i].body >= 0) {
+      from = LH_LANES(force[i]); /* see lh_dem_move_bodies */
+    } else {
+      lh_lanes fall = falls ? LH_LANES(falls[label[i].id - 1]) : gravity;
+      lh_lanes push = LH_LANES(force[i]) * velocity[i].mobility + fall;
+      lh_lanes twist = LH_LANES(torque[i]) * spin[i].mobility;
+      lh_lanes v = LH_LANES(velocity[i]) + closing * push + opening * push;
+      LH_LANES(spin[i]) = LH_LANES(spin[i]) + closing * twist + opening * twist;
+      LH_LANES(velocity[i]) = v;
+      LH_LANES(position[i]) = to = from + drift * v;
+    }
+    lh_lanes way = to - from;
+    if (plain || !label[i].gone) widen(&ways[i & 3], &way, &way);
   }
+  for (int k = 1; k < 4; k++) widen(ways, &LH_LANES(ways[k].low), &LH_LANES(ways[k].high));
+  for (int k = 0; k < 3; k++)
+    chunk->moves.min[k] = ways->low[k], chunk->moves.max[k] = ways->high[k];
+}
+
+static double farthest_corner(const lh_box *box) {
+  double square = 0;
+  for (int k = 0; k < 3; k++)
+    square += lh_max(box->min[k] * box->min[k], box->max[k] * box->max[k]);
+  return sqrt(square);
+}
+
+LH_VECTORISED static lh_status move_spheres(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
+  (void)desk;
+  const lh_dem_state *state = dem->now;
+  double h = dem->substep.length;
+  if (lh_dem_rows(state, LH_AT_BODY) || lh_dem_rows(state, LH_AT_ID) || state->tally->lost)
+    kick_and_drift(dem, chunk, false);
+  else
+    kick_and_drift(dem, chunk, true);
   if (h > 0 && dem->listed_layout == state->tally->layout)
-    check_margins(dem, chunk,
-                  has_bodies ? INFINITY : h * sqrt(fastest[0] + fastest[1] + fastest[2]));
-  return dem->books_loads ? lh_dem_book_loads(chunk, owed + h / 2) : LH_OK;
+    check_margins(dem, chunk, farthest_corner(&chunk->moves));
+  return dem->books_loads ? lh_dem_book_loads(chunk, dem->owed + h / 2) : LH_OK;
+}
+
+static double mingling(const lh_dem *dem) {
+  lh_box all = lh_box_empty(3);
+  for (const lh_chunk *c = dem->chunks.at; c < dem->chunks.at + dem->chunks.count; c++)
+    if (c->moves.min[0] <= c->moves.max[0]) lh_box_add_box(&all, &c->moves);
+  return lh_distance3(lh_load3(all.min, 3), lh_load3(all.max, 3));
 }
 
 /* Pays the half kick that is owed, and moves everything through a substep of h (s), if not 0. */
@@ -72,6 +114,7 @@ static lh_status move(lh_dem *dem, double h, lh_error *err) {
   if (dem->walls_yield) lh_dem_kick_walls(dem, dem->owed + h / 2);
   LH_TRY(lh_dem_each_chunk(dem, move_spheres, err));
   dem->owed = h / 2;
+  if (h > 0) dem->mingling = mingling(dem);
   return LH_OK;
 }
 
@@ -83,22 +126,17 @@ static lh_status find(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
 }
 
 static lh_status press(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
-  LH_TRY(lh_dem_press_pairs(dem, chunk, desk));
+  lh_dem_press_pairs(dem, chunk, desk->next);
   lh_dem_press_touches(dem, chunk);
   return LH_OK;
 }
 
-static void trade_finds(lh_chunk *chunk, lh_desk *desk) {
-  LH_SWAP(lh_pairs, chunk->found, desk->found);
-  LH_SWAP(lh_touches, chunk->found_touches, desk->found_touches);
-}
-
-/* Without clusters nothing comes between the two, so all chunks borrow the same lists of finds. */
+/* Without clusters nothing comes between the two, so all chunks borrow the same list of touches. */
 static lh_status find_and_press(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
-  trade_finds(chunk, desk);
+  LH_SWAP(lh_touches, chunk->found_touches, desk->found_touches);
   lh_status status = find(dem, chunk, desk);
   if (status == LH_OK) status = press(dem, chunk, desk);
-  trade_finds(chunk, desk);
+  LH_SWAP(lh_touches, chunk->found_touches, desk->found_touches);
   return status;
 }
 
@@ -121,6 +159,7 @@ static lh_status compute_forces(lh_dem *dem, double h, lh_error *err) {
 static void take_up(lh_dem *dem) {
   dem->now = lh_dem_trial(dem);
   dem->owed = 0;
+  dem->is_dealt = false;
   dem->walls_yield = lh_dem_any_wall_yields(dem);
   dem->clock = lh_clock();
 }
@@ -213,6 +252,7 @@ static lh_status run_leg(lh_dem *dem, double dt, double from, double to, lh_erro
 }
 
 static lh_status open_solve(lh_dem *dem, lh_error *err) {
+  bool is_dealt = dem->is_dealt && dem->desks.count == (size_t)omp_get_max_threads();
   take_up(dem);
   if (!dem->now->tally->prepared) return lh_fail(err, LH_BAD_INPUT, "the model is not prepared");
   dem->now->tally->vetted_id = dem->now->tally->last_id;
@@ -220,7 +260,7 @@ static lh_status open_solve(lh_dem *dem, lh_error *err) {
   dem->loads.count = 0;
   dem->books_loads = true;
   LH_TRY(lh_dem_sink(dem, err));
-  return lh_dem_deal(dem, err);
+  return is_dealt ? LH_OK : lh_dem_deal(dem, err);
 }
 
 static lh_status close_solve(lh_dem *dem, double dt, lh_error *err) {
@@ -269,6 +309,12 @@ lh_status lh_dem_solve_leg(lh_dem *dem, double dt, double from, double to, lh_er
   return LH_OK;
 }
 
+static void accept(lh_dem *dem) {
+  LH_SWAP(lh_store *, dem->model.trial, dem->model.committed);
+  lh_model_touch(&dem->model);
+  dem->is_dealt = true;
+}
+
 /* Only the last step's loads can be read, so the others' are not booked. */
 static lh_status try_steps(lh_dem *dem, double dt, size_t count, size_t *done, lh_error *err) {
   *done = 0;
@@ -285,8 +331,7 @@ static lh_status try_steps(lh_dem *dem, double dt, size_t count, size_t *done, l
   }
   LH_TRY(close_solve(dem, dt, err));
   LH_TRY(lh_store_check_finite(dem->model.trial, err));
-  LH_SWAP(lh_store *, dem->model.trial, dem->model.committed);
-  lh_model_touch(&dem->model);
+  accept(dem);
   return LH_OK;
 }
 
@@ -314,7 +359,6 @@ lh_status lh_dem_prepare(lh_dem *dem, lh_error *err) {
   LH_TRY(lh_dem_collect(dem, err));
   LH_TRY(lh_store_check_finite(dem->model.trial, err));
   dem->now->tally->prepared = true;
-  LH_SWAP(lh_store *, dem->model.trial, dem->model.committed);
-  lh_model_touch(&dem->model);
+  accept(dem);
   return LH_OK;
 }

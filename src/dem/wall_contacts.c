@@ -67,10 +67,14 @@ lh_status lh_dem_list_facets(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
     if (dem->now->label[i].gone) continue;
     lh_vec3 x = dem->now->position[i].centre;
     double reach = dem->anchors.at[i].radius + lh_length3(lh_sub3(x, dem->anchors.at[i].centre));
-    lh_watch watch = {i, {(int)chunk->candidates.count, 0}, -1, x, x, 0};
+    lh_watch watch = {i, -1, {(int)chunk->candidates.count, 0}, -1, x, x, 0};
     for (int w = 0; w < (int)dem->walls.count; w++)
       LH_TRY(list_near(dem, chunk, w, dem->now->position[i], reach));
     watch.candidates.count = (int)chunk->candidates.count - watch.candidates.first;
+    if (watch.candidates.count == 1) {
+      int w = chunk->candidates.at[watch.candidates.first].wall;
+      if (dem->walls.at[w].is_plane && dem->walls.at[w].seen.count == 0) watch.plane = w;
+    }
     if (watch.candidates.count > 0) LH_TRY(LH_PUSH(chunk->watches, watch, &chunk->err));
   }
   return LH_OK;
@@ -241,41 +245,62 @@ LH_INLINE void inherit(lh_touch *touch, const lh_touch *old, const lh_touch *end
   }
 }
 
-LH_INLINE lh_status record(const lh_dem *dem, lh_chunk *chunk, int sphere, lh_desk *desk,
+LH_INLINE lh_status record(lh_chunk *chunk, int sphere, double radius, const lh_hit *hit,
                            const lh_touch *old, const lh_touch *end) {
+  lh_touches *found = &chunk->found_touches;
+  if (found->count == found->capacity) LH_TRY(LH_RESERVE(*found, found->count + 1, &chunk->err));
+  lh_touch *touch = &found->at[found->count++];
+  touch->sphere = sphere, touch->wall = hit->wall, touch->facet = hit->facet;
+  touch->overlap = radius + hit->skin - hit->distance;
+  touch->share = hit->share, touch->normal = hit->normal;
+  for (int k = 0; k < 4; k++) touch->weight[k] = hit->weight[k];
+  inherit(touch, old, end);
+  return LH_OK;
+}
+
+LH_INLINE lh_status meet_plane(const lh_dem *dem, lh_chunk *chunk, const lh_watch *watch,
+                               const lh_touch *old, const lh_touch *end) {
+  const lh_ball *ball = &dem->now->position[watch->sphere];
+  const lh_wall *wall = &dem->walls.at[watch->plane];
+  double reach = ball->radius + wall->radius;
+  lh_hit hit = {0};
+  if (!(above_plane(wall, ball->centre) < reach)) return LH_OK;
+  measure_fixed_plane(wall, watch->plane, ball->centre, INFINITY, &hit);
+  return record(chunk, watch->sphere, ball->radius, &hit, old, end);
+}
+
+/* `watch` may be NULL. */
+LH_INLINE lh_status meet_any(const lh_dem *dem, lh_chunk *chunk, lh_desk *desk, int sphere,
+                             lh_watch *watch, const lh_touch *old, const lh_touch *end) {
   lh_ball ball = dem->now->position[sphere];
+  desk->hits.count = 0;
+  if (watch) LH_TRY(look(dem, chunk, watch, desk));
+  for (const lh_touch *t = old; t < end; t++)
+    if (t->overlap >= sunken * ball.radius) LH_TRY(hold_sunken(dem, t, desk, &chunk->err));
+  if (desk->hits.count == 0) return LH_OK;
   double noise =
       4e-15 * (ball.radius + fabs(ball.centre.x) + fabs(ball.centre.y) + fabs(ball.centre.z));
   int count = lh_dem_choose_contacts(desk->hits.at, (int)desk->hits.count, ball.radius, noise);
-  lh_touches *found = &chunk->found_touches;
-  if (found->count + (size_t)count > found->capacity)
-    LH_TRY(LH_RESERVE(*found, found->count + (size_t)count, &chunk->err));
-  for (const lh_hit *hit = desk->hits.at; hit < desk->hits.at + count; hit++) {
-    lh_touch *touch = &found->at[found->count++];
-    touch->sphere = sphere, touch->wall = hit->wall, touch->facet = hit->facet;
-    touch->overlap = ball.radius + hit->skin - hit->distance;
-    touch->share = hit->share, touch->normal = hit->normal;
-    for (int k = 0; k < 4; k++) touch->weight[k] = hit->weight[k];
-    inherit(touch, old, end);
-  }
+  for (int k = 0; k < count; k++)
+    LH_TRY(record(chunk, sphere, ball.radius, &desk->hits.at[k], old, end));
   return LH_OK;
 }
 
 LH_VECTORISED lh_status lh_dem_find_touches(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
   chunk->found_touches.count = 0;
-  size_t watch = 0, next = 0;
-  const lh_touch *old = chunk->touches.at;
-  for (;;) { /* over the spheres that are watched, or were in touch */
-    int watched = watch < chunk->watches.count ? chunk->watches.at[watch].sphere : chunk->end;
-    int touching = next < chunk->touches.count ? (int)old[next].sphere : chunk->end;
-    int sphere = watched < touching ? watched : touching;
-    if (sphere == chunk->end) return LH_OK;
-    desk->hits.count = 0;
-    if (sphere == watched) LH_TRY(look(dem, chunk, &chunk->watches.at[watch++], desk));
-    size_t first = next;
-    for (; next < chunk->touches.count && old[next].sphere == sphere; next++)
-      if (old[next].overlap >= sunken * dem->now->position[sphere].radius)
-        LH_TRY(hold_sunken(dem, &old[next], desk, &chunk->err));
-    if (desk->hits.count > 0) LH_TRY(record(dem, chunk, sphere, desk, old + first, old + next));
+  size_t next = 0, watches = chunk->watches.count;
+  const lh_touch *old = chunk->touches.at, *last = old + chunk->touches.count;
+  while (next < watches || old < last) { /* over the spheres that are watched, or were in touch */
+    lh_watch *watch = next < watches ? &chunk->watches.at[next] : NULL;
+    if (watch && old < last && old->sphere < watch->sphere) watch = NULL;
+    int sphere = watch ? watch->sphere : (int)old->sphere;
+    const lh_touch *end = old;
+    bool is_simple = watch && watch->plane >= 0;
+    for (; end < last && end->sphere == sphere; end++)
+      is_simple = is_simple && end->wall == watch->plane;
+    LH_TRY(is_simple ? meet_plane(dem, chunk, watch, old, end)
+                     : meet_any(dem, chunk, desk, sphere, watch, old, end));
+    old = end, next += watch != NULL;
   }
+  return LH_OK;
 }

@@ -17,53 +17,77 @@ LH_INLINE void wall_motion(const lh_dem *dem, const lh_touch *touch, lh_vec3 *ve
   *spin = lh_facet_spin(corners, corner, rate);
 }
 
+typedef struct {
+  lh_batch batch;
+  lh_memories sliding;
+  lh_column3 rolling;
+} bench;
+
 /* A wall acts as a sphere of infinite mass whose surface is flat. */
-LH_INLINE void describe(const lh_dem *dem, const lh_touch *touch, lh_batch *b, int k) {
+LH_INLINE void describe(const lh_dem *dem, const lh_touch *touch, bench *on, int k) {
   const lh_dem_state *state = dem->now;
+  lh_batch *b = &on->batch;
   int i = (int)touch->sphere, own = state->label[i].material;
   int other = dem->walls.at[(int)touch->wall].material;
   double radius = state->position[i].radius, reach = radius + touch->overlap;
   lh_vec3 n = touch->normal, velocity, wall_spin;
   wall_motion(dem, touch, &velocity, &wall_spin);
   lh_vec3 spin = state->spin[i].rate, relative = lh_sub3(spin, wall_spin);
-  b->separation[k] = (lh_slot){lh_scale3(radius, n), reach};
-  b->velocity[k] =
-      (lh_motion){lh_sub3(state->velocity[i].rate, velocity), state->velocity[i].mobility};
+  lh_column_set(&b->separation, k, lh_scale3(radius, n));
+  lh_column_set(&b->velocity, k, lh_sub3(state->velocity[i].rate, velocity));
   /* About the normal, the contact turns with the wall. */
-  b->turning[k] =
-      (lh_slot){lh_scale3(radius, lh_along3(spin, -lh_inner3(relative, n), n)), radius * reach};
-  b->law[k] = *lh_dem_law(dem, own, other);
-  if (dem->walls_yield && state->wall[(int)touch->wall].yields)
-    lh_dem_soften(dem, touch, &b->law[k]);
-  b->sliding[k] = touch->sliding;
-  b->is_new[k] = isnan(touch->sliding.approach) != 0;
-  if (b->is_new[k]) b->sliding[k].approach = 0;
+  lh_column_set(&b->turning, k, lh_scale3(radius, lh_along3(spin, -lh_inner3(relative, n), n)));
+  b->reach[k] = reach, b->mobility[k] = state->velocity[i].mobility, b->radii[k] = radius * reach;
+  lh_contact_law law = *lh_dem_law(dem, own, other);
+  if (dem->walls_yield && state->wall[(int)touch->wall].yields) lh_dem_soften(dem, touch, &law);
+  lh_batch_set_law(b, k, &law);
+  lh_column_set(&on->sliding.spring, k, touch->sliding.spring);
+  on->sliding.approach[k] = touch->sliding.approach;
   if (!dem->substep.rolls) return;
-  b->rolling[k] = touch->rolling;
-  b->rolling_spin[k] = (lh_slot){relative, lh_dem_rolling_friction(dem, own, other)};
+  lh_column_set(&on->rolling, k, touch->rolling.spring);
+  lh_column_set(&b->rolling_spin, k, relative);
+  b->rolling_friction[k] = lh_dem_rolling_friction(dem, own, other);
 }
 
-LH_INLINE void apply(const lh_dem *dem, lh_touch *touch, const lh_batch *b, int k) {
+/* Gives a whole pack harmless numbers, before fewer contacts take its first places. */
+LH_INLINE void clear_pack(bench *on, int first) {
+  lh_batch *b = &on->batch;
+  const lh_vec3 none = {0};
+  for (int k = first; k < first + LH_PACK; k++) {
+    lh_column_set(&b->separation, k, none), lh_column_set(&b->velocity, k, none);
+    lh_column_set(&b->turning, k, none), lh_column_set(&b->rolling_spin, k, none);
+    lh_column_set(&on->sliding.spring, k, none), lh_column_set(&on->rolling, k, none);
+    b->reach[k] = b->mobility[k] = b->radii[k] = 1;
+    b->rolling_friction[k] = on->sliding.approach[k] = 0;
+    lh_batch_set_law(b, k, &(lh_contact_law){0});
+  }
+}
+
+LH_INLINE void apply(const lh_dem *dem, lh_touch *touch, const bench *on, int k) {
   lh_dem_state *state = dem->now;
+  const lh_batch *b = &on->batch;
   int i = (int)touch->sphere;
-  lh_vec3 torque = lh_scale3(state->position[i].radius, b->moment[k].v);
-  touch->sliding = b->sliding[k];
-  if (dem->substep.rolls) touch->rolling = b->rolling[k], torque = lh_add3(torque, b->couple[k].v);
-  touch->force = lh_scale3(touch->share, b->force[k].v);
-  state->force[i].value = lh_add3(state->force[i].value, touch->force);
+  lh_vec3 torque = lh_scale3(state->position[i].radius, lh_column_get(&b->moment, k));
+  touch->sliding = (lh_memory){lh_column_get(&on->sliding.spring, k), on->sliding.approach[k]};
+  if (dem->substep.rolls) {
+    touch->rolling.spring = lh_column_get(&on->rolling, k);
+    torque = lh_add3(torque, lh_column_get(&b->couple, k));
+  }
+  lh_vec3 force = touch->force = lh_scale3(touch->share, lh_column_get(&b->force, k));
+  state->force[i].value = lh_add3(state->force[i].value, force);
   state->torque[i].value = lh_along3(state->torque[i].value, touch->share, torque);
 }
 
 LH_VECTORISED void lh_dem_press_touches(const lh_dem *dem, lh_chunk *chunk) {
   LH_SWAP(lh_touches, chunk->touches, chunk->found_touches);
-  lh_batch batch;
-  lh_memory sliding[LH_BATCH];
-  batch.sliding = sliding;
+  bench on;
   for (size_t start = 0, total = chunk->touches.count; start < total; start += LH_BATCH) {
     int count = total - start < LH_BATCH ? (int)(total - start) : LH_BATCH;
+    int packs = lh_packs_for(count);
     lh_touch *touches = chunk->touches.at + start;
-    for (int k = 0; k < count; k++) describe(dem, &touches[k], &batch, k);
-    lh_dem_respond(&batch, count, dem->substep);
-    for (int k = 0; k < count; k++) apply(dem, &touches[k], &batch, k);
+    if (count % LH_PACK != 0) clear_pack(&on, LH_PACK * (packs - 1));
+    for (int k = 0; k < count; k++) describe(dem, &touches[k], &on, k);
+    lh_dem_respond(&on.batch, &on.sliding, &on.rolling, packs, dem->substep);
+    for (int k = 0; k < count; k++) apply(dem, &touches[k], &on, k);
   }
 }

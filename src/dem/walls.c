@@ -3,6 +3,7 @@
 
 void lh_wall_release(lh_wall *wall) {
   lh_box_tree_release(&wall->tree);
+  lh_shape_destroy(wall->solid);
   LH_FREE(wall->rest.at, wall->facets.at, wall->course.at, wall->seen.at);
 }
 
@@ -30,6 +31,9 @@ static lh_status build(const lh_dem *dem, lh_wall *wall, const lh_mesh *mesh, lh
   LH_TRY(lh_box_tree_build(&wall->tree, err));
   const lh_box *box = &wall->tree.branches.at[0].box;
   wall->size = lh_length3(lh_sub3(lh_load3(box->max, 3), lh_load3(box->min, 3)));
+  /* It serves only to warn, so a mesh that makes no shape is still a wall. */
+  if (lh_mesh_top_dimension(mesh, NULL) == mesh->dimension)
+    (void)lh_shape_solid(mesh, &wall->solid, &(lh_error){0});
   return LH_OK;
 }
 

@@ -63,11 +63,39 @@ local function spin_vector(spin, dimension)
   return dimension == 2 and { 0, 0, spin } or spin
 end
 
+local function is_finite(value) return math.type(value) and value - value == 0 end
+
+local function is_vector(value, dimension)
+  if type(value) ~= "table" or getmetatable(value) then return false end
+  local count = 0
+  for _ in next, value do
+    count = count + 1
+    if not is_finite(value[count]) then return false end
+  end
+  return count == dimension
+end
+
+local addition = {}
+
+---Whether the options are a valid position and radius, with at most a velocity. Cases add such spheres one by one in
+---their thousands, and the whole check takes ten times as long as this.
+---@param options any
+---@param dimension integer
+---@return boolean
+function addition.is_plain_sphere(options, dimension)
+  if type(options) ~= "table" or getmetatable(options) then return false end
+  for key in next, options do
+    if key ~= "position" and key ~= "radius" and key ~= "velocity" then return false end
+  end
+  return is_finite(options.radius) and options.radius > 0 and is_vector(options.position, dimension)
+    and (options.velocity == nil or is_vector(options.velocity, dimension)) or false
+end
+
 ---@param options lahar.DemAddition
 ---@param dimension integer
 ---@param taken fun(): table the spheres and walls that a filling must avoid
 ---@return table particles as core.dem.add takes them, but with the material itself; a file's also has `path`, `lines`
-return function(options, dimension, taken)
+function addition.particles(options, dimension, taken)
   options = accepted:check(options, dimension)
   local source = accepted:one_of(options, "position", "file", "shape")
   if source ~= "shape" then refuse(options, { "count", "solid_fraction", "seed" }, "is for filling a shape") end
@@ -90,3 +118,5 @@ return function(options, dimension, taken)
   particles.material = options.material
   return particles
 end
+
+return addition

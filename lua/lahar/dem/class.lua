@@ -16,6 +16,7 @@ local LONGEST_LEG = 500
 ---@field package driven lahar.DemWall[] those whose motion is a function
 ---@field package files { first: integer, path: string, lines: lahar.Array }[] where particles came from
 ---@field package reported integer how many lost particles the user has been told of
+---@field package told_of_buried? boolean
 local Dem = model.class "dem"
 
 ---Finds the contacts and forces after a change.
@@ -44,13 +45,28 @@ local function describe(self, clash)
   return ("particle %s overlaps the wall '%s' %s%s"):format(name_of(self, clash.id), wall.name, depth, hint)
 end
 
+-- This is no error, as a solid mesh also serves as a container.
+local function report_buried(self)
+  if self.told_of_buried then return end
+  local wall, count, id = core.dem.buried(self.handle)
+  if not wall then return end
+  self.told_of_buried = true
+  errors.warn("dem '%s': particle %s%s inside the solid wall '%s', whose boundary will hold %s in. If it is meant as "
+    .. "a container, give mesh:group \"boundary\"", self.name, name_of(self, id),
+    count == 1 and " starts" or (" and %d more start"):format(count - 1), self.wall_list[wall].name,
+    count == 1 and "it" or "them")
+end
+
 -- The handle of a model that may take a step.
 local function start(self, dt)
   if not (math.type(dt) and dt > 0 and dt < math.huge) then schema.value(dt, model.step_length, "dt") end
   local handle = self:ready()
   handle:discard()
   local count, clashes = core.dem.clashes(handle)
-  if not count then return handle end
+  if not count then
+    report_buried(self)
+    return handle
+  end
   for i, clash in ipairs(clashes) do clashes[i] = describe(self, clash) end
   self:report(("particles start deep inside each other or a wall: %s%s. Move or remove them")
     :format(table.concat(clashes, "; "), count > #clashes and ("; and %d more"):format(count - #clashes) or ""))

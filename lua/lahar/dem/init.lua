@@ -65,11 +65,16 @@ local function taken(self)
   return { centres = self:field "position", radii = self:field "radius", walls = walls }
 end
 
+-- Forgets the files whose particles a restore has undone.
+local function claim_ids(self, first)
+  while self.files[1] and self.files[#self.files].first >= first do table.remove(self.files) end
+  return first
+end
+
 local function add(self, options)
-  local particles = addition(options, self.dimension, function() return taken(self) end)
+  local particles = addition.particles(options, self.dimension, function() return taken(self) end)
   particles.material = particles.material and material_index(self, "dem:add", particles.material) or OWN_MATERIAL
-  local first = core.dem.add(self.handle, particles)
-  while self.files[1] and self.files[#self.files].first >= first do table.remove(self.files) end -- undone by restore
+  local first = claim_ids(self, core.dem.add(self.handle, particles))
   if particles.path then table.insert(self.files, { first = first, path = particles.path, lines = particles.lines }) end
   return first, #particles.centres
 end
@@ -79,6 +84,10 @@ end
 ---@return integer id of the first
 ---@return integer? count of those from a file or a filling
 function Dem:add(options)
+  if addition.is_plain_sphere(options, self.dimension) then
+    return claim_ids(self,
+      core.dem.add_sphere(self.handle, OWN_MATERIAL, options.position, options.radius, options.velocity))
+  end
   local first, count = add(self, options)
   if options.position then return first end
   if count >= MANY then collectgarbage() end

@@ -1,5 +1,5 @@
 -- lahar.coupling.infiltration: open water that presses on porous soil, and soaks into it. It makes only public calls.
-local Group = require "lahar.coupling.group"
+local Pair = require "lahar.coupling.pair"
 local errors = require "lahar.errors"
 local linalg = require "lahar.linalg"
 local model = require "lahar.model"
@@ -32,7 +32,7 @@ local TINY = 1e-200 -- makes 0 / 0 zero, and changes no other quotient
 ---@field returned number from the soil into the flow
 ---@field run_off number from the soil where no water stands on it; neither model keeps this
 
----@class lahar.Infiltration: lahar.Group
+---@class lahar.Infiltration: lahar.Pair
 ---@field flow lahar.Interface
 ---@field soil lahar.Interface
 ---@field private time_scale number
@@ -45,7 +45,7 @@ local TINY = 1e-200 -- makes 0 / 0 zero, and changes no other quotient
 ---@field private totals lahar.InfiltrationBalance
 ---@field private pending? lahar.InfiltrationBalance the same after a solve
 local Infiltration =
-  errors.class(setmetatable({ kind = "infiltration", __name = "lahar.infiltration" }, { __index = Group }))
+  errors.class(setmetatable({ kind = "infiltration", __name = "lahar.infiltration" }, { __index = Pair }))
 
 local function copy(totals)
   return { soaked = totals.soaked, returned = totals.returned, run_off = totals.run_off }
@@ -108,10 +108,7 @@ end
 function Infiltration:solve(dt)
   schema.value(dt, model.step_length, "dt")
   self:discard()
-  local ok, failure = xpcall(take_step, errors.locate, self, dt)
-  if ok then return end
-  self:discard()
-  error(failure, 0)
+  self:attempt(take_step, dt)
 end
 
 local function warn_of_parting(self)
@@ -126,9 +123,7 @@ end
 
 ---Accepts the trial state of both parts. The flow loses its water now.
 function Infiltration:commit()
-  local totals = self.pending
-  if not totals then errors.raise("infiltration '%s': there is no step to commit; call solve(dt) first", self.name) end
-  self.pending = nil
+  local totals = self:take_pending()
   self.flow.model:commit() -- first, since it remeshes, and so may fail
   self.soil.model:commit()
   self.totals = totals
@@ -152,20 +147,10 @@ end
 
 ---@param state table from `save`
 function Infiltration:restore(state)
-  if type(state) ~= "table" or state.kind ~= self.kind then
-    errors.raise("infiltration '%s': this state was saved by another kind of model", self.name)
-  end
-  self:discard()
+  self:make_way_for(state)
   self.flow.model:restore(state.flow)
   self.soil.model:restore(state.soil)
   self.totals = copy(state.totals)
-end
-
----@param name string
----@param values lahar.Array
-function Infiltration:set_field(name, values)
-  self:discard()
-  Group.set_field(self, name, values)
 end
 
 ---The water that has crossed the surface.
@@ -177,7 +162,7 @@ end
 ---The totals of both parts.
 ---@return lahar.Stats
 function Infiltration:stats()
-  local stats = Group.stats(self)
+  local stats = Pair.stats(self)
   stats.iterations = 1
   return stats
 end
@@ -204,9 +189,8 @@ local function check_parts(flow, soil)
     errors.raise("coupling.infiltration: the flow is in %dD, and the soil in %dD", flow:mesh():dimension(),
       soil:mesh():dimension())
   end
-  local gravity = new_array(soil.model.gravity)
-  local apart = new_array(flow.model.gravity or soil.model.gravity) - gravity
-  if gravity:norm() == 0 or apart:norm() > 1e-9 * gravity:norm() then
+  local gravity = soil.model.gravity
+  if new_array(gravity):norm() == 0 or not Pair.is_same_gravity(gravity, flow.model.gravity or gravity) then
     errors.raise "coupling.infiltration: the flow and the soil must have the same gravity; give it to both"
   end
 end

@@ -1,5 +1,5 @@
 -- lahar.coupling.mixture: grains in a fluid, joined by porosity, drag and pressure. It makes only public calls.
-local Group = require "lahar.coupling.group"
+local Pair = require "lahar.coupling.pair"
 local drag = require "lahar.coupling.mixture.drag"
 local errors = require "lahar.errors"
 local linalg = require "lahar.linalg"
@@ -33,7 +33,7 @@ local accepted = schema.define("coupling.mixture", "grains that move through a f
 ---@field substeps? integer
 ---@field name? string
 
----@class lahar.Mixture: lahar.Group
+---@class lahar.Mixture: lahar.Pair
 ---@field grains lahar.Model
 ---@field fluid lahar.Flow|lahar.Pfem
 ---@field private substeps number
@@ -43,7 +43,7 @@ local accepted = schema.define("coupling.mixture", "grains that move through a f
 ---@field private has_begun boolean
 ---@field private passes integer the fluid's steps in the last solve
 ---@field private pending? { time: number, state?: table } of a solve; `state` undoes the steps that it has committed
-local Mixture = errors.class(setmetatable({ kind = "mixture", __name = "lahar.mixture" }, { __index = Group }))
+local Mixture = errors.class(setmetatable({ kind = "mixture", __name = "lahar.mixture" }, { __index = Pair }))
 
 -- One step of the fluid, and as many of the grains as they need.
 local function take_step(self, step)
@@ -129,10 +129,7 @@ function Mixture:solve(dt)
   seat(self)
   self.has_begun, self.pending = true, { time = self:time() }
   self.pending.stable_dt = longest_step(self)
-  local ok, failure = xpcall(take_steps, errors.locate, self, dt)
-  if ok then return end
-  self:discard()
-  error(failure, 0)
+  self:attempt(take_steps, dt)
 end
 
 local function forget_targets(self)
@@ -141,8 +138,7 @@ end
 
 ---Accepts the trial state of both parts.
 function Mixture:commit()
-  if not self.pending then errors.raise("mixture '%s': there is no step to commit; call solve(dt) first", self.name) end
-  self.pending = nil
+  self:take_pending()
   for _, part in ipairs(self.members) do part:commit() end
   forget_targets(self)
 end
@@ -167,26 +163,16 @@ end
 
 ---@param state table from `save`
 function Mixture:restore(state)
-  if type(state) ~= "table" or state.kind ~= self.kind then
-    errors.raise("mixture '%s': this state was saved by another kind of model", self.name)
-  end
-  self:discard()
+  self:make_way_for(state)
   for i, part in ipairs(self.members) do part:restore(state[i]) end
   forget_targets(self)
   for _, wall in pairs(self.known_walls) do wall.force = nil end
 end
 
----@param name string
----@param values lahar.Array
-function Mixture:set_field(name, values)
-  self:discard()
-  Group.set_field(self, name, values)
-end
-
 ---The totals of the grains and the liquid. `iterations` counts the fluid's steps in the last solve.
 ---@return lahar.Stats
 function Mixture:stats()
-  local stats = Group.stats(self)
+  local stats = Pair.stats(self)
   stats.iterations = self.passes
   return stats
 end
@@ -213,9 +199,7 @@ local function check_parts(grains, fluid)
   if grains.gravity and #grains.gravity ~= #fluid.gravity then
     errors.raise("coupling.mixture: the grains are in %dD, and the fluid is in %dD", #grains.gravity, #fluid.gravity)
   end
-  local gravity = new_array(fluid.gravity)
-  local apart = grains.gravity and new_array(grains.gravity) - gravity or gravity
-  if apart:norm() > 1e-9 * gravity:norm() then
+  if not Pair.is_same_gravity(fluid.gravity, grains.gravity or (0 * new_array(fluid.gravity)):totable()) then
     errors.raise "coupling.mixture: the grains and the fluid must have the same gravity; give it to both"
   end
 end

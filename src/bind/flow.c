@@ -2,6 +2,7 @@
 #include "flow/flow.h"
 #include "base/phase.h"
 #include "bind/bind.h"
+#include "bind/trace.h"
 
 #include <math.h>
 
@@ -9,12 +10,6 @@ static lh_flow *check_flow(lua_State *L) { return (lh_flow *)lh_check_model(L, 1
 
 static size_t dimension_of(lua_State *L) {
   return (size_t)lh_check_model(L, 1, "flow")->committed->dimension;
-}
-
-static int push_failure(lua_State *L, lh_status status, const lh_error *err) {
-  if (status == LH_OK) return 0;
-  lua_pushstring(L, err->message);
-  return 1;
 }
 
 static lh_flow_fluid fluid_field(lua_State *L, const char *key) {
@@ -72,8 +67,8 @@ static int add_porous(lua_State *L) {
   lh_flow *flow = check_flow(L);
   double porosity = lh_check_number(L, 3, "porosity"), size = lh_check_number(L, 4, "grain_size");
   lh_error err;
-  return push_failure(L, lh_flow_add_porous(flow, lh_check_shape(L, 2), porosity, size, &err),
-                      &err);
+  return lh_push_failure(L, lh_flow_add_porous(flow, lh_check_shape(L, 2), porosity, size, &err),
+                         &err);
 }
 
 /* (handle, mesh, { slip, is_plane, two_sided }, displacement, velocity) */
@@ -88,7 +83,7 @@ static int add_wall(lua_State *L) {
                                   lh_check_shaped(L, 4, "the displacement", mesh->nodes, d)->values,
                                   lh_check_shaped(L, 5, "the velocity", mesh->nodes, d)->values};
   lh_error err;
-  return push_failure(L, lh_flow_add_wall(flow, mesh, &options, &err), &err);
+  return lh_push_failure(L, lh_flow_add_wall(flow, mesh, &options, &err), &err);
 }
 
 static size_t check_wall(lua_State *L) {
@@ -122,7 +117,7 @@ static int wall_set(lua_State *L) {
 /* (handle, shape) */
 static int check_shape(lua_State *L) {
   lh_error err;
-  return push_failure(L, lh_flow_check_shape(check_flow(L), lh_check_shape(L, 2), &err), &err);
+  return lh_push_failure(L, lh_flow_check_shape(check_flow(L), lh_check_shape(L, 2), &err), &err);
 }
 
 /* (handle, the fill or nil) */
@@ -133,7 +128,7 @@ static int start(lua_State *L) {
   double clock = lh_clock();
   lh_status status = lh_flow_start(flow, fill, &err);
   lh_phase_end("flow: start", clock);
-  return push_failure(L, status, &err);
+  return lh_push_failure(L, status, &err);
 }
 
 /* (handle, done, remaining) */
@@ -190,7 +185,7 @@ static int admit(lua_State *L) {
   double clock = lh_clock();
   lh_status status = lh_flow_admit(flow, &grains, &err);
   lh_phase_end("flow: grains", clock);
-  if (status != LH_OK) return push_failure(L, status, &err);
+  if (status != LH_OK) return lh_push_failure(L, status, &err);
   lua_pushnil(L);
   double *columns[5];
   for (int c = 0; c < 5; c++) columns[c] = lh_push_array(L, n, 1)->values;
@@ -211,7 +206,7 @@ static size_t check_grains(lua_State *L) {
 static int seat(lua_State *L) {
   check_grains(L);
   lh_error err;
-  return push_failure(L, lh_flow_seat(check_flow(L), &err), &err);
+  return lh_push_failure(L, lh_flow_seat(check_flow(L), &err), &err);
 }
 
 /* (handle, ratio, slope, wetting or nil) */
@@ -227,6 +222,35 @@ static int set_drag(lua_State *L) {
   lh_flow_set_drag(check_flow(L), ratio, slope, wetting);
   lh_phase_end("flow: grains", clock);
   return 0;
+}
+
+/* (a drag law's formula, its five inputs, the grains' volume). Returns each grain's drag over its
+ * slip, and the drag's derivative. In batches, since whole tables would be most of a step's
+ * garbage.
+ */
+static int run_drag(lua_State *L) {
+  enum { POROSITY, SLIP, INPUTS = 5, RESULTS = 1 + INPUTS, BATCH = 256 };
+  const lh_formula *law = lh_check_formula(L, 1);
+  luaL_argcheck(L, law->inputs == INPUTS && law->outputs == 1, 1, "not a drag law");
+  size_t n = lh_check_array(L, 2)->rows;
+  const double *column[INPUTS + 1];
+  for (int k = 0; k <= INPUTS; k++)
+    column[k] = lh_check_shaped(L, 2 + k, "a column of the grains", n, 1)->values;
+  double *ratio = lh_push_array(L, n, 1)->values, *slope = lh_push_array(L, n, 1)->values;
+  double given[BATCH][INPUTS], results[BATCH][RESULTS];
+  for (size_t first = 0; first < n; first += BATCH) {
+    size_t count = n - first < BATCH ? n - first : BATCH;
+    for (size_t g = 0; g < count; g++)
+      for (int k = 0; k < INPUTS; k++) given[g][k] = column[k][first + g];
+    lh_error err;
+    lh_check(L, lh_formula_run(law, count, (double *)given, (double *)results, &err), &err);
+    for (size_t g = 0; g < count; g++) {
+      double bulk = column[INPUTS][first + g] / (1 - given[g][POROSITY]);
+      ratio[first + g] = bulk * results[g][0];
+      slope[first + g] = bulk * (results[g][0] + given[g][SLIP] * results[g][1 + SLIP]);
+    }
+  }
+  return 2;
 }
 
 static int grain_loads(lua_State *L) {
@@ -249,25 +273,16 @@ static int react(lua_State *L) {
 }
 
 void lh_open_flow(lua_State *L) {
-  static const luaL_Reg functions[] = {{"new", create},
-                                       {"side_points", side_points},
-                                       {"set_side", set_side},
-                                       {"add_porous", add_porous},
-                                       {"add_wall", add_wall},
-                                       {"wall_get", wall_get},
-                                       {"wall_set", wall_set},
-                                       {"check_shape", check_shape},
-                                       {"start", start},
-                                       {"plan", plan},
-                                       {"balance", balance},
-                                       {"surface_height", surface_height},
-                                       {"mesh", mesh},
-                                       {"admit", admit},
-                                       {"seat", seat},
-                                       {"set_drag", set_drag},
-                                       {"grain_loads", grain_loads},
-                                       {"react", react},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"new", create},        {"side_points", side_points},
+                                       {"set_side", set_side}, {"add_porous", add_porous},
+                                       {"add_wall", add_wall}, {"wall_get", wall_get},
+                                       {"wall_set", wall_set}, {"check_shape", check_shape},
+                                       {"start", start},       {"plan", plan},
+                                       {"balance", balance},   {"surface_height", surface_height},
+                                       {"mesh", mesh},         {"admit", admit},
+                                       {"seat", seat},         {"set_drag", set_drag},
+                                       {"run_drag", run_drag}, {"grain_loads", grain_loads},
+                                       {"react", react},       {NULL, NULL}};
   luaL_newlib(L, functions);
   lh_open_flow_liquid(L);
   lua_setfield(L, -2, "flow");

@@ -5,6 +5,7 @@
 #include <string.h>
 
 static const double far = 1e6;          /* cells */
+static const double hair = 1e-5;        /* cells: a wall so near a corner passes through it */
 static const double least_space = 2e-3; /* a cell with less is closed */
 
 static void lay_plane(lh_flow *flow, const lh_flow_state *state, const lh_flow_wall *wall) {
@@ -65,7 +66,7 @@ static double open_share(const lh_flow *flow, ptrdiff_t i, int axis, ptrdiff_t *
     if (axis >= 0 && c >> axis & 1) continue;
     ptrdiff_t corner = i + lh_corner(&flow->lattice, c);
     if (level[corner] < level[*lowest]) *lowest = corner;
-    v[count] = fabs(level[corner]) < 1e-6 ? 0 : level[corner];
+    v[count] = level[corner];
     positive += v[count++] > 0;
   }
   if (positive == 0 || positive == count) return positive > 0;
@@ -140,6 +141,8 @@ static lh_status rebuild(lh_flow *flow, const lh_flow_state *state, lh_error *er
     if (walls[w].kind == LH_FLOW_PLANE) lay_plane(flow, state, &walls[w]);
     if (walls[w].kind == LH_FLOW_GROUND) lh_flow_lay_ground(flow, state, &walls[w]);
   }
+  for (size_t i = 0; i < lattice->size; i++)
+    if (fabs(cut->level[i]) < hair) cut->level[i] = 0;
   for (lh_walk w = lh_cells(lattice); w.more; lh_next(&w)) {
     ptrdiff_t lowest;
     double space = open_share(flow, w.i, -1, &lowest);

@@ -1,34 +1,14 @@
 /* The model: its memory, its start, and its part in the protocol. */
 #include "flow/solver.h"
 
-#include "linalg/share.h"
-
 #include <limits.h>
 #include <stdio.h>
-
-enum { WORTH_THREADS = 8000 };
 
 #define ROW(...) LH_ROW(lh_flow_state, __VA_ARGS__)
 static const lh_field fields[] = {LH_FLOW_FIELDS(ROW){0}};
 
 static const lh_flow_scheme *const schemes[] = {
     [LH_FLOW_PROJECTION] = &lh_flow_projection, [LH_FLOW_MONOLITHIC] = &lh_flow_monolithic};
-
-typedef struct {
-  lh_flow_kernel *kernel;
-  lh_flow_pass pass;
-} job;
-
-static void run_range(const void *context, size_t first, size_t end) {
-  const job *j = context;
-  size_t offset = j->pass.flow->lattice.first;
-  j->kernel(j->pass, (ptrdiff_t)(offset + first), (ptrdiff_t)(offset + end));
-}
-
-void lh_flow_run(lh_flow_kernel *kernel, lh_flow_pass pass) {
-  size_t count = pass.flow->lattice.end - pass.flow->lattice.first;
-  lh_share(count, count >= WORTH_THREADS, run_range, &(job){kernel, pass});
-}
 
 static void release(lh_model *model) {
   lh_flow *flow = (lh_flow *)model;
@@ -39,8 +19,8 @@ static void release(lh_model *model) {
     LH_FREE(flow->side_velocity[side], flow->side_fraction[side]);
   lh_free_all((void **)flow->cell_work, LH_FLOW_CELL_WORK);
   lh_free_all((void **)flow->face_work, LH_FLOW_FACE_WORK);
-  LH_FREE(flow->before, flow->mass_flux, flow->walls.at, flow->facets.at, flow->wall_points.at,
-          flow->travel.at, flow->bodies.at);
+  LH_FREE(flow->before, flow->face_phase, flow->mass_flux, flow->walls.at, flow->facets.at,
+          flow->wall_points.at, flow->travel.at, flow->bodies.at, flow->iterates.at);
   LH_FREE(cut->displacement.at, cut->level, cut->nearest, cut->space, cut->aperture, cut->cover_at,
           cut->flags, cut->region_at, cut->covers.at, cut->grips.at, cut->regions.at,
           cut->queue.at);
@@ -100,7 +80,7 @@ static lh_status check_size(const lh_flow_options *options, lh_error *err) {
     size *= options->grid.cells[k] + 4.0 * LH_GHOSTS;
   char what[64];
   (void)snprintf(what, sizeof what, "a flow on %.3g cells", size);
-  LH_TRY(lh_check_memory(size * 280 * options->grid.dimension, what, err));
+  LH_TRY(lh_check_memory(size * 290 * options->grid.dimension, what, err));
   if (size > INT_MAX / 4.0) return lh_fail(err, LH_BAD_INPUT, "%s is too large", what);
   return LH_OK;
 }
@@ -115,6 +95,8 @@ static lh_status allocate(lh_flow *flow, lh_error *err) {
   for (int a = 0; a < LH_FLOW_CELL_WORK; a++) LH_TRY(LH_NEW(flow->cell_work[a], cells, err));
   for (int a = 0; a < LH_FLOW_FACE_WORK; a++) LH_TRY(LH_NEW(flow->face_work[a], faces, err));
   LH_TRY(LH_NEW(flow->before, faces, err));
+  LH_TRY(LH_NEW(flow->face_phase, faces, err));
+  for (size_t f = 0; f < faces; f++) flow->face_phase[f] = 1;
   lh_flow_cut *cut = &flow->cut;
   LH_TRY(LH_NEW(cut->level, cells, err));
   LH_TRY(LH_NEW(cut->nearest, cells, err));

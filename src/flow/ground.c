@@ -49,7 +49,8 @@ static bool is_upright(const lh_lattice *lattice, const lh_flow_patch *patch) {
     bool below = true, above = true;
     for (int a = 0; a < d; a++) {
       const double corner[] = {patch->corner[a].x, patch->corner[a].y, patch->corner[a].z};
-      below &= corner[k]<0.01, above &= corner[k]> lattice->cells[k] - 0.01;
+      below &= corner[k] < 0.01;
+      above &= corner[k] > lattice->cells[k] - 0.01;
     }
     if (below || above) return false;
   }

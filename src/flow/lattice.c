@@ -77,11 +77,3 @@ void lh_mirror(const lh_lattice *lattice, double *values) {
       values[w.i - s] = values[w.i], values[w.i + across] = values[w.i + across - s];
   }
 }
-
-LH_VECTORISED double lh_largest(const lh_lattice *lattice, const double *values) {
-  double largest = 0;
-#pragma omp simd reduction(max : largest)
-  for (size_t i = lattice->first; i < lattice->end; i++)
-    largest = values[i] > largest ? values[i] : largest;
-  return largest;
-}

@@ -76,5 +76,3 @@ void lh_middle(const lh_lattice *lattice, const int *at, int axis, double *place
 
 /* Copies the outermost cells into the first layer of ghosts. */
 void lh_mirror(const lh_lattice *lattice, double *values);
-/* Of the range from `first` to `end`. */
-double lh_largest(const lh_lattice *lattice, const double *values);

@@ -108,6 +108,18 @@ static lh_status link_way(lh_flow *flow, way w, lh_error *err) {
   return link_by_level(flow, w, err);
 }
 
+/* Most faces have neither a wall nor a side next to them, and are joined every way. */
+static bool is_plain(const lh_flow *flow, int axis, ptrdiff_t i) {
+  const double *own = LH_ACROSS(flow, flow->cut.aperture, axis) + i;
+  bool is_whole = true;
+  for (int k = 0; k < lh_axes(&flow->lattice); k++) {
+    const double *other = LH_ACROSS(flow, flow->cut.aperture, k) + i;
+    ptrdiff_t s = flow->lattice.stride[k];
+    is_whole &= own[-s] == 1 && own[s] == 1 && other[0] == 1 && other[s] == 1;
+  }
+  return is_whole;
+}
+
 static lh_status link_faces(lh_flow *flow, int axis, lh_error *err) {
   const lh_lattice *lattice = &flow->lattice;
   for (lh_walk w = lh_faces(lattice, axis); w.more; lh_next(&w)) {
@@ -115,8 +127,14 @@ static lh_status link_faces(lh_flow *flow, int axis, lh_error *err) {
     bool is_high = w.at[axis] == lattice->cells[axis], is_inner = w.at[axis] > 0 && !is_high;
     if (!is_inner && flow->options.side[2 * axis + is_high] == LH_FLOW_INLET) continue;
     flow->cut.flags[w.i] |= lh_face_flag(LH_FACE_FREE | (is_inner ? LH_FACE_INNER : 0), axis);
-    for (int j = 0; j < 2 * lattice->dimension; j++)
-      LH_TRY(link_way(flow, (way){&w, axis, j / 2, j % 2 ? 1 : -1}, err));
+    bool is_joined = is_inner && is_plain(flow, axis, w.i);
+    for (int j = 0; j < 2 * lattice->dimension; j++) {
+      way to = {&w, axis, j / 2, j % 2 ? 1 : -1};
+      if (is_joined)
+        join(flow, to, LH_FACE_CARRIES | LH_FACE_SHEARS);
+      else
+        LH_TRY(link_way(flow, to, err));
+    }
   }
   return LH_OK;
 }

@@ -8,10 +8,6 @@
  * where I is the fluid's inertia over the step, and u1 its velocity without them. */
 #include "flow/swarm.h"
 
-#include "linalg/share.h"
-
-enum { WORTH_THREADS = 500 };
-
 /* In cells: the deviation of one spline after another. */
 static const double spread_of_splines = 0.68;
 
@@ -41,34 +37,23 @@ lh_status lh_flow_list_particles(lh_flow *flow, lh_error *err) {
   return LH_OK;
 }
 
-/* The faces across one axis that a grain is spread over. */
-typedef struct {
-  lh_flow_stencil stencil;
-  lh_flow_site *site[27];
-} reach;
-
-static void reach_of(const lh_flow *flow, size_t grain, int axis, reach *r) {
-  const int *site_at = lh_flow_sites_across(flow, axis);
-  lh_flow_stencil_of(&flow->lattice, flow->swarm->grains.at[grain].place, axis, &r->stencil);
-  for (int n = 0; n < r->stencil.count; n++)
-    r->site[n] = &flow->swarm->sites.at[site_at[r->stencil.index[n]]];
+static lh_flow_site *site_of(const lh_flow *flow, const lh_flow_stencil *stencil, int n) {
+  return &flow->swarm->sites.at[stencil->site[n]];
 }
 
 static void survey_range(const void *context, size_t first, size_t end) {
   const lh_flow *flow = context;
   int d = flow->lattice.dimension;
+  double spread = spread_of_splines * pow(lh_cell_volume(&flow->lattice), 1.0 / d);
   for (size_t g = first; g < end; g++) {
     const lh_flow_grain *grain = &flow->swarm->grains.at[g];
     lh_flow_surroundings about = flow->swarm->surroundings.at[g];
     lh_particle *p = particle_of(flow, g);
-    reach r;
-    reach_of(flow, g, -1, &r);
-    for (int n = 0; n < r.stencil.count; n++)
-      p->own_solid += pow(r.stencil.weight[n], 2) * r.site[n]->scale * p->volume;
+    p->own_solid = grain->own_solid;
     p->slip = lh_scale3(1 / grain->porosity, lh_load3(grain->discharge, d));
     p->solid = lh_max(1 - about.porosity, p->own_solid), p->wet_volume = p->volume;
     p->density = about.density, p->viscosity = about.viscosity;
-    p->spread = spread_of_splines * pow(lh_cell_volume(&flow->lattice), 1.0 / d);
+    p->spread = spread;
   }
 }
 
@@ -84,19 +69,26 @@ lh_status lh_flow_admit_particles(lh_flow *flow, lh_error *err) {
   return LH_OK;
 }
 
-/* The fall of pressure on a particle along an axis. As for other grains, the part of it that the
- * fluid would have at rest is a plain mean, which is exact beside a wall too. `moved` is what the
- * fluid's velocity has changed by, but for its own acceleration. */
-static double thrust_on(const reach *r, double *moved) {
-  double buoyancy = 0, thrust = 0, weights = DBL_MIN;
-  *moved = 0;
-  for (int n = 0; n < r->stencil.count; n++) {
-    const lh_flow_site *site = r->site[n];
-    double weight = r->stencil.weight[n] * site->weight;
+/* What a particle gathers from the faces across one axis. */
+typedef struct {
+  double thrust;    /* the fall of pressure */
+  double moved;     /* the change of the fluid's velocity, but for its own acceleration */
+  double withstood; /* of its grip; faces that are no unknowns withstand all */
+} gathered;
+
+/* As for other grains, the thrust that the fluid would have at rest is a plain mean, which is exact
+ * beside a wall too. */
+static gathered gather(const lh_flow *flow, const lh_flow_grain *grain, int axis) {
+  lh_flow_stencil stencil;
+  lh_flow_stencil_of(flow, grain, axis, &stencil);
+  double buoyancy = 0, thrust = 0, moved = 0, firm = 0, weights = DBL_MIN;
+  for (int n = 0; n < stencil.count; n++) {
+    const lh_flow_site *site = site_of(flow, &stencil, n);
+    double weight = stencil.weight[n] * site->weight;
     buoyancy += weight * site->load.buoyancy, thrust += weight * site->load.thrust;
-    *moved += weight * site->part.moved, weights += weight;
+    moved += weight * site->part.moved, firm += weight * site->share, weights += weight;
   }
-  return buoyancy / weights + thrust;
+  return (gathered){buoyancy / weights + thrust, moved, lh_max(1 - (weights - firm), 0)};
 }
 
 static void expect_range(const void *context, size_t first, size_t end) {
@@ -106,11 +98,9 @@ static void expect_range(const void *context, size_t first, size_t end) {
     lh_particle *p = particle_of(flow, g);
     lh_vec3 force = lh_scale3(p->ratio, p->slip);
     for (int k = 0; k < flow->lattice.dimension; k++) {
-      reach r;
-      double moved;
-      reach_of(flow, g, k, &r);
-      double thrust = *along(&flow->swarm->grains.at[g].thrust, k) = thrust_on(&r, &moved);
-      *along(&force, k) += p->volume * thrust - lh_virtual_mass(p) * moved / dt;
+      gathered about = gather(flow, &flow->swarm->grains.at[g], k);
+      *along(&flow->swarm->grains.at[g].thrust, k) = about.thrust;
+      *along(&force, k) += p->volume * about.thrust - lh_virtual_mass(p) * about.moved / dt;
     }
     p->grip = dt * p->slope + lh_virtual_mass(p);
     lh_particle_expect(p, force, dt);
@@ -123,15 +113,16 @@ static void spread_particle(const lh_flow *flow, size_t g, int axis) {
   double given = p->mass * change / dt - *along(&p->force, axis) -
                  p->volume * *along(&flow->swarm->grains.at[g].thrust, axis);
   double flux = p->volume * (*along(&p->velocity, axis) + change), follows = p->grip / inertia;
-  reach r;
-  reach_of(flow, g, axis, &r);
-  for (int n = 0; n < r.stencil.count; n++) {
-    lh_flow_part *part = &r.site[n]->part;
-    double weight = r.stencil.weight[n] * r.site[n]->scale;
-    part->given += weight * given, part->flux += weight * flux;
-    part->held += weight * follows * p->mass / dt, part->carried += weight * follows * p->volume;
-    part->loose += weight * p->volume * p->volume * dt / inertia;
-    part->grip += weight * p->grip / dt;
+  double held = follows * p->mass / dt, carried = follows * p->volume, grip = p->grip / dt;
+  double loose = p->volume * p->volume * dt / inertia;
+  lh_flow_stencil stencil;
+  lh_flow_stencil_of(flow, &flow->swarm->grains.at[g], axis, &stencil);
+  for (int n = 0; n < stencil.count; n++) {
+    lh_flow_site *site = site_of(flow, &stencil, n);
+    lh_flow_part *part = &site->part;
+    double weight = stencil.weight[n] * site->scale;
+    part->given += weight * given, part->flux += weight * flux, part->held += weight * held;
+    part->carried += weight * carried, part->loose += weight * loose, part->grip += weight * grip;
   }
 }
 
@@ -141,21 +132,12 @@ static void spread_axes(const void *context, size_t first, size_t end) {
     for (size_t g = 0; g < flow->swarm->grains.count; g++) spread_particle(flow, g, (int)k);
 }
 
-/* The faces across each axis are apart, so threads can scatter to them in a fixed order. */
-static void share_axes(const lh_flow *flow, void (*work)(const void *, size_t, size_t),
-                       const void *job) {
-  lh_share((size_t)flow->lattice.dimension, flow->swarm->grains.count >= WORTH_THREADS, work, job);
-}
-
-static size_t face_of(const lh_flow *flow, const lh_flow_site *site) {
-  return (size_t)site->axis * flow->lattice.size + (size_t)site->index;
-}
-
 static void join_site(const lh_flow *flow, const lh_flow_state *state,
                       const lh_flow_response *response, lh_flow_site *site) {
-  size_t f = face_of(flow, site);
+  size_t f = lh_flow_face_of(flow, site);
   lh_flow_part *part = &site->part;
-  double n = state->face_porosity[f], per_length = lh_flow_per_length(flow, site);
+  double n = state->face_porosity[f],
+         per_length = lh_flow_per_length(flow, site->axis, site->index);
   double inertia = n * per_length / response->mobility[f], u0 = flow->before[f];
   double change = (inertia * (response->velocity[f] - u0) - part->given) / (inertia + part->held);
   double mobility = (n + part->carried) / (inertia + part->held);
@@ -163,14 +145,15 @@ static void join_site(const lh_flow *flow, const lh_flow_state *state,
   response->velocity[f] = u0 + change, response->mobility[f] = mobility * per_length;
   response->discharge[f] = open * (n * (u0 + change) + part->flux + part->carried * change);
   response->conductance[f] = open * ((n + part->carried) * mobility + part->loose) * per_length;
-  site->share = inertia / (inertia + part->grip), part->inertia = inertia;
+  site->share = inertia / (inertia + part->grip), part->ease = site->scale * site->share / inertia;
 }
 
 static void note_pressure(const lh_flow *flow, const lh_flow_state *state, lh_flow_site *site) {
-  double still = lh_flow_still_gradient(flow, state, site);
+  double still = lh_flow_still_gradient(flow, site);
   site->load.buoyancy = -still - flow->options.gas.density * flow->options.gravity[site->axis];
   site->load.thrust = still - lh_flow_gradient_at(flow, state, site);
-  site->part.moved = state->face_velocity[face_of(flow, site)] - flow->before[face_of(flow, site)];
+  site->part.moved =
+      state->face_velocity[lh_flow_face_of(flow, site)] - flow->before[lh_flow_face_of(flow, site)];
 }
 
 void lh_flow_note_particles(lh_flow *flow, const lh_flow_state *state) {
@@ -184,18 +167,9 @@ void lh_flow_join_particles(lh_flow *flow, const lh_flow_state *state,
   for (size_t s = 0; s < swarm->sites.count; s++) swarm->sites.at[s].part = (lh_flow_part){0};
   lh_flow_note_particles(flow, state);
   lh_flow_share_grains(flow, expect_range, flow);
-  share_axes(flow, spread_axes, flow);
+  lh_flow_share_axes(flow, spread_axes, flow);
   for (size_t s = 0; s < swarm->sites.count; s++)
     if (swarm->sites.at[s].weight > 0) join_site(flow, state, response, &swarm->sites.at[s]);
-}
-
-/* The share of a particle's grip that the fluid withstands, rather than going along. Faces that are
- * no unknowns withstand all. */
-static double withstood(const reach *r) {
-  double yielded = 0;
-  for (int n = 0; n < r->stencil.count; n++)
-    yielded += r->stencil.weight[n] * r->site[n]->weight * (1 - r->site[n]->share);
-  return lh_max(1 - yielded, 0);
 }
 
 static void load_range(const void *context, size_t first, size_t end) {
@@ -203,15 +177,14 @@ static void load_range(const void *context, size_t first, size_t end) {
   int d = flow->lattice.dimension;
   for (size_t g = first; g < end; g++) {
     lh_particle *p = particle_of(flow, g);
+    lh_flow_grain *grain = &flow->swarm->grains.at[g];
     double least = 1;
     for (int k = 0; k < d; k++) {
-      reach r;
-      double moved;
-      reach_of(flow, g, k, &r);
-      double rise = thrust_on(&r, &moved) - *along(&flow->swarm->grains.at[g].thrust, k);
+      gathered about = gather(flow, grain, k);
+      double rise = about.thrust - *along(&grain->thrust, k);
       *along(&p->change, k) +=
-          (p->grip * moved + flow->swarm->dt * p->volume * rise) / (p->mass + p->grip);
-      least = lh_min(least, withstood(&r));
+          (p->grip * about.moved + flow->swarm->dt * p->volume * rise) / (p->mass + p->grip);
+      grain->withstood[k] = about.withstood, least = lh_min(least, about.withstood);
     }
     p->added_mass = least * p->grip;
     lh_particle_load(p, flow->swarm->dt);
@@ -230,15 +203,14 @@ static void react_along(const lh_flow *flow, size_t g, int axis, double change) 
   double impulse = p->added_mass * (change - *along(&p->change, axis));
   /* What is left without a contact is rounding. */
   if (fabs(impulse) <= 1e-12 * p->added_mass * fabs(*along(&p->velocity, axis))) return;
-  reach r;
-  reach_of(flow, g, axis, &r);
-  double force = impulse / (flow->swarm->dt * (withstood(&r) + DBL_MIN));
-  double *velocity = ((lh_flow_state *)flow->model.trial)->face_velocity;
-  for (int n = 0; n < r.stencil.count; n++) {
-    const lh_flow_site *site = r.site[n];
-    if (site->weight == 0) continue;
-    velocity[face_of(flow, site)] +=
-        force * r.stencil.weight[n] * site->scale * site->share / site->part.inertia;
+  const lh_flow_grain *grain = &flow->swarm->grains.at[g];
+  lh_flow_stencil stencil;
+  lh_flow_stencil_of(flow, grain, axis, &stencil);
+  double force = impulse / (flow->swarm->dt * (grain->withstood[axis] + DBL_MIN));
+  double *u = LH_ACROSS(flow, ((lh_flow_state *)flow->model.trial)->face_velocity, axis);
+  for (int n = 0; n < stencil.count; n++) {
+    const lh_flow_site *site = site_of(flow, &stencil, n);
+    u[site->index] += force * stencil.weight[n] * site->part.ease;
   }
 }
 
@@ -252,6 +224,6 @@ static void react_axes(const void *context, size_t first, size_t end) {
 }
 
 void lh_flow_react_to_particles(lh_flow *flow, const double *change) {
-  share_axes(flow, react_axes, &(reacting){flow, change});
+  lh_flow_share_axes(flow, react_axes, &(reacting){flow, change});
   flow->model.view++;
 }

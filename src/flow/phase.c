@@ -31,8 +31,7 @@ LH_VECTORISED static void find_gradient(lh_flow_pass p, ptrdiff_t first, ptrdiff
 
 static void find_gradients(lh_flow *flow, lh_flow_state *state) {
   lh_flow_run(find_depth, (lh_flow_pass){flow, state, 0, 0, 0});
-  for (int k = 0; k < flow->lattice.dimension; k++)
-    lh_flow_run(find_gradient, (lh_flow_pass){flow, state, k, 0, 0});
+  lh_flow_run_axes(find_gradient, (lh_flow_pass){flow, state, 0, 0, 0});
 }
 
 /* The depth about the faces across one axis. */
@@ -70,10 +69,22 @@ LH_VECTORISED static void find_flux(lh_flow_pass p, ptrdiff_t first, ptrdiff_t e
   }
 }
 
+/* A smeared surface is stratified, and with the flow's speed alone as the mobility, the waves
+ * inside it grow from the least ripple into currents. So it is at least a part of the speed of the
+ * shortest waves, which viscosity lowers. A surface that is at rest to rounding is left alone. */
+double lh_flow_mobility(const lh_flow *flow, double speed) {
+  const double part = 0.13, most_gain = 1e4;
+  const lh_flow_options *options = &flow->options;
+  double h = flow->lattice.spacing, density = options->liquid.density;
+  double square = lh_length3(lh_load3(options->gravity, 3)) * h +
+                  M_PI * options->surface_tension / (density * h);
+  double wave = square / (sqrt(square) + options->liquid.viscosity / (density * h) + DBL_MIN);
+  return lh_max(speed, lh_min(part * wave, most_gain * speed));
+}
+
 void lh_flow_sharpen(lh_flow *flow, lh_flow_state *state, double courant) {
   find_gradients(flow, state);
-  for (int k = 0; k < flow->lattice.dimension; k++)
-    lh_flow_run(find_flux, (lh_flow_pass){flow, state, k, 0, courant});
+  lh_flow_run_axes(find_flux, (lh_flow_pass){flow, state, 0, 0, courant});
 }
 
 LH_VECTORISED static void find_normal(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
@@ -114,9 +125,8 @@ LH_VECTORISED static void move_to_surface(lh_flow_pass p, ptrdiff_t first, ptrdi
 
 void lh_flow_curvature(lh_flow *flow, lh_flow_state *state) {
   find_gradients(flow, state);
-  for (int k = 0; k < flow->lattice.dimension; k++) {
-    lh_flow_run(find_normal, (lh_flow_pass){flow, state, k, 0, 0});
-    lh_flow_run(add_bending, (lh_flow_pass){flow, state, k, 0, 0});
-  }
+  lh_flow_run_axes(find_normal, (lh_flow_pass){flow, state, 0, 0, 0});
+  lh_flow_run_axes(add_bending, (lh_flow_pass){flow, state, 0, 0, 0});
   lh_flow_run(move_to_surface, (lh_flow_pass){flow, state, 0, 0, 0});
+  lh_flow_balance_drops(flow, state);
 }

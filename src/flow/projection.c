@@ -10,19 +10,13 @@ static lh_flow_response response_of(const lh_flow *flow) {
                             flow->face_work[3]};
 }
 
-/* At an open side, that of the cell inside. */
-LH_INLINE double phase_on(const double *c, const int *flags, ptrdiff_t i, ptrdiff_t s) {
-  return (lh_select(flags[i] & LH_CELL_OPEN, c[i], c[i - s]) +
-          lh_select(flags[i - s] & LH_CELL_OPEN, c[i - s], c[i])) /
-         2;
-}
-
 /* Per volume of fluid, inertia * velocity = drive - the gradient of the pressure's rise.
  * `component` says whether there are forces. */
 LH_VECTORISED static void begin_faces(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
   const lh_flow_options *options = &p.flow->options;
   const double *c = p.state->phase, *pressure = p.state->reduced_pressure;
   const double *u = LH_ACROSS(p.flow, p.state->face_velocity, p.axis);
+  const double *share = LH_ACROSS(p.flow, p.flow->face_phase, p.axis);
   const double *curvature = p.flow->cell_work[CURVATURE];
   const int *flags = p.flow->cut.flags, inner = lh_face_flag(LH_FACE_INNER, p.axis);
   ptrdiff_t s = p.flow->lattice.stride[p.axis];
@@ -34,7 +28,7 @@ LH_VECTORISED static void begin_faces(lh_flow_pass p, ptrdiff_t first, ptrdiff_t
   double *inertia = p.flow->cell_work[INERTIA], *drive = p.flow->cell_work[DRIVE];
 #pragma omp simd
   for (ptrdiff_t i = first; i < end; i++) {
-    double phase = phase_on(c, flags, i, s), density = gas + excess * phase;
+    double phase = share[i], density = gas + excess * phase;
     double gradient =
         (pressure[i] - pressure[i - s]) * lh_select(flags[i] & inner, 1, 2) * per_cell;
     double pull = tension * (curvature[i] + curvature[i - s]) * (c[i] - c[i - s]);
@@ -55,20 +49,20 @@ LH_VECTORISED static void add_skeleton(lh_flow_pass p, ptrdiff_t first, ptrdiff_
   const lh_flow *flow = p.flow;
   int d = flow->lattice.dimension, j = (p.axis + 1) % d, k = (p.axis + 2) % d;
   const double *n = LH_ACROSS(flow, p.state->face_porosity, p.axis);
-  const double *u = LH_ACROSS(flow, flow->before, p.axis), *c = p.state->phase;
+  const double *u = LH_ACROSS(flow, flow->before, p.axis);
+  const double *share = LH_ACROSS(flow, flow->face_phase, p.axis);
   const double *nj = LH_ACROSS(flow, p.state->face_porosity, j),
                *uj = LH_ACROSS(flow, flow->before, j);
   const double *nk = LH_ACROSS(flow, p.state->face_porosity, k),
                *uk = LH_ACROSS(flow, flow->before, k);
   const double *viscous = flow->skeleton.viscous, *inertial = flow->skeleton.inertial;
-  const int *flags = flow->cut.flags;
   ptrdiff_t s = flow->lattice.stride[p.axis], sj = flow->lattice.stride[j],
             sk = flow->lattice.stride[k];
   lh_flow_fluid gas = flow->options.gas, liquid = flow->options.liquid;
   double *inertia = flow->cell_work[INERTIA], *drive = flow->cell_work[DRIVE], in_3d = d == 3;
 #pragma omp simd
   for (ptrdiff_t i = first; i < end; i++) {
-    double phase = phase_on(c, flags, i, s), x = n[i] * u[i];
+    double phase = share[i], x = n[i] * u[i];
     double y = discharge_beside(nj, uj, i, s, sj), z = in_3d * discharge_beside(nk, uk, i, s, sk);
     double linear = n[i] * (viscous[i] + viscous[i - s]) / 2 *
                     (gas.viscosity + (liquid.viscosity - gas.viscosity) * phase);
@@ -101,6 +95,12 @@ LH_VECTORISED static void respond(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end
     mobility[i] = lh_select(flags[i] & unknown, ease, 0);
     discharge[i] = open * velocity[i], conductance[i] = open * mobility[i];
   }
+}
+
+static void find_response(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  begin_faces(p, first, end);
+  if (p.component && p.flow->skeleton.porosity) add_skeleton(p, first, end);
+  respond(p, first, end);
 }
 
 static void add_walls(const lh_flow *flow, const lh_flow_state *state, double *discharge) {
@@ -162,7 +162,7 @@ static lh_status find_rise(lh_flow *flow, lh_flow_state *state, double tolerance
   double *const *work = flow->cell_work;
   lh_flow_response response = response_of(flow);
   lh_flow_run(find_excess, (lh_flow_pass){flow, state, 0, 0, 0});
-  if (lh_largest(&flow->lattice, work[SIZE]) == 0) return LH_OK;
+  if (lh_flow_largest(flow, work[SIZE]) == 0) return LH_OK;
   LH_TRY(lh_flow_balance_regions(flow, state, &response, work[TIE], work[EXCESS], err));
   lh_poisson_problem problem = {flow->cut.flags, LH_CELL_OPEN, response.conductance,
                                 work[TIE],       work[EXCESS], tolerance};
@@ -176,18 +176,12 @@ lh_status lh_flow_project(lh_flow *flow, lh_flow_state *state, lh_flow_projectin
                           lh_error *err) {
   lh_flow_response response = response_of(flow);
   lh_flow_pass pass = {flow, state, 0, how.has_forces, how.dt};
-  int d = flow->lattice.dimension;
   if (how.has_forces && flow->options.surface_tension > 0) lh_flow_curvature(flow, state);
-  for (pass.axis = 0; pass.axis < d; pass.axis++) {
-    lh_flow_run(begin_faces, pass);
-    if (how.has_forces && flow->skeleton.porosity) lh_flow_run(add_skeleton, pass);
-    lh_flow_run(respond, pass);
-  }
+  lh_flow_run_axes(find_response, pass);
   if (how.has_grains) lh_flow_join_grains(flow, state, &response, how.dt);
   add_walls(flow, state, response.discharge);
   lh_fill(flow->cell_work[RISE], 0, flow->lattice.first * sizeof(double));
   LH_TRY(find_rise(flow, state, how.tolerance, err));
-  for (pass.axis = 0; pass.axis < d; pass.axis++) lh_flow_run(correct, pass);
-  if (how.has_grains) lh_flow_load_grains(flow, state);
+  lh_flow_run_axes(correct, pass);
   return LH_OK;
 }

@@ -88,8 +88,8 @@ static void fill_side(const lh_flow *flow, double *u, int side, int component) {
   }
 }
 
-void lh_flow_fill_ghosts(const lh_flow *flow, lh_flow_state *state, int axis) {
-  for (int component = 0; component < flow->lattice.dimension; component++)
-    for (int end = 0; end < 2; end++)
-      fill_side(flow, LH_ACROSS(flow, state->face_velocity, component), 2 * axis + end, component);
+void lh_flow_fill_ghosts(const lh_flow *flow, lh_flow_state *state) {
+  for (int side = 0; side < 2 * flow->lattice.dimension; side++)
+    for (int component = 0; component < flow->lattice.dimension; component++)
+      fill_side(flow, LH_ACROSS(flow, state->face_velocity, component), side, component);
 }

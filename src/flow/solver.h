@@ -4,12 +4,15 @@
  * the divergence-conforming splines of lowest order. The velocity is that in the pores. The
  * pressure is kept without the weight of the gas, so that it is zero on every open side.
  *
- *   cut.c, ground.c, sheets.c, links.c   what the walls leave open, and how faces are joined
- *   fill.c, porous.c, sides.c, walls.c   the set-up, and what moves it
- *   phase.c, volume.c, transport.c       the liquid's surface, and what the flow carries
- *   viscosity.c, projection.c, grains.c  the forces
- *   step.c                               the order of a step
- *   monolithic/                          the other scheme, on quadratic B-splines
+ *   cut.c, ground.c, sheets.c, links.c     what the walls leave open, and how faces are joined
+ *   fill.c, porous.c, sides.c, walls.c     the set-up, and what moves it
+ *   phase.c, drops.c, volume.c             the liquid's surface
+ *   transport.c, density.c                 what the flow carries, and what each face then weighs
+ *   viscosity.c, projection.c, sealed.c    the forces
+ *   step.c, creeping.c                     the order of a step; its repeats in a thick liquid
+ *   fields.c, measure.c, wall_forces.c     what is read from a state
+ *   swarm.h                                grains and rocks
+ *   monolithic/                            the other scheme, on quadratic B-splines
  */
 #pragma once
 
@@ -182,7 +185,9 @@ struct lh_flow {
    * of the step. */
   double *cell_work[LH_FLOW_CELL_WORK], *face_work[LH_FLOW_FACE_WORK], *before;
   double *mass_flux; /* NULL, or what the last transport moved through each face (kg/m^3 x cells) */
-  double pace;       /* s: the stable step of the committed state */
+  double *face_phase;  /* the liquid's share on each face, within a step */
+  lh_doubles iterates; /* for creeping.c */
+  double pace;         /* s: the stable step of the committed state */
   unsigned long paced; /* the revision that it was found for */
 };
 
@@ -199,11 +204,16 @@ static inline bool lh_flow_face_is(const lh_flow *flow, int flag, int axis, ptrd
   return flow->cut.flags[face] & lh_face_flag(flag, axis);
 }
 
+/* From a difference of pressure across a free face to its gradient (1/m). */
+static inline double lh_flow_per_length(const lh_flow *flow, int axis, ptrdiff_t face) {
+  return (lh_flow_face_is(flow, LH_FACE_INNER, axis, face) ? 1 : 2) / flow->lattice.width[axis];
+}
+
 static inline const lh_flow_wall *lh_flow_wall_at(const lh_flow *flow, const lh_flow_spot *spot) {
   return &flow->walls.at[flow->facets.at[spot->facet].wall];
 }
 
-/* A loop over the lattice's range, shared among the threads. */
+/* passes.c. A loop over the lattice's range, shared among the threads. */
 typedef struct {
   lh_flow *flow;
   lh_flow_state *state;
@@ -212,6 +222,10 @@ typedef struct {
 } lh_flow_pass;
 typedef void lh_flow_kernel(lh_flow_pass pass, ptrdiff_t first, ptrdiff_t end);
 void lh_flow_run(lh_flow_kernel *kernel, lh_flow_pass pass);
+/* For each axis, in blocks. An index may depend on what earlier axes did at that index alone. */
+void lh_flow_run_axes(lh_flow_kernel *kernel, lh_flow_pass pass);
+/* Of the lattice's range, and at least zero. */
+double lh_flow_largest(const lh_flow *flow, const double *values);
 
 /* cut.c. Brings flow->cut up to date with a state. */
 lh_status lh_flow_cut_by(lh_flow *flow, const lh_flow_state *state, lh_error *err);
@@ -259,8 +273,8 @@ void lh_flow_add_force(const lh_flow *flow, lh_flow_state *state, const lh_flow_
 
 /* sides.c. Gives the faces that are no unknowns the velocity of their wall or side. */
 void lh_flow_hold_faces(lh_flow *flow, lh_flow_state *state);
-/* Fills the ghosts beyond both ends of an axis. */
-void lh_flow_fill_ghosts(const lh_flow *flow, lh_flow_state *state, int axis);
+/* Fills the ghosts beyond the sides. */
+void lh_flow_fill_ghosts(const lh_flow *flow, lh_flow_state *state);
 /* One component of a side's velocity beside a face. */
 double lh_flow_side_velocity(const lh_flow *flow, int side, const int *at, int component);
 
@@ -278,15 +292,30 @@ LH_INLINE double lh_flow_depth(double fraction) {
   return lh_flow_thickness * lh_log((fraction + tiny) / (1 - fraction + tiny));
 }
 /* The share of a cell that a sharp surface would wet, about. It sets the viscosity: with the
- * fraction itself, the thicker fluid would reach too far into the thinner. */
+ * fraction itself, the thicker fluid would reach too far into the thinner. But the liquid that is
+ * smeared beyond that has weight, and with no viscosity of its own would run off a thick one. */
 LH_INLINE double lh_flow_wet_share(double fraction) {
-  return lh_clamp(0.5 + 1.8 * (fraction - 0.5), 0, 1);
+  const double trace = 0.05;
+  return lh_clamp(0.5 + 1.8 * (fraction - 0.5), trace * fraction, 1 - trace * (1 - fraction));
 }
+LH_INLINE double lh_flow_viscosity(const lh_flow_options *options, double fraction) {
+  double gas = options->gas.viscosity;
+  return gas + (options->liquid.viscosity - gas) * lh_flow_wet_share(fraction);
+}
+LH_INLINE double lh_flow_density(const lh_flow_options *options, double fraction) {
+  return options->gas.density + (options->liquid.density - options->gas.density) * fraction;
+}
+/* Of the Allen-Cahn term, for a surface with that highest speed; both in m/s. */
+double lh_flow_mobility(const lh_flow *flow, double speed);
 /* Sets face_work[1] to the liquid that the Allen-Cahn term moves through each face, in cells.
  * `courant` is the mobility times dt / spacing. It uses the scratch of cells. */
 void lh_flow_sharpen(lh_flow *flow, lh_flow_state *state, double courant);
 /* Leaves the surface's curvature (per cell) in cell_work[0]. It uses all the scratch. */
 void lh_flow_curvature(lh_flow *flow, lh_flow_state *state);
+/* drops.c. Its last part. */
+void lh_flow_balance_drops(lh_flow *flow, const lh_flow_state *state);
+/* density.c. Finds flow->face_phase. */
+void lh_flow_wet_faces(lh_flow *flow, lh_flow_state *state);
 /* volume.c. In cells. */
 double lh_flow_liquid_volume(lh_flow *flow, lh_flow_state *state);
 /* Shifts the surface, so that the liquid has the volume that it should. */
@@ -296,8 +325,9 @@ void lh_flow_keep_volume(lh_flow *flow, lh_flow_state *state);
 lh_status lh_flow_transport(lh_flow *flow, lh_flow_state *state, double dt, lh_error *err);
 /* The inverse of the longest step that the transport takes at once (1/s). */
 double lh_flow_transport_rate(lh_flow *flow, lh_flow_state *state);
-/* viscosity.c */
-lh_status lh_flow_diffuse(lh_flow *flow, lh_flow_state *state, double dt, lh_error *err);
+/* viscosity.c. `guess` is the faces' velocity at the step's end; if NULL, the last push tells. */
+lh_status lh_flow_diffuse(lh_flow *flow, lh_flow_state *state, double dt, const double *guess,
+                          lh_error *err);
 
 /* projection.c. Applies the forces and the pressure that leaves no divergence. */
 typedef struct {
@@ -306,6 +336,8 @@ typedef struct {
 } lh_flow_projecting;
 lh_status lh_flow_project(lh_flow *flow, lh_flow_state *state, lh_flow_projecting how,
                           lh_error *err);
+/* creeping.c. Diffuses and projects, until the two agree. */
+lh_status lh_flow_creep(lh_flow *flow, lh_flow_state *state, lh_flow_projecting how, lh_error *err);
 /* On each face, for a rise of pressure dp across it, the velocity is velocity - mobility * dp and
  * the discharge (m/s, over the smallest face) is discharge - conductance * dp. */
 typedef struct {

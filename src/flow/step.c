@@ -4,16 +4,15 @@
 #include "flow/solver.h"
 
 #include "base/phase.h"
+#include "linalg/share.h"
+
+enum { WORTH_THREADS = 50000 };
 
 /* By how much a step cuts the error of the pressure that it starts from. */
 static const double step_tolerance = 1e-4, start_tolerance = 1e-11;
 
 static size_t face_bytes(const lh_flow_state *state) {
   return state->store.count[LH_AT_FACES] * sizeof(double);
-}
-
-static void fill_all_ghosts(const lh_flow *flow, lh_flow_state *state) {
-  for (int k = 0; k < flow->lattice.dimension; k++) lh_flow_fill_ghosts(flow, state, k);
 }
 
 /* Of the shortest waves of gravity and of surface tension (Brackbill, Kothe and Zemach 1992). */
@@ -50,8 +49,9 @@ static lh_status settle(lh_flow *flow, lh_flow_state *state, lh_error *err) {
   lh_flow_projecting how = {.dt = 1, .tolerance = start_tolerance};
   lh_fill(state->reduced_pressure, 0, cell_bytes);
   lh_flow_hold_faces(flow, state);
+  lh_flow_wet_faces(flow, state);
   LH_TRY(lh_flow_project(flow, state, how, err));
-  fill_all_ghosts(flow, state);
+  lh_flow_fill_ghosts(flow, state);
   /* The pressure is that of a step which is then undone. */
   lh_copy(flow->before, state->face_velocity, face_bytes(state));
   lh_fill(state->reduced_pressure, 0, cell_bytes);
@@ -61,21 +61,41 @@ static lh_status settle(lh_flow *flow, lh_flow_state *state, lh_error *err) {
   return LH_OK;
 }
 
+static void remember(const void *context, size_t first, size_t end) {
+  const lh_flow_pass *p = context;
+  lh_copy(p->flow->before + first, p->state->face_velocity + first, (end - first) * sizeof(double));
+}
+
+/* Whether viscosity crosses a cell within the step. */
+static bool is_creeping(const lh_flow *flow, double dt) {
+  lh_flow_fluid liquid = flow->options.liquid, gas = flow->options.gas;
+  double nu = liquid.viscosity / liquid.density, h = flow->lattice.spacing;
+  if (flow->options.has_gas) nu = lh_max(nu, gas.viscosity / gas.density);
+  return nu * dt > 0.5 * h * h;
+}
+
 static lh_status advance(lh_flow *flow, lh_flow_state *state, double dt, lh_error *err) {
   double clock = lh_clock();
-  lh_copy(flow->before, state->face_velocity, face_bytes(state));
+  size_t faces = state->store.count[LH_AT_FACES];
+  lh_share(faces, faces >= WORTH_THREADS, remember, &(lh_flow_pass){flow, state, 0, 0, 0});
   LH_TRY(lh_flow_transport(flow, state, dt, err));
   clock = lh_phase_end("flow: transport", clock);
   LH_TRY(lh_flow_move_walls(flow, state, dt, err));
   if (flow->swarm) lh_flow_make_room(flow, state);
   lh_flow_keep_volume(flow, state);
   lh_flow_hold_faces(flow, state);
+  lh_flow_wet_faces(flow, state);
   clock = lh_phase_end("flow: walls and volume", clock);
-  LH_TRY(lh_flow_diffuse(flow, state, dt, err));
-  clock = lh_phase_end("flow: viscosity", clock);
   lh_flow_projecting how = {dt, step_tolerance, true, flow->swarm != NULL};
-  LH_TRY(lh_flow_project(flow, state, how, err));
-  fill_all_ghosts(flow, state);
+  if (is_creeping(flow, dt)) {
+    LH_TRY(lh_flow_creep(flow, state, how, err));
+  } else {
+    LH_TRY(lh_flow_diffuse(flow, state, dt, NULL, err));
+    clock = lh_phase_end("flow: viscosity", clock);
+    LH_TRY(lh_flow_project(flow, state, how, err));
+  }
+  if (how.has_grains) lh_flow_load_grains(flow, state);
+  lh_flow_fill_ghosts(flow, state);
   lh_phase_end("flow: pressure", clock);
   return LH_OK;
 }

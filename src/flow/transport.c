@@ -18,8 +18,9 @@ LH_VECTORISED static void find_flux(lh_flow_pass p, ptrdiff_t first, ptrdiff_t e
   const double *porosity = LH_ACROSS(p.flow, p.state->face_porosity, p.axis);
   const double *u = LH_ACROSS(p.flow, p.state->face_velocity, p.axis);
   double *flux = LH_ACROSS(p.flow, p.flow->face_work[FLUX], p.axis);
+  double reach = p.factor * p.flow->lattice.per[p.axis];
 #pragma omp simd
-  for (ptrdiff_t i = first; i < end; i++) flux[i] = p.factor * aperture[i] * porosity[i] * u[i];
+  for (ptrdiff_t i = first; i < end; i++) flux[i] = reach * aperture[i] * porosity[i] * u[i];
 }
 
 /* What is not open has no mass, and a volume that limits nothing. */
@@ -69,7 +70,7 @@ LH_VECTORISED static void find_rates(lh_flow_pass p, ptrdiff_t first, ptrdiff_t 
 
 double lh_flow_transport_rate(lh_flow *flow, lh_flow_state *state) {
   lh_flow_run(find_rates, (lh_flow_pass){flow, state, 0, 0, 0});
-  return lh_largest(&flow->lattice, flow->cell_work[CARRIER]) / flow->lattice.spacing;
+  return lh_flow_largest(flow, flow->cell_work[CARRIER]) / flow->lattice.spacing;
 }
 
 /* What a face's value has over that upwind, from the differences behind and ahead. `courant` is the
@@ -244,12 +245,12 @@ lh_status lh_flow_transport(lh_flow *flow, lh_flow_state *state, double dt, lh_e
   double reach = dt / parts / lattice->spacing, narrowness = 0;
   for (int k = 0; k < d; k++)
     narrowness += lattice->cells[k] > 1 ? lattice->per[k] * lattice->per[k] : 1;
-  /* The Allen-Cahn mobility is the surface's highest speed, as far as its diffusion is stable. */
-  double sharpening = lh_min(reach * lh_largest(lattice, flow->cell_work[CARRIED]),
-                             0.4 / (narrowness * lh_flow_thickness));
-  for (int k = 0; k < d; k++)
-    lh_flow_run(find_flux, (lh_flow_pass){flow, state, k, 0, reach * lattice->per[k]});
-  for (int k = 0; k < d; k++) lh_flow_run(add_lead, (lh_flow_pass){flow, state, k, 0, dt / 2});
+  /* The Allen-Cahn term acts as far as its diffusion is stable. */
+  double sharpening =
+      lh_min(reach * lh_flow_mobility(flow, lh_flow_largest(flow, flow->cell_work[CARRIED])),
+             0.4 / (narrowness * lh_flow_thickness));
+  lh_flow_run_axes(find_flux, (lh_flow_pass){flow, state, 0, 0, reach});
+  lh_flow_run_axes(add_lead, (lh_flow_pass){flow, state, 0, 0, dt / 2});
   if (flow->mass_flux) lh_fill(flow->mass_flux, 0, (size_t)d * lattice->size * sizeof(double));
   for (int part = 0; part < (int)parts; part++) {
     if (flow->options.has_gas) lh_flow_sharpen(flow, state, sharpening);
@@ -259,6 +260,6 @@ lh_status lh_flow_transport(lh_flow *flow, lh_flow_state *state, double dt, lh_e
     *state->reverses = !*state->reverses;
     for (int k = 0; k < d; k++) sweep(flow, state, *state->reverses ? d - 1 - k : k);
   }
-  for (int k = 0; k < d; k++) lh_flow_run(remove_lead, (lh_flow_pass){flow, state, k, 0, 0});
+  lh_flow_run_axes(remove_lead, (lh_flow_pass){flow, state, 0, 0, 0});
   return LH_OK;
 }

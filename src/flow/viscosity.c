@@ -1,13 +1,12 @@
 /* The viscous stress. Without divergence it is div(mu grad u), which takes each component on its
  * own, and a rest that acts only where the viscosity changes. The first is implicit where the step
- * calls for it. Both see the velocity with the last push of the pressure, so a steady flow does not
- * depend on the step. */
+ * calls for it. Both see a guess of the step's end: that of creeping.c, or else the velocity with
+ * the last push of the pressure, so that a steady flow does not depend on the step. */
 #include "flow/solver.h"
 
 /* The scratch of cells, and that of faces. Forces are per volume. */
 enum { VISCOSITY, ON_FACE, TIE, FORCE, STIFFNESS };
 enum { LINK, EXPECTED };
-enum { BLOCK = 512 };
 
 /* The most that an explicit step may take of a face's difference from its neighbours. */
 static const double most_explicit = 0.5, tolerance = 1e-4;
@@ -42,17 +41,16 @@ LH_INLINE double mean_of(double a, double b) {
 
 LH_VECTORISED static void begin_faces(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
   double *const *work = p.flow->cell_work;
-  const double *viscosity = work[VISCOSITY], *c = p.state->phase, *space = p.flow->cut.space;
+  const double *viscosity = work[VISCOSITY];
+  const double *share = LH_ACROSS(p.flow, p.flow->face_phase, p.component);
   const double *porosity = LH_ACROSS(p.flow, p.state->face_porosity, p.component);
   ptrdiff_t t = p.flow->lattice.stride[p.component];
   double gas = p.flow->options.gas.density, excess = p.flow->options.liquid.density - gas;
   double *on_face = work[ON_FACE], *tie = work[TIE], rate = 1 / p.factor;
 #pragma omp simd
   for (ptrdiff_t i = first; i < end; i++) {
-    double phase =
-        mean_of(lh_select(space[i] > 0, c[i], -1), lh_select(space[i - t] > 0, c[i - t], -1));
     on_face[i] = mean_of(viscosity[i], viscosity[i - t]);
-    tie[i] = porosity[i] * (gas + excess * fabs(phase)) * rate;
+    tie[i] = porosity[i] * (gas + excess * share[i]) * rate;
   }
 }
 
@@ -89,7 +87,7 @@ LH_VECTORISED static void find_links(lh_flow_pass p, ptrdiff_t first, ptrdiff_t 
   for (ptrdiff_t i = first; i < end; i++) link[i] = link_at(j, i);
 }
 
-LH_INLINE void add_stress(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+LH_VECTORISED static void add_stress(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
   double *const *work = p.flow->cell_work;
   joints j = joints_of(p.flow, p.component, p.axis);
   const double *u = LH_ACROSS(p.flow, p.flow->face_work[EXPECTED], p.component);
@@ -98,6 +96,8 @@ LH_INLINE void add_stress(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
   int inner = lh_face_flag(LH_FACE_INNER, p.component);
   ptrdiff_t s = j.s, t = p.flow->lattice.stride[p.component];
   double *force = work[FORCE], *stiffness = work[STIFFNESS];
+  if (p.axis == 0)
+    for (ptrdiff_t i = first; i < end; i++) force[i] = stiffness[i] = 0;
   double turn = p.flow->lattice.per[p.component] / p.flow->lattice.per[p.axis];
 #pragma omp simd
   for (ptrdiff_t i = first; i < end; i++) {
@@ -108,16 +108,6 @@ LH_INLINE void add_stress(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
                 lh_select(below > 0, below * (u[i] - u[i - s]), 0) +
                 lh_select(j.flags[i] & inner, turn * rest, 0);
     stiffness[i] += lh_select(j.flags[i] & unknown, (below + above) / tie[i], 0);
-  }
-}
-
-/* In blocks, so that the axes after the first find their arrays in the cache. */
-LH_VECTORISED static void find_stress(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
-  for (; first < end; first += BLOCK) {
-    ptrdiff_t last = first + BLOCK < end ? first + BLOCK : end;
-    for (ptrdiff_t i = first; i < last; i++)
-      p.flow->cell_work[FORCE][i] = p.flow->cell_work[STIFFNESS][i] = 0;
-    for (p.axis = 0; p.axis < p.flow->lattice.dimension; p.axis++) add_stress(p, first, last);
   }
 }
 
@@ -144,17 +134,31 @@ LH_VECTORISED static void step_explicitly(lh_flow_pass p, ptrdiff_t first, ptrdi
     u[i] += lh_select(flags[i] & unknown, force[i] / tie[i], 0);
 }
 
-static lh_status diffuse_component(lh_flow_pass pass, lh_error *err) {
+/* The solve then finds only what the guess lacks. */
+LH_VECTORISED static void start_from_guess(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end) {
+  const double *guess = LH_ACROSS(p.flow, p.flow->face_work[EXPECTED], p.component);
+  const double *push = LH_ACROSS(p.flow, p.state->push, p.component), *tie = p.flow->cell_work[TIE];
+  const int *flags = p.flow->cut.flags, unknown = lh_face_flag(LH_FACE_FREE, p.component);
+  double *u = LH_ACROSS(p.flow, p.state->face_velocity, p.component);
+  double *force = p.flow->cell_work[FORCE];
+#pragma omp simd
+  for (ptrdiff_t i = first; i < end; i++) {
+    double apart = lh_select(flags[i] & unknown, u[i] + p.factor * push[i] - guess[i], 0);
+    force[i] += tie[i] * apart, u[i] -= apart;
+  }
+}
+
+static lh_status diffuse_component(lh_flow_pass pass, bool has_guess, lh_error *err) {
   lh_flow *flow = pass.flow;
   lh_flow_run(begin_faces, pass);
-  lh_flow_run(find_stress, pass);
+  lh_flow_run_axes(add_stress, pass);
+  if (has_guess) lh_flow_run(start_from_guess, pass);
   add_grips(flow, pass.state, pass.component);
-  if (lh_largest(&flow->lattice, flow->cell_work[STIFFNESS]) <= most_explicit) {
+  if (lh_flow_largest(flow, flow->cell_work[STIFFNESS]) <= most_explicit) {
     lh_flow_run(step_explicitly, pass);
     return LH_OK;
   }
-  for (pass.axis = 0; pass.axis < flow->lattice.dimension; pass.axis++)
-    lh_flow_run(find_links, pass);
+  lh_flow_run_axes(find_links, pass);
   lh_poisson_problem problem = {flow->cut.flags,        lh_face_flag(LH_FACE_FREE, pass.component),
                                 flow->face_work[LINK],  flow->cell_work[TIE],
                                 flow->cell_work[FORCE], tolerance};
@@ -165,13 +169,17 @@ static lh_status diffuse_component(lh_flow_pass pass, lh_error *err) {
   return lh_fail(err, status, "the viscous solve %s; try a shorter step", err->message);
 }
 
-lh_status lh_flow_diffuse(lh_flow *flow, lh_flow_state *state, double dt, lh_error *err) {
+lh_status lh_flow_diffuse(lh_flow *flow, lh_flow_state *state, double dt, const double *guess,
+                          lh_error *err) {
   if (flow->options.liquid.viscosity == 0 && flow->options.gas.viscosity == 0) return LH_OK;
   lh_flow_pass pass = {flow, state, 0, 0, dt};
   for (size_t i = 0; i < flow->lattice.first; i++) flow->cell_work[VISCOSITY][i] = -1;
   lh_flow_run(find_viscosity, pass);
-  for (; pass.axis < flow->lattice.dimension; pass.axis++) lh_flow_run(expect, pass);
+  if (guess)
+    lh_copy(flow->face_work[EXPECTED], guess, state->store.count[LH_AT_FACES] * sizeof *guess);
+  else
+    lh_flow_run_axes(expect, pass);
   for (; pass.component < flow->lattice.dimension; pass.component++)
-    LH_TRY(diffuse_component(pass, err));
+    LH_TRY(diffuse_component(pass, guess, err));
   return LH_OK;
 }

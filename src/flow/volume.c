@@ -61,7 +61,7 @@ void lh_flow_keep_volume(lh_flow *flow, lh_flow_state *state) {
     *state->liquid_volume = volume;
     return;
   }
-  double fastest = 4 * lh_largest(&flow->lattice, work[MOTION]);
+  double fastest = 4 * lh_flow_largest(flow, work[MOTION]);
   lh_flow_run(find_taken, (lh_flow_pass){flow, state, 0, 0, brisk * fastest + DBL_MIN});
   double surface = total(flow, work[TAKEN]);
   if (surface == 0) return; /* it is made good once something moves */

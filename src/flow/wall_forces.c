@@ -30,11 +30,11 @@ static double pressure_on(const lh_flow *flow, const lh_flow_state *state,
 
 static double viscosity_at(const lh_flow *flow, const lh_flow_state *state, int axis, ptrdiff_t i) {
   ptrdiff_t below = i - flow->lattice.stride[axis];
-  double phase = (lh_flow_wet_share(state->phase[lh_flow_is_open(flow, i) ? i : below]) +
-                  lh_flow_wet_share(state->phase[lh_flow_is_open(flow, below) ? below : i])) /
-                 2;
-  return LH_ACROSS(flow, state->face_porosity, axis)[i] *
-         (phase * flow->options.liquid.viscosity + (1 - phase) * flow->options.gas.viscosity);
+  double own =
+      lh_flow_viscosity(&flow->options, state->phase[lh_flow_is_open(flow, i) ? i : below]);
+  double other =
+      lh_flow_viscosity(&flow->options, state->phase[lh_flow_is_open(flow, below) ? below : i]);
+  return LH_ACROSS(flow, state->face_porosity, axis)[i] * (own + other) / 2;
 }
 
 /* A face that a wall cuts is sheared by its neighbours as if it were whole. The wall takes the

@@ -173,6 +173,19 @@ static void refill_stale(lh_flow *flow, lh_flow_state *state, const double *old_
   for (size_t n = 0; n < count; n++) flags[stale[n]] &= ~LH_CELL_STALE;
 }
 
+/* A cell reaches to the sheet beside it. Where that is withdrawn, the neighbour that gets this
+ * space back gets the liquid in it too. */
+static void return_space(const lh_flow *flow, lh_flow_state *state, const double *old_space) {
+  const double *space = flow->cut.space;
+  for (ptrdiff_t i = (ptrdiff_t)flow->lattice.first; i < (ptrdiff_t)flow->lattice.end; i++)
+    for (int j = 0; j < 2 * flow->lattice.dimension && old_space[i] > 1; j++) {
+      ptrdiff_t s = flow->lattice.stride[j / 2], other = j % 2 ? i + s : i - s;
+      double given = lh_min(old_space[i] - space[i], space[other] - old_space[other]);
+      if (given > 0 && lh_flow_face_is(flow, LH_FACE_INNER, j / 2, j % 2 ? other : i))
+        state->phase[other] += (state->phase[i] - state->phase[other]) * given / space[other];
+    }
+}
+
 lh_status lh_flow_move_walls(lh_flow *flow, lh_flow_state *state, double dt, lh_error *err) {
   size_t count = flow->wall_points.count;
   for (size_t node = 0; node < state->store.count[LH_AT_WALL_NODE]; node++)
@@ -187,6 +200,7 @@ lh_status lh_flow_move_walls(lh_flow *flow, lh_flow_state *state, double dt, lh_
   double *old_space = flow->cell_work[LH_FLOW_CELL_WORK - 1];
   lh_copy(old_space, flow->cut.space, flow->lattice.size * sizeof *old_space);
   LH_TRY(lh_flow_cut_by(flow, state, err));
+  return_space(flow, state, old_space);
   mark_passed(flow, state, flow->travel.at);
   refill_stale(flow, state, old_space);
   return LH_OK;

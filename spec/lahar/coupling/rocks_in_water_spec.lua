@@ -126,7 +126,7 @@ describe("rocks that drop into a tank", function()
       return stats.kinetic_energy + G * stats.mass * stats.centre[2]
     end
     local before = energy()
-    for _ = 1, 20 do
+    for _ = 1, kind == "flow" and 30 or 20 do -- the pore pressure of the landing fades over seconds
       mixture:step(0.4)
       assert.is_true(energy() < before)
     end

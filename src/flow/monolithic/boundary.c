@@ -112,8 +112,7 @@ static void feed_side(lh_monolithic *m, const lh_flow_state *state, int side) {
       continue;
     }
     double speed = lh_max(inward * lh_blended(&blend, LH_FIELD(m, m->carrier, k)), 0);
-    double density =
-        options->gas.density + (options->liquid.density - options->gas.density) * state->phase[w.i];
+    double density = lh_flow_density(options, state->phase[w.i]);
     double rate = density * state->cell_porosity[w.i] * speed * area;
     for (int f = 0; f < d; f++) add_blend(&blend, rate / 2, LH_FIELD(m, m->tie, f));
   }

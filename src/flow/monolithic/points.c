@@ -72,7 +72,7 @@ static void follow_mass(const lh_flow *flow, double dt, site *s) {
 static void survey(const lh_flow *flow, double dt, site *s) {
   lh_flow_fluid gas = flow->options.gas, liquid = flow->options.liquid;
   s->phase = flow->options.has_gas ? at(s, &s->jets->given[LH_PHASE], 0) : 1;
-  s->density = gas.density + (liquid.density - gas.density) * s->phase;
+  s->density = lh_flow_density(&flow->options, s->phase);
   double wet = flow->options.has_gas ? at(s, &s->jets->given[LH_WET], 0) : 1;
   s->viscosity = gas.viscosity + (liquid.viscosity - gas.viscosity) * wet;
   s->porosity = 1;

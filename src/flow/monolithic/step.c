@@ -133,10 +133,11 @@ static lh_status publish(lh_monolithic *m, lh_flow_state *state, lh_error *err) 
   lh_flow *flow = m->flow;
   lh_monolithic_write_faces(m, state);
   lh_flow_hold_faces(flow, state);
+  lh_flow_wet_faces(flow, state);
   lh_fill(state->reduced_pressure, 0, flow->lattice.size * sizeof(double));
   LH_TRY(lh_flow_project(flow, state, (lh_flow_projecting){.dt = 1, .tolerance = 1e-4}, err));
   lh_fill(state->push, 0, state->store.count[LH_AT_FACES] * sizeof(double));
-  for (int k = 0; k < flow->lattice.dimension; k++) lh_flow_fill_ghosts(flow, state, k);
+  lh_flow_fill_ghosts(flow, state);
   lh_monolithic_write_pressure(m, state);
   return LH_OK;
 }

@@ -88,11 +88,6 @@ void lh_monolithic_take_cells(lh_monolithic *m, lh_flow_state *state) {
   take(m, flow->skeleton.inertial, false, m->given[LH_INERTIAL]);
 }
 
-static double density_at(const lh_flow *flow, double phase) {
-  return flow->options.gas.density +
-         (flow->options.liquid.density - flow->options.gas.density) * phase;
-}
-
 /* As a spline along its own axis and a ramp along the others, the flux has just the divergence by
  * which the density's ramps have changed. It is continued behind walls as a discharge. */
 void lh_monolithic_take_flux(lh_monolithic *m, const lh_flow_state *state, double dt) {
@@ -106,7 +101,7 @@ void lh_monolithic_take_flux(lh_monolithic *m, const lh_flow_state *state, doubl
       ptrdiff_t high = w.i + lattice->stride[k];
       double open = flow->cut.space[w.i] < 1 ? lh_max(aperture[w.i] + aperture[high], 0.01) : 2;
       discharge[w.i] = (flux[w.i] + flux[high]) * lattice->width[k] /
-                       (dt * open * density_at(flow, state->phase[w.i]));
+                       (dt * open * lh_flow_density(&flow->options, state->phase[w.i]));
     }
     double *field = LH_FIELD(m, m->momentum_density, k);
     take(m, discharge, false, field);
@@ -114,7 +109,7 @@ void lh_monolithic_take_flux(lh_monolithic *m, const lh_flow_state *state, doubl
       if (w.at[k] == 0 || w.at[k] == net->cells[k] - 1)
         field[w.row] =
             LH_FIELD(m, state->splines, k)[w.row] * state->cell_porosity[cell_under(lattice, w.at)];
-      field[w.row] *= density_at(flow, m->given[LH_PHASE][w.row]);
+      field[w.row] *= lh_flow_density(&flow->options, m->given[LH_PHASE][w.row]);
     }
   }
 }

@@ -1,6 +1,6 @@
 -- The drag between grains and a fluid, as K in  force per volume = K (fluid's velocity - grains').
+local core = require "lahar.core"
 local formula = require "lahar.trace.formula"
-local linalg = require "lahar.linalg"
 local lmath = require "lahar.math"
 
 local drag = {}
@@ -25,12 +25,6 @@ local function standard(porosity, slip, grain_size, density, viscosity)
   return (1 - part) * packed + part * solid * sphere * porosity ^ -2.65
 end
 
-local function side_by_side(first, ...)
-  local rows = linalg.transpose(first)
-  for _, column in ipairs { ... } do rows = rows:stack(linalg.transpose(column)) end
-  return linalg.transpose(rows)
-end
-
 ---@param law? lahar.DragLaw
 ---@param pointwise boolean
 ---@return fun(skeleton: table, about: lahar.Surroundings): table each_grain the options of `flow:set_drag`
@@ -42,11 +36,9 @@ function drag.new(law, pointwise)
   }
   return function(skeleton, about)
     if #skeleton.volume == 0 then return { ratio = skeleton.volume } end -- all have left the grid
-    local results = compiled:run(
-      side_by_side(about.porosity, about.slip, skeleton.grain_size, about.density, about.viscosity))
-    local bulk = skeleton.volume / (1 - about.porosity)
-    local value, by_slip = results:column(1), results:column(3)
-    return { ratio = bulk * value, slope = bulk * (value + about.slip * by_slip) }
+    local ratio, slope = core.flow.run_drag(compiled, about.porosity, about.slip, skeleton.grain_size, about.density,
+      about.viscosity, skeleton.volume)
+    return { ratio = ratio, slope = slope }
   end
 end
 

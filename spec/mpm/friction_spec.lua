@@ -71,6 +71,33 @@ for _, floor in ipairs { "plane", "side" } do
   end)
 end
 
+describe("a wall that lies along a side of the grid", function()
+  for _, case in ipairs { { 2, 0, "plane" }, { 2, 0.6, "mesh" }, { 3, 0, "mesh" } } do
+    local dimension, cells, kind = table.unpack(case)
+    it(("bears the weight and gives its friction: a %s in %dD, %g cells off"):format(kind, dimension, cells), function()
+      local function at(x, y, height) return dimension == 3 and { x, y, height } or { x, height } end
+      local model, level = points.new(at(1, 0.2, 0.3), 0.04, { gravity = at(5, 0, -10) }), 0.0375 * cells
+      local floor = dimension == 2 and lahar.mesh.polyline { points = { { 0, level }, { 1, level } } }
+        or lahar.mesh.box { min = { 0, 0, level }, max = { 1, 0.2, level }, cells = { 7, 3, 0 }, element = "tri3" }
+      model:add_wall { friction = 0.3, mesh = kind == "mesh" and floor or nil,
+        plane = kind == "plane" and { point = at(0, 0, level), normal = at(0, 0, 1) } or nil }
+      model:add { shape = box(at(0, 0, level), at(0.24, 0.12, level + 0.1)), material = RUBBER }
+      support.close(5 - 0.3 * 10, acceleration(model, 0.15, 0.1), 0.01)
+      support.close(10 * model:stats().mass, model:reaction "wall1"[dimension], 0.01)
+    end)
+  end
+
+  it("leaves the side to hold what lies beyond its end", function()
+    local model = points.new({ 0.4, 0.2 }, 0.02, { gravity = { 0, -10 } })
+    model:add_wall { mesh = lahar.mesh.polyline { points = { { 0, 0 }, { 0.2, 0 } } }, friction = 0.3 }
+    model:add { shape = box({ 0, 0 }, { 0.4, 0.1 }), material = points.sand() }:geostatic():step(0.1, 2)
+    local weight = 10 * model:stats().mass
+    support.close(weight, model:reaction "wall1"[2] + model:reaction "ymin"[2], 0.01)
+    assert.near(0.5, model:reaction "ymin"[2] / weight, 0.1) -- it also takes the wall's last two cells
+    assert.near(0, points.largest(model, "displacement"), 0.02 * 0.02)
+  end)
+end)
+
 describe("the damping of bodies that slip", function()
   it("does not tie together two that were added at once", function()
     local model = incline("side", 0, 0.3):add { shape = BRICK + box({ 0.6, 0.1 }, { 0.85, 0.2 }), material = RUBBER,

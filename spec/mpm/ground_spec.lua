@@ -67,6 +67,18 @@ describe("a load on material points", function()
     end
   end)
 
+  it("stays the true stress of a column that it squeezes by a fifth", function()
+    local model = points.new({ 0.1, 0.6 }, 0.05, { damping = { mass = 200 } })
+    model:add { shape = box({ 0, 0 }, { 0.1, 0.5 }), material = points.elastic({}, "neo_hookean") }
+    local stretch = 0.8
+    local pressure = 5e5 * (1 / stretch - stretch)
+    model:load { within = box({ -1, 0.4 }, { 1, 1 }),
+      pressure = function(_, t) return pressure * math.min(t / 0.1, 1) end }
+    model:step(0.3)
+    support.close(-pressure, model:field "stress":mean(2), 0.01)
+    support.close(stretch * 0.05, model:stats().volume, 0.01)
+  end)
+
   it("has the area of a surface that is skew to the grid, in 3D", function()
     local ball = points.new({ 1, 1, 1 }, 0.04)
     ball:add { shape = lahar.shape.sphere { centre = { 0.5, 0.5, 0.5 }, radius = 0.2 }, material = points.elastic() }

@@ -115,6 +115,14 @@ describe("material points", function()
     support.close(math.exp(-1), points.mean_velocity(block):get(1), 0.01)
   end)
 
+  it("forget velocities that the grid cannot see, as smoothing says", function()
+    local model = points.new({ 1, 1 }, 0.1, { smoothing = 0.5 })
+    model:add_points { material = points.elastic(), position = lahar.array { { 0.52, 0.47 }, { 0.52, 0.47 } },
+      volume = lahar.array { 1e-3, 1e-3 }, velocity = lahar.array { { 1, 0 }, { -1, 0 } } }
+    model:step(0.4)
+    support.close(1 / (1 + 0.5 * 0.4 / 0.1), model:field "velocity":max(1), 0.02) -- dv/dt = -smoothing v^2 / spacing
+  end)
+
   it("conserve momentum when two materials collide", function()
     local pair = points.new({ 2, 1 }, 0.05)
     pair:add { shape = lahar.shape.sphere { centre = { 0.7, 0.5 }, radius = 0.15 }, material = points.elastic(),

@@ -20,6 +20,7 @@ return {
   mistake("rubbing.c", "lh_add3(body.velocity, lh_cross3(body.spin, arm))",
     "lh_add3(body.velocity, lh_cross3(arm, body.spin))", FRICTION),
   mistake("rubbing.c", "return groups == 1;", "return groups >= 1;", FRICTION),
+  mistake("cover.c", "covered &= covered >> 1 & covered >> 2;", "covered |= covered >> 1 | covered >> 2;", FRICTION),
   mistake("fluids.c", "squeeze + lead * (state->swell[p] - swell)", "squeeze + 0 * lead", FLUIDS),
   mistake("loads.c", "lh_matrix3_cofactor(stretch)", "stretch", GROUND),
   mistake("geostatic.c", "stress[4] = load.y, stress[5] = load.x", "stress[4] = load.x, stress[5] = load.y",

@@ -12,6 +12,8 @@
 /* The spring's frequency, over the waves' across a cell: a wall yields as one more cell would. */
 static const double PITCH = 1.4;
 static const double DAMPING_RATIO = 0.35;
+/* The nodes of a side are lighter than others, and are stable under this part of that spring. */
+static const double AT_SIDE = 0.55;
 /* A touch presses no harder than a spring this many times as stiff would, at its depth. */
 static const double FIRMNESS = 8;
 /* Coulomb's coefficient where nothing slips. Were it infinite, the shear would end by a jump. */
@@ -91,6 +93,10 @@ LH_INLINE double pitch_of(const lh_substep *step) {
 LH_INLINE lh_touch begin_touch(const lh_substep *step, const lh_batch *b, int l,
                                const lh_contact *contact, double mass) {
   double pitch = pitch_of(step);
+  lh_vec3 from = lh_mpm_row(step->state->place, b->row[l], lh_mpm_dimension(step->mpm));
+  if (lh_mpm_covers_side(step->mpm, lh_along3(from, -contact->gap, contact->normal),
+                         contact->normal))
+    mass *= AT_SIDE;
   double reach = contact->clings ? contact->reach / LH_CLINGING_REACH : contact->reach;
   lh_touch touch = {
       .point = b->row[l],
@@ -102,7 +108,7 @@ LH_INLINE lh_touch begin_touch(const lh_substep *step, const lh_batch *b, int l,
       .friction = lh_min(step->mpm->walls.at[contact->wall].friction, ROUGHEST),
       .most = FIRMNESS * mass * pitch * pitch * lh_max(reach - contact->gap, 0),
       .clings = contact->clings,
-      .from = lh_mpm_row(step->state->place, b->row[l], lh_mpm_dimension(step->mpm)),
+      .from = from,
       .distance = contact->gap + step->mpm->walls.at[contact->wall].radius,
       .room = lh_max(contact->gap - NEAREST * reach, -RECOVERY * reach)};
   for (int k = 0; k < 4; k++) touch.weight[k] = contact->weight[k];

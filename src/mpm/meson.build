@@ -1,6 +1,7 @@
 sources += files(
   'blocks.c',
   'contact.c',
+  'cover.c',
   'cuts.c',
   'fields.c',
   'fill.c',

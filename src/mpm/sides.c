@@ -90,6 +90,7 @@ static void hold_layer(const lh_substep *step, layer nodes, const lh_quad *mappe
                        lh_hold *made) {
   const lh_quad *own = lh_mpm_momentum_tile(step, made->block);
   int last = last_row(step, made->block, made->side);
+  uint64_t covered = lh_mpm_covered_nodes(step->mpm, made->block, made->side);
   double inward[3] = {0}, dry_friction = step->mpm->options.side[made->side].friction;
   inward[made->side / 2] = made->side % 2 ? -1 : 1;
   if (last >= 0)
@@ -99,7 +100,9 @@ static void hold_layer(const lh_substep *step, layer nodes, const lh_quad *mappe
       int node = nodes.first + i * nodes.along + j * nodes.across;
       double *v = (double *)&next[node], *gap = &made->gap[i + j * nodes.length];
       lh_vec3 before = lh_load3(v, 3);
-      if (mapped[node][3] == 0) *gap = 0; /* the material has gone */
+      bool is_covered = covered >> (i + j * nodes.length) & 1;
+      if (mapped[node][3] == 0 || is_covered) *gap = 0; /* it has no material to hold */
+      if (is_covered) continue;
       double friction = dry_friction * lh_max(1 - v[3], 0);
       made->grip[j] |= (int)hold(step, made->side, friction, v, gap) << 2 * i;
       lh_vec3 impulse = lh_scale3(own[node][3], lh_sub3(lh_load3(v, 3), before));

@@ -218,6 +218,13 @@ void lh_mpm_hold_as_before(const lh_substep *step, int block, lh_quad *mapped);
 /* Keeps what the sides did in a substep, and gives them that `part` of their forces. */
 lh_status lh_mpm_keep_grips(const lh_substep *step, double part, lh_error *err);
 
+/* cover.c: walls that lie along a side. */
+/* A bit for each of a block's nodes on a side, in the order of `gap`: whether it is left to them.
+ */
+uint64_t lh_mpm_covered_nodes(const lh_mpm *mpm, int block, int side);
+/* Whether a wall does so at a place on it. */
+bool lh_mpm_covers_side(const lh_mpm *mpm, lh_vec3 foot, lh_vec3 normal);
+
 /* fluids.c */
 /* Sets `has_fluid`, and if so runs their pass. */
 lh_status lh_mpm_map_volumes(const lh_substep *step, lh_error *err);

@@ -6,8 +6,7 @@ return {
   targets = function(runs)
     return {
       { name = "time on two jobs, over that in a row", value = runs.lahar.seconds / runs.serial.seconds, max = 0.6 },
-      { name = "memory, over that of 100 cases", value = runs.lahar.memory / runs.short.memory, max = 1.1,
-        known_miss = "the table has a row for each case, and is held and written whole" },
+      { name = "memory, over that of 100 cases", value = runs.lahar.memory / runs.short.memory, max = 1.1 },
     }
   end,
 }

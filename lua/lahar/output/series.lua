@@ -14,12 +14,13 @@ function series.csv(probes)
       header[#header + 1], columns[#columns + 1] = text.csv(column.name), column.values
     end
   end
-  local lines, cells = { table.concat(header, ",") }, {}
-  for row = 1, #probes.time do
-    for k, values in ipairs(columns) do cells[k] = text.number(values[row]) end
-    lines[row + 1] = table.concat(cells, ",")
-  end
-  return table.concat(lines, "\n") .. "\n"
+  local cells = {}
+  return text.joined("", function(line)
+    if line == 1 then return table.concat(header, ",") .. "\n" end
+    if line > #probes.time + 1 then return nil end
+    for k, values in ipairs(columns) do cells[k] = text.number(values[line - 1]) end
+    return table.concat(cells, ",") .. "\n"
+  end)
 end
 
 local LATEST_DATE = 9e9 -- s: NumPy's dates end in 2262; beyond that xarray warns, and at last refuses the file

@@ -53,6 +53,22 @@ function text.shell(word)
   return "'" .. word:gsub("'", "'\\''") .. "'"
 end
 
+---Joins many lines, without holding a string for each.
+---@param separator string
+---@param line_of fun(index: integer): string? nil after the last
+---@return string
+function text.joined(separator, line_of)
+  local batches, batch = {}, {}
+  for index = 1, math.huge do
+    local line = line_of(index)
+    if #batch > 0 and (not line or #batch == 100) then
+      batches[#batches + 1], batch = table.concat(batch, separator), {}
+    end
+    if not line then return table.concat(batches, separator) end
+    batch[#batch + 1] = line
+  end
+end
+
 local LONGEST = 48 -- characters, so at most 192 bytes
 
 ---Makes a function that turns names into distinct ones, fit for files, HDF5 and NetCDF.

@@ -64,12 +64,16 @@ function html.bar(fraction)
 end
 
 ---@param header? string[]
----@param rows any[][] texts, numbers, plain tables and blocks
+---@param rows any[][]|fun(row: integer): any[]? texts, numbers, plain tables and blocks; a function gives one at a time
 ---@return lahar.Block
 function html.table(header, rows)
-  local pieces = { header and ("<tr>%s</tr>"):format(each(header, "<th>%s</th>")) or "" }
-  for i, row in ipairs(rows) do pieces[i + 1] = ("<tr>%s</tr>"):format(each(row, "<td>%s</td>")) end
-  return block('<div class="table"><table>%s</table></div>', table.concat(pieces, "\n"))
+  local row_of = type(rows) == "function" and rows or function(i) return rows[i] end
+  local body = text.joined("", function(i)
+    local row = row_of(i)
+    return row and ("\n<tr>%s</tr>"):format(each(row, "<td>%s</td>"))
+  end)
+  return block('<div class="table"><table>%s%s</table></div>',
+    header and ("<tr>%s</tr>"):format(each(header, "<th>%s</th>")) or "", body)
 end
 
 ---A table of names and values.

@@ -70,14 +70,14 @@ function Book:counts()
 end
 
 local function write_tables(self)
-  local columns, rows = sheet.columns(self), {}
+  local columns = sheet.columns(self)
   self.folder:write("sweep.csv", sheet.csv(columns))
-  for i, row in ipairs(self.cases) do
-    rows[i] = text.json(design.merged(row, { folder = disk.after(row.folder, self.out .. "/") }))
-  end
   local head = text.json({ format = sheet.FORMAT, format_version = formats.VERSIONS[sheet.FORMAT], lahar = core.version,
     case = self.case, parameters = text.list(self.parameters) }, "")
-  local body = table.concat(rows, ",\n    ") -- last, and a line for each
+  local body = text.joined(",\n    ", function(i) -- last, and a line for each
+    local row = self.cases[i]
+    return row and text.json(design.merged(row, { folder = disk.after(row.folder, self.out .. "/") }))
+  end)
   self.folder:write(book.FILE, ('%s,\n  "cases": [\n    %s\n  ]\n}\n'):format(head:sub(1, -3), body))
   return columns
 end

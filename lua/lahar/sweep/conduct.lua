@@ -85,9 +85,10 @@ local function note_inputs(books, options)
   for path in pairs(books.inputs) do case.note_input(path:find "^/" and path or beside .. path) end
 end
 
--- Tables and reports are mostly garbage. Collecting it early keeps a long sweep's memory near a short one's.
+-- Receipts, tables and reports are mostly garbage, each of its own sizes, and the heap keeps the room of each size.
+-- Collecting it at once keeps a long sweep's memory near a short one's.
 local function be_frugal()
-  local pause = collectgarbage("setpause", 115)
+  local pause = collectgarbage("setpause", 104)
   collectgarbage()
   return setmetatable({}, { __close = function() collectgarbage("setpause", pause) end })
 end

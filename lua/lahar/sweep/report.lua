@@ -80,18 +80,20 @@ local function warnings(cases)
 end
 
 local function whole_table(cases, columns)
-  local header, rows = {}, {}
-  for row = 1, math.min(#cases, MOST_ROWS) do rows[row] = {} end
+  local header, shown = {}, {}
   for _, column in ipairs(columns) do
     if column.kind ~= "outcome" and column.kind ~= "parameter" or column.varies and column.kind == "parameter"
       or column.name == "status" then
-      header[#header + 1] = column.name
-      for row, cells in ipairs(rows) do cells[#header] = column.values[row] == nil and "" or column.values[row] end
+      header[#header + 1], shown[#shown + 1] = column.name, column.values
     end
   end
   header[#header + 1] = "time (s)"
-  for row, cells in ipairs(rows) do
-    cells[1], cells[#header] = link(cases[row], row), cases[row].seconds and ("%.3g"):format(cases[row].seconds) or ""
+  local function rows(row)
+    if row > math.min(#cases, MOST_ROWS) then return nil end
+    local cells = { link(cases[row], row) }
+    for k = 2, #shown do cells[k] = shown[k][row] == nil and "" or shown[k][row] end
+    cells[#header] = cases[row].seconds and ("%.3g"):format(cases[row].seconds) or ""
+    return cells
   end
   return html.section("Cases", html.table(header, rows), #cases > MOST_ROWS and
     html.paragraph(("The first %d of %d; sweep.csv has all."):format(MOST_ROWS, #cases), true) or nil)

@@ -90,15 +90,15 @@ end
 ---@param columns lahar.Column[]
 ---@return string
 function sheet.csv(columns)
-  local lines, cells = {}, {}
-  for row = 0, #columns[1].values do
+  local cells = {}
+  return text.joined("", function(line)
+    if line > #columns[1].values + 1 then return nil end
     for k, column in ipairs(columns) do
-      local value = row == 0 and column.name or column.values[row]
+      local value = line == 1 and column.name or column.values[line - 1]
       cells[k] = type(value) == "string" and text.csv(value) or cell(value)
     end
-    lines[row + 1] = table.concat(cells, ",")
-  end
-  return table.concat(lines, "\n") .. "\n"
+    return table.concat(cells, ",") .. "\n"
+  end)
 end
 
 ---@param columns lahar.Column[]

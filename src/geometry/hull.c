@@ -85,12 +85,12 @@ static lh_status check_closed(builder *b, lh_error *err) {
   if (open == 0) return LH_OK;
   if (b->hull->dimension == 2)
     return lh_fail(err, LH_BAD_INPUT,
-                   "the line is not closed: %zu ends are open, the first at (%g, %g)", open, x[0],
-                   x[1]);
+                   "the line is not closed: %zu ends are open, the first at (%.10g, %.10g)", open,
+                   x[0], x[1]);
   return lh_fail(
       err, LH_BAD_INPUT,
-      "the surface is not closed: %zu edges are open, the first at (%g, %g, %g). If they "
-      "are cracks from rounding, mesh.merge { parts = { surface } } closes them",
+      "the surface is not closed: %zu edges are open, the first at (%.10g, %.10g, %.10g). "
+      "If they are cracks from rounding, mesh.merge { parts = { surface } } closes them",
       open, x[0], x[1], x[2]);
 }
 

@@ -234,10 +234,10 @@ lh_status lh_mesh_orient(lh_mesh *mesh, const double *labels, lh_error *err) {
     int sign = repeats ? 0 : orientation(&cell, &s);
     if (sign < 0) reverse(element, node);
     if (sign == 0)
-      return lh_fail(err, LH_BAD_INPUT, "cell %.0f, a %s at (%g, %g, %g), is degenerate: %s",
-                     labels ? labels[c] : (double)c + 1, element->name, cell.x[0][0], cell.x[0][1],
-                     cell.x[0][2],
-                     repeats ? "it has a node twice" : "it is flat, or folds over itself");
+      return lh_fail(
+          err, LH_BAD_INPUT, "cell %.0f, a %s at (%.10g, %.10g, %.10g), is degenerate: %s",
+          labels ? labels[c] : (double)c + 1, element->name, cell.x[0][0], cell.x[0][1],
+          cell.x[0][2], repeats ? "it has a node twice" : "it is flat, or folds over itself");
   }
   return LH_OK;
 }

@@ -151,7 +151,8 @@ function mesh.polyline(options)
     end
   end
   -- A circle drawn with sines and cosines ends only within rounding of where it began.
-  local closed = distance(corners[1], corners[#corners]) <= 1e-12 * length
+  local rounding = 1e-12 * length + 1e-15 * distance(corners[1], { 0, 0, 0 })
+  local closed = distance(corners[1], corners[#corners]) <= rounding
   if closed then cells[#cells][2] = 1 else points[#points + 1] = corners[#corners] end
   local lines = #cells
   cells[lines + 1] = { 1, element = "point" }

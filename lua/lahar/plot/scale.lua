@@ -39,7 +39,7 @@ function scale.usable(min, max)
   min, max = math.max(-1e300, math.min(min, 1e300)), math.max(-1e300, math.min(max, 1e300))
   local size = math.max(math.abs(min), math.abs(max))
   if size < 1e-280 then return 0, 1 end
-  if max - min < 1e-9 * size then return min - 0.1 * size, max + 0.1 * size end
+  if max - min < 1e-11 * size then return min - 0.1 * size, max + 0.1 * size end
   return min, max
 end
 
@@ -58,7 +58,8 @@ end
 function scale.new(min, max, axis, most)
   local step = scale.round_up((max - min) / most)
   local exponent = exponent_of(math.max(math.abs(min), math.abs(max)))
-  exponent = (exponent < -3 or exponent > 3) and exponent // 3 * 3 or 0
+  local is_map = exponent <= 7 and exponent - exponent_of(step) > 3 -- its digits are all needed anyway
+  exponent = (exponent < -3 or exponent > 3 and not is_map) and exponent // 3 * 3 or 0
   local format = ("%%.%df"):format(math.max(0, exponent - exponent_of(step)))
   local ticks = {}
   for i = math.ceil(min / step - 1e-6), math.floor(max / step + 1e-6) do

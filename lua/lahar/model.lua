@@ -101,6 +101,17 @@ function model.call_if_present(object, method, ...)
   if type(call) == "function" then return call(object, ...) end
 end
 
+---How many equal steps a span takes. It refuses so many that they would never end.
+---@param span number s
+---@param longest number s
+---@param slack number the part of a step by which the span may exceed a whole number of them
+---@return integer
+function model.count_steps(span, longest, slack)
+  local count = span / longest
+  if count <= 1e9 then return math.max(1, math.ceil(count - slack)) end
+  errors.raise("a step of %.3g s would take %.3g steps of %.3g s; try a shorter one", span, count, longest)
+end
+
 ---Solves and commits. If the solve fails, and may be retried, takes two steps of half the length instead.
 ---@param self lahar.Model
 ---@param dt number s

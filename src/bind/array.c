@@ -118,8 +118,12 @@ static int row(lua_State *L) {
 }
 
 static int set_row(lua_State *L) {
+  lua_settop(L, 3);
   lh_array *a = lh_check_array(L, 1);
-  lh_check_vector(L, 3, "the row", (int)a->columns, a->values + check_row(L, a, 2) * a->columns);
+  double *row = a->values + check_row(L, a, 2) * a->columns, few[16];
+  double *given = a->columns <= 16 ? few : lh_push_array(L, 1, a->columns)->values;
+  lh_check_vector(L, 3, "the row", (int)a->columns, given); /* a refusal leaves the row whole */
+  lh_copy(row, given, a->columns * sizeof *row);
   return 0;
 }
 

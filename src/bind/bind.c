@@ -73,7 +73,10 @@ lua_Integer lh_check_integer(lua_State *L, int index, const char *what, lua_Inte
 const char *lh_check_string(lua_State *L, int index, const char *what) {
   if (lua_type(L, index) != LUA_TSTRING)
     lh_raise(L, "%s must be a string, not %s", what, luaL_typename(L, index));
-  return lua_tostring(L, index);
+  size_t length = 0;
+  const char *text = lua_tolstring(L, index, &length);
+  if (strlen(text) < length) lh_raise(L, "%s may not hold a zero byte", what);
+  return text;
 }
 
 void lh_check_vector(lua_State *L, int index, const char *what, int dimension, double *vector) {

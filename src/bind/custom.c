@@ -56,6 +56,11 @@ static void respond_pointwise(const lh_solid *law, lh_solid_points points) {
   lua_State *L = self->thread;
   for (size_t p = 0; p < points.count; p++) {
     request asked = {law, lh_solid_slice(law, points, p, 1)};
+    if (lua_getstack(L, 0, &(lua_Debug){0})) {
+      lh_describe(&self->failure, "the law's function asks for something that needs the same law");
+      give_no_answer(asked.point);
+      continue;
+    }
     lua_pushcfunction(L, call_at_point);
     lua_pushlightuserdata(L, &asked);
     lua_pushvalue(L, 1);

@@ -36,6 +36,9 @@ static int call_protected(lua_State *L) {
 static lh_status call(const lh_formula *formula, const double *given, double *results,
                       lh_error *err) {
   lua_State *L = ((const handle *)formula)->thread;
+  if (lua_getstack(L, 0, &(lua_Debug){0}))
+    return lh_fail(err, LH_BAD_INPUT, "%sthe function asks for something that needs it again",
+                   formula->where);
   request asked = {formula, given, results};
   lua_pushcfunction(L, call_protected);
   lua_pushlightuserdata(L, &asked);

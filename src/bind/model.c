@@ -52,22 +52,54 @@ static const lh_field *check_field(lua_State *L, const lh_model *model, int inde
   return field;
 }
 
-static int solve(lua_State *L) {
+/* The models at work, the innermost first. A pointwise law is Lua, and may call back into them. */
+typedef struct turn {
+  const lh_model *model;
+  const struct turn *outer;
+} turn;
+
+static _Thread_local const turn *at_work;
+
+/* The work must raise no error. */
+#define AT_WORK(model, status, work) \
+  do {                               \
+    turn own = {model, at_work};     \
+    at_work = &own;                  \
+    (status) = work;                 \
+    at_work = own.outer;             \
+  } while (0)
+
+static lh_model *check_idle(lua_State *L) {
   lh_model *model = lh_check_model(L, 1, NULL);
+  for (const turn *t = at_work; t; t = t->outer)
+    if (t->model == model) lh_raise(L, "a law's function may read its model, but not change it");
+  return model;
+}
+
+static int solve(lua_State *L) {
+  lh_model *model = check_idle(L);
+  double dt = lh_check_number(L, 2, "dt");
   lh_error err;
-  return lh_push_failure(L, lh_model_solve(model, lh_check_number(L, 2, "dt"), &err), &err);
+  lh_status status;
+  AT_WORK(model, status, lh_model_solve(model, dt, &err));
+  return lh_push_failure(L, status, &err);
 }
 
 static int extend(lua_State *L) {
-  lh_model *model = lh_check_model(L, 1, NULL);
+  lh_model *model = check_idle(L);
   double dt = lh_check_number(L, 2, "dt"), total = lh_check_number(L, 3, "the total");
   lh_error err;
-  return lh_push_failure(L, lh_model_extend(model, dt, total, &err), &err);
+  lh_status status;
+  AT_WORK(model, status, lh_model_extend(model, dt, total, &err));
+  return lh_push_failure(L, status, &err);
 }
 
 static int commit(lua_State *L) {
+  lh_model *model = check_idle(L);
   lh_error err;
-  return lh_push_failure(L, lh_model_commit(lh_check_model(L, 1, NULL), &err), &err);
+  lh_status status;
+  AT_WORK(model, status, lh_model_commit(model, &err));
+  return lh_push_failure(L, status, &err);
 }
 
 static int discard(lua_State *L) {
@@ -99,7 +131,7 @@ static int save(lua_State *L) {
 }
 
 static int restore(lua_State *L) {
-  lh_model *model = lh_check_model(L, 1, NULL);
+  lh_model *model = check_idle(L);
   lh_error err;
   const lh_store *state = lh_check_snapshot(L, 2, model, &err);
   return lh_push_failure(L, state ? lh_model_restore(model, state, &err) : LH_BAD_INPUT, &err);
@@ -129,11 +161,17 @@ static int fields(lua_State *L) {
   return 1;
 }
 
+static void refresh(lua_State *L, lh_model *model, const lh_field *field) {
+  lh_error err;
+  lh_status status;
+  AT_WORK(model, status, lh_model_refresh(model, field, &err));
+  lh_check(L, status, &err);
+}
+
 static int get_field(lua_State *L) {
   lh_model *model = lh_check_model(L, 1, NULL);
   const lh_field *field = check_field(L, model, 2);
-  lh_error err;
-  lh_check(L, lh_model_refresh(model, field, &err), &err);
+  refresh(L, model, field);
   const lh_store *state = lh_model_visible(model);
   lh_array *a = lh_push_array(L, state->count[field->location], lh_field_width(field, state));
   lh_copy(a->values, lh_field_data(field, state), a->rows * a->columns * sizeof(double));
@@ -141,7 +179,7 @@ static int get_field(lua_State *L) {
 }
 
 static int set_field(lua_State *L) {
-  lh_model *model = lh_check_model(L, 1, NULL);
+  lh_model *model = check_idle(L);
   const lh_field *field = check_field(L, model, 2);
   if (!(field->uses & LH_WRITABLE))
     lh_raise(L, "the field '%s' follows from others, and cannot be set", field->name);
@@ -149,7 +187,9 @@ static int set_field(lua_State *L) {
   lh_array *a = lh_check_shaped(L, 3, field->name, state->count[field->location],
                                 lh_field_width(field, state));
   lh_error err;
-  return lh_push_failure(L, lh_model_write(model, field, a->values, &err), &err);
+  lh_status status;
+  AT_WORK(model, status, lh_model_write(model, field, a->values, &err));
+  return lh_push_failure(L, status, &err);
 }
 
 static int sample(lua_State *L) {
@@ -162,7 +202,7 @@ static int sample(lua_State *L) {
   double *value = lh_push_array(L, 1, width)->values;
   bool found = false;
   lh_error err;
-  if (!model->type->samples_state) lh_check(L, lh_model_refresh(model, field, &err), &err);
+  if (!model->type->samples_state) refresh(L, model, field);
   lh_check(L, model->type->sample(model, state, field, point, value, &found, &err), &err);
   if (!found)
     lua_pushnil(L);

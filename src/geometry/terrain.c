@@ -21,6 +21,7 @@ static lh_status check_spacing(const lh_heights *map, lh_error *err) {
   for (int k = 0; k < 2; k++) {
     if (map->along[k]) continue;
     double reach = fabs(map->min[k]) + map->spacing[k] * (double)(k ? map->rows : map->columns);
+    if (reach > 1e100) return lh_fail(err, LH_BAD_INPUT, "the terrain is too wide to measure");
     if (!(map->spacing[k] > 1e-12 * reach))
       return lh_fail(err, LH_BAD_INPUT, "a spacing of %g m is lost in rounding at %c = %g m",
                      map->spacing[k], "xy"[k], reach);

@@ -44,6 +44,7 @@ static int piece_of(double suction) {
   int exponent;
   double fraction = frexp(suction, &exponent);
   if (suction < suction_of(1)) return 0;
+  if (!isfinite(suction)) return LH_KNOTS - 1;
   int piece = 1 + (exponent - 1 - FIRST_OCTAVE) * LH_KNOTS_AN_OCTAVE +
               (int)((2 * fraction - 1) * LH_KNOTS_AN_OCTAVE);
   return piece < LH_KNOTS && piece > 0 ? piece : LH_KNOTS - 1;

@@ -1,4 +1,5 @@
 -- Aitken's dynamic relaxation (Irons and Tuck 1969; Küttler and Wall 2008).
+local accelerator = require "lahar.coupling.accelerator"
 local schema = require "lahar.schema"
 
 local accepted = schema.define("coupling.aitken", "relaxes by a factor that the last two residuals suggest", {
@@ -11,12 +12,12 @@ local accepted = schema.define("coupling.aitken", "relaxes by a factor that the 
 ---@field private factor number
 ---@field private previous? lahar.Array
 local Aitken = { name = "aitken" }
-Aitken.__index = Aitken
 
 ---@param x lahar.Array
 ---@param residual lahar.Array
 ---@return lahar.Array
 function Aitken:update(x, residual)
+  accelerator.check_pass("aitken", x, residual)
   if self.previous then
     local change = residual - self.previous
     local square = change:dot(change)
@@ -32,6 +33,8 @@ function Aitken:discard()
 end
 
 Aitken.commit = Aitken.discard
+
+accelerator.class(Aitken)
 
 ---@param options { relaxation?: number }
 ---@return lahar.Accelerator

@@ -1,4 +1,5 @@
 -- Relaxation by a fixed factor.
+local accelerator = require "lahar.coupling.accelerator"
 local schema = require "lahar.schema"
 
 ---Anything that proposes the next iterate. Only `update` and `commit` are required.
@@ -20,7 +21,10 @@ return function(options)
   local relaxation = accepted:check(options).relaxation
   return {
     name = "constant",
-    update = function(_, x, residual) return x + relaxation * residual end,
+    update = function(_, x, residual)
+      if not (math.type(x) and math.type(residual)) then accelerator.check_pass("constant", x, residual) end
+      return x + relaxation * residual
+    end,
     commit = function() end,
   }
 end

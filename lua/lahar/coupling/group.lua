@@ -52,6 +52,7 @@ end
 for _, method in ipairs { "field", "field_info", "set_field", "sample" } do
   Group[method] = function(self, name, ...)
     local part, own_name = find_field(self, name)
+    if not part[method] then errors.raise("the part that has the field '%s' has no method '%s'", name, method) end
     return part[method](part, own_name, ...)
   end
 end

@@ -1,6 +1,8 @@
 -- The interface quasi-Newton method with an inverse Jacobian by least squares (Degroote, Bathe and Vierendeels 2009).
 -- Each pair of passes shows how the answer changes with the residual. The next iterate is the answer that those
 -- changes, of this step and of earlier ones, predict for a residual of zero.
+local accelerator = require "lahar.coupling.accelerator"
+local errors = require "lahar.errors"
 local linalg = require "lahar.linalg"
 local schema = require "lahar.schema"
 
@@ -20,7 +22,6 @@ local OWN_FILTER = 1e-3
 ---@field private old { v: lahar.Array[], w: lahar.Array[], counts: integer[] } of earlier steps, and how many of each
 ---@field private last? { answer: lahar.Array, residual: lahar.Array }
 local Ils = { name = "iqn_ils" }
-Ils.__index = Ils
 
 -- The first items of one list followed by another.
 local function joined(first, second, most)
@@ -29,6 +30,7 @@ local function joined(first, second, most)
 end
 
 local function learn(self, x, residual)
+  accelerator.check_pass("iqn_ils", x, residual)
   local last, answer = self.last, x + residual
   if last then
     table.insert(self.own.v, 1, residual - last.residual)
@@ -71,9 +73,12 @@ end
 
 ---@param state table from `save`
 function Ils:restore(state)
+  if type(state) ~= "table" or not state.counts then errors.raise "iqn_ils: this state is not one that it has saved" end
   self.old = state
   self:discard()
 end
+
+accelerator.class(Ils)
 
 ---@param options { reuse?: integer, filter?: number, relaxation?: number }
 ---@return lahar.Accelerator

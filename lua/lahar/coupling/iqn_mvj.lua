@@ -1,6 +1,8 @@
 -- The multi-vector quasi-Newton method (Bogaers and others 2014). Each step changes the inverse Jacobian as little as
 -- will fit its passes. So it is this step's fit where that reaches, the step before's in what is left, and so on, and
 -- needs no n by n matrix (Spenke, Hosters and Behr 2020).
+local accelerator = require "lahar.coupling.accelerator"
+local errors = require "lahar.errors"
 local linalg = require "lahar.linalg"
 local schema = require "lahar.schema"
 
@@ -16,7 +18,6 @@ local accepted = schema.define("coupling.iqn_mvj", "corrects the last step's Jac
 ---@field private old lahar.Array[] a fit for each earlier step, the newest first
 ---@field private passes { x: lahar.Array, residual: lahar.Array }[] of this step
 local Mvj = { name = "iqn_mvj" }
-Mvj.__index = Mvj
 
 -- The old fits, led by one from the changes of the residual to those of the answer, if this step has any.
 local function fits_after(self, x, residual)
@@ -34,6 +35,7 @@ end
 ---@param residual lahar.Array
 ---@return lahar.Array
 function Mvj:update(x, residual)
+  accelerator.check_pass("iqn_mvj", x, residual)
   local fits = fits_after(self, x, residual)
   if #fits == 0 then return x + self.options.relaxation * residual end
   return x + residual - linalg.secant_apply(fits, residual)
@@ -42,6 +44,7 @@ end
 ---@param x? lahar.Array the last pass
 ---@param residual? lahar.Array
 function Mvj:commit(x, residual)
+  if x then accelerator.check_pass("iqn_mvj", x, residual) end
   local fits = fits_after(self, x, residual)
   self:restore(table.move(fits, 1, math.min(#fits, self.options.reuse), 1, {}))
 end
@@ -57,8 +60,13 @@ end
 
 ---@param state lahar.Array[] from `save`
 function Mvj:restore(state)
+  if type(state) ~= "table" or next(state) and schema.class_of(state[1]) ~= "lahar.Array" then
+    errors.raise "iqn_mvj: this state is not one that it has saved"
+  end
   self.old, self.passes = state, {}
 end
+
+accelerator.class(Mvj)
 
 ---@param options { reuse?: integer, filter?: number, relaxation?: number }
 ---@return lahar.Accelerator

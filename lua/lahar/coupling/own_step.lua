@@ -60,7 +60,7 @@ end
 ---@param dt number s
 function OwnStep:solve(dt)
   self:discard()
-  local inner, count = self.inner, math.max(1, math.ceil(dt / self.dt * (1 - 1e-9)))
+  local inner, count = self.inner, model.count_steps(dt, self.dt, 1e-9 * dt / self.dt)
   if count > 1 then self.start = { time = self:time(), state = inner:save() } end
   for i = 1, count do
     if i > 1 then inner:commit() end

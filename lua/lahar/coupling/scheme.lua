@@ -41,6 +41,21 @@ local function is_force(quantity, what)
   return quantity ~= "motion" and schema.value(quantity, ITERATE, what) == "force"
 end
 
+local ARRAY, FUNCTION = { type = "lahar.Array" }, { type = "function" }
+
+-- For the calls that a step is written in.
+local function check_in_step(self, call, ...)
+  if not self.link.start then errors.raise("%s '%s': %s belongs inside a scheme's step", self.kind, self.name, call) end
+  for i = 1, select("#", ...) do
+    local value = select(i, ...)
+    if schema.class_of(value) ~= ARRAY.type then schema.value(value, ARRAY, "an argument of " .. call) end
+  end
+end
+
+local function check_idle(self, call)
+  if self.is_solving then errors.raise("%s '%s': %s was called inside its own step", self.kind, self.name, call) end
+end
+
 local function shallow_copy(map)
   local copy = {}
   for key, value in pairs(map) do copy[key] = value end
@@ -51,6 +66,7 @@ end
 ---@param quantity "motion"|"force"
 ---@return lahar.Array
 function Scheme:predict(quantity)
+  check_in_step(self, "predict")
   if is_force(quantity, "what is predicted") then return predictor.force(self.link, self.predictor) end
   self.guess = self.guess or predictor.motion(self.link, self.predictor)
   return self.guess.motion
@@ -60,6 +76,7 @@ end
 ---@param motion lahar.Array
 ---@return lahar.Array
 function Scheme:velocity(motion)
+  if schema.class_of(motion) ~= ARRAY.type then schema.value(motion, ARRAY, "the motion") end
   return self.link:velocity(motion)
 end
 
@@ -69,6 +86,7 @@ end
 ---@param mobility lahar.Array
 ---@return lahar.Array force
 function Scheme:solve_robin(velocity, mobility)
+  check_in_step(self, "solve_robin", velocity, mobility)
   return self.link:solve_robin(velocity, mobility)
 end
 
@@ -78,6 +96,8 @@ end
 ---@param force lahar.Array about which to push
 ---@return lahar.Array
 function Scheme:find_mobility(answer, force)
+  check_in_step(self, "find_mobility", force)
+  schema.value(answer, FUNCTION, "find_mobility: the answer")
   self.memory.learnt_mobility = learn_mobility(answer, force, self.link.dt, self.memory.learnt_mobility)
   return self.memory.learnt_mobility.values
 end
@@ -86,6 +106,7 @@ end
 ---@param motion lahar.Array m/s
 ---@return lahar.Array force on the structure's nodes
 function Scheme:solve_flow(motion)
+  check_in_step(self, "solve_flow", motion)
   return self.link:solve_flow(motion)
 end
 
@@ -93,6 +114,7 @@ end
 ---@param force lahar.Array
 ---@return lahar.Array motion m/s
 function Scheme:solve_structure(force)
+  check_in_step(self, "solve_structure", force)
   return self.link:solve_structure(force)
 end
 
@@ -101,6 +123,8 @@ end
 ---@param first lahar.Array
 ---@param pass fun(x: lahar.Array): lahar.Array
 function Scheme:iterate(quantity, first, pass)
+  check_in_step(self, "iterate")
+  if type(pass) ~= "function" then schema.value(pass, FUNCTION, "iterate: the pass") end
   if self.is_weak then errors.raise("%s: a scheme that iterates must be defined with an accelerator", self.kind) end
   self.converged = iteration.run(self, first, pass, is_force(quantity, "what is iterated on")) and self.converged
 end
@@ -127,8 +151,11 @@ end
 ---@param dt number s
 function Scheme:solve(dt)
   if not (math.type(dt) and dt > 0 and dt < math.huge) then schema.value(dt, model.step_length, "dt") end
+  check_idle(self, "solve")
   drop_trial(self)
+  self.is_solving = true
   local ok, failure = xpcall(attempt, errors.locate, self, dt)
+  self.is_solving = nil
   if not ok then
     self:discard()
     error(failure, 0)
@@ -147,6 +174,7 @@ end
 
 ---Drops both trial states, and gives the interfaces back what they held before the solve.
 function Scheme:discard()
+  self.is_solving = nil -- a coroutine may have left a step for good
   drop_trial(self)
   self.link:undo()
 end
@@ -214,6 +242,7 @@ end
 
 ---@param state table from `save`
 function Scheme:restore(state)
+  check_idle(self, "restore")
   if type(state) ~= "table" or state.kind ~= self.kind then
     errors.raise("%s '%s': this state was saved by another kind of model", self.kind, self.name)
   end

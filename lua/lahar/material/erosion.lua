@@ -67,6 +67,9 @@ function erosion.complete(soil)
     errors.raise "material.soil: erosion: fines_density has no effect when the exchange is 'water'"
   end
   options.fines_density = options.fines_density or soil.skeleton.density / (1 - soil.porosity)
+  if options.fines_density * options.fines * (1 - soil.porosity) >= soil.skeleton.density then
+    errors.raise "material.soil: erosion: at this fines_density the fines alone would outweigh the dry soil"
+  end
   for _, name in ipairs { "rate", "reference_velocity", "ultimate_fines", "exponent" } do
     if options.law and options[name] then errors.raise("material.soil: erosion takes law or %s, not both", name) end
   end

@@ -268,7 +268,7 @@ end
 
 function meta.__pow(a, p)
   if not is_number(p) then errors.raise("an exponent must be a number, not %s", describe(p)) end
-  if graph.is_node(p) or p % 1 ~= 0 then return a:map(function(x) return x ^ p end) end
+  if graph.is_node(p) or p % 1 ~= 0 or p > 1e9 or p < -1e9 then return a:map(function(x) return x ^ p end) end
   if p < 0 then return a:inverse() ^ -p end
   if p == 0 then return tensor.identity() end
   local half = a ^ (p // 2)

@@ -38,7 +38,7 @@ end
 -- Rodrigues' formula.
 local function rotation(turn, dimension)
   if turn.axis and dimension == 2 then errors.raise "mesh:transformed: in 2D, rotate takes an angle and no axis" end
-  local axis = core.array(turn.axis or { 0, 0, 1 })
+  local axis = core.array(schema.value(turn.axis or { 0, 0, 1 }, { type = "vector" }, "mesh:transformed: the axis", 3))
   if axis:norm() == 0 then errors.raise "mesh:transformed: the axis of rotate has no length" end
   local n, cosine, sine = (axis / axis:norm()):totable(), cosine_and_sine(turn.angle)
   local matrix = { { 0, -n[3], n[2] }, { n[3], 0, -n[1] }, { -n[2], n[1], 0 } }

@@ -59,7 +59,7 @@ function Stored:frame(index)
   local frames = open_frames(self.path)
   local count = frames:count()
   index = schema.value(index, { type = "integer" }, "the frame's number")
-  if index == 0 or math.abs(index) > count then
+  if index == 0 or index > count or index < -count then
     errors.raise("'%s' has no frame %d; it has %d, counted from 1", self.path, index, count)
   end
   return still(frames:scene(index > 0 and index or count + 1 + index))

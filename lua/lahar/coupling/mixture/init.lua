@@ -104,7 +104,7 @@ local function take_steps(self, dt)
   self.passes = 0
   repeat
     local rest = dt - done
-    local count = math.max(1, math.ceil(rest / longest_step(self, true) - 1e-6))
+    local count = model.count_steps(rest, longest_step(self, true), 1e-6)
     if count > 1 then self.pending.state = self.pending.state or committed_state(self) end
     take_step(self, { dt = rest / count, done = done, total = dt })
     done, self.passes = done + rest / count, self.passes + 1

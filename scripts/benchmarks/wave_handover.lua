@@ -6,8 +6,7 @@ return {
     return {
       { name = "in 2D", value = runs.lahar.summary.first, max = 20, unit = "steps" },
       { name = "in 3D", value = runs.space.summary.first, max = 20, unit = "steps" },
-      { name = "in 2D, to twice the grid's spacing", value = runs.coarser.summary.first, max = 20, unit = "steps",
-        known_miss = "most of it is the first touch of fresh memory; see the next row" },
+      { name = "in 2D, to twice the grid's spacing", value = runs.coarser.summary.first, max = 20, unit = "steps" },
       { name = "the same, for a second time", value = runs.coarser.summary.again, max = 20, unit = "steps" },
     }
   end,

@@ -43,10 +43,10 @@ function fluids.pfem(o, liquid, gravity, fill)
 end
 
 -- Still water in a tank with slippery walls, and an empty dem model with the same walls. The options are `kind`,
--- `dimension`, `spacing`, `width` and `depth`; and perhaps `air` (its height), `viscosity` or `liquid`, and the
--- particles' `density` and `young`.
+-- `dimension`, `spacing`, `width` and `depth`; and perhaps `air` (its height), `gravity`, `viscosity` or `liquid`,
+-- and the particles' `density` and `young`.
 function suspensions.tank(o)
-  local gravity = corner(o.dimension, 0, -suspensions.g)
+  local gravity = corner(o.dimension, 0, -(o.gravity or suspensions.g))
   local liquid = o.liquid or lahar.material.newtonian { density = 1000, viscosity = o.viscosity or 1e-3 }
   local fill = lahar.shape.box { min = corner(o.dimension, 0, 0), max = corner(o.dimension, o.width, o.depth) }
   local dem = grains.new({ density = o.density or 2650, young = o.young or 1e5 },

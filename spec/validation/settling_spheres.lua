@@ -4,13 +4,11 @@ local FLUIDS = { "flow", "pfem" }
 local REYNOLDS = { 0.1, 1, 10, 100, 1000 }
 -- Each porosity, with the particles across four spacings that make them about half a spacing large.
 local CROWDS = { { 0.5, 8 }, { 0.6, 8 }, { 0.7, 7 }, { 0.8, 6 }, { 0.9, 5 }, { 0.95, 4 } }
-local EDDIES = "at a porosity of 0.5 the heavy layer overturns on pfem's uneven mesh, in eddies several times as fast "
-  .. "as it settles. They grow with time"
 
-local function check_worst(validation, name, ratios, band, known_miss)
+local function check_worst(validation, name, ratios, band)
   local worst = 0
   for _, ratio in ipairs(ratios) do worst = math.max(worst, math.abs(ratio - 1)) end
-  validation.check { name = name, value = 100 * worst, max = band, unit = "%", known_miss = known_miss }
+  validation.check { name = name, value = 100 * worst, max = band, unit = "%" }
 end
 
 local function alone(validation)
@@ -47,8 +45,7 @@ local function crowded(validation, reynolds, exponent)
         across = crowd[2], cells = 4 }
       ours.x[i], ours.y[i], ratios[i] = crowd[1], speed / lone, speed / expected
     end
-    check_worst(validation, ("a suspension at Re %g, largest error: %s"):format(reynolds, kind), ratios, 3,
-      kind == "pfem" and reynolds < 1 and EDDIES or nil)
+    check_worst(validation, ("a suspension at Re %g, largest error: %s"):format(reynolds, kind), ratios, 3)
     table.insert(series, ours)
   end
   validation.plot { series = series, x = { label = "porosity" },

@@ -17,7 +17,7 @@ static int add_inlet(lua_State *L) {
   lh_inlet inlet = {
       (int)lh_check_integer(L, 2, "the wall", 1, (lua_Integer)lh_pfem_wall_count(pfem)) - 1,
       (int)lh_check_integer(L, 5, "the material", 1, LH_MOST_MATERIALS) - 1, check_point(L, 3),
-      lh_check_shape(L, 4)};
+      .layer = lh_check_shape(L, 4)};
   lh_error err;
   lh_check(L, lh_pfem_add_inlet(pfem, inlet, &err), &err);
   return 0;

@@ -229,13 +229,33 @@ lh_status lh_pfem_set_sizes(lh_pfem *pfem, lh_sizes grid, lh_error *err) {
   return LH_OK;
 }
 
-lh_status lh_pfem_check_size(const lh_pfem *pfem, const lh_shape *shape, lh_error *err) {
-  double min[3], max[3], nodes = 1, h = pfem->options.spacing;
+static double most_nodes(const lh_pfem *pfem, const lh_shape *shape) {
+  double min[3], max[3], nodes = 1;
   lh_shape_bounds(shape, min, max);
-  for (int k = 0; k < pfem->options.dimension; k++) nodes *= (max[k] - min[k]) / h + 1;
+  for (int k = 0; k < pfem->options.dimension; k++)
+    nodes *= (max[k] - min[k]) / pfem->options.spacing + 1;
+  return nodes;
+}
+
+lh_status lh_pfem_check_size(const lh_pfem *pfem, const lh_shape *shape, lh_error *err) {
+  double nodes = most_nodes(pfem, shape), h = pfem->options.spacing;
   lh_error what;
   lh_describe(&what, "at a spacing of %g m, fluid of up to %.3g nodes", h, nodes);
   return lh_check_memory(nodes * pfem->method->bytes_a_node, what.message, err);
+}
+
+/* The first mesh touches many fresh arrays, each too small to get huge pages, and would wait for
+ * every page. The stretch of heap that one large block has had keeps its hint for those that
+ * follow. */
+static void warm_heap(const lh_pfem *pfem, size_t count, const lh_region *regions) {
+  const double largest = 24e6; /* bytes; a larger block would be mapped on its own */
+  double bytes = 0;
+  for (size_t r = 0; r < count; r++)
+    bytes += most_nodes(pfem, regions[r].shape) * pfem->method->bytes_a_node;
+  LH_LIST(char) block = {0};
+  lh_error ignored;
+  (void)LH_RESERVE(block, (size_t)lh_min(bytes, largest), &ignored);
+  LH_FREE(block.at);
 }
 
 static lh_status fill(lh_pfem *pfem, lh_pfem_state *state, size_t count, const lh_region *regions,
@@ -245,6 +265,7 @@ static lh_status fill(lh_pfem *pfem, lh_pfem_state *state, size_t count, const l
   *state->meshed_nodes = 0;
   describe_set_up(pfem, state->set_up);
   if (count == 0) return LH_OK;
+  warm_heap(pfem, count, regions);
   LH_TRY(pfem->method->seed(pfem, state, count, regions, err));
   *state->remeshes = 0, *state->volume_moved = 0;
   LH_TRY(lh_pfem_settle_pressure(pfem, state, err));

@@ -54,7 +54,8 @@ typedef struct {
   /* The cell that holds a point, from `cell_tree`, and its nodes' weights there; or -1. */
   int (*locate)(lh_pfem *pfem, const lh_pfem_state *state, const double *point, double *weight);
   double (*surface_height)(const lh_pfem *pfem, const lh_pfem_state *state, const double *place);
-  /* Appends the wet facets of the prepared step. NULL if the cells reach into the contact layer. */
+  /* Appends the prepared step's facets on bodies. NULL if the cells reach into the contact layer.
+   */
   lh_status (*list_wet)(const lh_pfem *pfem, const lh_pfem_state *state, lh_wet_patches *patches,
                         lh_error *err);
   /* Of a fluid's cell in the prepared step: as lh_simplex_shape, but the volume is positive. */
@@ -123,6 +124,30 @@ static inline int lh_wall_first(const lh_pfem *pfem, int wall) {
 
 static inline double lh_pfem_gravity(const lh_pfem *pfem) {
   return lh_length3(lh_load3(pfem->options.gravity, 3));
+}
+
+/* Whether the step has particles. */
+static inline bool lh_has_particles(const lh_pfem *pfem) {
+  return pfem->particles.revision == pfem->model.revision;
+}
+/* The factor by which they raise the viscosity of a cell with these nodes. */
+static inline double lh_thickening(const lh_pfem *pfem, const int *node, int corners) {
+  if (!lh_has_particles(pfem)) return 1;
+  double sum = 0;
+  for (int k = 0; k < corners; k++) sum += pfem->particles.burdens.at[node[k]].thickening;
+  return sum / corners;
+}
+
+/* A model of a single fluid has no list of materials. */
+static inline int lh_material_count(const lh_pfem *pfem) {
+  return pfem->materials.count > 0 ? pfem->materials.count : 1;
+}
+static inline const lh_fluid *lh_fluid_numbered(const lh_pfem *pfem, int material) {
+  return pfem->materials.count > 0 ? &pfem->materials.at[material].fluid : &pfem->fluid;
+}
+static inline const lh_fluid *lh_fluid_in(const lh_pfem *pfem, const lh_pfem_state *state,
+                                          int cell) {
+  return lh_fluid_numbered(pfem, lh_is_mixed(state) ? lh_cell_material(state, cell) : 0);
 }
 
 /* The spacing (m) halfway between two nodes, which may be the same. */

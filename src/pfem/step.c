@@ -61,6 +61,7 @@ lh_status lh_pfem_push_flow(lh_pfem *pfem, lh_pfem_state *state, double share, l
   double clock = lh_clock();
   LH_TRY(pfem->method->push(pfem, state, share, err));
   lh_seepage_buoy_corners(pfem, state, share);
+  lh_bodies_shear(pfem, state, share);
   size_t components = (size_t)state->store.dimension * (size_t)lh_node_count(state);
   if (lh_first_not_finite(components, state->velocity) < components)
     return lh_store_check_finite(&state->store, err);

@@ -162,8 +162,10 @@ function beds.lay(self, fluid)
     cut[i] = {}
     for key, value in pairs(region) do cut[i][key] = value end
   end
+  local is_wet = false
+  for _, material in ipairs(self.materials) do is_wet = is_wet or material.family == "fluid" end
   for _, bed in ipairs(self.beds) do
-    if fluid and bed.soil.grain_density <= fluid.density then
+    if is_wet and bed.soil.grain_density <= fluid.density then
       self:report(("the grains of the bed '%s' must be denser than the fluid"):format(bed.name))
     end
     local solid = ground(self, bed)

@@ -60,7 +60,7 @@ end
 
 local function refuse(call, body, other, place)
   local text = {}
-  for k, x in ipairs(place) do text[k] = ("%g"):format(x) end
+  for k, x in ipairs(place) do text[k] = ("%.10g"):format(x) end
   errors.raise("%s: the body '%s' and the %s '%s' overlap near (%s) m; they may only touch", call, body.name,
     other.is_body and "body" or "wall", other.name, table.concat(text, ", "))
 end

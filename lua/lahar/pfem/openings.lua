@@ -90,7 +90,7 @@ function openings.report_loss(self)
   self.reported_loss = lost
   errors.warn("pfem '%s': by t = %.6g s, %.3g %s of fluid has left the walls, near (%s) m; see stats().lost",
     self.name, self.handle:time(), lost, z and "kg" or "kg/m",
-    (z and "%.6g, %.6g, %.6g" or "%.6g, %.6g"):format(x, y, z))
+    (z and "%.10g, %.10g, %.10g" or "%.10g, %.10g"):format(x, y, z))
 end
 
 return openings

@@ -1,6 +1,7 @@
 /* A bed that the flow erodes (Oñate and others 2012, section 6). It is a grid of upright columns of
- * soil, whose tops are the nodes of a wall. bed.c lays it and moves that wall, erosion.c detaches
- * soil, sediment.c carries it, and slump.c keeps its slopes. docs/beds.md has the equations. */
+ * soil, whose tops are the nodes of a wall. bed.c lays it, stream.c finds the fluid's stress on it,
+ * erosion.c detaches soil and moves the wall, sediment.c carries soil, and slump.c keeps the
+ * slopes. docs/beds.md has the equations. */
 #pragma once
 
 #include "pfem/pfem.h"
@@ -77,9 +78,17 @@ static inline lh_vec3 lh_upward(const lh_pfem_state *state) {
  */
 void lh_beds_aim(lh_pfem *pfem, const lh_pfem_state *state);
 lh_status lh_beds_advance(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
-/* The fluid's velocity at a point, or a little further along `away`. False if neither is wet. */
-bool lh_flow_near(lh_pfem *pfem, const lh_pfem_state *state, lh_vec3 point, lh_vec3 away,
-                  lh_vec3 *velocity);
+
+/* stream.c */
+typedef struct {
+  int cell; /* -1 where it is dry, or in a solid; then all else is zero */
+  lh_vec3 velocity;
+  double density, viscosity, pressure; /* mud's viscosity is that at its own rate of shear */
+} lh_stream;
+/* The fluid at a point, or a little further along `away`. */
+lh_stream lh_stream_near(lh_pfem *pfem, const lh_pfem_state *state, lh_vec3 point, lh_vec3 away);
+/* Sets the stress and the speed at each column, and slows the fluid over the bed. */
+lh_status lh_bed_rub(lh_pfem *pfem, lh_pfem_state *state, lh_bed *bed, lh_error *err);
 
 /* slump.c */
 /* Takes a depth (m) of soil from a column, to be released as sediment. */

@@ -43,8 +43,8 @@ lh_status lh_sediment_release(lh_pfem *pfem, lh_pfem_state *state, int bed, lh_e
     if (state->pending[own->first + i] < least) continue;
     int p = (int)lh_parcel_count(state);
     LH_TRY(lh_store_resize(&state->store, LH_AT_PARCEL, (size_t)p + 1, err));
-    lh_vec3 x = source_of(pfem, state, own, i), normal = lh_bed_normal(own, state, i), v;
-    (void)lh_flow_near(pfem, state, x, normal, &v);
+    lh_vec3 x = source_of(pfem, state, own, i), normal = lh_bed_normal(own, state, i);
+    lh_vec3 v = lh_stream_near(pfem, state, x, normal).velocity;
     lh_set_row(state, state->parcel_position, p,
                slide(pfem, own, x, lh_along3(x, LIFT * h, normal), &v));
     lh_set_row(state, state->parcel_velocity, p, v);
@@ -55,14 +55,13 @@ lh_status lh_sediment_release(lh_pfem *pfem, lh_pfem_state *state, int bed, lh_e
 }
 
 /* Weight, buoyancy, and drag with a coefficient of 24 / Re + 1, taken at the end of the step. */
-static lh_vec3 accelerate(lh_pfem *pfem, const lh_pfem_state *state, const lh_bed_soil *soil,
-                          lh_vec3 x, lh_vec3 v) {
-  lh_vec3 gravity = lh_load3(pfem->options.gravity, 3), flow;
-  if (!lh_flow_near(pfem, state, x, lh_upward(state), &flow))
-    return lh_along3(v, pfem->dt, gravity);
-  double ratio = pfem->fluid.density / soil->grain_density, d = soil->grain_size;
+static lh_vec3 accelerate(const lh_pfem *pfem, const lh_bed_soil *soil, const lh_stream *stream,
+                          lh_vec3 v) {
+  lh_vec3 gravity = lh_load3(pfem->options.gravity, 3), flow = stream->velocity;
+  if (stream->cell < 0) return lh_along3(v, pfem->dt, gravity);
+  double ratio = stream->density / soil->grain_density, d = soil->grain_size;
   lh_vec3 slip = lh_along3(lh_sub3(v, flow), (1 - ratio) * pfem->dt, gravity);
-  double linear = 1 + pfem->dt * 18 * pfem->fluid.viscosity / (soil->grain_density * d * d);
+  double linear = 1 + pfem->dt * 18 * stream->viscosity / (soil->grain_density * d * d);
   double quadratic = pfem->dt * 0.75 * ratio / d * lh_length3(slip);
   return lh_along3(flow, 2 / (linear + sqrt(linear * linear + 4 * quadratic)), slip);
 }
@@ -81,9 +80,10 @@ static bool deposit(lh_pfem_state *state, const lh_bed *bed, lh_patch patch, dou
   return total > 0;
 }
 
-/* Keeps a parcel that came from `from` above its bed. Returns whether it has joined it. */
-static bool land(const lh_pfem *pfem, lh_pfem_state *state, int p, lh_vec3 from, lh_vec3 *x,
+/* Keeps a parcel, in a fluid of this density, above its bed. Returns whether it has joined it. */
+static bool land(const lh_pfem *pfem, lh_pfem_state *state, int p, double density, lh_vec3 *x,
                  lh_vec3 *v) {
+  lh_vec3 from = lh_row(state, state->parcel_position, p);
   const lh_bed *bed = &pfem->beds.at[state->parcel_bed[p]];
   lh_patch patch = lh_bed_patch(bed, *x);
   lh_vec3 surface = {0}, normal = {0};
@@ -93,8 +93,8 @@ static bool land(const lh_pfem *pfem, lh_pfem_state *state, int p, lh_vec3 from,
   }
   double sunk = lh_height_of(state, lh_sub3(surface, *x)), h = pfem->options.spacing;
   if (patch.count == 0 || sunk < 0 || lh_height_of(state, from) < bed->floor - h) return false;
-  double holding = SHIELDS * (bed->soil.grain_density - pfem->fluid.density) *
-                   lh_pfem_gravity(pfem) * bed->soil.grain_size;
+  double holding =
+      SHIELDS * (bed->soil.grain_density - density) * lh_pfem_gravity(pfem) * bed->soil.grain_size;
   if (lh_patch_value(bed, &patch, state->bed_stress) < holding &&
       deposit(state, bed, patch, state->parcel_mass[p]))
     return true;
@@ -109,13 +109,14 @@ static bool land(const lh_pfem *pfem, lh_pfem_state *state, int p, lh_vec3 from,
 static bool carry(lh_pfem *pfem, lh_pfem_state *state, int p) {
   const lh_bed *bed = &pfem->beds.at[state->parcel_bed[p]];
   lh_vec3 from = lh_row(state, state->parcel_position, p);
-  lh_vec3 v = accelerate(pfem, state, &bed->soil, from, lh_row(state, state->parcel_velocity, p));
+  lh_stream stream = lh_stream_near(pfem, state, from, lh_upward(state));
+  lh_vec3 v = accelerate(pfem, &bed->soil, &stream, lh_row(state, state->parcel_velocity, p));
   lh_vec3 x = slide(pfem, bed, from, lh_along3(from, pfem->dt, v), &v);
   if (lh_outlets_contain(&pfem->openings, x)) {
     state->soil_outflow[bed->first] += state->parcel_mass[p];
     return false;
   }
-  if (land(pfem, state, p, from, &x, &v)) return false;
+  if (land(pfem, state, p, stream.density, &x, &v)) return false;
   lh_set_row(state, state->parcel_position, p, x);
   lh_set_row(state, state->parcel_velocity, p, v);
   return true;

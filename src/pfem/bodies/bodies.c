@@ -13,7 +13,14 @@ void lh_bodies_release(lh_bodies *bodies) {
   lh_seepage_release(&bodies->seepage);
   lh_store_destroy(bodies->probe);
   LH_FREE(bodies->list.at, bodies->body_of.at, bodies->inward.at, bodies->touches.at,
-          bodies->velocity.at, bodies->placings.at, bodies->work.at, bodies->mobility.at);
+          bodies->velocity.at, bodies->placings.at, bodies->grip.at, bodies->work.at,
+          bodies->mobility.at);
+}
+
+bool lh_is_on_body(const lh_pfem *pfem, int node) {
+  const lh_layer *layer = &pfem->bodies.layer;
+  int first = layer->start.at[node];
+  return pfem->bodies.body_of.at[lh_layer_part(layer, layer->facets_at.at[first])] >= 0;
 }
 
 lh_status lh_bodies_reserve(lh_bodies *bodies, const lh_mesh *wall, lh_error *err) {

@@ -53,6 +53,7 @@ typedef struct {
   lh_twists velocity;        /* at its end */
   LH_LIST(lh_placing) placings;
   lh_seepage seepage;
+  lh_doubles grip; /* kg/s: the patches' drag on each meshed node */
   lh_twists work;
   lh_doubles mobility;
   lh_store *probe; /* owned */
@@ -78,6 +79,8 @@ static inline double lh_body_speed(const lh_body *body, lh_twist velocity) {
 
 /* bodies.c */
 void lh_bodies_release(lh_bodies *bodies);
+/* Whether a wall node is a body's. */
+bool lh_is_on_body(const lh_pfem *pfem, int node);
 /* Makes room for a wall, so that noting it cannot fail. */
 lh_status lh_bodies_reserve(lh_bodies *bodies, const lh_mesh *wall, lh_error *err);
 void lh_bodies_note_wall(lh_bodies *bodies, const lh_mesh *wall);
@@ -103,6 +106,12 @@ lh_status lh_bodies_start_mobility(lh_pfem *pfem, const lh_pfem_state *state, do
 void lh_bodies_load_walls(const lh_pfem *pfem, lh_pfem_state *state, double share);
 /* After a substep, moves the state's bodies out of the layer, with no change of velocity. */
 lh_status lh_bodies_part(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
+
+/* shear.c; both follow lh_seepage_find. */
+lh_status lh_bodies_find_grip(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err);
+/* After a push: drags the fluid along with the bodies' change of velocity, and adds `share` of the
+ * force that this takes to the state's walls. */
+void lh_bodies_shear(const lh_pfem *pfem, lh_pfem_state *state, double share);
 
 /* step.c */
 /* Finds the bodies' velocities for the prepared substep, and aims their walls. */

@@ -169,7 +169,8 @@ static lh_status check_room(const lh_pfem *pfem, const lh_twist *move, lh_error 
     if (gap > -JAMMED * pfem->options.spacing) continue;
     lh_vec3 x = bodies->layer.now.at[e->node[0]];
     lh_error place;
-    lh_describe(&place, bodies->layer.dimension == 2 ? "(%g, %g)" : "(%g, %g, %g)", x.x, x.y, x.z);
+    lh_describe(&place, bodies->layer.dimension == 2 ? "(%.10g, %.10g)" : "(%.10g, %.10g, %.10g)",
+                x.x, x.y, x.z);
     return lh_fail(err, LH_INVERTED,
                    "walls close on a body near %s m, and leave it no room; keep a gap between "
                    "them, or try a shorter step",

@@ -111,7 +111,8 @@ static lh_status list_wet(lh_pfem *pfem, int body, lh_error *err) {
                     .place =
                         lh_along3(lh_along3(x[node[0]], patch->weight[1], u), patch->weight[2], v),
                     .area = patch->area,
-                    .pressure = patch->pressure};
+                    .pressure = patch->pressure,
+                    .density = patch->density};
     look_round(&pfem->bodies, pfem->options.spacing,
                lh_scale3(lh_inner3(normal, patch->area) > 0 ? -1 : 1, normal), &tile);
     tile.share = -tile.share;
@@ -123,8 +124,8 @@ static lh_status list_wet(lh_pfem *pfem, int body, lh_error *err) {
 
 /* The pressure at a place, in fluid at rest that has a tile's. */
 static double pressure_at(const lh_pfem *pfem, const lh_tile *tile, lh_vec3 place) {
-  return tile->pressure + pfem->fluid.density * lh_inner3(lh_load3(pfem->options.gravity, 3),
-                                                          lh_sub3(place, tile->place));
+  return tile->pressure +
+         tile->density * lh_inner3(lh_load3(pfem->options.gravity, 3), lh_sub3(place, tile->place));
 }
 
 /* A dry tile gets minus infinity. */
@@ -133,7 +134,7 @@ static void wet_rim(const lh_pfem *pfem, lh_tile *rim) {
   double h = pfem->options.spacing, nearest = INFINITY, highest = -INFINITY;
   for (size_t k = 0; k < wet->count; k++) {
     double square = lh_square3(lh_sub3(wet->at[k].place, rim->place)) / (h * h);
-    nearest = lh_min(nearest, square);
+    if (square < nearest) nearest = square, rim->density = wet->at[k].density;
     if (square < HEAD_REACH * HEAD_REACH)
       highest = lh_max(highest, pressure_at(pfem, &wet->at[k], rim->place));
   }
@@ -230,15 +231,10 @@ void lh_seepage_load_walls(const lh_pfem *pfem, lh_pfem_state *state, double sha
 }
 
 void lh_seepage_buoy_corners(const lh_pfem *pfem, lh_pfem_state *state, double share) {
-  const lh_bodies *bodies = &pfem->bodies;
-  const lh_layer *layer = &bodies->layer;
-  lh_vec3 lift = lh_scale3(-share * pfem->fluid.density, lh_load3(pfem->options.gravity, 3));
-  for (size_t k = 0; k < bodies->seepage.patches.count; k++) {
-    const lh_wet_patch *patch = &bodies->seepage.patches.at[k];
-    int part = lh_layer_part(layer, layer->facets_at.at[layer->start.at[patch->node[0]]]);
-    for (int a = 0; a < 3 && bodies->body_of.at[part] >= 0; a++)
-      lh_set_row(state, state->wall_force, patch->node[a],
-                 lh_along3(lh_row(state, state->wall_force, patch->node[a]),
-                           patch->weight[a] * patch->overlap, lift));
-  }
+  const lh_wet_patches *patches = &pfem->bodies.seepage.patches;
+  lh_vec3 lift = lh_scale3(-share, lh_load3(pfem->options.gravity, 3));
+  for (const lh_wet_patch *patch = patches->at; patch < patches->at + patches->count; patch++)
+    for (int a = 0; a < 3; a++)
+      lh_add_row(state, state->wall_force, patch->node[a],
+                 lh_scale3(patch->weight[a] * patch->overlap * patch->density, lift));
 }

@@ -7,13 +7,15 @@
 #include "pfem/pfem.h"
 #include "pfem/state.h"
 
-/* A facet of the fluid that lies on a wall, at a place among three of the wall's nodes. */
+/* A facet of the fluid that lies on a body, at a place among three of its wall's nodes. */
 typedef struct {
-  int node[3];
+  int node[3], fluid[3]; /* those, and its own */
   double weight[3];
-  lh_vec3 area;    /* m^2, pointing out of the fluid */
-  double pressure; /* Pa */
-  double overlap;  /* m^3 between it and the wall; positive if it lies behind that */
+  lh_vec3 area;              /* m^2, pointing out of the fluid */
+  double pressure;           /* Pa */
+  double overlap;            /* m^3 between it and the wall; positive if it lies behind that */
+  double density, viscosity; /* of its cell */
+  double drag;               /* kg/s: the wall's shear on each of its nodes, over their slip */
 } lh_wet_patch;
 typedef LH_LIST(lh_wet_patch) lh_wet_patches;
 
@@ -22,6 +24,7 @@ typedef struct {
   int body;
   lh_vec3 place, area; /* m; m^2, pointing into the body */
   double pressure;     /* Pa */
+  double density;      /* of the fluid that gives it that */
   double share;        /* how far it is within the layer, from 0 to 1; negative for a wet patch */
   double rim;          /* m^2: its weight among the tiles round the layer */
   int opposite;        /* the facet that it faces, */

@@ -178,6 +178,7 @@ static lh_status solve_linear(lh_pfem *pfem, const lh_pfem_state *state, search 
   aim_walls(pfem, state);
   LH_TRY(lh_bodies_find_touches(pfem, state, pfem->dt, kick, err));
   LH_TRY(lh_seepage_find(pfem, state, err));
+  LH_TRY(lh_bodies_find_grip(pfem, state, err));
   LH_TRY(lh_bodies_start_mobility(pfem, state, pfem->dt, err));
   lh_phase_end("pfem: bodies", clock);
   return balance(pfem, state, s, err);
@@ -235,12 +236,22 @@ lh_status lh_bodies_advance(lh_pfem *pfem, lh_pfem_state *state, double share, l
   return LH_OK;
 }
 
+/* One that has fallen past every wall, into an outlet, would shorten the steps for ever. */
+static bool is_gone(const lh_pfem *pfem, const lh_pfem_state *state, size_t b) {
+  const lh_body *body = &pfem->bodies.list.at[b];
+  lh_vec3 x = lh_add3(body->centre, lh_body_states(state)[b].pose.shift);
+  lh_vec3 down = lh_unit3(lh_load3(pfem->options.gravity, 3));
+  return lh_outlets_contain(&pfem->openings, x) &&
+         lh_inner3(x, down) - body->radius > lh_lowest_wall(pfem, state, down);
+}
+
 double lh_bodies_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
   double h = pfem->options.spacing, limit = INFINITY;
   for (size_t b = 0; b < pfem->bodies.list.count; b++) {
     lh_twist v = lh_body_states(state)[b].velocity;
     limit = lh_min(limit, FALLING_STEP * sqrt(h / lh_pfem_gravity(pfem)));
-    limit = lh_min(limit, LONGEST_TRAVEL * h / lh_body_speed(&pfem->bodies.list.at[b], v));
+    if (!is_gone(pfem, state, b))
+      limit = lh_min(limit, LONGEST_TRAVEL * h / lh_body_speed(&pfem->bodies.list.at[b], v));
     limit = lh_min(limit, LONGEST_TURN / lh_length3(v.about));
   }
   return limit;

@@ -18,7 +18,9 @@ lh_status lh_pfem_add_inlet(lh_pfem *pfem, lh_inlet inlet, lh_error *err) {
   lh_pfem_state *state = lh_pfem_committed(pfem);
   double stand_offs = pfem->options.dimension == 2 ? PLANE_LEAD : SPACE_LEAD;
   lh_vec3 lead = lh_scale3(stand_offs * pfem->method->stand_off(pfem), inlet.normal);
-  for (int i = lh_wall_first(pfem, inlet.wall); i < pfem->wall_end.at[inlet.wall]; i++) {
+  for (int first = lh_wall_first(pfem, inlet.wall), i = first; i < pfem->wall_end.at[inlet.wall];
+       i++) {
+    inlet.middle = lh_mix3(inlet.middle, pfem->fence.reference.at[i], 1.0 / (i - first + 1));
     lh_set_row(state, state->wall_displacement, i, lead);
     lh_set_row(state, state->wall_velocity, i, lh_row(state, state->target_velocity, i));
   }
@@ -55,21 +57,18 @@ double lh_inlet_measure(const lh_pfem *pfem, const lh_inlet *inlet, const double
   return area;
 }
 
-double lh_inlet_density(const lh_pfem *pfem, const lh_inlet *inlet) {
-  return pfem->materials.count ? pfem->materials.at[inlet->material].fluid.density
-                               : pfem->fluid.density;
+static double density_of(const lh_pfem *pfem, const lh_inlet *inlet) {
+  return lh_fluid_numbered(pfem, inlet->material)->density;
 }
 
 /* The place of an inlet that is at most `reach` spacings behind a point. */
 static lh_crossing behind(const lh_pfem *pfem, const lh_inlet *inlet, lh_vec3 point, double reach) {
   double h = pfem->options.spacing, slack = 4 * pfem->method->stand_off(pfem);
-  lh_vec3 origin = pfem->fence.now.at[lh_wall_first(pfem, inlet->wall)], sum = {0};
+  lh_vec3 origin = pfem->fence.now.at[lh_wall_first(pfem, inlet->wall)];
   double height = lh_inner3(lh_sub3(point, origin), inlet->normal);
   if (height < -slack || height > reach * h) return (lh_crossing){0};
   /* Nodes on its rim may stand a hair outside. */
-  int first = lh_wall_first(pfem, inlet->wall), end = pfem->wall_end.at[inlet->wall];
-  for (int i = first; i < end; i++) sum = lh_add3(sum, lh_sub3(pfem->fence.now.at[i], point));
-  point = lh_along3(point, TOUCHING * h, lh_unit3(sum));
+  point = lh_along3(point, TOUCHING * h, lh_unit3(lh_sub3(inlet->middle, point)));
   if (height > h / 2) point = lh_along3(point, h / 2 - height, inlet->normal);
   return lh_fence_cross(&pfem->fence, lh_along3(point, h, inlet->normal),
                         lh_along3(point, -h, inlet->normal), (lh_choice){inlet->wall, true});
@@ -191,7 +190,7 @@ static double spread(const lh_pfem *pfem, const lh_pfem_state *state, const lh_i
       if (state->mass[facet.node[k]] == 0) continue;
       wet += share;
       lh_pfem_supply(state, facet.node[k], inlet->material, mass * share,
-                     mass * share / lh_inlet_density(pfem, inlet));
+                     mass * share / density_of(pfem, inlet));
     }
   }
   return wet;
@@ -238,7 +237,7 @@ static void feed(lh_pfem *pfem, lh_pfem_state *state, const lh_inlet *inlet) {
   if (lh_is_mixed(state)) claim_cells(pfem, state, inlet);
   double area = lh_inlet_measure(pfem, inlet, state->wall_velocity, &before);
   lh_inlet_measure(pfem, inlet, pfem->wall_velocity.at, &after);
-  double due = lh_inlet_density(pfem, inlet) * area * pfem->dt *
+  double due = density_of(pfem, inlet) * area * pfem->dt *
                lh_inner3(lh_mix3(before, after, 0.5), inlet->normal);
   double *waiting = &state->pending[lh_wall_first(pfem, inlet->wall)];
   double wet = spread(pfem, state, inlet, 0), part = wet_part(pfem, wet, area);
@@ -268,5 +267,5 @@ bool lh_inlet_is_due(const lh_pfem *pfem, const lh_pfem_state *state, const lh_i
   double dry = area * (1 - wet_part(pfem, spread(pfem, state, inlet, 0), area));
   return dry > 0 && lh_square3(velocity) > 0 &&
          state->pending[lh_wall_first(pfem, inlet->wall)] >=
-             lh_inlet_density(pfem, inlet) * dry * LH_INLET_LAYER * pfem->options.spacing;
+             density_of(pfem, inlet) * dry * LH_INLET_LAYER * pfem->options.spacing;
 }

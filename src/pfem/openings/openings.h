@@ -11,6 +11,7 @@ typedef struct {
   int wall, material;
   lh_vec3 normal;        /* into the fluid */
   const lh_shape *layer; /* borrowed: the fluid that wets it, LH_INLET_LAYER spacings thick */
+  lh_vec3 middle;        /* m: the mean of its nodes; lh_pfem_add_inlet sets it */
 } lh_inlet;
 static const double LH_INLET_LAYER = 1.26;
 
@@ -78,8 +79,6 @@ bool lh_inlets_adjoin(const lh_pfem *pfem, lh_vec3 point);
 double lh_inlet_measure(const lh_pfem *pfem, const lh_inlet *inlet, const double *velocity,
                         lh_vec3 *mean);
 
-/* Of the fluid that an inlet gives (kg/m^3). */
-double lh_inlet_density(const lh_pfem *pfem, const lh_inlet *inlet);
 /* Whether the fluid that waits for an inlet's dry part would cover that with its layer. */
 bool lh_inlet_is_due(const lh_pfem *pfem, const lh_pfem_state *state, const lh_inlet *inlet);
 
@@ -95,4 +94,6 @@ lh_status lh_outlets_drain(lh_pfem *pfem, lh_pfem_state *state, size_t count,
 double lh_cut_mass(const lh_cut *cut);
 /* Within that upkeep, before the volume correction. */
 void lh_outlets_settle(lh_pfem *pfem, lh_pfem_state *state);
+/* How far (m) the walls, but for bodies, reach along a unit vector; infinite if there is none. */
+double lh_lowest_wall(const lh_pfem *pfem, const lh_pfem_state *state, lh_vec3 down);
 void lh_absorbers_damp(const lh_pfem *pfem, lh_pfem_state *state);

@@ -24,10 +24,6 @@ bool lh_outlets_contain(const lh_openings *openings, lh_vec3 point) {
   return false;
 }
 
-static int material_count(const lh_pfem *pfem) {
-  return pfem->materials.count ? pfem->materials.count : 1;
-}
-
 /* What the cells and drops of a material fill (m^3); a solid's, undeformed. */
 static double filled_by(const lh_pfem *pfem, const lh_pfem_state *state, int material) {
   double sum = 0;
@@ -40,7 +36,9 @@ static double filled_by(const lh_pfem *pfem, const lh_pfem_state *state, int mat
   return sum;
 }
 
-static bool is_beside(const lh_cut *cut, lh_vec3 x, double reach) {
+static bool is_beside(const lh_pfem *pfem, lh_vec3 x) {
+  const lh_cut *cut = &pfem->openings.cut;
+  double reach = CUT_REACH * lh_spacing_at(&pfem->options, x);
   for (const lh_outlet *outlet = cut->outlets; outlet < cut->outlets + cut->count; outlet++) {
     double depth = outlet->shape ? lh_shape_depth(outlet->shape, x, 2 * reach).distance
                                  : lh_inner3(lh_sub3(x, outlet->point), lh_unit3(outlet->normal));
@@ -53,14 +51,14 @@ static bool is_beside(const lh_cut *cut, lh_vec3 x, double reach) {
  * difference, or the volume correction would turn it into a source or a sink. */
 static void settle(lh_pfem *pfem, lh_pfem_state *state, int m) {
   lh_cut *cut = &pfem->openings.cut;
-  double reach = CUT_REACH * pfem->options.spacing, near = 0;
+  double near = 0;
   for (int i = 0; i < *state->meshed_nodes; i++)
-    if (is_beside(cut, lh_row(state, state->position, i), reach)) near += lh_node_room(state, i, m);
+    if (is_beside(pfem, lh_row(state, state->position, i))) near += lh_node_room(state, i, m);
   if (near == 0) return;
   double part =
       lh_clamp((cut->left[m] - filled_by(pfem, state, m)) / near, -MOST_SETTLED, MOST_SETTLED);
   for (int i = 0; i < *state->meshed_nodes; i++) {
-    if (!is_beside(cut, lh_row(state, state->position, i), reach)) continue;
+    if (!is_beside(pfem, lh_row(state, state->position, i))) continue;
     double mass = part * lh_node_mass(state, i, m);
     cut->taken[m] += mass;
     lh_pfem_supply(state, i, m, -mass, -part * lh_node_room(state, i, m));
@@ -69,7 +67,7 @@ static void settle(lh_pfem *pfem, lh_pfem_state *state, int m) {
 
 void lh_outlets_settle(lh_pfem *pfem, lh_pfem_state *state) {
   lh_cut *cut = &pfem->openings.cut;
-  for (int m = 0; m < material_count(pfem) && cut->is_open; m++)
+  for (int m = 0; m < lh_material_count(pfem) && cut->is_open; m++)
     if (cut->taken[m] > 0) settle(pfem, state, m);
   cut->is_open = false;
 }
@@ -78,12 +76,12 @@ lh_status lh_outlets_drain(lh_pfem *pfem, lh_pfem_state *state, size_t count,
                            const lh_outlet *outlets, lh_error *err) {
   lh_cut *cut = &pfem->openings.cut;
   *cut = (lh_cut){.count = count, .outlets = outlets};
-  for (int m = 0; m < material_count(pfem) && count > 0; m++)
+  for (int m = 0; m < lh_material_count(pfem) && count > 0; m++)
     cut->left[m] = filled_by(pfem, state, m);
   for (size_t k = 0; k < count; k++)
     for (int i = 0; i < lh_node_count(state); i++) {
       if (!contains(&outlets[k], lh_row(state, state->position, i))) continue;
-      for (int m = 0; m < material_count(pfem); m++)
+      for (int m = 0; m < lh_material_count(pfem); m++)
         cut->taken[m] += lh_node_mass(state, i, m), cut->left[m] -= lh_node_room(state, i, m);
       cut->is_open |= i < *state->meshed_nodes;
       lh_pfem_empty(state, i);
@@ -123,11 +121,10 @@ static double outlet_depth(const lh_outlet *outlet, lh_vec3 down) {
   return lh_inner3(corner, down);
 }
 
-/* Infinite if there is no wall to leave. */
-static double lowest_hold(const lh_pfem *pfem, const lh_pfem_state *state, lh_vec3 down) {
-  const lh_openings *o = &pfem->openings;
+double lh_lowest_wall(const lh_pfem *pfem, const lh_pfem_state *state, lh_vec3 down) {
   double lowest = -INFINITY;
-  if (pfem->wall_end.count == o->inlets.count + pfem->bodies.list.count) return INFINITY;
+  if (pfem->wall_end.count == pfem->openings.inlets.count + pfem->bodies.list.count)
+    return INFINITY;
   for (int wall = 0; wall < (int)pfem->wall_end.count; wall++) {
     if (pfem->bodies.body_of.at[wall] >= 0) continue;
     for (int i = lh_wall_first(pfem, wall); i < pfem->wall_end.at[wall]; i++) {
@@ -135,6 +132,12 @@ static double lowest_hold(const lh_pfem *pfem, const lh_pfem_state *state, lh_ve
       lowest = lh_max(lowest, lh_inner3(x, down));
     }
   }
+  return lowest;
+}
+
+static double lowest_hold(const lh_pfem *pfem, const lh_pfem_state *state, lh_vec3 down) {
+  const lh_openings *o = &pfem->openings;
+  double lowest = lh_lowest_wall(pfem, state, down);
   for (size_t k = 0; k < o->outlets.count; k++)
     lowest = lh_max(lowest, outlet_depth(&o->outlets.at[k], down));
   return lowest;

@@ -8,12 +8,14 @@
  * A particle acts on the nodes of its cell, its seeds, and each seed passes that on to the nodes of
  * its own cells. So nothing crosses a wall, and an even suspension weighs evenly.
  *
+ *   bins.c     which are near a box
  *   places.c   where each is, and how deep
  *   weights.c  spreading to the nodes, and gathering from them
  *   step.c     their part in a step
  */
 #pragma once
 
+#include "pfem/particles/bins.h"
 #include "pfem/pfem.h"
 #include "pfem/state.h"
 #include "suspension/particles.h"
@@ -54,12 +56,13 @@ typedef struct {
 
 /* What they do to a meshed node in the prepared step. */
 typedef struct {
-  double mass;      /* kg: of the mesh */
-  double displaced; /* m^3, at the step's start */
-  double entering;  /* m^3 */
-  double lightness; /* its mass over its inertia */
-  double grip;      /* theirs, over its mass */
-  lh_vec3 fall;     /* m/s^2: in place of gravity */
+  double mass;       /* kg: of the mesh */
+  double displaced;  /* m^3, at the step's start */
+  double entering;   /* m^3 */
+  double thickening; /* the suspension's viscosity over the fluid's */
+  double lightness;  /* its mass over its inertia */
+  double grip;       /* theirs, over its mass */
+  lh_vec3 fall;      /* m/s^2: in place of gravity */
 } lh_burden;
 
 /* Start it zeroed. */
@@ -72,9 +75,8 @@ typedef struct {
   LH_LIST(lh_bundle) bundles; /* these four at the meshed nodes */
   LH_LIST(lh_burden) burdens;
   lh_doubles lumped;
-  lh_ints mark;
-  lh_box_tree own_tree, cell_tree, facet_tree; /* the last two hold only what is near a particle */
-  lh_ints cells, facets;
+  lh_ints mark, last_link; /* each node's seed, and its latest link; or -1 */
+  lh_bins bins;
   lh_doubles unseated; /* the first velocities, as they were before any particle was seated */
   double unseated_mesh;
 } lh_pfem_particles;
@@ -94,8 +96,6 @@ lh_status lh_pfem_react_to_particles(lh_pfem *pfem, const double *change, lh_err
  * mass over the density of pfem->fluid. */
 const lh_burden *lh_particles_weigh(lh_pfem *pfem, const lh_pfem_state *state,
                                     const double *volume);
-/* Whether the step has any. */
-bool lh_has_particles(const lh_pfem *pfem);
 /* Gives the nodes the volume that they should fill at the step's end. */
 void lh_particles_swell(const lh_pfem *pfem, lh_pfem_state *state);
 /* A node's mass with that of the fluid that it has displaced (kg). */

@@ -9,15 +9,14 @@
 static const double spread_in_plane = 1.03, spread_in_space = 0.96;
 /* In sqrt(g / size): the least shear rate round a particle. One that mud carries creeps so. */
 static const double least_rate = 1e-5;
+static const double densest = 0.64; /* a random packing of spheres */
 
 void lh_pfem_particles_release(lh_pfem_particles *particles) {
   lh_particles_release(&particles->all);
-  lh_box_tree_release(&particles->own_tree);
-  lh_box_tree_release(&particles->cell_tree);
-  lh_box_tree_release(&particles->facet_tree);
+  lh_bins_release(&particles->bins);
   LH_FREE(particles->places.at, particles->seeds.at, particles->links.at, particles->bundles.at,
-          particles->burdens.at, particles->lumped.at, particles->mark.at, particles->cells.at,
-          particles->facets.at, particles->unseated.at);
+          particles->burdens.at, particles->lumped.at, particles->mark.at, particles->last_link.at,
+          particles->unseated.at);
 }
 
 lh_particles *lh_pfem_particle_list(lh_pfem *pfem) {
@@ -25,22 +24,10 @@ lh_particles *lh_pfem_particle_list(lh_pfem *pfem) {
   return &pfem->particles.all;
 }
 
-bool lh_has_particles(const lh_pfem *pfem) {
-  return pfem->particles.revision == pfem->model.revision;
-}
-
-static const lh_fluid *fluid_numbered(const lh_pfem *pfem, int material) {
-  return pfem->materials.count > 0 ? &pfem->materials.at[material].fluid : &pfem->fluid;
-}
-
-static int material_count(const lh_pfem *pfem) {
-  return pfem->materials.count > 0 ? pfem->materials.count : 1;
-}
-
 double lh_full_mass(const lh_pfem *pfem, const lh_pfem_state *state, int node) {
   double mass = 0;
-  for (int m = 0; m < material_count(pfem); m++)
-    mass += fluid_numbered(pfem, m)->density * lh_node_room(state, node, m);
+  for (int m = 0; m < lh_material_count(pfem); m++)
+    mass += lh_fluid_numbered(pfem, m)->density * lh_node_room(state, node, m);
   return mass;
 }
 
@@ -62,12 +49,6 @@ static double displaced_so_far(const lh_pfem *pfem, const lh_pfem_state *state, 
       lh_distance3(last[g].position, p->position) < p->size / 2)
     return last[g].volume;
   return displaced_at(p, place, state->store.dimension, place->depth);
-}
-
-static const lh_fluid *fluid_at(const lh_pfem *pfem, const lh_pfem_state *state,
-                                const lh_place *place) {
-  bool is_known = place->cell >= 0 && lh_is_mixed(state);
-  return fluid_numbered(pfem, is_known ? lh_cell_material(state, place->cell) : 0);
 }
 
 /* Mud is as thick as its own shear and the particle's leave it, so its strength can carry one. */
@@ -94,7 +75,8 @@ static void meet_fluid(const lh_pfem *pfem, const lh_pfem_state *state, size_t g
   lh_particle *p = &own->all.list.at[g];
   lh_place *place = &own->places.at[g];
   int d = own->all.dimension;
-  const lh_fluid *fluid = fluid_at(pfem, state, place);
+  const lh_fluid *fluid =
+      place->cell < 0 ? lh_fluid_numbered(pfem, 0) : lh_fluid_in(pfem, state, place->cell);
   p->density = fluid->density, p->viscosity = fluid->viscosity;
   if (place->cell < 0) return;
   double volume = 0;
@@ -105,6 +87,12 @@ static void meet_fluid(const lh_pfem *pfem, const lh_pfem_state *state, size_t g
   p->own_solid = p->wet_volume / pow(sqrt(2 * M_PI) * p->spread, d);
   place->thrust = lh_thrust_at(own, place);
   place->bundle = (lh_bundle){.number = {p->wet_volume}};
+}
+
+/* The viscosity of a suspension over its fluid's: Einstein's, as Roscoe (1952) continued it. */
+static double thickening_at(double solid) {
+  double room = 1 - lh_min(solid, densest);
+  return 1 / (room * room * sqrt(room));
 }
 
 lh_status lh_pfem_admit_particles(lh_pfem *pfem, lh_error *err) {
@@ -122,6 +110,7 @@ lh_status lh_pfem_admit_particles(lh_pfem *pfem, lh_error *err) {
   lh_particles_spread(own);
   for (int i = 0; i < *state->meshed_nodes; i++) {
     double displaced = own->burdens.at[i].displaced = own->bundles.at[i].number[0];
+    own->burdens.at[i].thickening = thickening_at(displaced / own->lumped.at[i]);
     own->bundles.at[i] =
         (lh_bundle){lh_row(state, state->velocity, i), {displaced / own->lumped.at[i]}};
   }
@@ -192,7 +181,7 @@ lh_status lh_pfem_seat_particles(lh_pfem *pfem, lh_error *err) {
     state->mass[i] = left * lh_full_mass(pfem, state, i);
     for (int m = 0; m < pfem->materials.count; m++)
       state->content[lh_portion(i, m)] =
-          left * fluid_numbered(pfem, m)->density * state->room[lh_portion(i, m)];
+          left * lh_fluid_numbered(pfem, m)->density * state->room[lh_portion(i, m)];
     moment += state->mass[i] * state->pressure[i], total += state->mass[i];
   }
   lh_displaced_in(state)->pressure = moment / total;
@@ -271,8 +260,8 @@ void lh_particles_swell(const lh_pfem *pfem, lh_pfem_state *state) {
       displaced = pfem->particles.burdens.at[i].displaced + pfem->particles.burdens.at[i].entering;
       squeeze = state->pressure[i] - lh_displaced_in(state)->pressure;
     }
-    for (int m = 0; m < material_count(pfem); m++) {
-      const lh_fluid *fluid = fluid_numbered(pfem, m);
+    for (int m = 0; m < lh_material_count(pfem); m++) {
+      const lh_fluid *fluid = lh_fluid_numbered(pfem, m);
       total += room[m] = lh_node_mass(state, i, m) / fluid->density *
                          lh_max(0.5, 1 - squeeze / fluid->bulk_modulus);
     }

@@ -1,16 +1,31 @@
 /* Spreading from the particles to the nodes, and gathering back. */
 #include "pfem/solver.h"
 
-/* A node's bundle is free until the first spreading, and here says which link it last had. */
-static void add_link(lh_pfem_particles *own, int first, int node, double weight, lh_vec3 slope) {
-  double *last = own->bundles.at[node].number;
-  if (*last <= first) {
-    own->links.at[own->links.count++] = (lh_link){.node = node};
-    *last = (double)own->links.count;
+/* Appends a link for each node of the cells round one, and returns their volume. */
+LH_INLINE double link_cells(lh_pfem *pfem, const lh_pfem_state *state, int node,
+                            const int corners) {
+  lh_pfem_particles *own = &pfem->particles;
+  lh_link *links = own->links.at;
+  int first = (int)own->links.count, end = first, *last = own->last_link.at;
+  double total = 0, least = 1e-9 * own->lumped.at[node];
+  for (int k = pfem->topology.start.at[node]; k < pfem->topology.start.at[node + 1]; k++) {
+    const int *of_cell = state->corner + pfem->topology.corners.at[k] / corners * corners;
+    lh_vec3 x[4] = {{0}}, gradient[4];
+    for (int a = 0; a < corners; a++)
+      x[a] = lh_load3(state->position + (size_t)(corners - 1) * of_cell[a], corners - 1);
+    double volume = lh_simplex_shape(corners - 1, x, gradient), weight = lh_max(volume, least);
+    for (int a = 0; a < corners; a++) {
+      /* Without a branch, which could not be predicted: the link past the end is a spare. */
+      bool is_new = last[of_cell[a]] < first;
+      links[end] = (lh_link){.node = of_cell[a]};
+      lh_link *link = &links[last[of_cell[a]] = is_new ? end : last[of_cell[a]]];
+      end += is_new;
+      link->weight += weight, link->slope = lh_along3(link->slope, volume > 0, gradient[a]);
+    }
+    total += weight;
   }
-  int link = (int)*last - 1;
-  own->links.at[link].weight += weight;
-  own->links.at[link].slope = lh_add3(own->links.at[link].slope, slope);
+  own->links.count = (size_t)end;
+  return total;
 }
 
 /* Each of its cells takes a share by volume, and gives it evenly to its own nodes. */
@@ -18,21 +33,13 @@ static lh_status add_seed(lh_pfem *pfem, const lh_pfem_state *state, int node, l
   lh_pfem_particles *own = &pfem->particles;
   const int *start = pfem->topology.start.at;
   int corners = lh_corner_count(state), first = (int)own->links.count;
-  LH_TRY(LH_RESERVE(own->links, (size_t)(first + corners * (start[node + 1] - start[node])), err));
-  double total = 0;
-  for (int k = start[node]; k < start[node + 1]; k++) {
-    const int *of_cell = lh_corners_of(state, pfem->topology.corners.at[k] / corners);
-    lh_vec3 x[4] = {{0}}, gradient[4];
-    for (int a = 0; a < corners; a++) x[a] = lh_row(state, state->position, of_cell[a]);
-    double volume = lh_simplex_shape(corners - 1, x, gradient);
-    double weight = lh_max(volume, 1e-9 * own->lumped.at[node]);
-    for (int a = 0; a < corners; a++)
-      add_link(own, first, of_cell[a], weight, lh_scale3(volume > 0, gradient[a]));
-    total += weight;
-  }
+  LH_TRY(
+      LH_RESERVE(own->links, (size_t)(first + corners * (start[node + 1] - start[node]) + 1), err));
+  double per =
+      1 / (corners == 3 ? link_cells(pfem, state, node, 3) : link_cells(pfem, state, node, 4));
   for (size_t k = (size_t)first; k < own->links.count; k++) {
-    own->links.at[k].weight /= corners * total;
-    own->links.at[k].slope = lh_scale3(1 / total, own->links.at[k].slope);
+    own->links.at[k].weight *= per / corners;
+    own->links.at[k].slope = lh_scale3(per, own->links.at[k].slope);
   }
   lh_seed_node seed = {node, first, (int)own->links.count, .volume = own->lumped.at[node]};
   own->mark.at[node] = (int)own->seeds.count;
@@ -44,7 +51,8 @@ lh_status lh_particles_link(lh_pfem *pfem, const lh_pfem_state *state, lh_error 
   size_t nodes = (size_t)*state->meshed_nodes;
   own->seeds.count = own->links.count = 0;
   LH_TRY(LH_FILL(own->mark, nodes, 0xff, err));
-  LH_TRY(LH_FILL(own->bundles, nodes, 0, err));
+  LH_TRY(LH_FILL(own->last_link, nodes, 0xff, err));
+  LH_TRY(LH_RESIZE(own->bundles, nodes, err));
   LH_TRY(LH_RESIZE(own->lumped, nodes, err));
   lh_pfem_lump(pfem, state, own->lumped.at);
   for (size_t g = 0; g < own->places.count; g++) {

@@ -81,7 +81,7 @@ static lh_triangle measure_cell(const lh_flow *flow, const lh_pfem_state *state,
   const int *node = lh_cell_nodes(state, c);
   const lh_fluid *fluid =
       lh_is_mixed(state) ? &flow->mixture.fluid[lh_cell_material(state, c)] : &flow->fluid;
-  lh_triangle cell = {.viscosity = fluid->viscosity,
+  lh_triangle cell = {.viscosity = fluid->viscosity * lh_thickening(flow->pfem, node, 3),
                       .lightness = lh_is_mixed(state) ? flow->fluid.density / fluid->density : 1};
   double longest = 1e-12 * flow->options->spacing * flow->options->spacing; /* squared */
   for (int k = 0; k < 3; k++) {

@@ -33,11 +33,19 @@ static lh_status find_shore(lh_pfem *pfem, const lh_pfem_state *state, lh_error 
   return LH_OK;
 }
 
-/* The fluid's weight (N/m^3), and the greatest depth that a point could have in it. */
+/* The heaviest fluid's weight (N/m^3), and the greatest depth that a point could have in it. */
 typedef struct {
   lh_vec3 weight;
   double top; /* Pa: the least product of that and a place in the fluid */
 } pool;
+
+/* Of the heaviest of a set of materials (N/m^3). */
+static lh_vec3 weight_of(const lh_pfem *pfem, int set) {
+  double density = 0;
+  for (int m = 0; m < pfem->materials.count; m++)
+    if (set >> m & 1) density = lh_max(density, pfem->materials.at[m].fluid.density);
+  return lh_scale3(density, lh_load3(pfem->options.gravity, 3));
+}
 
 /* Weights of 1 / distance^d are those of Poisson's kernel. The layer has no added mass, so the
  * pressure of an impact is kept out of it. */
@@ -50,8 +58,9 @@ static double pressure_at(const lh_pfem *pfem, const lh_pfem_state *state, pool 
     double square = lh_square3(way) + h * h;
     double weight = 1 / (state->store.dimension == 2 ? square : square * sqrt(square));
     total += weight;
-    if (lh_node_is_wet(&pfem->materials, state, other))
-      sum += weight * lh_max(0, state->pressure[other] + lh_inner3(fluid.weight, way));
+    int wet = state->touches[other] & ~pfem->materials.solids;
+    if (wet)
+      sum += weight * lh_max(0, state->pressure[other] + lh_inner3(weight_of(pfem, wet), way));
   }
   double most = lh_inner3(fluid.weight, lh_row(state, state->position, node)) - fluid.top;
   return total > 0 ? lh_clamp(sum / total, 0, lh_max(most, 0)) : 0;
@@ -87,7 +96,7 @@ static double dry_area(const lh_pfem *pfem, const lh_pfem_state *state, const lh
 }
 
 static pool pool_of(const lh_pfem *pfem, const lh_pfem_state *state) {
-  pool fluid = {lh_scale3(pfem->fluid.density, lh_load3(pfem->options.gravity, 3)), INFINITY};
+  pool fluid = {weight_of(pfem, ~pfem->materials.solids), INFINITY};
   for (int i = 0; i < *state->meshed_nodes; i++)
     if (lh_node_is_wet(&pfem->materials, state, i))
       fluid.top = lh_min(fluid.top, lh_inner3(fluid.weight, lh_row(state, state->position, i)));

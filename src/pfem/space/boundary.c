@@ -113,6 +113,12 @@ static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
     return true;
   if (held && total > 3 * FACING)
     return lh_space_nearest_wall(space, centre, normal, 0, WIDEST_CHAMFER).panel >= 0;
+  /* Across a convex edge it lies behind the walls. Taken as free, it would bear no pressure, and
+   * the fluid would rush at a void that is not there. */
+  if (held && reached && total > FACING) {
+    lh_foot3 cut = lh_space_nearest_wall(space, centre, normal, ASLANT, WIDEST_CHAMFER);
+    if (cut.panel >= 0 && lh_inner3(cut.normal, normal) > 0) return true;
+  }
   /* It tops a film. Away from the surface it is the back of a flat cell that lies on the wall. */
   if (held && total < -3 * FACING && state->wetness[f] != LH_SEALED_FACET && exposed) return false;
   if (reached || state->wetness[f] != LH_NEW_FACET)

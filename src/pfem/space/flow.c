@@ -65,7 +65,8 @@ static void measure_cell(lh_space *space, const lh_pfem_state *state, int c, boo
     outflow += lh_inner3(cell->gradient[k], lh_sub3(v[node[k]], v[node[0]]));
   double height = cell->volume / breadth;
   double stable = STABLE_DIFFUSION * fluid->density / pfem->dt * height * height;
-  double own = pfem->mud.acts ? 0 : fluid->viscosity; /* with mud, it is added later */
+  double own =
+      pfem->mud.acts ? 0 /* it is added later */ : fluid->viscosity * lh_thickening(pfem, node, 4);
   cell->viscosity = (viscous ? own : lh_min(own, stable)) +
                     lh_min(SMOOTHING * fluid->density * fabs(outflow) / h, 2 * stable);
 }
@@ -304,7 +305,6 @@ lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_er
     LH_TRY(find_pressure(space, state, share, err));
     lh_space_pressure_kick(space, state, state->pressure, kick);
     load_faces(space, state, share);
-    if (pfem->mud.acts) lh_space_brake_bodies(space, state, share);
     if (pfem->mud.acts) lh_space_update_pressure(space, state);
     if (lh_is_mixed(state))
       lh_compress_materials(&pfem->materials, state, space->old_pressure.at);

@@ -8,8 +8,6 @@
 static const double VISCOUS_STABILISATION = 24;
 /* The update is this times the viscosity and the divergence. It is stable up to about 1. */
 static const double UPDATE = 0.7;
-/* The stress on a body that changes its velocity, over mu / h times that change. */
-static const double BRAKING = 2;
 
 lh_status lh_space_add_mud(lh_space *space, const lh_pfem_state *state, lh_error *err) {
   LH_TRY(lh_mud_prepare(&space->pfem, state, err));
@@ -128,31 +126,6 @@ void lh_space_update_pressure(lh_space *space, lh_pfem_state *state) {
         mobility * thickness * sum / (1 / UPDATE + 2 * left * mobility * diagonal * thickness);
   }
   for (int i = 0; i < *state->meshed_nodes; i++) p[i] += update[i];
-}
-
-static bool is_on_body(const lh_pfem *pfem, int wall_node) {
-  for (size_t b = 0; b < pfem->bodies.list.count; b++) {
-    int wall = pfem->bodies.list.at[b].wall;
-    if (wall_node >= lh_wall_first(pfem, wall) && wall_node < pfem->wall_end.at[wall]) return true;
-  }
-  return false;
-}
-
-void lh_space_brake_bodies(const lh_space *space, lh_pfem_state *state, double share) {
-  const lh_pfem *pfem = &space->pfem;
-  for (int f = 0; f < lh_facet_count(state) && pfem->bodies.list.count > 0; f++) {
-    const lh_face *face = &space->faces.at[f];
-    const lh_foot3 *foot = &face->anchor;
-    if (foot->panel < 0 || !is_on_body(pfem, space->panels.list.at[foot->panel].vertex[0]))
-      continue;
-    lh_vec3 change =
-        lh_sub3(lh_foot_value(&space->panels, foot, lh_vectors3(pfem->wall_velocity.at)),
-                lh_foot_value(&space->panels, foot, lh_vectors3(state->wall_velocity)));
-    double drag = BRAKING * pfem->mud.cells.at[state->facet[f] / 4].viscosity *
-                  lh_length3(face->outward) / pfem->options.spacing;
-    lh_foot_load(&space->panels, foot, lh_scale3(-share * drag, change),
-                 lh_vectors3(state->wall_force));
-  }
 }
 
 void lh_space_leave_out_strength(lh_space *space, lh_pfem_state *state) {

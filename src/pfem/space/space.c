@@ -51,12 +51,20 @@ static lh_status list_wet(const lh_pfem *pfem, const lh_pfem_state *state, lh_we
   for (int f = 0; f < lh_facet_count(state); f++) {
     const lh_face *face = &space->faces.at[f];
     if (face->anchor.panel < 0) continue;
-    lh_wet_patch patch = {.area = face->outward};
+    if (!lh_is_on_body(pfem, space->panels.list.at[face->anchor.panel].vertex[0])) continue;
+    int cell = state->facet[f] / 4;
+    const lh_fluid *fluid = lh_tet_fluid(space, state, cell);
+    lh_wet_patch patch = {.area = face->outward,
+                          .density = fluid->density,
+                          .viscosity = pfem->mud.acts ? pfem->mud.cells.at[cell].viscosity
+                                                      : fluid->viscosity,
+                          .drag = face->drag};
     patch.overlap = copysign(face->anchor.height * lh_length3(face->outward),
                              lh_inner3(face->anchor.normal, face->outward));
     for (int k = 0; k < 3; k++) {
       patch.node[k] = space->panels.list.at[face->anchor.panel].vertex[k];
       patch.weight[k] = face->anchor.weight[k];
+      patch.fluid[k] = face->node[k];
       patch.pressure += state->pressure[face->node[k]] / 3;
     }
     LH_TRY(LH_PUSH(*patches, patch, err));

@@ -231,9 +231,6 @@ lh_status lh_space_add_mud(lh_space *space, const lh_pfem_state *state, lh_error
 void lh_space_ease_stabilisation(lh_space *space, const lh_pfem_state *state);
 /* Follows the solve for pressure, and the use of its forces. */
 void lh_space_update_pressure(lh_space *space, lh_pfem_state *state);
-/* Viscosity has seen the bodies at their old velocity, and stiff mud would make them swing. This
- * adds `share` of an estimate of the force that their change of velocity meets. */
-void lh_space_brake_bodies(const lh_space *space, lh_pfem_state *state, double share);
 /* Slivers and new nodes take the pressure's gradient from the acceleration. In mud, whose strength
  * bears much of its weight, this makes that what gravity and the gradient alone would give. */
 void lh_space_leave_out_strength(lh_space *space, lh_pfem_state *state);

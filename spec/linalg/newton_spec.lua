@@ -70,6 +70,12 @@ describe("Newton's method", function()
     assert.same({ 0, "converged", 0, 0 }, { solve(function(x) return x * x end, twice, 0) })
   end)
 
+  it("learns the slope that a kept Jacobian lacks, as the secant method does", function()
+    local x, _, iterations, factorisations = solve(function(x) return 4 * x - 12 end, function() return 4.7 end, 0)
+    support.close(3, x, 1e-14)
+    assert.same({ 2, 1 }, { iterations, factorisations })
+  end)
+
   it("shortens steps that would diverge, or leave the residual's domain", function()
     local x = solve(function(x) return math.atan(x - 1) end, function(x) return 1 / (1 + (x - 1) ^ 2) end, 20)
     support.close(1, x, 1e-12)

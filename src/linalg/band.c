@@ -6,6 +6,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+_Static_assert(sizeof(lapack_int) == 4, "LAPACK must be built with 32-bit indices");
+
 /* A pivot this small, in a matrix scaled to entries of order one, is rounding error. */
 static const double NULL_PIVOT = 1e-14;
 

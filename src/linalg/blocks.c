@@ -44,6 +44,22 @@ LH_VECTORISED static void multiply_nodes(const void *context, size_t first, size
     LH_WITH_BLOCK(job->matrix.block, multiply_node, job, (int)node);
 }
 
+static void read_diagonals(const void *context, size_t first, size_t end) {
+  const product *job = context;
+  const int block = job->matrix.block;
+  for (int node = (int)first; node < (int)end; node++) {
+    size_t stride;
+    const double *a =
+        lh_block_at(job->matrix, node, lh_sparse_slot(job->matrix.graph, node, node), &stride);
+    for (int r = 0; r < block; r++) job->y[block * node + r] = a[r * stride + r];
+  }
+}
+
+void lh_blocks_diagonal(lh_blocks matrix, double *diagonal) {
+  lh_share((size_t)matrix.graph->size, lh_blocks_worth_threads(matrix), read_diagonals,
+           &(product){matrix, NULL, diagonal});
+}
+
 void lh_blocks_multiply(lh_blocks matrix, const double *x, double *y) {
   lh_share((size_t)matrix.graph->size, lh_blocks_worth_threads(matrix), multiply_nodes,
            &(product){matrix, x, y});

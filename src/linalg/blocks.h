@@ -54,6 +54,14 @@ typedef LH_LIST(float) lh_floats;
 enum { LH_PADDING = 8 };
 enum { LH_PREFETCH = 512 }; /* how many values ahead a pass asks memory for */
 
+/* Makes room for `count` values, and zeroes only the padding. So the first touch of a fresh page,
+ * which is slow, is left to the threads that fill it. */
+static inline lh_status lh_floats_pad(lh_floats *list, size_t count, lh_error *err) {
+  LH_TRY(LH_RESIZE(*list, count + LH_PADDING, err));
+  lh_fill(list->at + count, 0, LH_PADDING * sizeof(float));
+  return LH_OK;
+}
+
 /* Item i of a fixed sequence between -1 and 1 that has some of every eigenvector in it. */
 static inline double lh_noise(size_t i) {
   uint64_t bits = (i + 1) * 0x9e3779b97f4a7c15U;
@@ -61,5 +69,7 @@ static inline double lh_noise(size_t i) {
   return (double)(bits >> 40) / (1 << 23) - 1;
 }
 
+/* Copies out the entries on the diagonal. */
+void lh_blocks_diagonal(lh_blocks matrix, double *diagonal);
 /* y = matrix x. */
 void lh_blocks_multiply(lh_blocks matrix, const double *x, double *y);

@@ -108,9 +108,7 @@ static lh_status iterate(lh_linear *s, lh_linear_method method, const double *b,
                          lh_error *err) {
   lh_krylov_problem problem = {s->solution.count, s,         multiply,
                                precondition,      tolerance, s->patience};
-  lh_status status =
-      (method == LH_CG ? lh_cg : lh_gmres)(&s->krylov, &problem, b, s->solution.at, err);
-  return status;
+  return (method == LH_CG ? lh_cg : lh_gmres)(&s->krylov, &problem, b, s->solution.at, err);
 }
 
 static lh_status try_method(lh_linear *s, lh_linear_method method, double *x, double tolerance,
@@ -147,10 +145,9 @@ bool lh_linear_is_indefinite(lh_linear *s) {
   if (!iterates(s)) return s->direct && lh_direct_is_indefinite(s->direct);
   if (!s->options.symmetric) return false;
   if (s->probed) return s->indefinite;
-  const lh_sparse *matrix = s->matrix;
-  for (int i = 0; i < matrix->size; i++) /* scaled, so that rows in all units count alike */
-    s->noise.at[i] =
-        lh_noise((size_t)i) * sqrt(fabs(matrix->value.at[lh_sparse_slot(matrix, i, i)]));
+  lh_blocks_diagonal(blocks_of(s), s->noise.at);
+  for (size_t i = 0; i < s->noise.count; i++) /* scaled, so that rows in all units count alike */
+    s->noise.at[i] = lh_noise(i) * sqrt(fabs(s->noise.at[i]));
   lh_error ignored;
   (void)iterate(s, LH_CG, s->noise.at, PROBE_TOLERANCE, &ignored);
   s->probed = true;

@@ -32,7 +32,7 @@ struct lh_multigrid {
   double scale; /* brings the matrix into the range of single precision */
   lh_sparse coarsest;
   lh_direct *direct;
-  lh_doubles solution;
+  lh_doubles solution, diagonal;
   lh_ints order;
 };
 
@@ -76,6 +76,7 @@ lh_status lh_multigrid_create(lh_blocks matrix, lh_multigrid_options options, lh
   m->options = options;
   m->level[0].matrix = matrix;
   LH_TRY(allocate_vectors(&m->level[0], options.modes, err));
+  LH_TRY(LH_RESIZE(m->diagonal, unknowns_of(&m->level[0]), err));
   LH_TRY(add_level(m, options.point, err));
   while (m->last + 1 < MOST_LEVELS && unknowns_of(&m->level[m->last]) > COARSEST)
     LH_TRY(add_level(m, m->level[m->last - 1].transfer.aggregates.centre.at, err));
@@ -100,23 +101,16 @@ void lh_multigrid_destroy(lh_multigrid *m) {
   }
   lh_sparse_release(&m->coarsest);
   lh_direct_destroy(m->direct);
-  LH_FREE(m->solution.at, m->order.at, m);
+  LH_FREE(m->solution.at, m->diagonal.at, m->order.at, m);
 }
 
 double *lh_multigrid_modes(lh_multigrid *m) { return m->level[0].modes.at; }
 
-static double *diagonal_block(lh_blocks matrix, int node, size_t *stride) {
-  return lh_block_at(matrix, node, lh_sparse_slot(matrix.graph, node, node), stride);
-}
-
-static double largest_diagonal(lh_blocks matrix) {
-  double largest = 0;
-  for (int node = 0; node < matrix.graph->size; node++) {
-    size_t stride;
-    const double *block = diagonal_block(matrix, node, &stride);
-    for (int r = 0; r < matrix.block; r++)
-      if (fabs(block[r * stride + r]) > largest) largest = fabs(block[r * stride + r]);
-  }
+static double largest_diagonal(lh_multigrid *m) {
+  double largest = 0, *diagonal = m->diagonal.at;
+  lh_blocks_diagonal(m->level[0].matrix, diagonal);
+  for (size_t i = 0; i < m->diagonal.count; i++)
+    if (fabs(diagonal[i]) > largest) largest = fabs(diagonal[i]);
   return largest;
 }
 
@@ -124,7 +118,7 @@ static double largest_diagonal(lh_blocks matrix) {
 static void fill_empty_rows(lh_blocks matrix, double value) {
   for (int node = 0; node < matrix.graph->size; node++) {
     size_t stride;
-    double *block = diagonal_block(matrix, node, &stride);
+    double *block = lh_block_at(matrix, node, lh_sparse_slot(matrix.graph, node, node), &stride);
     for (int r = 0; r < matrix.block; r++)
       if (block[r * stride + r] == 0) block[r * stride + r] = value;
   }
@@ -132,7 +126,7 @@ static void fill_empty_rows(lh_blocks matrix, double value) {
 
 lh_status lh_multigrid_prepare(lh_multigrid *m, double *value, lh_error *err) {
   m->level[0].matrix.value = value;
-  double largest = largest_diagonal(m->level[0].matrix);
+  double largest = largest_diagonal(m);
   m->scale = 1 / largest;
   for (level *l = m->level; l < m->level + m->last; l++) {
     lh_smoother_load(&l->smoother, l->matrix, m->scale);

@@ -8,6 +8,8 @@
 #define CNTL(i) cntl[(i)-1]
 #define INFOG(i) infog[(i)-1]
 
+_Static_assert(sizeof(MUMPS_INT) == 4, "MUMPS must be built with 32-bit indices");
+
 enum { START = -1, END = -2, ANALYSE = 1, FACTOR = 2, SOLVE = 3 };
 enum { WHOLE_WORLD = -987654 };
 enum { FIRST_MARGIN = 30, LAST_MARGIN = 2000 }; /* per cent of the estimated workspace */
@@ -23,13 +25,16 @@ static int run(lh_mumps *solver, int job) {
   return solver->id.INFOG(1);
 }
 
-static bool wants_workspace(int code) { return code == -8 || code == -9; }
+/* The errors for which the manual asks for a larger ICNTL(14). */
+static bool wants_workspace(int code) {
+  return code == -8 || code == -9 || code == -14 || code == -15 || code == -17 || code == -20;
+}
 
 static lh_status explain(const lh_mumps *solver, lh_error *err) {
   int code = solver->id.INFOG(1);
   if (code >= 0) return LH_OK;
   if (code == -6 || code == -10) return lh_fail(err, LH_SINGULAR, "the matrix is singular");
-  if (code == -5 || code == -7 || code == -13 || wants_workspace(code))
+  if (code == -5 || code == -7 || code == -11 || code == -13 || wants_workspace(code))
     return lh_fail(err, LH_NO_MEMORY, "out of memory for the factors of %d equations",
                    solver->id.n);
   return lh_fail(err, LH_BAD_INPUT, "MUMPS failed with error %d (%d)", code, solver->id.INFOG(2));

@@ -1,6 +1,7 @@
 /* Newton's method for r(x) = 0, with a line search. A factored Jacobian is used for as long as it
- * gives fast convergence. Progress is measured by the correction J^-1 r, not by r, so it does not
- * depend on the units of the equations (Deuflhard 2004, the natural monotonicity test). */
+ * gives fast convergence, with Broyden's updates. Progress is measured by the correction J^-1 r,
+ * not by r, so it does not depend on the units of the equations (Deuflhard 2004, the natural
+ * monotonicity test). */
 #pragma once
 
 #include "base/memory.h"
@@ -37,6 +38,7 @@ typedef struct {
    * turns is stretched by one step and put right by the next; a line search would crawl. */
   int bold_steps;
   bool factored; /* the Jacobian at the first x is factored already */
+  bool smooth;   /* r has no kink at x, so a step that overshoots may be bent to second order */
 } lh_newton_problem;
 
 /* Start it zeroed, and free work.at when done. */

@@ -1,7 +1,11 @@
 #include "linalg/pattern.h"
 
+#include "linalg/share.h"
+
 #include <limits.h>
 #include <stdlib.h>
+
+enum { WORTH_THREADS = 400000 }; /* entries */
 
 /* Numbers, breadth first from `first`, the rows that `root` reaches. Returns the next number. */
 static int number_from(const lh_sparse *matrix, int root, int first, int *place, int *queue) {
@@ -49,18 +53,42 @@ int lh_pattern_narrow(const lh_sparse *pattern, int *place, int *order) {
   return own_width;
 }
 
+/* A graph, and the matrix that has `block` unknowns at each of its nodes. */
+typedef struct {
+  const lh_sparse *graph, *matrix;
+  int block;
+} expansion;
+
+static void contract_nodes(const void *context, size_t first, size_t end) {
+  const expansion *e = context;
+  const int *start = e->matrix->start.at, block = e->block;
+  for (int i = (int)first; i < (int)end; i++) {
+    int *column =
+        e->graph->column.at + (e->graph->start.at[i] = start[block * i] / (block * block));
+    for (int k = start[block * i]; k < start[block * i + 1]; k += block)
+      *column++ = e->matrix->column.at[k] / block;
+  }
+}
+
+static void expand_nodes(const void *context, size_t first, size_t end) {
+  const expansion *e = context;
+  const int *start = e->graph->start.at, block = e->block;
+  int count = block * block * start[first], *column = e->matrix->column.at;
+  for (int row = block * (int)first; row < block * (int)end; row++) {
+    e->matrix->start.at[row] = count;
+    for (int k = start[row / block], stop = start[row / block + 1]; k < stop; k++)
+      for (int c = 0; c < block; c++) column[count++] = block * e->graph->column.at[k] + c;
+  }
+}
+
 lh_status lh_pattern_of_blocks(lh_sparse *graph, const lh_sparse *matrix, int block,
                                lh_error *err) {
   graph->size = matrix->size / block;
   LH_TRY(LH_RESIZE(graph->start, (size_t)graph->size + 1, err));
   LH_TRY(LH_RESIZE(graph->column, matrix->column.count / (size_t)(block * block), err));
-  int count = 0;
-  for (int i = 0; i < graph->size; i++) {
-    graph->start.at[i] = count;
-    for (int k = matrix->start.at[block * i]; k < matrix->start.at[block * i + 1]; k += block)
-      graph->column.at[count++] = matrix->column.at[k] / block;
-  }
-  graph->start.at[graph->size] = count;
+  lh_share((size_t)graph->size, matrix->column.count >= WORTH_THREADS, contract_nodes,
+           &(expansion){graph, matrix, block});
+  graph->start.at[graph->size] = (int)graph->column.count;
   return LH_OK;
 }
 
@@ -75,13 +103,9 @@ lh_status lh_pattern_expand(lh_sparse *matrix, const lh_sparse *graph, int block
   LH_TRY(LH_RESIZE(matrix->value, entries, err));
   LH_TRY(LH_RESIZE(matrix->start, (size_t)matrix->size + 1, err));
   LH_TRY(LH_RESIZE(matrix->column, entries, err));
-  int count = 0;
-  for (int row = 0; row < matrix->size; row++) {
-    matrix->start.at[row] = count;
-    for (int k = graph->start.at[row / block]; k < graph->start.at[row / block + 1]; k++)
-      for (int c = 0; c < block; c++) matrix->column.at[count++] = block * graph->column.at[k] + c;
-  }
-  matrix->start.at[matrix->size] = count;
+  lh_share((size_t)graph->size, entries >= WORTH_THREADS, expand_nodes,
+           &(expansion){graph, matrix, block});
+  matrix->start.at[matrix->size] = (int)entries;
   return LH_OK;
 }
 

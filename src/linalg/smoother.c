@@ -71,7 +71,7 @@ static lh_status list_triangle(lh_smoother *s, const lh_sparse *graph, bool lowe
     }
     half->start.at[p + 1] = count;
   }
-  return LH_FILL(half->value, entries * (size_t)(s->block * s->block) + LH_PADDING, 0, err);
+  return lh_floats_pad(&half->value, entries * (size_t)(s->block * s->block), err);
 }
 
 lh_status lh_smoother_analyse(lh_smoother *s, lh_blocks matrix, const int *narrow, lh_error *err) {
@@ -80,7 +80,7 @@ lh_status lh_smoother_analyse(lh_smoother *s, lh_blocks matrix, const int *narro
   LH_TRY(order_nodes(s, matrix.graph, narrow, err));
   LH_TRY(list_triangle(s, matrix.graph, true, err));
   LH_TRY(list_triangle(s, matrix.graph, false, err));
-  return LH_FILL(s->inverse, s->order.count * (size_t)(s->block * s->block) + LH_PADDING, 0, err);
+  return lh_floats_pad(&s->inverse, s->order.count * (size_t)(s->block * s->block), err);
 }
 
 /* Gauss-Jordan elimination in place. A diagonal block is definite, or nearly: it needs no pivots.

@@ -44,9 +44,9 @@ lh_status lh_transfer_analyse(lh_transfer *t, lh_blocks fine, int width, lh_spar
     size_t length = (size_t)(t->reach.start.at[i + 1] - t->reach.start.at[i]);
     if (length > t->longest) t->longest = length;
   }
-  LH_TRY(LH_FILL(t->tentative, area * t->aggregates.of_node.column.count + LH_PADDING, 0, err));
-  LH_TRY(LH_FILL(t->mirror, area * t->pattern.column.count + LH_PADDING, 0, err));
-  return LH_FILL(t->value, area * t->pattern.column.count + LH_PADDING, 0, err);
+  LH_TRY(lh_floats_pad(&t->tentative, area * t->aggregates.of_node.column.count, err));
+  LH_TRY(lh_floats_pad(&t->mirror, area * t->pattern.column.count, err));
+  return lh_floats_pad(&t->value, area * t->pattern.column.count, err);
 }
 
 typedef struct {

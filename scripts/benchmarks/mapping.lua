@@ -1,5 +1,3 @@
-local CACHE = "it varies from run to run; probably only the smaller case fits in the cache"
-
 return {
   title = "Mapping between two surfaces of 10,000 nodes, and of 100,000",
   case = "scripts/benchmarks/cases/mapping.lua",
@@ -10,8 +8,7 @@ return {
       for _, stage in ipairs { { "_set_up", "set-up" }, { "_use", "apply and transpose" } } do
         local key, name = mapper .. stage[1], ("`%s`, %s"):format(mapper, stage[2])
         local ratio = runs.large.summary[key] / runs.lahar.summary[key]
-        local cause = key:find "^nearest.*_use$" and CACHE or nil
-        table.insert(targets, { name = name .. ": large over small", value = ratio, max = 15, known_miss = cause })
+        table.insert(targets, { name = name .. ": large over small", value = ratio, max = 15 })
       end
     end
     return targets

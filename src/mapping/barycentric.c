@@ -72,8 +72,9 @@ static simplex widest(int first, int rank, int count, const lh_vec3 *place) {
 
 /* Sets the weights, unless their gain would pass the limit. Places are of order one. Outside the
  * nodes' hull it extrapolates from the simplex of least gain that it has come across,
- * or, if those are slivers, from a wide one. */
-static bool interpolate(int rank, const lh_vec3 *place, double limit, lh_stencil *stencil) {
+ * or, if those are slivers, from a wide one. A target within `blur` of a simplex is in it. */
+static bool interpolate(int rank, const lh_vec3 *place, double blur, double limit,
+                        lh_stencil *stencil) {
   double slack[LH_MAX_STENCIL];
   simplex s = {.count = 1}, best = {0};
   for (int i = 0; i < stencil->count; i++) {
@@ -82,10 +83,10 @@ static bool interpolate(int rank, const lh_vec3 *place, double limit, lh_stencil
   }
   project(&s, place);
   for (int pivot = 0; pivot < MOST_PIVOTS; pivot++) {
-    if (s.count > rank || lh_length3(s.foot) <= 1e-14) {
+    if (s.count > rank || lh_length3(s.foot) <= 1e-14 + blur) {
       double gain = lh_gain(s.count, s.weight);
       if (gain <= limit) best = s, limit = gain;
-      if (gain <= 1 + 1e-12) break;
+      if (gain <= 1 + 1e-12 + 100 * blur) break;
       drop_most_negative(&s, place);
     }
     if (!roll(&s, lh_unit3(lh_scale3(-1, s.foot)), stencil->count, place, slack)) break;
@@ -103,7 +104,10 @@ void lh_weigh_barycentric(const lh_source *source, const lh_site *site, lh_stenc
     if (stencil->count == site->dimension + 1) return; /* the cell is the simplex */
     if (lh_square3(site->at.dual[0]) == 0) return;
     lh_stencil_flatten(site, stencil, place);
-    interpolate(site->dimension, place, 4 * lh_gain(stencil->count, stencil->weight), stencil);
+    double blur = 0;
+    for (int k = 0; k < 3; k++) blur += source->rounding * lh_length3(site->at.dual[k]);
+    interpolate(site->dimension, place, blur, 4 * lh_gain(stencil->count, stencil->weight),
+                stencil);
     return;
   }
   lh_span span = lh_span_of((size_t)stencil->count, stencil->x, source->rounding);
@@ -116,6 +120,7 @@ void lh_weigh_barycentric(const lh_source *source, const lh_site *site, lh_stenc
       for (int k = 0; k < rank; k++) c[k] = lh_inner3(span.axis[k], stencil->x[i]) / span.reach[0];
       place[i] = lh_load3(c, 3);
     }
-    if (interpolate(rank, place, LH_LARGEST_GAIN, stencil)) return;
+    if (interpolate(rank, place, source->rounding / span.reach[0], LH_LARGEST_GAIN, stencil))
+      return;
   }
 }

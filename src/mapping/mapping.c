@@ -1,18 +1,23 @@
 #include "mapping/mapping.h"
 
+#include "linalg/share.h"
 #include "mapping/stencil.h"
 #include "mapping/trend.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { BATCH = 512 };
+enum { BATCH = 512, ROWS_WORTH_THREADS = 20000 };
+
+typedef struct {
+  LH_LIST(size_t) start; /* row i takes entries start[i] to start[i + 1] - 1 */
+  lh_ints node;
+  lh_doubles weight;
+} weights;
 
 struct lh_mapping {
   size_t sources, targets;
-  LH_LIST(size_t) start; /* target i takes entries start[i] to start[i + 1] - 1 */
-  lh_ints node;
-  lh_doubles weight;
+  weights forward, backward; /* a row a target; and the transpose, so that both ways gather */
   lh_trend trend;
 };
 
@@ -36,8 +41,9 @@ typedef struct {
 
 void lh_mapping_destroy(lh_mapping *mapping) {
   if (!mapping) return;
-  LH_FREE(mapping->start.at, mapping->node.at, mapping->weight.at, mapping->trend.miss.at,
-          mapping->trend.slope.at, mapping);
+  LH_FREE(mapping->forward.start.at, mapping->forward.node.at, mapping->forward.weight.at,
+          mapping->backward.start.at, mapping->backward.node.at, mapping->backward.weight.at,
+          mapping->trend.miss.at, mapping->trend.slope.at, mapping);
 }
 
 size_t lh_mapping_sources(const lh_mapping *mapping) { return mapping->sources; }
@@ -82,7 +88,7 @@ static void weigh(const builder *b, size_t target, row *r) {
     r->miss = lh_along3(r->miss, -stencil->weight[i], stencil->x[i]);
 }
 
-static lh_status append(lh_mapping *m, int count, const int *node, const double *weight,
+static lh_status append(weights *m, int count, const int *node, const double *weight,
                         lh_error *err) {
   for (int i = 0; i < count; i++) {
     if (weight[i] == 0) continue;
@@ -97,7 +103,7 @@ static lh_status add_batch(builder *b, size_t first, size_t count, lh_mapping *m
   for (size_t i = 0; i < count; i++) weigh(b, first + i, &b->batch.at[i]);
   for (size_t i = 0; i < count; i++) {
     const row *r = &b->batch.at[i];
-    LH_TRY(append(m, r->stencil.count, r->stencil.node, r->stencil.weight, err));
+    LH_TRY(append(&m->forward, r->stencil.count, r->stencil.node, r->stencil.weight, err));
     if (b->mapper == LH_RBF) LH_TRY(LH_PUSH(m->trend.miss, r->miss, err));
     b->least_gap = lh_min(b->least_gap, r->gap);
     b->strays += r->too_far;
@@ -132,14 +138,14 @@ static lh_status pair_nodes(builder *b, lh_mapping *m, lh_error *err) {
     int node;
     lh_source_nearest_nodes(&b->source, lh_node_position(b->to, i), 1, &node, &square);
     if (sqrt(square) > tolerance) break;
-    LH_TRY(append(m, 1, &node, (double[]){1}, err));
+    LH_TRY(append(&m->forward, 1, &node, (double[]){1}, err));
   }
   return LH_OK;
 }
 
 static lh_status build(builder *b, const lh_mesh *from, lh_mapping *m, lh_error *err) {
   m->sources = from->nodes, m->targets = b->to->nodes;
-  LH_TRY(LH_PUSH(m->start, 0, err));
+  LH_TRY(LH_PUSH(m->forward.start, 0, err));
   lh_source_start(&b->source, from);
   bool same_space = from->dimension == b->to->dimension;
   if (b->mapper == LH_SAME_NODES) return same_space ? pair_nodes(b, m, err) : LH_OK;
@@ -160,6 +166,23 @@ static lh_status build(builder *b, const lh_mesh *from, lh_mapping *m, lh_error 
   return b->mapper == LH_RBF ? lh_trend_fit(&m->trend, &b->source, err) : LH_OK;
 }
 
+static lh_status transpose(lh_mapping *m, lh_error *err) {
+  const weights *from = &m->forward;
+  weights *to = &m->backward;
+  LH_TRY(LH_FILL(to->start, m->sources + 2, 0, err));
+  LH_TRY(LH_RESIZE(to->node, from->node.count, err));
+  LH_TRY(LH_RESIZE(to->weight, from->node.count, err));
+  size_t *next = to->start.at + 1; /* filling advances each row's start to the next row's */
+  for (size_t j = 0; j < from->node.count; j++) next[from->node.at[j] + 1]++;
+  for (size_t i = 0; i < m->sources; i++) next[i + 1] += next[i];
+  for (size_t i = 0; i < m->targets; i++)
+    for (size_t j = from->start.at[i]; j < from->start.at[i + 1]; j++) {
+      size_t k = next[from->node.at[j]]++;
+      to->node.at[k] = (int)i, to->weight.at[k] = from->weight.at[j];
+    }
+  return LH_OK;
+}
+
 lh_status lh_mapping_create(lh_mapper mapper, const lh_mesh *from, const lh_mesh *to,
                             double max_gap, lh_mapping **out, lh_error *err) {
   builder b = {.mapper = mapper, .to = to, .max_gap = max_gap, .least_gap = INFINITY};
@@ -167,32 +190,44 @@ lh_status lh_mapping_create(lh_mapper mapper, const lh_mesh *from, const lh_mesh
   lh_status status = build(&b, from, *out, err);
   lh_source_release(&b.source);
   LH_FREE(b.spacing.at, b.batch.at);
-  if (status != LH_OK || (*out)->start.count <= to->nodes) {
+  bool is_whole = status == LH_OK && (*out)->forward.start.count > to->nodes;
+  if (is_whole) status = transpose(*out, err);
+  if (status != LH_OK || !is_whole) {
     lh_mapping_destroy(*out);
     *out = NULL;
   }
   return status;
 }
 
-void lh_mapping_apply(const lh_mapping *m, lh_array at_sources, lh_array result) {
-  size_t columns = result.columns;
-  for (size_t i = 0; i < m->targets; i++)
+typedef struct {
+  const weights *by;
+  lh_array values, result;
+} product;
+
+static void gather_rows(const void *context, size_t first, size_t end) {
+  const product *p = context;
+  const weights *w = p->by;
+  size_t columns = p->result.columns;
+  for (size_t i = first; i < end; i++)
     for (size_t k = 0; k < columns; k++) {
       double sum = 0;
-      for (size_t j = m->start.at[i]; j < m->start.at[i + 1]; j++)
-        sum += m->weight.at[j] * at_sources.values[m->node.at[j] * columns + k];
-      result.values[i * columns + k] = sum;
+      for (size_t j = w->start.at[i]; j < w->start.at[i + 1]; j++)
+        sum += w->weight.at[j] * p->values.values[w->node.at[j] * columns + k];
+      p->result.values[i * columns + k] = sum;
     }
+}
+
+static void multiply(const weights *by, lh_array values, lh_array result) {
+  lh_share(result.rows, result.rows >= ROWS_WORTH_THREADS, gather_rows,
+           &(product){by, values, result});
+}
+
+void lh_mapping_apply(const lh_mapping *m, lh_array at_sources, lh_array result) {
+  multiply(&m->forward, at_sources, result);
   lh_trend_apply(&m->trend, at_sources, result);
 }
 
 void lh_mapping_transpose(const lh_mapping *m, lh_array at_targets, lh_array result) {
-  size_t columns = result.columns;
-  for (size_t i = 0; i < m->targets; i++)
-    for (size_t k = 0; k < columns; k++) {
-      double value = at_targets.values[i * columns + k];
-      for (size_t j = m->start.at[i]; j < m->start.at[i + 1]; j++)
-        result.values[m->node.at[j] * columns + k] += m->weight.at[j] * value;
-    }
+  multiply(&m->backward, at_targets, result);
   lh_trend_transpose(&m->trend, at_targets, result);
 }

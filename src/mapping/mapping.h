@@ -26,6 +26,6 @@ void lh_mapping_destroy(lh_mapping *mapping);
 size_t lh_mapping_sources(const lh_mapping *mapping);
 size_t lh_mapping_targets(const lh_mapping *mapping);
 
-/* The arrays have a row a node and equally many columns. The result must arrive as zeros. */
+/* The arrays have a row a node and equally many columns. */
 void lh_mapping_apply(const lh_mapping *mapping, lh_array at_sources, lh_array result);
 void lh_mapping_transpose(const lh_mapping *mapping, lh_array at_targets, lh_array result);

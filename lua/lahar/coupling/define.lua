@@ -9,6 +9,7 @@ local records = require "lahar.coupling.records"
 local scene = require "lahar.scene"
 local schema = require "lahar.schema"
 
+local DEFAULT_TOLERANCE = 1e-6 -- that of iteration.options
 local YIELDING_RETRIES = 6 -- nobody knows beforehand which step a blow will need
 
 local accepted = schema.define("coupling.scheme", "makes the constructor of a new kind of scheme", {
@@ -106,7 +107,8 @@ return function(definition)
     if not is_weak then
       self.accelerator = self.accelerator or definition.accelerator {}
       model.require_methods(own.name .. ": the accelerator", self.accelerator, "update", "commit")
-      self.tolerance = self.tolerance or not self.relative_tolerance and 1e-6 or nil
+      self.has_default_tolerance = not (self.tolerance or self.relative_tolerance)
+      if self.has_default_tolerance then self.tolerance = DEFAULT_TOLERANCE end
     end
     self.link = new_link(self, is_weak)
     if (self.mobility or 0) > 0 and not (self.link.yields or (definition.options or {}).mobility) then

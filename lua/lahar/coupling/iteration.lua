@@ -11,13 +11,17 @@ local DIVERGED = 1e4 -- a residual this many times the step's first ones will no
 local MOST_RETREATS = 3 -- from a proposal that one side cannot solve for
 local ROUNDING = 1e-14 -- of the iterate
 local MOST_IDLE = 3 -- passes in a row on the very same iterate
+local RESOLVED = 1e-4 -- of the largest iterate so far: what the default tolerance also aims at
+local PATIENCE = 20 -- passes without a better iterate, after which it gives that aim up
+local NOISE = 1e-12 -- of the structure's displacement: a travel that is only rounding
 
 iteration.options = {
   accelerator = { type = "table", optional = true, help = "proposes each next iterate" },
   converge_on = { type = "string", choices = { "velocity", "displacement", "force" }, default = "velocity",
     help = "the quantity whose residual is tested" },
   tolerance = { type = "number", above = 0, optional = true,
-    help = "on the root mean square of the unrelaxed residual (m/s, m or N); 1e-6 if there is no relative one" },
+    help = "on the root mean square of the unrelaxed residual (m/s, m or N); with neither tolerance, 1e-6, "
+      .. "and less if the motion is slow" },
   relative_tolerance = { type = "number", above = 0, below = 1, optional = true,
     help = "on that over the root mean square of the quantity; meeting either tolerance is enough" },
   max_iterations = { type = "integer", min = 1, default = 100, help = "passes after which a step fails" },
@@ -119,6 +123,44 @@ local function answer(loop, pass)
   return pass(loop.x)
 end
 
+-- Gives the pass's residual, and whether it is within the tolerance.
+local function take_pass(scheme, loop, pass)
+  local residual = answer(loop, pass)
+  residual = residual - loop.x
+  local own_size = residual:rms()
+  table.insert(loop.sizes, own_size)
+  if not loop.best or own_size < loop.best.size then loop.best = { x = loop.x, size = own_size } end
+  local size = measure(scheme, loop, own_size)
+  scheme.residuals[#scheme.residuals + 1] = size
+  scheme.last_pass = { x = loop.x, residual = residual }
+  return residual, size ~= nil and size <= allowed(scheme)
+end
+
+local function take_next_pass(scheme, loop, pass)
+  loop.x = accelerate(scheme, loop.x, scheme.last_pass.residual)
+  return take_pass(scheme, loop, pass)
+end
+
+-- In a tiny or slow case the default tolerance is met by any iterate. So the passes go on until the residual is also
+-- small beside the iterates. That is only an aim: if it is out of reach, the step ends on its best sound iterate.
+local function resolve(scheme, loop, pass, first)
+  local sizes, link, key = loop.sizes, scheme.link, loop.on_force and "largest_force" or "largest_motion"
+  local best, before = { x = loop.x, count = #sizes }, math.max(scheme.memory[key] or 0, first:rms())
+  local noise = not loop.on_force and link.start.displacement and NOISE * link.start.displacement:rms() / link.dt or 0
+  while sizes[best.count] > math.max(RESOLVED * math.max(before, best.x:rms()), noise)
+    and #sizes < math.min(scheme.max_iterations - 1, best.count + PATIENCE) do
+    local ok, failure, is_sound = xpcall(take_next_pass, errors.locate, scheme, loop, pass)
+    if not ok and core.interrupted() then error(failure, 0) end
+    if ok and is_sound and sizes[#sizes] < sizes[best.count] then best = { x = loop.x, count = #sizes } end
+    if not ok then break end
+  end
+  if not rawequal(loop.x, best.x) then
+    loop.x = best.x
+    take_pass(scheme, loop, pass)
+  end
+  scheme.memory[key] = math.max(scheme.memory[key] or 0, best.x:rms())
+end
+
 ---Repeats a pass until its answer agrees with what it was given, or raises.
 ---@param scheme lahar.Scheme
 ---@param x lahar.Array the first iterate
@@ -126,16 +168,14 @@ end
 ---@param on_force boolean whether the iterate is a force; otherwise it is in m/s
 ---@return boolean converged false if the step is to be accepted without
 function iteration.run(scheme, x, pass, on_force)
-  local loop, sizes, idle = { x = x, on_force = on_force }, {}, 0
+  local sizes, idle = {}, 0
+  local loop = { x = x, on_force = on_force, sizes = sizes }
   for count = 1, scheme.max_iterations do
-    local residual = answer(loop, pass)
-    residual = residual - loop.x
-    sizes[count] = residual:rms()
-    if not loop.best or sizes[count] < loop.best.size then loop.best = { x = loop.x, size = sizes[count] } end
-    local size = measure(scheme, loop, sizes[count])
-    scheme.residuals[#scheme.residuals + 1] = size
-    scheme.last_pass = { x = loop.x, residual = residual }
-    if size and size <= allowed(scheme) then return true end
+    local residual, has_converged = take_pass(scheme, loop, pass)
+    if has_converged then
+      if scheme.has_default_tolerance then resolve(scheme, loop, pass, x) end
+      return true
+    end
     if count > 2 and sizes[count] > DIVERGED * math.max(sizes[1], sizes[2]) then give_up(scheme, "diverged", sizes) end
     if count == scheme.max_iterations or idle == MOST_IDLE then break end
     local proposal = accelerate(scheme, loop.x, residual)

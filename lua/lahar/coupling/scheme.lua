@@ -26,6 +26,7 @@ local schema = require "lahar.schema"
 ---@field last_pass? { x: lahar.Array, residual: lahar.Array }
 ---@field take_step fun(self, dt: number)
 ---@field protected is_weak boolean
+---@field has_default_tolerance? boolean
 ---@field past lahar.PastStep[] the latest first
 ---@field kept { memory: table, records: table, elapsed: number } as of the last commit
 ---@field private guess? lahar.Guess

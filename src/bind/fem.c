@@ -40,6 +40,7 @@ static int create(lua_State *L) {
   options.integrator.beta = lh_number_field(L, 4, "beta");
   options.integrator.alpha_m = lh_number_field(L, 4, "alpha_m");
   options.integrator.alpha_f = lh_number_field(L, 4, "alpha_f");
+  options.may_damp = lh_boolean_field(L, 4, "may_damp");
   options.substep = lh_number_field(L, 4, "substep");
   options.mass_damping = lh_number_field(L, 4, "mass_damping");
   options.stiffness_damping = lh_number_field(L, 4, "stiffness_damping");

@@ -5,28 +5,26 @@
 #include <limits.h>
 #include <omp.h>
 
-enum { BATCHES_WORTH_THREADS = 64 };
+typedef struct {
+  const lh_fem_body *body;
+  lh_fem_visitor *visit;
+  const void *context;
+} tour;
 
-static void add_run(const lh_fem_job *job, int index, lh_fem_fault *fault) {
-  const lh_fem_body *body = job->body;
-  int run = body->by_colour.at[index];
-  for (int b = run * body->run_length; b < lh_fem_run_end(body, run); b++) {
-    const lh_fem_batch *batch = &body->batches.at[b];
-    if (lh_part_is_member(lh_batch_part(body, batch)))
-      lh_fem_add_members(job, batch, fault);
-    else
-      lh_fem_add_solids(job, batch, fault);
-  }
+static void visit_run(const tour *t, int index, lh_fem_fault *fault) {
+  int run = t->body->by_colour.at[index];
+  for (int b = run * t->body->run_length; b < lh_fem_run_end(t->body, run); b++)
+    t->visit(t->context, &t->body->batches.at[b], fault);
 }
 
-static void add_on_threads(const lh_fem_job *job, lh_fem_fault *fault) {
-  const lh_ints *start = &job->body->colour_start;
+static void visit_on_threads(const tour *t, lh_fem_fault *fault) {
+  const lh_ints *start = &t->body->colour_start;
 #pragma omp parallel
   {
     lh_fem_fault own = {INT_MAX, LH_OK};
     for (size_t colour = 0; colour + 1 < start->count; colour++) {
 #pragma omp for schedule(static)
-      for (int k = start->at[colour]; k < start->at[colour + 1]; k++) add_run(job, k, &own);
+      for (int k = start->at[colour]; k < start->at[colour + 1]; k++) visit_run(t, k, &own);
     }
 #pragma omp critical(lh_fem_fault)
     lh_fem_note_fault(fault, own.cell, own.status);
@@ -37,7 +35,7 @@ static void add_on_threads(const lh_fem_job *job, lh_fem_fault *fault) {
 static bool is_worth_threads(const lh_fem_body *body) {
   for (size_t p = 0; p < body->plan->parts.count; p++)
     if (body->plan->parts.at[p].law.serial) return false;
-  return body->batches.count >= BATCHES_WORTH_THREADS && omp_get_max_threads() > 1;
+  return body->batches.count >= LH_BATCHES_WORTH_THREADS && omp_get_max_threads() > 1;
 }
 
 lh_status lh_fem_describe_fault(const lh_fem_body *body, lh_fem_fault fault, lh_error *err) {
@@ -55,13 +53,27 @@ lh_status lh_fem_describe_fault(const lh_fem_body *body, lh_fem_fault fault, lh_
                  place.text);
 }
 
-lh_status lh_fem_assemble(const lh_fem_job *job, lh_error *err) {
+lh_status lh_fem_visit(const lh_fem_body *body, lh_fem_visitor *visit, const void *context,
+                       lh_error *err) {
   lh_fem_fault fault = {INT_MAX, LH_OK};
-  if (is_worth_threads(job->body))
-    add_on_threads(job, &fault);
+  tour t = {body, visit, context};
+  if (is_worth_threads(body))
+    visit_on_threads(&t, &fault);
   else
-    for (int k = 0; k < (int)job->body->by_colour.count; k++) add_run(job, k, &fault);
-  return lh_fem_describe_fault(job->body, fault, err);
+    for (int k = 0; k < (int)body->by_colour.count; k++) visit_run(&t, k, &fault);
+  return lh_fem_describe_fault(body, fault, err);
+}
+
+static void add_batch(const void *context, const lh_fem_batch *batch, lh_fem_fault *fault) {
+  const lh_fem_job *job = context;
+  if (lh_part_is_member(lh_batch_part(job->body, batch)))
+    lh_fem_add_members(job, batch, fault);
+  else
+    lh_fem_add_solids(job, batch, fault);
+}
+
+lh_status lh_fem_assemble(const lh_fem_job *job, lh_error *err) {
+  return lh_fem_visit(job->body, add_batch, job, err);
 }
 
 lh_status lh_fem_add_internal(const lh_fem_body *body, lh_fem_motion motion, double *force,
@@ -69,25 +81,29 @@ lh_status lh_fem_add_internal(const lh_fem_body *body, lh_fem_motion motion, dou
   return lh_fem_assemble(&(lh_fem_job){.body = body, .motion = motion, .force = force}, err);
 }
 
-LH_INLINE void scatter(const lh_fem_body *body, lh_fem_stiffness k, lh_sparse *matrix,
-                       const int dim) {
-  int blocks = k.batch->blocks, n = dim * blocks;
-  const int *block = lh_batch_blocks(body, k.batch, k.lane);
-  const int *slot = body->slot.at + k.batch->first_slot + k.lane * blocks * blocks;
-  for (int a = 0; a < blocks; a++)
-    for (int b = 0, stride; b < blocks; b++) {
-      double *entry = lh_fem_entries(body, matrix, block[a], *slot++, &stride);
-      const double *own = k.at + dim * (a * n + b) * k.stride;
-      for (int i = 0; i < dim; i++)
-        for (int j = 0; j < dim; j++) entry[i * stride + j] += own[(i * n + j) * k.stride];
+/* Node by node, so that its rows of the stiffness stay in the cache for all the lanes. */
+LH_INLINE void scatter(const lh_fem_body *body, const lh_fem_batch *batch,
+                       const lh_lanes *stiffness, lh_sparse *matrix, const int dim) {
+  const int blocks = batch->blocks, n = dim * blocks;
+  for (int a = 0; a < blocks; a++, stiffness += dim * n)
+    for (int lane = 0; lane < batch->count; lane++) {
+      const int *slot = body->slot.at + batch->first_slot + (lane * blocks + a) * blocks;
+      const int row = lh_batch_blocks(body, batch, lane)[a];
+      for (int b = 0, stride; b < blocks; b++) {
+        double *entry = lh_fem_entries(body, matrix, row, slot[b], &stride);
+        for (int i = 0; i < dim; i++)
+          for (int j = 0; j < dim; j++)
+            entry[i * stride + j] += stiffness[i * n + dim * b + j][lane];
+      }
     }
 }
 
-static void add_to_matrix(const lh_fem_body *body, lh_fem_stiffness stiffness, void *matrix) {
+static void add_to_matrix(const lh_fem_body *body, const lh_fem_batch *batch, lh_lanes *stiffness,
+                          void *matrix) {
   if (body->mesh->dimension == 2)
-    scatter(body, stiffness, matrix, 2);
+    scatter(body, batch, stiffness, matrix, 2);
   else
-    scatter(body, stiffness, matrix, 3);
+    scatter(body, batch, stiffness, matrix, 3);
 }
 
 lh_status lh_fem_add_stiffness(const lh_fem_body *body, lh_fem_motion motion, lh_sparse *matrix,

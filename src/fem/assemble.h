@@ -19,20 +19,15 @@ typedef struct {
   double lean;  /* else they count 1 + this many times */
 } lh_fem_motion;
 
-/* An element's square stiffness matrix, whose entries are `stride` apart. */
-typedef struct {
-  const lh_fem_batch *batch;
-  int lane, stride;
-  const double *at;
-} lh_fem_stiffness;
-
-/* Either forces are added up, or each element's stiffness is handed over. Elements that share a
- * node are never handed over at once. */
+/* Either forces are added up, or each batch's square stiffness matrices are handed over, one in
+ * each lane and zero in the empty ones; `take` may spoil them. Batches that share a node are never
+ * handed over at once. */
 typedef struct {
   const lh_fem_body *body;
   lh_fem_motion motion;
   double *force;
-  void (*take)(const lh_fem_body *body, lh_fem_stiffness stiffness, void *context);
+  void (*take)(const lh_fem_body *body, const lh_fem_batch *batch, lh_lanes *stiffness,
+               void *context);
   void *context;
 } lh_fem_job;
 
@@ -42,7 +37,11 @@ typedef struct {
   lh_status status;
 } lh_fem_fault;
 
-/* assemble.c. These fail at a cell that is inverted, or whose law has no answer. */
+/* assemble.c. Visits every batch, on threads, but never two at once that share a node. */
+typedef void lh_fem_visitor(const void *context, const lh_fem_batch *batch, lh_fem_fault *fault);
+lh_status lh_fem_visit(const lh_fem_body *body, lh_fem_visitor *visit, const void *context,
+                       lh_error *err);
+/* These fail at a cell that is inverted, or whose law has no answer. */
 lh_status lh_fem_assemble(const lh_fem_job *job, lh_error *err);
 lh_status lh_fem_add_internal(const lh_fem_body *body, lh_fem_motion motion, double *force,
                               lh_error *err);

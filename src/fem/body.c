@@ -2,6 +2,7 @@
 #include "fem/body.h"
 
 #include "fem/dilatation.h"
+#include "linalg/share.h"
 
 #include <math.h>
 
@@ -12,7 +13,7 @@ enum { FEWEST_RUNS = 100, LONGEST_RUN = 64 };
 void lh_fem_body_release(lh_fem_body *body) {
   LH_FREE(body->cells.at, body->touching_start.at, body->touching.at, body->cell_start.at,
           body->cell.at, body->block_start.at, body->block.at, body->batches.at,
-          body->colour_start.at, body->by_colour.at, body->geometry.at, body->mode.at,
+          body->colour_start.at, body->by_colour.at, body->geometry_room.at, body->mode.at,
           body->slot.at, body->node_mass.at, body->mass_diagonal.at, body->rotary.at);
   lh_mesh_destroy(body->mesh);
   lh_sparse_release(&body->mass);
@@ -131,15 +132,13 @@ static void claim_room(lh_fem_body *body, lh_fem_batch *batch) {
   int dim = body->mesh->dimension, points = batch->count * batch->points;
   if (part->section.kind == LH_SOLID && lh_dilatation_share(&part->law, dim) > 0)
     batch->modes = lh_element_of(type)->order == 1 ? 1 : 1 + dim;
-  batch->first_slot = body->slot.count, batch->first_geometry = body->geometry.count;
+  batch->first_slot = body->slot.count, batch->first_geometry = body->geometry_room.count;
   batch->first_mode = body->mode.count;
   batch->first_history = body->history;
   if (!body->lumped) body->slot.count += (size_t)(batch->count * batch->blocks * batch->blocks);
-  if (lh_part_is_member(part))
-    body->geometry.count +=
-        (size_t)(batch->count * lh_member_kind_of(part->section.kind)->geometry_size(type));
-  else
-    body->geometry.count += (size_t)(LH_LANES * batch->points * (1 + dim * batch->blocks));
+  int each = lh_part_is_member(part) ? lh_member_kind_of(part->section.kind)->geometry_size(type)
+                                     : batch->points * (1 + dim * batch->blocks);
+  body->geometry_room.count += (size_t)(LH_LANES * each);
   if (batch->modes > 0) body->mode.count += (size_t)(points * (1 + batch->modes));
   batch->history = start_element(body, batch, 0, NULL);
   body->history += (size_t)batch->count * batch->history;
@@ -161,22 +160,33 @@ static lh_status form_batches(lh_fem_body *body, lh_error *err) {
     claim_room(body, &batch);
     LH_TRY(LH_PUSH(body->batches, batch, err));
   }
-  size_t geometry = body->geometry.count, modes = body->mode.count;
-  LH_TRY(LH_FILL(body->geometry, geometry, 0, err));
+  size_t modes = body->mode.count;
+  LH_TRY(LH_NEW(body->geometry_room.at, body->geometry_room.count + LH_LANES, err));
+  size_t lead = (uintptr_t)body->geometry_room.at % sizeof(lh_lanes) / sizeof(double);
+  body->geometry = body->geometry_room.at + (LH_LANES - lead);
   return LH_FILL(body->mode, modes, 0, err);
+}
+
+static void find_batch_slots(const void *context, size_t first, size_t end) {
+  const lh_fem_body *body = context;
+  for (size_t k = first; k < end; k++) {
+    const lh_fem_batch *batch = &body->batches.at[k];
+    int *slot = body->slot.at + batch->first_slot;
+    for (int lane = 0; lane < batch->count; lane++) {
+      const int *block = lh_batch_blocks(body, batch, lane);
+      for (int a = 0; a < batch->blocks; a++)
+        for (int b = 0; b < batch->blocks; b++)
+          *slot++ = lh_sparse_slot(&body->mass, block[a], block[b]);
+    }
+  }
 }
 
 static lh_status find_slots(lh_fem_body *body, lh_error *err) {
   LH_TRY(lh_sparse_pattern(&body->mass, (int)body->blocks, 1, lh_fem_cliques(body), err));
   LH_TRY(LH_RESIZE(body->mass_diagonal, body->mesh->nodes, err));
   LH_TRY(LH_RESERVE(body->slot, body->slot.count, err));
-  int *slot = body->slot.at;
-  for (size_t e = 0; e + 1 < body->block_start.count; e++) {
-    const int *first = body->block.at + body->block_start.at[e];
-    const int *end = body->block.at + body->block_start.at[e + 1];
-    for (const int *a = first; a < end; a++)
-      for (const int *b = first; b < end; b++) *slot++ = lh_sparse_slot(&body->mass, *a, *b);
-  }
+  lh_share(body->batches.count, body->batches.count >= LH_BATCHES_WORTH_THREADS, find_batch_slots,
+           body);
   return LH_OK;
 }
 
@@ -234,13 +244,12 @@ lh_status lh_fem_body_build(lh_fem_body *body, const lh_fem_plan *plan, bool lum
   LH_TRY(build_tree(body, err));
   LH_TRY(lh_fem_form_elements(body, err));
   LH_TRY(form_batches(body, err));
-  for (size_t b = 0; b < body->batches.count; b++)
-    LH_TRY(lh_fem_measure_batch(body, &body->batches.at[b], err));
+  LH_TRY(lh_fem_measure(body, err));
   if (!lumped) LH_TRY(find_slots(body, err));
   LH_TRY(LH_RESIZE(body->node_mass, plan->mesh->nodes, err));
   LH_TRY(LH_RESIZE(body->rotary, plan->joint_node.count, err));
-  lh_fem_weigh(body);
   LH_TRY(sort_by_colour(body, err));
+  lh_fem_weigh(body);
   link_batches(body);
   return LH_OK;
 }

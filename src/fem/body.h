@@ -13,8 +13,10 @@
 
 #include <math.h>
 
+enum { LH_BATCHES_WORTH_THREADS = 64 };
 enum { LH_LANES = 8, LH_BATCH_POINTS = LH_LANES * LH_MAX_GAUSS, LH_PRESSURE_MODES = 4 };
-typedef double lh_lanes __attribute__((vector_size(LH_LANES * sizeof(double)), aligned(8)));
+/* It fills one cache line; across two it would take twice as long to load. */
+typedef double lh_lanes __attribute__((vector_size(LH_LANES * sizeof(double)), aligned(64)));
 
 /* What the user has asked for. The body is made from it. */
 typedef struct {
@@ -66,8 +68,9 @@ typedef struct {
   lh_ints colour_start, by_colour; /* runs of one colour share no node */
   /* Of a solid batch, in lanes: each point's volume (m^3), then dN/dX (1/m) by point, node and
    * axis. Of members: what each one's `prepare` wrote. */
-  lh_doubles geometry;
-  lh_doubles mode; /* by element: its points' volumes, then each mode at its points */
+  double *geometry;
+  lh_doubles geometry_room; /* which holds it, from the start of a cache line */
+  lh_doubles mode;          /* by element: its points' volumes, then each mode at its points */
 
   bool lumped;          /* if so, `mass` and `slot` are empty */
   lh_sparse mass;       /* consistent, a row a block, kg; zero at joints */
@@ -109,7 +112,7 @@ static inline int lh_batch_cell(const lh_fem_body *body, const lh_fem_batch *bat
   return body->cell.at[body->cell_start.at[batch->first_element + lane]];
 }
 static inline lh_lanes *lh_batch_volumes(const lh_fem_body *body, const lh_fem_batch *batch) {
-  return (lh_lanes *)(body->geometry.at + batch->first_geometry);
+  return (lh_lanes *)(body->geometry + batch->first_geometry);
 }
 static inline lh_lanes *lh_batch_slopes(const lh_fem_body *body, const lh_fem_batch *batch) {
   return lh_batch_volumes(body, batch) + batch->points;
@@ -148,8 +151,8 @@ lh_cliques lh_fem_cliques(const lh_fem_body *body);
 /* elements.c: sets `cell_start` and `cell`, with like elements together and in order of place. */
 lh_status lh_fem_form_elements(lh_fem_body *body, lh_error *err);
 
-/* slopes.c: fills a batch's geometry and modes. */
-lh_status lh_fem_measure_batch(lh_fem_body *body, const lh_fem_batch *batch, lh_error *err);
+/* slopes.c: fills the batches' geometry and modes, which start as zeros. */
+lh_status lh_fem_measure(lh_fem_body *body, lh_error *err);
 const double *lh_fem_member_geometry(const lh_fem_body *body, size_t cell);
 
 /* weigh.c: works out the masses from the plan. */

@@ -8,6 +8,8 @@
 
 /* A body whose stable step has fallen this far is being crushed, and would never finish. */
 static const double COLLAPSED = 1e-4;
+/* The stable step that an error gives has six digits, and must be accepted. */
+static const double AS_PRINTED = 1e-5;
 
 /* Near the stable step, what goes slack and taut by turns gains energy until it blows up. That
  * fades once the shortest period has five or six steps. */
@@ -27,7 +29,7 @@ static lh_status find_substep(const lh_fem *fem, lh_fem_state *state, double *su
                    "the stable step has fallen from %.3g to %.3g s, so a cell is all but flat; "
                    "check the size of the loads, or try a coarser mesh",
                    *state->first_stable_dt, stable);
-  if (given > *state->first_stable_dt)
+  if (given > (1 + AS_PRINTED) * *state->first_stable_dt)
     return lh_fail(err, LH_BAD_INPUT,
                    "substep is %.6g s, beyond the stable step of %.6g s; try that, or leave it out",
                    given, *state->first_stable_dt);

@@ -38,7 +38,7 @@ static const double LH_FEM_SUDDEN = 1e-9;
   X(double, even_force, LH_AT_BLOCK, LH_VECTOR, "N", LH_STATE)                              \
   X(double, pressure, LH_AT_FACET, 1, "Pa", LH_STATE)                                       \
   X(double, work, LH_AT_MODEL, 1, "J", LH_STATE)                                            \
-  X(double, gained_energy, LH_AT_MODEL, 1, "J", LH_STATE) /* see recoil.c */                \
+  X(double, gained_energy, LH_AT_MODEL, 1, "J", LH_STATE) /* see recoil.c, whirl.c */       \
   /* What has been set for the next step: a run of rows for each interface. */              \
   X(int, interface_key, LH_AT_WALL_NODE, 1, "1", LH_STATE)                                  \
   X(int, interface_node, LH_AT_WALL_NODE, 1, "1", LH_STATE)                                 \

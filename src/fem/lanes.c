@@ -56,7 +56,7 @@ LH_INLINE void add_forces(const lh_fem_body *body, const lh_fem_batch *batch,
   for (int lane = 0; lane < LH_LANES; lane++)
     own[lane] = (const double *)(stress + filled(batch, lane) * points);
   /* This batch's slopes are in the cache by now, so memory is free to bring the next one's. */
-  const lh_lanes *ahead = (const lh_lanes *)(body->geometry.at + batch->next_geometry) + points;
+  const lh_lanes *ahead = (const lh_lanes *)(body->geometry + batch->next_geometry) + points;
   lh_lanes weighted[LH_MAX_GAUSS][3][3], sum[LH_MAX_NODES][3];
   for (int q = 0; q < points; q++)
     for (int i = 0; i < dim; i++)

@@ -67,28 +67,37 @@ lh_status lh_fem_respond_member(const lh_fem_body *body, size_t cell, const lh_f
   return respond_lane(body, batch, place->lane, motion, &shape, &member, response);
 }
 
+static void add_forces(const lh_fem_job *job, const lh_fem_batch *batch, int lane,
+                       const double *force) {
+  const int *block = lh_batch_blocks(job->body, batch, lane), dim = job->body->mesh->dimension;
+  for (int a = 0; a < batch->blocks; a++) {
+    double *sum = job->force + dim * block[a];
+    sum[0] += force[dim * a], sum[1] += force[dim * a + 1];
+    if (dim == 3) sum[2] += force[3 * a + 2];
+  }
+}
+
 void lh_fem_add_members(const lh_fem_job *job, const lh_fem_batch *batch, lh_fem_fault *fault) {
   const lh_fem_body *body = job->body;
   double force[LH_MEMBER_UNKNOWNS], tangent[LH_MEMBER_UNKNOWNS * LH_MEMBER_UNKNOWNS];
+  lh_lanes matrix[LH_MEMBER_UNKNOWNS * LH_MEMBER_UNKNOWNS];
   lh_member_response wanted = {.force = job->take ? NULL : force,
                                .tangent = job->take ? tangent : NULL};
   lh_cell shape;
   lh_member member;
   begin_batch(body, batch, &job->motion, &shape, &member);
-  int dim = shape.space, size = lh_member_kind_of(member.section->kind)->geometry_size(shape.type);
+  int n = shape.space * batch->blocks;
+  int size = lh_member_kind_of(member.section->kind)->geometry_size(shape.type);
   member.geometry = lh_fem_member_geometry(body, (size_t)lh_batch_cell(body, batch, 0));
+  if (job->take) lh_fill(matrix, 0, (size_t)(n * n) * sizeof *matrix);
   for (int lane = 0; lane < batch->count; lane++, member.geometry += size) {
     lh_status status = respond_lane(body, batch, lane, &job->motion, &shape, &member, wanted);
-    const int *block = lh_batch_blocks(body, batch, lane);
     if (status != LH_OK)
       lh_fem_note_fault(fault, lh_batch_cell(body, batch, lane), status);
     else if (job->take)
-      job->take(body, (lh_fem_stiffness){batch, lane, 1, tangent}, job->context);
+      for (int k = 0; k < n * n; k++) matrix[k][lane] = tangent[k];
     else
-      for (int a = 0; a < batch->blocks; a++) {
-        double *sum = job->force + dim * block[a];
-        sum[0] += force[dim * a], sum[1] += force[dim * a + 1];
-        if (dim == 3) sum[2] += force[3 * a + 2];
-      }
+      add_forces(job, batch, lane, force);
   }
+  if (job->take) job->take(body, batch, matrix, job->context);
 }

@@ -43,4 +43,5 @@ sources += files(
   'system.c',
   'totals.c',
   'weigh.c',
+  'whirl.c',
 )

@@ -12,7 +12,7 @@ static double lagging_at_aim(lh_integrator rule, double lagging) {
 static void predict(lh_fem_step *step) {
   const lh_fem *fem = step->fem;
   const lh_fem_state *state = step->state;
-  lh_integrator rule = fem->options.integrator;
+  lh_integrator rule = lh_fem_rule_of(step);
   step->rate_factor = rule.gamma / (rule.beta * step->dt);
   step->inertia_factor =
       (1 - rule.alpha_m) / ((1 - rule.alpha_f) * rule.beta) / step->dt / step->dt;
@@ -35,10 +35,10 @@ static void predict(lh_fem_step *step) {
 }
 
 static lh_status converge(lh_fem_step *step, lh_error *err) {
-  const lh_fem_options *options = &step->fem->options;
+  lh_integrator rule = lh_fem_rule_of(step);
   /* Otherwise the predicted velocity, and so the tangent, would depend on a partner's force. */
-  bool predicted = options->integrator.gamma == 2 * options->integrator.beta ||
-                   (options->stiffness_damping == 0 && step->fem->joints == 0);
+  bool predicted = rule.gamma == 2 * rule.beta ||
+                   (step->fem->options.stiffness_damping == 0 && step->fem->joints == 0);
   lh_status status = LH_NOT_CONVERGED;
   if (!lh_fem_members_yield(step->fem)) status = lh_fem_equilibrate(step, predicted, err);
   if (status == LH_OK || status == LH_NO_MEMORY) return status;
@@ -55,7 +55,7 @@ static lh_status converge(lh_fem_step *step, lh_error *err) {
 static void update_rates(lh_fem_step *step) {
   const lh_fem *fem = step->fem;
   lh_fem_state *state = step->state;
-  lh_integrator rule = fem->options.integrator;
+  lh_integrator rule = lh_fem_rule_of(step);
   for (size_t i = 0; i < fem->unknowns; i++) {
     double change = lh_fem_is_held(fem, i) ? 0 : step->x[i] - step->aim[i];
     state->v[i] = step->aim_velocity[i] + step->rate_factor * change;
@@ -79,6 +79,7 @@ lh_status lh_fem_solve_newmark(lh_fem_step *step, lh_error *err) {
     LH_TRY(lh_fem_evaluate(step, step->x, err)); /* after the last correction too */
   update_rates(step);
   if (step->level < 1) lh_fem_rebalance(step);
+  LH_TRY(lh_fem_watch_whirl(step, err));
   lh_fem_accept_increment(step);
   return LH_OK;
 }

@@ -4,7 +4,6 @@
 #include "geometry/raise.h"
 #include "linalg/dense.h"
 
-#include <limits.h>
 #include <string.h>
 
 /* Fits the corners' shape functions to the Gauss points by least squares. On quadratic cells this
@@ -37,9 +36,8 @@ lh_status lh_fem_find_extrapolation(const lh_fem_body *body, lh_cell_type type,
   return LH_OK;
 }
 
-static void add_stress(const lh_fem_body *body, int node, double weight, const double *stress,
-                       double *field) {
-  double share = weight / (body->touching_start.at[node + 1] - body->touching_start.at[node]);
+static void add_stress(const lh_fem_body *body, int node, const double *stress, double *field) {
+  double share = 1.0 / (body->touching_start.at[node + 1] - body->touching_start.at[node]);
   for (int k = 0; k < LH_STRESS_COMPONENTS; k++)
     field[LH_STRESS_COMPONENTS * (size_t)node + (size_t)k] += share * stress[k];
 }
@@ -53,10 +51,13 @@ static void add_solids(const lh_fem_body *body, const lh_fem_batch *batch, lh_fe
     size_t c = (size_t)body->cell.at[k];
     const lh_fem_cell *cell = &body->cells.at[c];
     int points = body->rule[body->mesh->type.at[c]][LH_STIFFNESS_RULE].gauss.count;
-    for (int a = 0; a < cell->nodes; a++)
-      for (int q = 0; q < points; q++)
-        add_stress(body, lh_mesh_cell_nodes(body->mesh, c)[a], weight[a * points + q],
-                   stress[cell->lane * batch->points + cell->first_point + q], field);
+    for (int a = 0; a < cell->nodes; a++) {
+      double fitted[LH_STRESS_COMPONENTS] = {0};
+      for (int q = 0, p = cell->lane * batch->points + cell->first_point; q < points; q++, p++)
+        for (int i = 0; i < LH_STRESS_COMPONENTS; i++)
+          fitted[i] += weight[a * points + q] * stress[p][i];
+      add_stress(body, lh_mesh_cell_nodes(body->mesh, c)[a], fitted, field);
+    }
   }
 }
 
@@ -67,28 +68,41 @@ static void add_member(const lh_fem_body *body, int cell, lh_fem_motion motion, 
       lh_fem_respond_member(body, (size_t)cell, &motion, (lh_member_response){.stress = stress});
   lh_fem_note_fault(fault, cell, status);
   for (int a = 0; status == LH_OK && a < body->cells.at[cell].nodes; a++)
-    add_stress(body, lh_mesh_cell_nodes(body->mesh, (size_t)cell)[a], 1, stress[a], field);
+    add_stress(body, lh_mesh_cell_nodes(body->mesh, (size_t)cell)[a], stress[a], field);
+}
+
+typedef struct {
+  const lh_fem_body *body;
+  lh_fem_motion motion;
+  double *field;
+  lh_fem_extrapolation by_type[LH_CELL_TYPES];
+} recovery;
+
+static lh_cell_type type_of(const lh_fem_body *body, const lh_fem_batch *batch) {
+  return body->mesh->type.at[lh_batch_cell(body, batch, 0)];
+}
+
+static void add_batch(const void *context, const lh_fem_batch *batch, lh_fem_fault *fault) {
+  const recovery *r = context;
+  const lh_fem_body *body = r->body;
+  if (!lh_part_is_member(lh_batch_part(body, batch)))
+    add_solids(body, batch, r->motion, r->by_type[type_of(body, batch)].weight, r->field, fault);
+  else
+    for (int lane = 0; lane < batch->count; lane++)
+      add_member(body, lh_batch_cell(body, batch, lane), r->motion, r->field, fault);
 }
 
 lh_status lh_fem_recover_stress(const lh_fem *fem, lh_fem_state *state, lh_error *err) {
   const lh_fem_body *body = &fem->body;
   size_t count = LH_STRESS_COMPONENTS * fem->nodes;
-  lh_fem_extrapolation by_type[LH_CELL_TYPES] = {0};
-  lh_fem_motion motion = lh_fem_standing(fem, state);
-  lh_fem_fault fault = {INT_MAX, LH_OK};
-  lh_fill(state->stress, 0, count * sizeof(double));
+  recovery r = {.body = body, .motion = lh_fem_standing(fem, state), .field = state->stress};
   for (size_t b = 0; b < body->batches.count; b++) {
-    const lh_fem_batch *batch = &body->batches.at[b];
-    if (lh_part_is_member(lh_batch_part(body, batch))) {
-      for (int lane = 0; lane < batch->count; lane++)
-        add_member(body, lh_batch_cell(body, batch, lane), motion, state->stress, &fault);
-      continue;
-    }
-    lh_cell_type type = body->mesh->type.at[lh_batch_cell(body, batch, 0)];
-    if (!by_type[type].known) LH_TRY(lh_fem_find_extrapolation(body, type, &by_type[type], err));
-    add_solids(body, batch, motion, by_type[type].weight, state->stress, &fault);
+    lh_cell_type type = type_of(body, &body->batches.at[b]);
+    if (!lh_part_is_member(lh_batch_part(body, &body->batches.at[b])) && !r.by_type[type].known)
+      LH_TRY(lh_fem_find_extrapolation(body, type, &r.by_type[type], err));
   }
-  LH_TRY(lh_fem_describe_fault(body, fault, err));
+  lh_fill(state->stress, 0, count * sizeof(double));
+  LH_TRY(lh_fem_visit(body, add_batch, &r, err));
   if (lh_first_not_finite(count, state->stress) == count) return LH_OK;
   return lh_fail(err, LH_NOT_FINITE, "the displacement is beyond the range of the material law");
 }

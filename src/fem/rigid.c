@@ -271,8 +271,11 @@ static lh_status analyse(analysis *s, lh_error *err) {
   LH_TRY(hold_one_by_one(s, err));
   /* The rest may still hold each other, as the halves of a three-hinged arch do. */
   s->tested.count = 0;
-  for (size_t p = 0; p < s->pieces.count && s->modes * s->tested.count < MOST_LINKED_MODES; p++)
+  for (size_t p = 0; p < s->pieces.count; p++) {
+    /* Those that are too many to test get the benefit of the doubt. */
+    s->pieces.at[p].held |= s->modes * s->tested.count >= MOST_LINKED_MODES;
     if (!s->pieces.at[p].held) LH_TRY(LH_PUSH(s->tested, (int)p, err));
+  }
   bool can_move = false;
   if (s->tested.count > 0) LH_TRY(test(s, &can_move, err));
   return can_move ? refuse_motion(s, err) : LH_OK;

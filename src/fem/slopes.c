@@ -11,7 +11,7 @@ static size_t member_offset(const lh_fem_body *body, size_t cell) {
 }
 
 const double *lh_fem_member_geometry(const lh_fem_body *body, size_t cell) {
-  return body->geometry.at + member_offset(body, cell);
+  return body->geometry + member_offset(body, cell);
 }
 
 static lh_status measure_member(lh_fem_body *body, size_t cell, lh_error *err) {
@@ -19,7 +19,7 @@ static lh_status measure_member(lh_fem_body *body, size_t cell, lh_error *err) {
   lh_cell shape;
   lh_mesh_cell(body->mesh, cell, &shape);
   return lh_member_prepare(&part->section, &part->law, &shape,
-                           body->geometry.at + member_offset(body, cell), err);
+                           body->geometry + member_offset(body, cell), err);
 }
 
 /* Also gives the points' positions, from the element's first node. */
@@ -70,10 +70,27 @@ static lh_status measure_solid(lh_fem_body *body, const lh_fem_batch *batch, int
   return LH_OK;
 }
 
-lh_status lh_fem_measure_batch(lh_fem_body *body, const lh_fem_batch *batch, lh_error *err) {
+static lh_status measure_batch(lh_fem_body *body, const lh_fem_batch *batch, lh_error *err) {
   for (int lane = 0; lane < batch->count; lane++)
     LH_TRY(lh_part_is_member(lh_batch_part(body, batch))
                ? measure_member(body, (size_t)lh_batch_cell(body, batch, lane), err)
                : measure_solid(body, batch, lane, err));
+  return LH_OK;
+}
+
+/* Solids go on threads. A member may ask a law that is written in Lua, so those wait, with the
+ * first solid that failed: it is measured again for its message. */
+lh_status lh_fem_measure(lh_fem_body *body, lh_error *err) {
+  size_t count = body->batches.count, failed = count;
+#pragma omp parallel for reduction(min : failed) if (count >= LH_BATCHES_WORTH_THREADS)
+  for (size_t b = 0; b < count; b++) {
+    const lh_fem_batch *batch = &body->batches.at[b];
+    lh_error ignored;
+    if (lh_part_is_member(lh_batch_part(body, batch))) continue;
+    if (measure_batch(body, batch, &ignored) != LH_OK && b < failed) failed = b;
+  }
+  for (size_t b = 0; b < count; b++)
+    if (b == failed || lh_part_is_member(lh_batch_part(body, &body->batches.at[b])))
+      LH_TRY(measure_batch(body, &body->batches.at[b], err));
   return LH_OK;
 }

@@ -178,8 +178,8 @@ __attribute__((noinline)) static void hand_over(const lh_fem_job *job, response 
                            (const double *)lh_batch_slopes(r->body, batch) + lane, own, LH_LANES);
     if (!job->motion.stiffest && lh_crack_cells_apply(r->body, batch))
       lh_crack_cells_couple(&r->cracks, lane, batch->modes > 0 ? &r->dilatation[lane] : NULL, own);
-    job->take(r->body, (lh_fem_stiffness){batch, lane, LH_LANES, own}, job->context);
   }
+  job->take(r->body, batch, matrix, job->context);
 }
 
 void lh_fem_add_solids(const lh_fem_job *job, const lh_fem_batch *batch, lh_fem_fault *fault) {

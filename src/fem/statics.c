@@ -24,20 +24,28 @@ static void set_level(lh_fem_step *step, const double *origin, double level) {
   }
 }
 
-static double largest_change(const lh_fem *fem, const double *x) {
-  const lh_fem_body *body = &fem->body;
-  double largest = 0;
-  for (size_t b = 0; b < body->batches.count; b++) {
-    const lh_fem_batch *batch = &body->batches.at[b];
-    if (lh_part_is_member(lh_batch_part(body, batch))) continue;
-    lh_matrix3 gradient[LH_BATCH_POINTS];
-    lh_fem_gradients(body, batch, x, gradient);
-    for (int p = 0; p < batch->count * batch->points; p++)
-      for (int k = 0; k < 9; k++) largest = fmax(largest, fabs(gradient[p].at[k / 3][k % 3]));
-  }
+typedef struct {
+  const lh_fem_body *body;
+  const double *x;
+} change;
+
+/* A change beyond the largest counts as a fault. */
+static void note_long_change(const void *context, const lh_fem_batch *batch, lh_fem_fault *fault) {
+  const change *c = context;
+  if (lh_part_is_member(lh_batch_part(c->body, batch))) return;
+  lh_matrix3 gradient[LH_BATCH_POINTS];
+  lh_fem_gradients(c->body, batch, c->x, gradient);
+  for (int p = 0; p < batch->count * batch->points; p++)
+    for (int k = 0; k < 9; k++)
+      if (fabs(gradient[p].at[k / 3][k % 3]) > LARGEST_CHANGE)
+        lh_fem_note_fault(fault, lh_batch_cell(c->body, batch, 0), LH_INVERTED);
+}
+
+static bool is_long_change(const lh_fem *fem, const double *x) {
   for (size_t i = fem->nodes * (size_t)fem->dimension; i < fem->unknowns; i++)
-    largest = fmax(largest, fabs(x[i]));
-  return largest;
+    if (fabs(x[i]) > LARGEST_CHANGE) return true;
+  lh_error ignored;
+  return lh_fem_visit(&fem->body, note_long_change, &(change){&fem->body, x}, &ignored) != LH_OK;
 }
 
 /* Cables and membranes cannot buckle as a whole, and their descent seeks a stable state. */
@@ -53,7 +61,7 @@ static bool may_have_strayed(lh_fem_step *step, bool was_stable) {
   const lh_fem *fem = step->fem;
   if (fem->linear || fem->newton.iterations <= 1 || is_all_limp(fem)) return false;
   if (was_stable && lh_fem_system_is_indefinite(fem)) return true;
-  return largest_change(fem, step->x) > LARGEST_CHANGE;
+  return is_long_change(fem, step->x);
 }
 
 /* A long increment may also break several cells at once, where the first crack would have unloaded

@@ -70,6 +70,11 @@ bool lh_fem_needs_steadying(const lh_fem *fem);
 lh_status lh_fem_curb_recoil(lh_fem_step *step, lh_error *err);
 void lh_fem_rebalance(lh_fem_step *step);
 
+/* whirl.c. The rule by which an implicit step is taken; and the audit of a converged one, once its
+ * rates are in the state, which may change that rule for later steps. */
+lh_integrator lh_fem_rule_of(const lh_fem_step *step);
+lh_status lh_fem_watch_whirl(lh_fem_step *step, lh_error *err);
+
 /* dynamics.c. Makes the state's acceleration balance what acts as the step begins, and sets the
  * loads of its end. */
 lh_status lh_fem_start_dynamics(lh_fem_step *step, lh_error *err);

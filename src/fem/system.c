@@ -4,6 +4,7 @@
 
 #include "base/phase.h"
 #include "base/rotation.h"
+#include "linalg/blocks.h"
 #include "linalg/pattern.h"
 
 /* Solves with one factor: in a nonlinear step, in a linear static one, and in a linear motion. */
@@ -24,16 +25,18 @@ static const double *point_of(const lh_fem *fem, size_t block) {
 
 static int mode_count(const lh_fem *fem) { return fem->dimension + lh_fem_axial(fem); }
 
-/* The translations, and the turns about the first node, of the shape that the tangent belongs to.
+/* The translations, and the turns about a node of the first element, of the shape that the tangent
+ * belongs to. A node that is in no part might be too far away for the turns to keep their digits.
  */
 static void write_rigid_modes(const void *context, double *modes) {
   const lh_fem *fem = context;
   const int dim = fem->dimension, count = mode_count(fem);
+  const double *pivot = point_of(fem, (size_t)fem->body.block.at[0]);
   for (size_t block = 0; block < fem->body.blocks; block++) {
     double arm[3] = {0};
     for (int k = 0; k < dim; k++) {
       double moved = fem->linear ? 0 : fem->system.displacement[dim * block + k];
-      arm[k] = point_of(fem, block)[k] - point_of(fem, 0)[k] + moved;
+      arm[k] = point_of(fem, block)[k] - pivot[k] + moved;
     }
     lh_matrix3 cross = lh_cross_matrix((lh_vec3){arm[0], arm[1], arm[2]});
     for (int k = 0; k < dim; k++, modes += count) {
@@ -106,12 +109,10 @@ bool lh_fem_linear_report(const lh_fem *fem, lh_linear_report *report) {
 static lh_status take_out_held(lh_fem *fem, lh_error *err) {
   lh_fem_system *system = &fem->system;
   lh_sparse *matrix = &system->matrix;
-  const lh_sparse *graph = &fem->body.mass; /* of the blocks, so quicker to search */
-  int dim = fem->dimension;
+  lh_blocks_diagonal((lh_blocks){&fem->body.mass, fem->dimension, matrix->value.at},
+                     system->diagonal.at);
   system->links.count = 0;
   for (int i = 0; i < matrix->size; i++) {
-    int block = i / dim, before = lh_sparse_slot(graph, block, block) - graph->start.at[block];
-    system->diagonal.at[i] = matrix->value.at[matrix->start.at[i] + dim * before + i % dim];
     if (!lh_fem_is_held(fem, (size_t)i)) continue;
     for (int k = matrix->start.at[i]; k < matrix->start.at[i + 1]; k++) {
       int j = matrix->column.at[k];

@@ -1,5 +1,5 @@
 /* The masses of the undeformed body. */
-#include "fem/body.h"
+#include "fem/assemble.h"
 
 void lh_fem_lump(const lh_fem_body *body, const lh_cell *shape, double *share) {
   const lh_fem_rule *rule = &body->rule[shape->type][LH_MASS_RULE];
@@ -73,11 +73,19 @@ static void add_cell(lh_fem_body *body, size_t c) {
     add_at_node(body, lh_mesh_cell_nodes(body->mesh, c)[a], density * share[a]);
 }
 
+static void add_batch(const void *context, const lh_fem_batch *batch, lh_fem_fault *fault) {
+  (void)fault;
+  lh_fem_body *body = *(lh_fem_body *const *)context;
+  const int *start = body->cell_start.at + batch->first_element;
+  for (int k = start[0]; k < start[batch->count]; k++) add_cell(body, (size_t)body->cell.at[k]);
+}
+
 void lh_fem_weigh(lh_fem_body *body) {
   lh_sparse_zero(&body->mass);
   lh_fill(body->node_mass.at, 0, body->node_mass.count * sizeof(double));
   lh_fill(body->rotary.at, 0, body->rotary.count * sizeof(lh_matrix3));
-  for (size_t c = 0; c < body->mesh->cells; c++) add_cell(body, c);
+  lh_error never;
+  (void)lh_fem_visit(body, add_batch, (const void *)&body, &never);
   for (size_t node = 0; node < body->mesh->nodes; node++)
     if (body->plan->added_mass.at[node] > 0)
       add_at_node(body, (int)node, body->plan->added_mass.at[node]);

@@ -59,6 +59,7 @@ function analysis.settings(options)
   end
   local settings = coefficients(options.integrator or { kind = "newmark" })
   settings.analysis, settings.solver, settings.substep = options.analysis, options.solver, options.substep or 0
+  settings.may_damp = not options.integrator
   settings.mass_damping, settings.stiffness_damping = damping.mass, damping.stiffness
   return settings
 end

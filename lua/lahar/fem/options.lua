@@ -55,7 +55,7 @@ options.new = schema.extend(model.common, "fem.new", "a structure, by finite ele
   },
   integrator = {
     type = "table", options = analysis.integrator, optional = true,
-    help = "of an implicit analysis; Newmark's rule by default",
+    help = "of an implicit analysis; by default Newmark's rule, and generalised-alpha once that makes energy",
   },
   substep = {
     type = "number", unit = "s", above = 0, optional = true,

@@ -78,12 +78,16 @@ function scene.time(model)
 end
 
 local function list_from(leaf, method)
-  return type(leaf[method]) == "function" and leaf[method](leaf) or {}
+  local list = type(leaf[method]) == "function" and leaf[method](leaf) or {}
+  if type(list) == "table" then return list end
+  errors.raise("the %s of '%s' must be a list, not a %s", method, scene.name(leaf), schema.class_of(list))
 end
 
 local function capture_field(leaf, name, mesh)
+  if type(name) ~= "string" then schema.value(name, { type = "string" }, "a field's name") end
   local what = ("the field '%s' of '%s'"):format(name, scene.name(leaf))
   local info = leaf.field_info and leaf:field_info(name) or {}
+  if type(info) ~= "table" then schema.value(info, { type = "table" }, "the field_info of " .. what) end
   local values = schema.value(leaf.field and leaf:field(name), { type = "lahar.Array" }, what)
   local location = info.location == "cell" and "cell" or "node"
   local rows = select(location == "cell" and 2 or 1, core.mesh_counts(mesh))

@@ -35,7 +35,7 @@ describe("misuse:", function()
     scratch:remove()
   end)
 
-  for _, kind in ipairs { "options", "arguments", "callbacks" } do
+  for _, kind in ipairs { "options", "arguments", "callbacks", "states" } do
     local attempts = require("spec.misuse." .. kind)
     for _, subject in ipairs(errors.sorted_keys(attempts)) do
       it(("%s of %s%s"):format(kind, subject, STRIDES[subject] and " #slow" or ""), function()

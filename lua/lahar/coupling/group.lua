@@ -10,6 +10,13 @@ local Group = { step = model.step }
 
 local call_if_present = model.call_if_present
 
+-- A part may be the case's own.
+local function ask(part, method, kind)
+  local answer = call_if_present(part, method)
+  if not answer or type(answer) == kind then return answer end
+  errors.raise("the %s() of '%s' must give a %s, not a %s", method, part.name or "a part", kind, type(answer))
+end
+
 ---@return lahar.Model[]
 function Group:parts()
   return { table.unpack(self.members) }
@@ -18,14 +25,14 @@ end
 ---@return number
 function Group:stable_dt()
   local dt = math.huge
-  for _, part in ipairs(self.members) do dt = math.min(dt, call_if_present(part, "stable_dt") or dt) end
+  for _, part in ipairs(self.members) do dt = math.min(dt, ask(part, "stable_dt", "number") or dt) end
   return dt
 end
 
 local function all_fields(self)
   local fields = {}
   for i, part in ipairs(self.members) do
-    for _, name in ipairs(call_if_present(part, "fields") or {}) do
+    for _, name in ipairs(ask(part, "fields", "table") or {}) do
       table.insert(fields, { part = part, name = name, full = (part.name or "part" .. i) .. "." .. name })
     end
   end
@@ -95,7 +102,7 @@ end
 function Group:stats()
   local total = { count = 0, mass = 0, volume = 0, kinetic_energy = 0, momentum = {}, centre = {},
     bounds = { min = {}, max = {} } }
-  for _, part in ipairs(self.members) do add_stats(total, call_if_present(part, "stats") or {}) end
+  for _, part in ipairs(self.members) do add_stats(total, ask(part, "stats", "table") or {}) end
   return total
 end
 

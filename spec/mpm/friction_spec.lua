@@ -93,8 +93,8 @@ describe("a wall that lies along a side of the grid", function()
     model:add { shape = box({ 0, 0 }, { 0.4, 0.1 }), material = points.sand() }:geostatic():step(0.1, 2)
     local weight = 10 * model:stats().mass
     support.close(weight, model:reaction "wall1"[2] + model:reaction "ymin"[2], 0.01)
-    assert.near(0.5, model:reaction "ymin"[2] / weight, 0.1) -- it also takes the wall's last two cells
-    assert.near(0, points.largest(model, "displacement"), 0.02 * 0.02)
+    support.close(weight / 2, model:reaction "ymin"[2], 0.03)
+    assert.near(0, points.largest(model, "displacement"), 2e-5) -- what one cell yields to that weight
   end)
 end)
 

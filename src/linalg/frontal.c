@@ -12,7 +12,8 @@
 /* Pivots go in panels, and updates in tiles, which may run over into a front's padding. */
 enum { PANEL = 8, TILE_ROWS = 8, TILE_COLUMNS = 4 };
 enum { WIDEST_FRONT = 1500 };
-/* The subtrees at this depth are factored side by side. */
+/* The subtrees at this depth are tasks, and so is each front above them. Those of one depth run
+ * side by side. */
 enum { TASK_DEPTH = 3, TASKS = 1 << TASK_DEPTH, WORTH_THREADS = 2000 };
 static const double LEAST_PIVOT = 1e-10;
 
@@ -23,6 +24,7 @@ typedef struct {
   size_t entries, entry_count; /* in `source` and `target`: what it takes from the sparse matrix */
   size_t factor; /* in `kept`: its columns of pivots, and then the rest of their rows */
   size_t room;   /* in `work` */
+  int first_own; /* of a task: in `vector`, where it gathers what it adds to its border */
 } front;
 
 struct lh_frontal {
@@ -31,13 +33,12 @@ struct lh_frontal {
   LH_LIST(front) fronts;
   lh_ints unknown, place; /* the second is that of a border's unknown in the parent's front */
   /* Where each entry of `unknown` is in `vector` on the way up: at itself, or, on a task's border,
-   * in a place of that task's own, from `first_own`. */
+   * in a place of that task's own. */
   lh_ints slot;
-  int first_own[TASKS];
   lh_ints source, target;
   lh_ints loose; /* the unknowns of no cell */
   lh_doubles loose_pivot, kept, work, vector;
-  int task[TASKS], tasks;
+  int task[TASK_DEPTH + 1][TASKS], tasks[TASK_DEPTH + 1]; /* by depth */
 };
 
 void lh_frontal_destroy(lh_frontal *f) {
@@ -145,7 +146,7 @@ static size_t area_of(const front *self) {
  * side. Returns the end of what is used. */
 static size_t assign_room(lh_frontal *f, int p, size_t offset) {
   const lh_half *half = &f->tree.halves.at[p];
-  if (half->depth == TASK_DEPTH) f->task[f->tasks++] = p;
+  if (half->depth <= TASK_DEPTH) f->task[half->depth][f->tasks[half->depth]++] = p;
   f->fronts.at[p].room = offset;
   size_t own = offset + area_of(&f->fronts.at[p]), end = own;
   for (int c = 0; half->child[0] >= 0 && c < 2; c++) {
@@ -155,8 +156,9 @@ static size_t assign_room(lh_frontal *f, int p, size_t offset) {
   return end;
 }
 
-/* The fronts of a subtree are this one to its root. */
+/* The fronts of a task are this one to its root. */
 static int lowest_of(const lh_frontal *f, int p) {
+  if (f->tree.halves.at[p].depth < TASK_DEPTH) return p;
   while (f->tree.halves.at[p].child[0] >= 0) p = f->tree.halves.at[p].child[0];
   return p;
 }
@@ -165,12 +167,12 @@ static lh_status assign_slots(analysis *a, lh_error *err) {
   lh_frontal *f = a->f;
   int count = a->matrix->size;
   LH_TRY(LH_RESIZE(f->slot, f->unknown.count, err));
-  lh_copy(f->slot.at, f->unknown.at, f->unknown.count * sizeof(int));
-  for (int t = 0; t < f->tasks; t++) {
-    const front *root = &f->fronts.at[f->task[t]];
+  for (int p = 0; p < (int)f->fronts.count; p++) {
+    if (f->tree.halves.at[p].depth > TASK_DEPTH) continue;
+    front *root = &f->fronts.at[p];
     size_t end = root->unknowns + (size_t)root->size;
-    size_t first = f->fronts.at[lowest_of(f, f->task[t])].unknowns;
-    f->first_own[t] = count;
+    size_t first = f->fronts.at[lowest_of(f, p)].unknowns;
+    root->first_own = count;
     for (size_t k = first; k < end; k++) a->of[f->unknown.at[k]].local = f->unknown.at[k];
     for (size_t k = root->unknowns + root->pivots; k < end; k++)
       a->of[f->unknown.at[k]].local = count++;
@@ -301,26 +303,33 @@ static bool factor_front(const lh_frontal *f, const double *value, int p) {
   for (size_t k = self->entries; k < self->entries + self->entry_count; k++)
     a[f->target.at[k]] = value[f->source.at[k]];
   for (int c = 0; half->child[0] >= 0 && c < 2; c++) {
-    if (half->depth + 1 != TASK_DEPTH && !factor_front(f, value, half->child[c])) return false;
+    if (half->depth >= TASK_DEPTH && !factor_front(f, value, half->child[c])) return false;
     add_child(f, &f->fronts.at[half->child[c]], self);
   }
   return eliminate(f, self);
 }
 
+static bool is_shared(const lh_frontal *f, int depth) {
+  return f->tasks[depth] > 1 && f->size >= (size_t)WORTH_THREADS * (depth == TASK_DEPTH ? 1 : 4);
+}
+
 lh_status lh_frontal_factor(lh_frontal *f, const lh_sparse *matrix, lh_error *err) {
   const double *value = matrix->value.at;
   int failures = 0;
-  if (matrix->size >= WORTH_THREADS && omp_get_max_threads() > 1) {
+  for (int depth = TASK_DEPTH; depth >= 0 && failures == 0; depth--) {
+    const int *task = f->task[depth];
+    if (is_shared(f, depth) && omp_get_max_threads() > 1) {
 #pragma omp parallel for schedule(dynamic) reduction(+ : failures)
-    for (int t = 0; t < f->tasks; t++) failures += !factor_front(f, value, f->task[t]);
-  } else {
-    for (int t = 0; t < f->tasks; t++) failures += !factor_front(f, value, f->task[t]);
+      for (int t = 0; t < f->tasks[depth]; t++) failures += !factor_front(f, value, task[t]);
+    } else {
+      for (int t = 0; t < f->tasks[depth]; t++) failures += !factor_front(f, value, task[t]);
+    }
   }
   for (size_t i = 0; i < f->loose.count; i++) {
     f->loose_pivot.at[i] = value[matrix->start.at[f->loose.at[i]]];
     failures += !(fabs(f->loose_pivot.at[i]) > LEAST_PIVOT);
   }
-  if (failures == 0 && factor_front(f, value, (int)f->fronts.count - 1)) return LH_OK;
+  if (failures == 0) return LH_OK;
   return lh_fail(err, LH_SINGULAR, "the matrix has a small pivot");
 }
 
@@ -349,35 +358,40 @@ LH_VECTORISED static void go_down(const lh_frontal *f, const front *self) {
   }
 }
 
+typedef struct {
+  const lh_frontal *factor;
+  const int *task;
+} level;
+
 static void tasks_up(const void *context, size_t first, size_t end) {
-  const lh_frontal *f = context;
+  const level *job = context;
+  const lh_frontal *f = job->factor;
   for (size_t t = first; t < end; t++)
-    for (int p = lowest_of(f, f->task[t]); p <= f->task[t]; p++) go_up(f, &f->fronts.at[p]);
+    for (int p = lowest_of(f, job->task[t]); p <= job->task[t]; p++) go_up(f, &f->fronts.at[p]);
 }
 
 static void tasks_down(const void *context, size_t first, size_t end) {
-  const lh_frontal *f = context;
+  const level *job = context;
+  const lh_frontal *f = job->factor;
   for (size_t t = first; t < end; t++)
-    for (int p = f->task[t], lowest = lowest_of(f, p); p >= lowest; p--)
+    for (int p = job->task[t], lowest = lowest_of(f, p); p >= lowest; p--)
       go_down(f, &f->fronts.at[p]);
 }
 
 void lh_frontal_solve(lh_frontal *f, double *x) {
   double *y = f->vector.at;
-  const lh_half *half = f->tree.halves.at;
   lh_copy(y, x, f->size * sizeof *x);
   lh_fill(y + f->size, 0, (f->vector.count - f->size) * sizeof *y);
-  lh_share((size_t)f->tasks, f->size >= WORTH_THREADS, tasks_up, f);
-  for (int t = 0; t < f->tasks; t++) {
-    const front *root = &f->fronts.at[f->task[t]];
-    for (int k = root->pivots; k < root->size; k++)
-      y[f->unknown.at[root->unknowns + k]] += y[f->first_own[t] + k - root->pivots];
+  for (int depth = TASK_DEPTH; depth >= 0; depth--) {
+    lh_share((size_t)f->tasks[depth], is_shared(f, depth), tasks_up, &(level){f, f->task[depth]});
+    for (int t = 0; t < f->tasks[depth]; t++) {
+      const front *root = &f->fronts.at[f->task[depth][t]];
+      for (int k = root->pivots; k < root->size; k++)
+        y[f->unknown.at[root->unknowns + k]] += y[root->first_own + k - root->pivots];
+    }
   }
-  for (size_t p = 0; p < f->fronts.count; p++)
-    if (half[p].depth < TASK_DEPTH) go_up(f, &f->fronts.at[p]);
-  for (size_t p = f->fronts.count; p-- > 0;)
-    if (half[p].depth < TASK_DEPTH) go_down(f, &f->fronts.at[p]);
-  lh_share((size_t)f->tasks, f->size >= WORTH_THREADS, tasks_down, f);
+  for (int depth = 0; depth <= TASK_DEPTH; depth++)
+    lh_share((size_t)f->tasks[depth], is_shared(f, depth), tasks_down, &(level){f, f->task[depth]});
   for (size_t i = 0; i < f->loose.count; i++) y[f->loose.at[i]] /= f->loose_pivot.at[i];
   lh_copy(x, y, f->size * sizeof *x);
 }

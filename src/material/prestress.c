@@ -23,13 +23,15 @@ typedef struct {
   double size;       /* of the misfit, Pa; not finite where the law has no answer */
 } attempt;
 
-/* The change of Cauchy's stress with a change of the gradient. */
-static lh_matrix3 stress_change(const lh_solid *law, lh_matrix3 h, lh_matrix3 stress,
-                                const lh_tangent *tangent, lh_matrix3 change) {
-  lh_matrix3 piola = {0}, f = lh_matrix3_shift(h, 1);
-  for (int n = 0; n < 81; n++)
-    piola.at[n / 27][n / 9 % 3] +=
-        tangent->at[n / 27][n / 9 % 3][n / 3 % 3][n % 3] * change.at[n / 3 % 3][n % 3];
+/* The change of Cauchy's stress with one of the six components of a symmetric gradient. */
+LH_INLINE lh_matrix3 stress_change(const lh_solid *law, lh_matrix3 h, lh_matrix3 stress,
+                                   const lh_tangent *tangent, int component) {
+  int k = component % 3, l = component < 3 ? k : (k + 1) % 3;
+  lh_matrix3 piola, change = {0}, f = lh_matrix3_shift(h, 1);
+  change.at[k][l] = change.at[l][k] = 1;
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++)
+      piola.at[i][j] = tangent->at[i][j][k][l] + (k == l ? 0 : tangent->at[i][j][l][k]);
   if (law->small_strain) return piola;
   double volume = lh_matrix3_determinant(f);
   double growth = lh_matrix3_inner(lh_matrix3_cofactor(f), change) / volume;
@@ -38,7 +40,13 @@ static lh_matrix3 stress_change(const lh_solid *law, lh_matrix3 h, lh_matrix3 st
       lh_matrix3_add(lh_matrix3_product(piola, f), lh_matrix3_product(stress, change)), 1 / volume);
 }
 
-static void evaluate(const search *s, attempt *a) {
+static double length_of(const double *six) {
+  double square = 0;
+  for (int k = 0; k < 6; k++) square += six[k] * six[k];
+  return sqrt(square);
+}
+
+LH_VECTORISED static void evaluate(const search *s, attempt *a) {
   lh_matrix3 h = lh_symmetric(a->strain), stress, by_suction;
   lh_tangent tangent;
   double width = s->law->widest / 2, cauchy[6];
@@ -49,15 +57,14 @@ static void evaluate(const search *s, attempt *a) {
   /* Beyond a yield surface many strains have the same stress, so the search stays inside. */
   bool has_yielded =
       s->law->measure && s->history[0] > s->fresh[0] + 1e-10 * sqrt(lh_matrix3_inner(h, h));
-  a->size = has_yielded ? INFINITY : 0;
+  double misfit[6];
+#pragma GCC unroll 6
   for (int j = 0; j < 6; j++) {
-    double unit[6] = {0};
-    unit[j] = 1;
-    lh_matrix3 change = stress_change(s->law, h, stress, &tangent, lh_symmetric(unit));
+    lh_matrix3 change = stress_change(s->law, h, stress, &tangent, j);
     for (int i = 0; i < 6; i++) a->rows[i][j] = change.at[i % 3][i < 3 ? i : (i + 1) % 3];
-    a->rows[j][6] = cauchy[j] - s->wanted[j];
-    a->size = hypot(a->size, a->rows[j][6]);
+    a->rows[j][6] = misfit[j] = cauchy[j] - s->wanted[j];
   }
+  a->size = has_yielded ? INFINITY : length_of(misfit);
 }
 
 /* Gauss and Jordan's elimination, which leaves the solution in the last column. */
@@ -79,14 +86,16 @@ static void eliminate(double rows[6][7]) {
 /* Takes the first of ever shorter steps that lessens the misfit. Returns whether one does. */
 static bool descend(const search *s, attempt *a) {
   eliminate(a->rows);
-  double length = 0;
-  for (int k = 0; k < 6; k++) length = hypot(length, a->rows[k][6]);
+  double step[6];
+  for (int k = 0; k < 6; k++) step[k] = a->rows[k][6];
+  double length = length_of(step);
   double share = s->law->small_strain ? 1 : fmin(1, LONGEST_STEP / length);
   for (int i = 0; isfinite(length) && i < MOST_HALVINGS; i++) {
     attempt next;
-    for (int k = 0; k < 6; k++) next.strain[k] = a->strain[k] - ldexp(share, -i) * a->rows[k][6];
+    for (int k = 0; k < 6; k++) next.strain[k] = a->strain[k] - share * step[k];
     evaluate(s, &next);
     if (next.size < a->size) return *a = next, true;
+    share /= 2;
   }
   return false;
 }
@@ -96,8 +105,8 @@ static bool find_by_newton(const search *s, lh_matrix3 *origin) {
   const lh_solid *law = s->law;
   attempt a = {0};
   evaluate(s, &a);
-  double scale = a.size, noise = law->noise * (fabs(law->lambda) + 2 * law->mu);
-  for (int k = 0; k < 6; k++) scale = hypot(scale, s->wanted[k]);
+  double scale = hypot(a.size, length_of(s->wanted));
+  double noise = law->noise * (fabs(law->lambda) + 2 * law->mu);
   attempt hooke = a;
   for (int i = 0; i < 6; i++)
     for (int j = 0; j < 6; j++)
@@ -105,7 +114,7 @@ static bool find_by_newton(const search *s, lh_matrix3 *origin) {
   if (a.size > 0 && descend(s, &hooke)) a = hooke;
   for (int i = 0; i < MOST_ITERATIONS && a.size > 1e-13 * scale + noise; i++)
     if (!descend(s, &a)) break;
-  evaluate(s, &a); /* for its history */
+  if (law->history > 0) evaluate(s, &a); /* for that of the best attempt */
   *origin = lh_symmetric(a.strain);
   return isfinite(scale) && a.size <= 1e-8 * scale + 100 * noise;
 }

@@ -55,7 +55,7 @@ static void add_on_threads(lh_porous *p, bool tangent, fault *first) {
   {
     fault own = {.cell = SIZE_MAX};
     for (size_t colour = 0; colour + 1 < start->count; colour++) {
-#pragma omp for schedule(static)
+#pragma omp for schedule(guided)
       for (int k = start->at[colour]; k < start->at[colour + 1]; k++) add_run(p, k, tangent, &own);
     }
 #pragma omp critical(lh_porous_fault)

@@ -112,3 +112,31 @@ describe("material.custom", function()
     support.fails(function() laws.energy(forgetful) end, "kept from an earlier function")
   end)
 end)
+
+describe("a Lua whose insides are not the known ones", function()
+  local core, errors = require "lahar.core", require "lahar.errors"
+
+  -- A fresh copy of the watcher, after `object[name]` has been replaced. Gives its warnings.
+  local function warnings_with(object, name, replacement)
+    local original, warn, warnings = object[name], errors.warn, {}
+    finally(function() object[name], errors.warn = original, warn end)
+    object[name], errors.warn = replacement, function(message) table.insert(warnings, message) end
+    local watch = dofile(package.searchpath("lahar.trace.watch", package.path))
+    for _ = 1, 2 do assert.same({ 3, 4 }, { watch(function(a) return a, a + 1 end, 3) }) end
+    return warnings
+  end
+
+  it("is not this one", function() assert.same({}, warnings_with(core, "knows_frames", core.knows_frames)) end)
+
+  for what, change in pairs {
+    frames = { core, "knows_frames", function() return false end },
+    instructions = { core, "watch_branches", function(_, handler, f, ...) return xpcall(f, handler, ...) end },
+    dumps = { string, "dump", function() return "" end },
+  } do
+    it("still traces, and warns once, if they differ in their " .. what, function()
+      local warnings = warnings_with(table.unpack(change))
+      assert.equal(1, #warnings)
+      assert.matches("cannot be seen", warnings[1])
+    end)
+  end
+end)

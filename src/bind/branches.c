@@ -1,6 +1,8 @@
 /* Sees the branches that call no metamethod: `x == 0` and `if x then`. In a function that is being
  * traced they would silently go one way for all points. A hook looks at each instruction of the
- * virtual machine before it runs; spec/lahar/trace checks what is assumed of Lua 5.4 here. */
+ * virtual machine before it runs. Lua has no public way to that instruction, and its manual lets
+ * any release change what is assumed here; so lua/lahar/trace/watch.lua tries it before it relies
+ * on it. */
 #include "bind/bind.h"
 
 #include <stdint.h>
@@ -60,7 +62,38 @@ static int watch_branches(lua_State *L) {
   return lua_gettop(L) - 1;
 }
 
+static _Thread_local struct {
+  uintptr_t last;
+  int seen, odd;
+} probe;
+
+/* It follows no pointer that it reads. */
+static void note(lua_State *L, lua_Debug *frame) {
+  const call_record *record = (const call_record *)frame->i_ci;
+  uintptr_t next = (uintptr_t)record->next_instruction;
+  lua_Debug caller;
+  probe.odd += !lua_getstack(L, 1, &caller) || record->previous != caller.i_ci ||
+               (probe.seen++ > 0 && next != probe.last + sizeof(uint32_t));
+  probe.last = next;
+}
+
+/* Whether a call_record is what Lua has: in code with no jump, it must go on by one word a time. */
+static int knows_frames(lua_State *L) {
+  lua_Hook hook = lua_gethook(L);
+  int mask = lua_gethookmask(L), count = lua_gethookcount(L);
+  if (luaL_loadstring(L, "local a, b = 1, 2; a, b = b, a") != LUA_OK) return lua_error(L);
+  probe.seen = probe.odd = 0;
+  lua_sethook(L, note, LUA_MASKCOUNT, 1);
+  bool ok = lua_pcall(L, 0, 0, 0) == LUA_OK;
+  if (lua_gethook(L) == note) lua_sethook(L, hook, mask, count);
+  if (!ok) return lua_error(L);
+  lua_pushboolean(L, probe.seen >= 4 && probe.odd == 0);
+  return 1;
+}
+
 void lh_open_branches(lua_State *L) {
+  lua_pushcfunction(L, knows_frames);
+  lua_setfield(L, -2, "knows_frames");
   lua_pushcfunction(L, watch_branches);
   lua_setfield(L, -2, "watch_branches");
 }

@@ -65,10 +65,7 @@ local function finish(fault, ok, ...)
   return ...
 end
 
----@param f function
----@param ... any its arguments
----@return any ... its results
-return function(f, ...)
+local function watch(f, ...)
   local fault -- kept here, as the function might catch the error
   local function watcher(kind, value, other)
     local message = fault_in(debug.getinfo(2, "f").func, kind, value, other)
@@ -78,4 +75,39 @@ return function(f, ...)
   end
   local results = table.pack(core.watch_branches(watcher, explain, f, ...))
   return finish(fault, table.unpack(results, 1, results.n))
+end
+
+-- One of each instruction that is watched, on a traced number x and a condition c; and whether it must be refused.
+local TRIALS = {
+  ["return not c"] = true, ["if c then return end"] = true, ["local y = c or x"] = true,
+  ["return x == 1"] = true, ["local y = 2; return x == y"] = true,
+  ["local s, y = 'text', 0.25; return x == 0.5"] = true,
+  ["local y = 0.25; return x == 'text', x == nil, y == 1, y and not x"] = false,
+}
+
+local function sees_branches()
+  if not core.knows_frames() then return false end
+  local x = graph.input(graph.new(), 1, 1)
+  for code, is_refused in pairs(TRIALS) do
+    local ok, message = pcall(watch, load("local x, c = ...; " .. code, "=trial"), x, graph.apply("less", x, 0))
+    if ok == is_refused or not (ok or tostring(message):find "cannot be traced") then return false end
+  end
+  return true
+end
+
+local can_watch
+
+---@param f function
+---@param ... any its arguments
+---@return any ... its results
+return function(f, ...)
+  if can_watch == nil then
+    can_watch = sees_branches()
+    if not can_watch then
+      errors.warn("with this build of Lua, `if`, `and`, `or`, `not` and == on a traced value cannot be seen, and "
+        .. "would go one way at every point; check that your laws use lahar.math.where, or set pointwise = true")
+    end
+  end
+  if can_watch then return watch(f, ...) end
+  return finish(nil, xpcall(f, explain, ...))
 end

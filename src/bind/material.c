@@ -238,11 +238,31 @@ static int solid_moving(lua_State *L) {
   return 2;
 }
 
+/* (fluid, trial stress, spring, pressure, a guess of the rate): the rate, the stress, and then the
+ * law's own stress and slope at that guess. */
+static int viscous_relax(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  lh_viscous law = lh_check_viscous(L, 1);
+  lh_viscous_points point = {.count = 1,
+                             .trial = {lh_check_number(L, 2, "the stress")},
+                             .spring = {lh_check_number(L, 3, "the spring")},
+                             .pressure = {lh_check_number(L, 4, "the pressure")},
+                             .rate = {lh_check_number(L, 5, "the rate")}};
+  double stress, slope;
+  lh_error err;
+  lh_check(L, lh_viscous_stress(&law, 1, point.rate, point.pressure, &stress, &slope, &err), &err);
+  lh_check(L, lh_viscous_relax(&law, &point, &err), &err);
+  lua_pushnumber(L, point.rate[0]);
+  lua_pushnumber(L, point.kept[0] * point.trial[0]);
+  lua_pushnumber(L, stress);
+  lua_pushnumber(L, slope);
+  return 4;
+}
+
 void lh_open_material(lua_State *L) {
-  static const luaL_Reg functions[] = {{"solid_response", solid_response},
-                                       {"solid_traits", solid_traits},
-                                       {"solid_prestress", solid_prestress},
-                                       {"solid_moving", solid_moving},
-                                       {0}};
+  static const luaL_Reg functions[] = {
+      {"solid_response", solid_response},   {"solid_traits", solid_traits},
+      {"solid_prestress", solid_prestress}, {"solid_moving", solid_moving},
+      {"viscous_relax", viscous_relax},     {0}};
   luaL_setfuncs(L, functions, 0);
 }

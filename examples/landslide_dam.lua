@@ -5,7 +5,7 @@ local HOUR = 3600 -- s
 local p = lahar.parameters { stop = 500 * HOUR, across = 100, up = 20, phases = "three_phase" }
 local length, height = 160, 20 -- m
 
--- The cells stand in upright columns, since strongly sheared ones blur the speeds at the water table.
+-- The cells stand in upright columns.
 local function floor(x) return -8 * x / length end -- of the valley
 local function surface(x) return math.min(0.8 + 0.48 * x, height, height - 0.3 * (x - 70.4)) end
 local square = lahar.mesh.box { min = { 0, 0 }, max = { length, 1 }, cells = { p.across, p.up } }

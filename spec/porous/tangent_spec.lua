@@ -6,19 +6,19 @@ local material = lahar.material
 local elasticity = { density = 1600, young = 2e5, poisson = 0.3 }
 local retention = material.van_genuchten { alpha = 2e-4, n = 2.2, residual_saturation = 0.1 }
 
-local function skewed_mesh(element)
+local function skewed_mesh(element, lean)
   local solid = element:find "^hex" or element:find "^tet"
   local box = solid and { min = { 0, 0, 0 }, max = { 1, 1, 1 }, cells = { 1, 1, 1 }, element = element }
     or { min = { 0, 0 }, max = { 1, 1 }, cells = { 2, 1 }, element = element }
   return lahar.mesh.box(box):transformed { map = function(x)
-    x[1] = x[1] * (1 + 0.2 * x[2]) + 0.1 * x[#x]
+    x[1] = x[1] * (1 + 0.2 * x[2]) + (lean or 0.1) * x[#x]
     return x
   end }
 end
 
 -- Partly under water, loaded, rained on, and one step under way.
-local function make(element, soil, options)
-  options.mesh, options.material = skewed_mesh(element), seepage.soil(soil)
+local function make(element, soil, options, lean)
+  options.mesh, options.material = skewed_mesh(element, lean), seepage.soil(soil)
   local solid = options.mesh:dimension() == 3
   options.gravity, options.water_table = solid and { 1, 0.5, -9 } or { 1, -9 }, 0.3
   options.water, options.tolerance = { bulk_modulus = 1e6 }, 1
@@ -77,15 +77,19 @@ local cases = {
   { "quad9", open(cam_clay), "three_phase", "quasi_static", initial_stress = -3e4 },
   { "hex8", open(material.neo_hookean(elasticity)), "three_phase", "dynamic" },
   { "tet4", open(material.neo_hookean(elasticity)), "richards", "quasi_static" },
+  { "quad4", open(material.neo_hookean(elasticity)), "three_phase", "dynamic", lean = 2 },
+  { "hex8", open(material.neo_hookean(elasticity)), "richards", "quasi_static", lean = 1.5 },
 }
 
 describe("every block of the porous tangent", function()
   for _, case in ipairs(cases) do
     local element, soil, phases, analysis = table.unpack(case)
-    it(("agrees with differences: %s, %s, %s, %s"):format(element, soil.skeleton.law, phases, analysis), function()
+    local name = (case.lean and "leaning " or "") .. element
+    it(("agrees with differences: %s, %s, %s, %s"):format(name, soil.skeleton.law, phases, analysis), function()
       local options = { phases = phases, analysis = analysis, initial_stress = case.initial_stress }
       if case.initial_stress then options.failure = false end
-      for block, error in pairs(block_errors(make(element, soil, options))) do assert.near(0, error, 1e-5, block) end
+      local model = make(element, soil, options, case.lean)
+      for block, error in pairs(block_errors(model)) do assert.near(0, error, 1e-5, block) end
     end)
   end
 end)

@@ -9,7 +9,8 @@
 static const double OF_PRESSURE = 0.2, OF_SATURATION = 1, OF_MOTION = 0.05;
 static const double OF_PRESSURE_AT_FRONTS = 20, OF_SATURATION_AT_FRONTS = 8,
                     OF_EROSION_AT_FRONTS = 20;
-static const double DRY = 0.2; /* a relative permeability */
+static const double DRY = 0.2;           /* a relative permeability */
+static const double LARGE_WETTING = 0.3; /* a change of saturation */
 
 double lh_porous_stress_level(const lh_porous *p, const lh_porous_state *state) {
   size_t points = p->ground.points.count, pores = p->pores.count;
@@ -68,15 +69,25 @@ static bool has_fronts(const lh_porous *p) {
   return false;
 }
 
+/* A rigid soil stores water by its saturation alone, so where that hardly changes, as in a clay, an
+ * error in it is measured against the change. */
+static double saturation_scale(const lh_porous *p, double range) {
+  double steepest = 0;
+  for (size_t i = 0; !lh_porous_deforms(p) && i < p->pores.count; i++)
+    steepest = lh_max(steepest, -p->pores.at[i].saturation.slope);
+  return steepest * range > 0 ? fmin(steepest * range / LARGE_WETTING, 1) : 1;
+}
+
 static lh_status flow_error(lh_porous *p, double *error, lh_error *err) {
   double *off = p->move.at, sum = 0;
   for (size_t i = 0; i < p->system.size; i++)
     off[i] = i < p->system.motions || lh_is_held(p->system.hold.at[i]) ? 0 : local_error(p, i);
   LH_TRY(lh_system_solve(&p->system, off, 0.05, err));
   bool fronts = has_fronts(p);
-  double tolerance = p->options.tolerance;
-  double allowed = (fronts ? OF_PRESSURE_AT_FRONTS : OF_PRESSURE) * tolerance * pressure_range(p);
-  double allowed_saturation = (fronts ? OF_SATURATION_AT_FRONTS : OF_SATURATION) * tolerance;
+  double tolerance = p->options.tolerance, range = pressure_range(p);
+  double allowed = (fronts ? OF_PRESSURE_AT_FRONTS : OF_PRESSURE) * tolerance * range;
+  double allowed_saturation =
+      (fronts ? OF_SATURATION_AT_FRONTS : OF_SATURATION) * tolerance * saturation_scale(p, range);
   for (size_t i = 0; i < p->pores.count; i++) {
     const lh_pore *pore = &p->pores.at[i];
     double water = lh_pressure_at(p, off, p->ground.pore_corner.at[i], LH_WATER);
@@ -104,7 +115,7 @@ double lh_porous_first_step(const lh_porous *p, const lh_porous_state *state) {
   for (size_t c = 0; c < p->ground.cells.count && (!p->steady || p->erodes); c++) {
     const lh_porous_cell *cell = &p->ground.cells.at[c];
     const lh_soil *soil = &lh_zone_of(&p->ground, cell)->soil;
-    double speed = lh_matrix3_trace(soil->conductivity.initial) / 3;
+    double speed = lh_mean_conductivity(lh_zone_of(&p->ground, cell));
     double modulus = soil->skeleton.lambda + 2 * soil->skeleton.mu;
     double storage =
         soil->porosity * p->options.compressibility + (lh_porous_deforms(p) ? 1 / modulus : 0);

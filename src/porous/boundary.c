@@ -224,6 +224,12 @@ bool lh_porous_holds_water(const lh_porous *p) {
   return false;
 }
 
+bool lh_porous_draws(const lh_porous *p) {
+  for (size_t i = 0; i < p->boundary.supply.count; i++)
+    if (p->boundary.supply.at[i] < 0) return true;
+  return false;
+}
+
 void lh_porous_read_conditions(lh_porous *p) {
   clear(p);
   for (size_t r = 0; r < sizeof readers / sizeof *readers; r++)

@@ -64,17 +64,18 @@ static void concentration_at(const lh_porous *p, const lh_porous_state *s, size_
   *value = liquid > 0 ? s->suspended[2 * (size_t)corner_at(p, c, a)] / liquid : 0;
 }
 
-static void stress_at(const lh_porous *p, const lh_porous_state *s, size_t c, int a,
-                      double *value) {
+void lh_porous_add_stress(const lh_porous *p, const lh_porous_state *state, size_t c, int a,
+                          double *value) {
   const lh_porous_cell *cell = &p->ground.cells.at[c];
   for (int q = 0; lh_porous_deforms(p) && q < cell->shape->rule.count; q++)
     for (size_t k = 0; k < 6; k++)
-      value[k] += cell->shape->from_points[a][q] * s->point_stress[6 * (cell->first_point + q) + k];
+      value[k] +=
+          cell->shape->from_points[a][q] * state->point_stress[6 * (cell->first_point + q) + k];
 }
 
 static void total_stress_at(const lh_porous *p, const lh_porous_state *s, size_t c, int a,
                             double *value) {
-  stress_at(p, s, c, a, value);
+  lh_porous_add_stress(p, s, c, a, value);
   for (int k = 0; k < 3; k++) value[k] -= s->bishop[p->ground.cells.at[c].pore[a]];
 }
 
@@ -100,7 +101,7 @@ static const struct {
                   {"porosity", porosity_at},
                   {"fines", fines_at},
                   {"concentration", concentration_at},
-                  {"stress", stress_at},
+                  {"stress", lh_porous_add_stress},
                   {"total_stress", total_stress_at},
                   {"deviatoric_strain", shear_at},
                   {"plastic_strain", plastic_at}};

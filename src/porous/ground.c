@@ -19,12 +19,17 @@ static double dual_function(lh_cell_type type, int c, const double *xi, const lh
 }
 
 static void tabulate_flow(lh_cell_type linear, lh_porous_shape *shape) {
-  lh_element_rule(linear, LH_STIFFNESS_RULE, &shape->flow_rule[0]);
-  shape->flow_rule[1] = shape->flow_rule[0];
+  lh_element_rule(linear, LH_STIFFNESS_RULE, &shape->flow_rule[LH_AT_CORNERS]);
+  shape->flow_rule[LH_AT_GAUSS_POINTS] = shape->flow_rule[LH_AT_CORNERS];
   if (!lh_element_is_simplex(linear))
-    lh_copy(shape->flow_rule[0].xi, lh_element_of(linear)->reference,
+    lh_copy(shape->flow_rule[LH_AT_CORNERS].xi, lh_element_of(linear)->reference,
             (size_t)shape->corners * sizeof shape->flow_rule[0].xi[0]);
-  for (int r = 0; r < 2; r++)
+  for (int a = 0; linear == LH_QUAD4 && a < shape->corners; a++) {
+    lh_rule *half = &shape->flow_rule[LH_AT_EVEN_CORNERS + a % 2];
+    lh_copy(half->xi[half->count], lh_element_of(linear)->reference[a], sizeof half->xi[0]);
+    half->weight[half->count++] = 2;
+  }
+  for (int r = 0; r < LH_FLOW_RULES; r++)
     for (int q = 0; q < shape->flow_rule[r].count; q++)
       lh_element_basis(linear, shape->flow_rule[r].xi[q], &shape->flow[r][q]);
   for (int a = 0; a < shape->corners; a++)
@@ -177,6 +182,7 @@ lh_status lh_ground_build(lh_ground *g, const lh_mesh *mesh, const lh_porous_opt
                           lh_error *err) {
   g->given = g->mesh = mesh;
   g->dimension = mesh->dimension;
+  g->dries = options->phases != LH_SATURATED;
   if (lh_mesh_top_dimension(mesh, NULL) != mesh->dimension)
     return lh_fail(err, LH_BAD_INPUT, "the mesh must fill %s",
                    mesh->dimension == 2 ? "an area" : "a volume");
@@ -200,7 +206,8 @@ void lh_ground_release(lh_ground *g) {
   LH_FREE(g->cells.at, g->cell_of.at, g->points.at, g->corner_of.at, g->node_of.at,
           g->touching_start.at, g->touching.at, g->facets.at, g->facet_start.at, g->facet_at.at,
           g->colour_start.at, g->by_colour.at, g->zones.at, g->zone_start.at, g->pore_corner.at,
-          g->pore_zone.at, g->pore_start.at, g->pore_at.at, g->edges.at, g->pair_edge.at);
+          g->pore_zone.at, g->pore_start.at, g->pore_at.at, g->edges.at, g->pair_edge.at,
+          g->leaning.at, g->shares.at);
 }
 
 lh_status lh_ground_facets(const lh_ground *g, const lh_group *group, lh_ints *facets,

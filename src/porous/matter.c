@@ -34,10 +34,7 @@ static void read_corner(const reading *r, size_t c, int a, double *value) {
   const lh_porous *p = r->porous;
   const lh_porous_state *state = r->state;
   const lh_porous_cell *cell = &p->ground.cells.at[c];
-  for (int q = 0; q < cell->shape->rule.count; q++)
-    for (size_t k = 0; k < 6; k++)
-      value[k] +=
-          cell->shape->from_points[a][q] * state->point_stress[6 * (cell->first_point + q) + k];
+  lh_porous_add_stress(p, state, c, a, value);
   int pore = cell->pore[a], corner = p->ground.pore_corner.at[pore];
   double suction = lh_pressure_at(p, state->unknown, corner, LH_AIR) -
                    lh_pressure_at(p, state->unknown, corner, LH_WATER);

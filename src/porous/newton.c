@@ -179,6 +179,7 @@ static bool is_balanced(const lh_porous *p) {
 typedef struct {
   size now, before, first;
   int iterations, factors, retreats;
+  int patience; /* a factor on the limits of the first two */
   double share; /* of the last correction that has been taken */
   bool fresh;   /* the last correction came from its own tangent */
 } course;
@@ -224,6 +225,15 @@ static lh_status give_up(const lh_porous *p, const course *c, lh_error *err) {
                  lh_place_of_point(g->dimension, lh_ground_point(g, node)).text);
 }
 
+/* Full soil that stores nothing takes a sudden pressure at once, so a shorter step is no easier.
+ * The edge of such a region may need an iteration for each corner that it passes. */
+static int patience(const lh_porous *p) {
+  int failures = p->march.failures;
+  bool may_be_that = failures > 2 && lh_porous_dries(p) && !p->steady && lh_porous_holds_water(p) &&
+                     !lh_porous_draws(p);
+  return may_be_that ? 2 * (failures - 2) : 1;
+}
+
 typedef enum { GO_ON, GO_BACK } verdict;
 
 /* Finds the correction at the present iterate, by the old factor if that will do. */
@@ -248,7 +258,8 @@ static lh_status find_correction(lh_porous *p, course *c, verdict *next, lh_erro
       return LH_OK;
     }
   }
-  if (c->factors++ == (p->steady ? MOST_STEADY_FACTORS : MOST_FACTORS)) return give_up(p, c, err);
+  if (c->factors++ == c->patience * (p->steady ? MOST_STEADY_FACTORS : MOST_FACTORS))
+    return give_up(p, c, err);
   if (!assembled) LH_TRY(lh_porous_evaluate(p, true, err));
   LH_TRY(factor(p, err));
   c->fresh = true;
@@ -272,10 +283,10 @@ static void recall_idle_corners(lh_porous *p) {
 
 lh_status lh_porous_newton(lh_porous *p, lh_error *err) {
   size_t bytes = p->system.size * sizeof(double);
-  course c = {0};
+  course c = {.patience = patience(p)};
   lh_fill(p->switches.at, 0, p->switches.count * sizeof(int));
   place_pressures(p);
-  while (c.iterations < MOST_ITERATIONS) {
+  while (c.iterations < c.patience * MOST_ITERATIONS) {
     verdict next;
     lh_status status = find_correction(p, &c, &next, err);
     if (next == GO_BACK && retreat(p, &c, status == LH_OK ? 0.5 : 0.25)) continue;

@@ -26,7 +26,8 @@ static void release(lh_model *model) {
           b->loaded.at, t->diagonal.at, t->held.at, p->permeabilities.at, p->conditions.at,
           p->partner.at, p->pores.at, p->channels.at, p->cell_work.at, p->pair_conductance.at,
           p->acceleration.at, p->residual.at, p->move.at, p->previous.at, p->guess.at, p->anchor.at,
-          p->anchor_history.at, p->anchor_stored.at, p->soaked.at, p->switches.at);
+          p->anchor_history.at, p->anchor_stored.at, p->soaked.at, p->switches.at,
+          p->leaning_pairs.at);
 }
 
 /* A solve in which the soil fails ends there. */
@@ -115,6 +116,7 @@ static lh_status allocate_for_zones(lh_porous *p, lh_error *err) {
     LH_TRY(lh_store_resize(p->model.committed, at, counts[at], err));
   LH_TRY(LH_FILL(p->pores, g->pore_corner.count, 0, err));
   LH_TRY(LH_FILL(p->channels, g->edges.count, 0, err));
+  LH_TRY(LH_FILL(p->leaning_pairs, g->shares.count, 0, err));
   LH_TRY(LH_FILL(p->anchor_history, g->history, 0, err));
   return LH_FILL(p->anchor_stored, 2 * g->pore_corner.count, 0, err);
 }

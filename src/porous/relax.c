@@ -66,7 +66,7 @@ static void crossing_times(const lh_porous *p, double *shortest, double *longest
   *shortest = INFINITY, *longest = 0;
   for (size_t c = 0; c < p->ground.cells.count; c++) {
     const lh_porous_cell *cell = &p->ground.cells.at[c];
-    double speed = lh_matrix3_trace(lh_zone_of(&p->ground, cell)->soil.conductivity.initial) / 3;
+    double speed = lh_mean_conductivity(lh_zone_of(&p->ground, cell));
     *shortest = fmin(*shortest, cell->size / speed);
     *longest = fmax(*longest, p->extent / speed);
   }
@@ -77,6 +77,7 @@ static lh_status soak(lh_porous *p, double most_shear, bool *creeping, lh_error 
   double shortest, longest, growth = 4;
   crossing_times(p, &shortest, &longest);
   double span = shortest;
+  int failures = 0; /* in a row */
   copy_unknowns(p, p->soaked.at, step->before->unknown);
   lh_copy(p->anchor_stored.at, step->before->stored, 2 * p->pores.count * sizeof(double));
   step->stored = p->anchor_stored.at;
@@ -84,9 +85,11 @@ static lh_status soak(lh_porous *p, double most_shear, bool *creeping, lh_error 
     bool is_last = span > 1e3 * longest && growth > 2;
     int factors = p->effort.factorisations;
     step->storage = is_last ? 0 : step->dt / span;
+    step->caution = failures >= 2 && !is_last ? LH_CAUTIOUS_EVERYWHERE : LH_BOLD;
     copy_unknowns(p, step->after->unknown, p->soaked.at);
     lh_status status = settle(p, p->yields, most_shear, creeping, err);
     if (status == LH_NO_MEMORY || (status == LH_OK && (is_last || *creeping))) return status;
+    failures = status == LH_OK ? 0 : failures + 1;
     if (status != LH_OK) {
       if (!is_last) span /= 5;
       growth = 2;
@@ -100,10 +103,22 @@ static lh_status soak(lh_porous *p, double most_shear, bool *creeping, lh_error 
   return lh_fail(err, LH_NOT_CONVERGED, "the flow did not become steady");
 }
 
+/* Steady flow without negative conductances is easy to find, and is a good first guess. */
+static void approach(lh_porous *p) {
+  lh_error ignored; /* the true equations will have their say */
+  copy_unknowns(p, p->anchor.at, p->step.after->unknown);
+  p->step.caution = LH_CAUTIOUS_EVERYWHERE;
+  if (lh_porous_newton(p, &ignored) != LH_OK)
+    copy_unknowns(p, p->step.after->unknown, p->anchor.at);
+  p->step.caution = LH_BOLD;
+  p->tangent.valid = false;
+}
+
 lh_status lh_porous_relax(lh_porous *p, double most_shear, bool *creeping, lh_error *err) {
   bool may_soak = p->steady && lh_porous_dries(p) && !p->step.starting;
   /* Without plasticity a shorter step is the likelier cure, unless a load has come at once. */
   bool may_creep = lh_porous_deforms(p) && (p->yields || (p->march.failures == 2 && p->finite));
+  if (may_soak && !lh_porous_deforms(p) && p->ground.leaning.count > 0) approach(p);
   lh_status status = settle(p, may_creep, most_shear, creeping, err);
   if (status == LH_OK || status == LH_NO_MEMORY || !may_soak) return status;
   return soak(p, most_shear, creeping, err);

@@ -58,11 +58,16 @@ static void add_swelling(const site *s) {
     }
 }
 
+static const lh_drive *drives_of(const lh_porous *p, const lh_porous_cell *cell, int k) {
+  return cell->leans ? p->leaning_pairs.at[cell->first_leaning_pair + k].drive
+                     : p->channels.at[p->ground.pair_edge.at[cell->first_pair + k]].drive;
+}
+
 /* The drive from the first of a pair of a cell's corners to the second. */
 static double drive_of(const lh_porous *p, const lh_porous_cell *cell, int k, int fluid) {
   const int *pair = cell->shape->pair[k];
-  double value = p->channels.at[p->ground.pair_edge.at[cell->first_pair + k]].drive[fluid].value;
-  return cell->pore[pair[0]] < cell->pore[pair[1]] ? value : -value;
+  double value = drives_of(p, cell, k)[fluid].value;
+  return cell->leans || cell->pore[pair[0]] < cell->pore[pair[1]] ? value : -value;
 }
 
 /* The flow out of corner a is -volume g_a . K y_a, where g are the slopes and y_a is the sum of
@@ -122,7 +127,7 @@ static void add_falling(const site *s, const double *conductance) {
   const double *u = step->after->unknown, *acceleration = p->acceleration.at;
   for (int k = 0; k < s->cell->shape->pairs; k++) {
     const int *pair = s->cell->shape->pair[k];
-    const lh_channel *channel = &p->channels.at[p->ground.pair_edge.at[s->cell->first_pair + k]];
+    const lh_drive *drive = drives_of(p, s->cell, k);
     int from = s->cell->node[pair[0]], to = s->cell->node[pair[1]];
     for (int axis = 0; axis < s->dim; axis++) {
       int i = s->dim * from + axis, j = s->dim * to + axis;
@@ -136,8 +141,8 @@ static void add_falling(const site *s, const double *conductance) {
       }
       for (int fluid = 0; fluid < s->fluids; fluid++)
         for (int end = 0; end < 2; end++) {
-          double factor = (1 - 2 * end) * lh_span_of(step, fluid) * conductance[k] *
-                          channel->drive[fluid].by_fall;
+          double factor =
+              (1 - 2 * end) * lh_span_of(step, fluid) * conductance[k] * drive[fluid].by_fall;
           double *row = row_of(s, pair[end], fluid) + axis * s->nodes;
           row[pair[0]] += factor * (-pull - step->inertia / 2 * along);
           row[pair[1]] += factor * (pull - step->inertia / 2 * along);
@@ -166,7 +171,7 @@ static lh_status measure(const site *s, size_t index, double *conductance, lh_er
   p->cell_work.at[index].span = 0;
   for (int q = 0; q < points.count; q++) p->cell_work.at[index].span += points.volume[q];
   lh_ground_conductances(s->cell->shape, &points, conductivity, conductance);
-  for (int k = 0; k < s->cell->shape->pairs; k++)
+  for (int k = 0; !s->cell->leans && k < s->cell->shape->pairs; k++)
     p->channels.at[p->ground.pair_edge.at[s->cell->first_pair + k]].conductance += conductance[k];
   if (!s->local->wants_tangent) return LH_OK;
   for (int fluid = 0; step->finite && fluid < s->fluids; fluid++)
@@ -236,6 +241,16 @@ static void add_storage(lh_porous *p, size_t index, bool tangent) {
       (pore->yielding * fabs(pore->bishop.by[LH_WATER]) + volume * p->options.compressibility);
 }
 
+void lh_porous_note_outlet(lh_porous *p, int index, double conductance, double drainage) {
+  lh_pore *pore = &p->pores.at[index];
+  lh_diagonal *diagonal = &p->tangent.diagonal.at[p->ground.pore_corner.at[index]];
+  pore->conduction += conductance / p->unit_weight;
+  pore->drainage += drainage;
+  diagonal->wet += conductance / p->unit_weight;
+  diagonal->conducting += conductance / p->unit_weight * pore->potential.value;
+  diagonal->draining -= drainage * pore->potential.value * pore->log_water.slope;
+}
+
 static void add_flow(lh_porous *p, size_t e, bool tangent) {
   const lh_step *step = &p->step;
   const lh_porous_system *system = &p->system;
@@ -262,16 +277,9 @@ static void add_flow(lh_porous *p, size_t e, bool tangent) {
   }
   if (!tangent) return;
   double conductance = step->span * fmax(channel->conductance, 0);
-  for (int end = 0; end < 2; end++) {
-    lh_pore *pore = &p->pores.at[p->ground.edges.at[e].pore[end]];
-    lh_diagonal *diagonal = &p->tangent.diagonal.at[corner[end]];
-    double drainage = conductance * fmax((1 - 2 * end) * channel->drop, 0);
-    pore->conduction += conductance / p->unit_weight;
-    pore->drainage += drainage;
-    diagonal->wet += conductance / p->unit_weight;
-    diagonal->conducting += conductance / p->unit_weight * pore->potential.value;
-    diagonal->draining -= drainage * pore->potential.value * pore->log_water.slope;
-  }
+  for (int end = 0; end < 2; end++)
+    lh_porous_note_outlet(p, p->ground.edges.at[e].pore[end], conductance,
+                          conductance * fmax((1 - 2 * end) * channel->drop, 0));
 }
 
 static void add_supplies(lh_porous *p, int corner, bool tangent) {
@@ -305,6 +313,7 @@ void lh_porous_add_balances(lh_porous *p, bool tangent) {
   }
   for (size_t i = 0; i < p->pores.count; i++) add_storage(p, i, tangent);
   for (size_t e = 0; e < p->channels.count; e++) add_flow(p, e, tangent);
+  lh_porous_add_leaning_flows(p, tangent);
   for (int corner = 0; corner < (int)corners; corner++) add_supplies(p, corner, tangent);
 }
 

@@ -48,6 +48,13 @@ typedef struct {
   double drop;        /* m, in height from the first end to the second */
 } lh_channel;
 
+/* A pair of corners of a cell that leans, in the cell's order. */
+typedef struct {
+  lh_drive drive[LH_FLUIDS]; /* its derivatives hold the cell's common permeability constant */
+  double common[LH_FLUIDS];  /* the part of its value that is in proportion to that permeability */
+  double drop;               /* m, as in a channel */
+} lh_leaning_pair;
+
 typedef struct {
   lh_matrix3 gradient;       /* the mean of the displacement's */
   double span;               /* m^3, between its corners as they now stand */
@@ -90,6 +97,10 @@ typedef struct {
   double largest_load;           /* Pa */
 } lh_boundary;
 
+/* Beside a front, negative conductances can leave a step with no solution nearby. So attempts that
+ * follow unsolved ones close them: first at corners that were not full, and then at all. */
+typedef enum { LH_BOLD, LH_CAUTIOUS_WHERE_DRY, LH_CAUTIOUS_EVERYWHERE } lh_caution;
+
 /* The equations that Newton's method is solving. */
 typedef struct {
   const lh_porous_state *before;
@@ -103,7 +114,7 @@ typedef struct {
   const double *anchor;    /* the unknowns from which creep is measured */
   double viscosity;        /* of creep, as a share of the elastic stiffness */
   bool finite;             /* the equations are written on the deformed shape */
-  bool monotone;          /* edges of negative conductance are closed, unless their soil was full */
+  lh_caution caution;
   bool starting, hookean; /* the pressures are held; Hooke's law stands in for every law */
 } lh_step;
 
@@ -171,6 +182,7 @@ struct lh_porous {
   bool measured; /* the conductances are those of the present porosities */
   LH_LIST(lh_pore) pores;
   LH_LIST(lh_channel) channels;
+  LH_LIST(lh_leaning_pair) leaning_pairs;
   LH_LIST(lh_cell_work) cell_work;
   lh_doubles pair_conductance, acceleration, residual, move, previous, guess;
   lh_doubles anchor, anchor_history, anchor_stored, soaked;
@@ -181,6 +193,10 @@ struct lh_porous {
 
 static inline bool lh_porous_deforms(const lh_porous *p) { return p->system.motions > 0; }
 static inline bool lh_porous_dries(const lh_porous *p) { return p->options.phases != LH_SATURATED; }
+
+static inline lh_porous_state *lh_porous_trial(const lh_porous *p) {
+  return (lh_porous_state *)p->model.trial;
+}
 
 /* Water and air at a corner (Pa); the second is zero unless it is solved for. */
 static inline double lh_pressure_at(const lh_porous *p, const double *unknown, int corner,
@@ -195,12 +211,21 @@ static inline double lh_span_of(const lh_step *step, int fluid) {
 /* The height (m) of a node along gravity, as the equations see it; 0 without gravity. */
 double lh_porous_height(const lh_porous *p, const double *unknown, int node);
 
-/* pores.c: the fluids' state in every pore, and then what drives them along every edge. */
+/* pores.c: the fluids' state in every pore. */
 lh_status lh_porous_find_pores(lh_porous *p, const lh_porous_state *state, lh_error *err);
-void lh_porous_find_drives(lh_porous *p);
 /* The retention curve that counts in a zone. */
 const lh_retention *lh_porous_retention(const lh_porous *p, int zone);
 lh_status lh_porous_tabulate_zones(lh_porous *p, lh_error *err);
+
+/* drives.c: what drives the fluids along every edge, and within every cell that leans. */
+void lh_porous_find_drives(lh_porous *p);
+/* Between two pores of such a cell, which has the `common` relative permeability for each fluid. */
+void lh_porous_drive_pair(const lh_porous *p, int from, int to, lh_leaning_share share,
+                          const double *common, lh_leaning_pair *pair);
+bool lh_porous_is_cautious_at(const lh_porous *p, int corner);
+/* leaning.c: the drives in every such cell; and their flows, which add to the balances. */
+void lh_porous_find_leaning_drives(lh_porous *p);
+void lh_porous_add_leaning_flows(lh_porous *p, bool tangent);
 
 /* One cell's share of the equations, in the order of lh_system_cell_equations. */
 typedef struct {
@@ -216,6 +241,9 @@ lh_status lh_porous_add_skeleton(lh_porous *p, size_t index, lh_cell_system *loc
 /* seepage.c: how a cell's shape acts on the fluids; then their balances at every corner. */
 lh_status lh_porous_add_shape(lh_porous *p, size_t index, lh_cell_system *local, lh_error *err);
 void lh_porous_add_balances(lh_porous *p, bool tangent);
+/* Notes for wetting.c what a pore's outlets conduct (m^2) and drain (m^3) in the step, when full.
+ */
+void lh_porous_note_outlet(lh_porous *p, int index, double conductance, double drainage);
 /* Each cell's mean Darcy velocity, from the last evaluation. */
 void lh_porous_find_fluxes(lh_porous *p);
 /* What a corner's pond holds (m^3) at these unknowns. */
@@ -229,6 +257,8 @@ lh_status lh_porous_evaluate(lh_porous *p, bool tangent, lh_error *err);
 void lh_porous_read_conditions(lh_porous *p);
 /* Whether the water's pressure is now held anywhere. */
 bool lh_porous_holds_water(const lh_porous *p);
+/* Whether a flux takes fluid out anywhere. */
+bool lh_porous_draws(const lh_porous *p);
 /* The value at which a held unknown should be. */
 double lh_porous_target(const lh_porous *p, const double *unknown, size_t i);
 /* open_water.c: sets the caps and supplies; then gives the depth (m) at a Gauss point of a facet.
@@ -294,6 +324,9 @@ void lh_porous_book_step(lh_porous *p);
 void lh_porous_masses(const lh_porous *p, const lh_porous_state *state, double mass[LH_ACCOUNTS]);
 void lh_porous_stats(lh_model *model, const lh_store *store, lh_stats *stats);
 /* fields.c */
+/* Adds the effective stress at corner a of cell c to six numbers. */
+void lh_porous_add_stress(const lh_porous *p, const lh_porous_state *state, size_t c, int a,
+                          double *value);
 lh_status lh_porous_derive(lh_model *model, lh_store *store, const lh_field *field, lh_error *err);
 lh_status lh_porous_written(lh_model *model, const lh_field *field, lh_error *err);
 lh_status lh_porous_sample(lh_model *model, const lh_store *store, const lh_field *field,

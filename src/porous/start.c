@@ -10,8 +10,6 @@
 enum { HALVINGS = 20, WORTH_THREADS = 200 /* cells */ };
 static const double MOST_SHEAR = 0.2; /* that soil may take to settle and still be said to stand */
 
-static lh_porous_state *trial_of(const lh_porous *p) { return (lh_porous_state *)p->model.trial; }
-
 lh_status lh_porous_fill_pores(lh_porous *p, lh_porous_state *state, lh_error *err) {
   const lh_ground *g = &p->ground;
   bool is_new = *state->last_dt == 0;
@@ -48,7 +46,7 @@ static void renew(const lh_porous *p, lh_porous_state *state) {
 }
 
 static lh_status prepare(lh_porous *p, lh_error *err) {
-  LH_TRY(lh_porous_set_step(p, trial_of(p), 1, false, err));
+  LH_TRY(lh_porous_set_step(p, lh_porous_trial(p), 1, false, err));
   p->step.starting = true;
   p->step.inertia = 0;
   p->step.storage = 1;
@@ -95,7 +93,7 @@ static lh_status load_cell(const loading *job, const lh_porous_cell *cell, bool 
   const lh_porous *p = job->porous;
   const lh_porous_zone *zone = lh_zone_of(&p->ground, cell);
   const lh_solid *law = &zone->soil.skeleton;
-  lh_porous_state *state = trial_of(p);
+  lh_porous_state *state = lh_porous_trial(p);
   for (int q = 0; q < cell->shape->rule.count; q++) {
     size_t point = cell->first_point + (size_t)q;
     const double *stress = job->stress + 6 * point;
@@ -222,7 +220,7 @@ lh_status lh_porous_start(lh_porous *p, lh_error *err) {
   lh_model_touch(&p->model);
   p->march = (lh_march){0};
   LH_TRY(lh_store_copy(p->model.trial, p->model.committed, err));
-  lh_porous_state *state = trial_of(p);
+  lh_porous_state *state = lh_porous_trial(p);
   renew(p, state);
   LH_TRY(lh_porous_fill_pores(p, state, err));
   bool loaded = is_loaded(p, state);

@@ -17,8 +17,6 @@ static const double SHORTEST = 1e-3, SHORTEST_IN_MOTION = 1e-4, SHORTEST_FOR_STR
 static const double PROGRESS = 1e-6;     /* of a solve; with less, it is stuck */
 static const double SHEAR_A_STEP = 0.01; /* in soil that yields */
 
-static lh_porous_state *trial_of(const lh_porous *p) { return (lh_porous_state *)p->model.trial; }
-
 static double shortest_step(const lh_porous *p) {
   return p->march.total * (p->options.dynamic ? SHORTEST_IN_MOTION : SHORTEST);
 }
@@ -99,11 +97,12 @@ static bool may_shorten(const lh_porous *p, double shortest) {
 
 static lh_status try_step(lh_porous *p, outcome *found, lh_error *err) {
   const lh_march *m = &p->march;
-  const lh_porous_state *before = trial_of(p);
+  const lh_porous_state *before = lh_porous_trial(p);
   bool smooth = !p->steady && *before->smooth_steps > 0 && m->refusals + m->failures < 2 &&
                 m->dt <= 1.2 * MOST_GROWTH * *before->last_dt;
   LH_TRY(lh_porous_set_step(p, before, m->dt, smooth, err));
-  p->step.monotone = m->failures >= 2 && lh_porous_dries(p) && !p->steady;
+  if (m->failures >= 2 && lh_porous_dries(p) && !p->steady)
+    p->step.caution = m->failures < 6 ? LH_CAUTIOUS_WHERE_DRY : LH_CAUTIOUS_EVERYWHERE;
   lh_porous_read_conditions(p);
   LH_TRY(lh_porous_erode(p, err));
   if (smooth && *before->smooth_steps > 1 && m->failures == 0) predict(p);
@@ -185,12 +184,10 @@ static void accept(lh_porous *p, const outcome *found) {
 }
 
 static const char *advice(const lh_porous *p) {
-  bool draws = false, is_open = lh_porous_holds_water(p);
-  for (size_t i = 0; i < p->boundary.supply.count; i++) {
-    draws = draws || p->boundary.supply.at[i] < 0;
-    is_open = is_open || p->system.hold.at[p->system.motions + i] == LH_CAPPED;
-  }
-  if (draws)
+  bool is_open = lh_porous_holds_water(p);
+  for (size_t i = p->system.motions; i < p->system.size; i++)
+    is_open = is_open || p->system.hold.at[i] == LH_CAPPED;
+  if (lh_porous_draws(p))
     return "try a smaller outward flux, as the soil may have no more to give, or a fixed pressure";
   if (!is_open && p->options.compressibility == 0 && !p->yields)
     return "try a fixed pressure, rain in place of a flux or a bulk_modulus, as the water is "
@@ -230,7 +227,7 @@ static lh_status attempt(lh_porous *p, bool *done, lh_error *err) {
     return LH_OK;
   }
   accept(p, &found);
-  *done = m->done == m->total || *trial_of(p)->fate != LH_STANDING;
+  *done = m->done == m->total || *lh_porous_trial(p)->fate != LH_STANDING;
   return *done ? lh_store_check_finite(p->model.trial, err) : LH_OK;
 }
 

@@ -6,7 +6,8 @@ typedef struct {
   lh_porous *porous;
   const lh_porous_facet *facet;
   int dim, nodes, corners;
-  lh_cell rest, moved;
+  double height;       /* m, of its first node */
+  lh_cell rest, moved; /* from that node, so that map coordinates do not round the motion away */
 } face;
 
 /* Its derivatives are by the height of the point, and by the pressure of the water there. */
@@ -23,7 +24,7 @@ static push pressure_on(const face *f, const lh_surface_load *load, int q) {
     water += rule->linear[q].value[a] * lh_pressure_at(p, p->step.after->unknown,
                                                        p->ground.corner_of.at[f->facet->node[a]],
                                                        LH_WATER);
-  double depth = load->level + lh_inner3(lh_load3(p->down, 3), lh_load3(x, 3));
+  double depth = load->level - f->height + lh_inner3(lh_load3(p->down, 3), lh_load3(x, 3));
   push own = {0};
   if (depth > load->depth)
     own = (push){p->unit_weight * depth, -p->unit_weight, 0};
@@ -77,8 +78,15 @@ static void add_facet(lh_porous *p, size_t index, bool tangent) {
   const lh_porous_facet *facet = &p->ground.facets.at[index];
   const lh_element *element = lh_element_of(facet->type);
   const lh_facet_rule *rule = &p->facet_rule[facet->type];
-  face f = {p, facet, p->ground.dimension, element->nodes, element->corners, {0}, {0}};
+  face f = {p,
+            facet,
+            p->ground.dimension,
+            element->nodes,
+            element->corners,
+            .height = lh_porous_height(p, NULL, facet->node[0])};
   lh_ground_facet(&p->ground, facet, &f.rest);
+  for (int a = f.nodes - 1; a >= 0; a--)
+    for (int k = 0; k < f.dim; k++) f.rest.x[a][k] -= f.rest.x[0][k];
   f.moved = f.rest;
   for (int a = 0; p->step.finite && a < f.nodes; a++)
     for (int k = 0; k < f.dim; k++)

@@ -23,6 +23,7 @@ local schema = require "lahar.schema"
 ---@field package dimension integer
 ---@field package has_gravity boolean
 ---@field package solver string
+---@field private is_saturated_by_default boolean
 ---@field package varying { update: fun(time: number), is_a_rate?: boolean }[] the conditions that have a function
 ---@field package signals lahar.PorousSignal[] of those
 ---@field private has table<string, boolean> what some soil gives: "erosion", "suspension", "plasticity"
@@ -79,6 +80,10 @@ function Porous:add(options)
   core.porous_add_zone(self.handle, self:check_group(options.on),
     check_soil(options.material, self.phases, self.has, "porous:add"))
   table.insert(self.soils, options.material)
+  if options.material.retention and self.is_saturated_by_default then
+    errors.warn('porous:add: the retention on \'%s\' is not used: the first soil has none, so phases is "saturated"',
+      options.on)
+  end
 end
 
 ---Computes a trial state `dt` after the committed one, in the substeps that it needs. It ends sooner if the soil fails.
@@ -334,6 +339,7 @@ function porous.new(given)
     has = has, varying = {}, signals = {}, forces = {},
     gravity = options.gravity, soils = { options.material }, water_density = options.water.density,
     steady = options.steady or options.analysis == "static",
+    is_saturated_by_default = options.phases == "saturated" and not given.phases,
   }, Porous)
   if options.water_table then fill_to_water_table(self, options, gravity) end
   if options.initial_stress then

@@ -4,6 +4,7 @@ local landings = {}
 
 local LOOKS, HALVINGS = 128, 45
 local BEND = 0.02 -- of a value's size: how far it may leave a straight line between two landings
+local SLIGHT = 0.1 -- of the value, or of its scale: the least that counts as its size
 local SLIVER = 1e-9 -- of the step
 
 -- The last time, between two looks, that is before a jump; nil if the change there is gradual.
@@ -36,12 +37,14 @@ end
 
 local function follow(signal, start, dt, bends, times)
   local function read(after) return signal.read(start + after) end
-  local values, size = {}, 0
+  local values, low, high = {}, math.huge, -math.huge
   for i = 0, LOOKS do
     values[i] = read(dt * i / LOOKS)
-    size = math.max(size, math.abs(values[i]))
+    low, high = math.min(low, values[i]), math.max(high, values[i])
   end
-  local least, first = BEND * math.min(size, signal.scale or size), 0
+  -- Its size is how far it moves, whatever the datum.
+  local whole = signal.scale or math.max(high, -low)
+  local least, first = BEND * math.min(whole, math.max(high - low, SLIGHT * whole)), 0
   local function found(i) bends[i] = true end
   for i = 1, LOOKS do
     local jump = math.abs(values[i] - values[i - 1]) > least
@@ -57,7 +60,7 @@ end
 
 ---@class lahar.PorousSignal
 ---@field read fun(time: number): number
----@field scale? number the most that counts as its size, for a height over a far datum
+---@field scale? number stands for the value itself, if that is a height over some datum
 
 ---@param signals lahar.PorousSignal[]
 ---@param start number s

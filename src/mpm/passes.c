@@ -3,8 +3,10 @@
 
 #include <omp.h>
 
-/* A thread takes every so many shares, which evens out blocks that cost more, as at a wall. */
-enum { SHARES_A_THREAD = 4, POINTS_A_THREAD = 1000, BLOCK_IN_POINTS = 30 };
+/* A thread takes every so many shares, which evens out blocks that cost more, as at a wall. A
+ * large model has more of them, and a small one keeps its tiles in its thread's cache. */
+enum { FEWEST_SHARES = 4, MOST_SHARES = 16, POINTS_A_SHARE = 8000 };
+enum { POINTS_A_THREAD = 1000, BLOCK_IN_POINTS = 30 };
 
 static int useful_threads(const lh_mpm *mpm) {
   for (size_t a = 0; a < mpm->additions.count; a++)
@@ -15,7 +17,9 @@ static int useful_threads(const lh_mpm *mpm) {
 
 static lh_status make_shares(lh_mpm *mpm, lh_error *err) {
   mpm->threads = useful_threads(mpm);
-  mpm->share_count = mpm->threads == 1 ? 1 : SHARES_A_THREAD * mpm->threads;
+  double each = (double)mpm->blocks.order.count / POINTS_A_SHARE / mpm->threads;
+  mpm->share_count =
+      mpm->threads == 1 ? 1 : (int)lh_clamp(each, FEWEST_SHARES, MOST_SHARES) * mpm->threads;
   while (mpm->shares.count < (size_t)mpm->share_count)
     LH_TRY(LH_PUSH(mpm->shares, (lh_share){0}, err));
   for (int s = 0; s < mpm->share_count; s++) mpm->shares.at[s].movers.count = 0;

@@ -2,6 +2,7 @@
 #include "dem/solver.h"
 
 #include <omp.h>
+#include <stdlib.h>
 
 /* Spheres: a chunk fits the second cache, and has about a tenth of its contacts on its border. */
 enum { LARGEST_CHUNK = 1280, WORTH_THREADS = 400 };
@@ -10,6 +11,13 @@ enum { LARGEST_CHUNK = 1280, WORTH_THREADS = 400 };
 int lh_dem_chunk_size(int spheres) {
   int chunks = spheres < WORTH_THREADS ? 1 : 2 * ((spheres - 1) / (2 * LARGEST_CHUNK) + 1);
   return LH_LEAF * (spheres / (LH_LEAF * chunks) + 1);
+}
+
+#define RELEASE(list) (free((list).at), lh_fill(&(list), 0, sizeof(list)))
+
+void lh_dem_release_lists(lh_chunk *c) {
+  RELEASE(c->neighbours), RELEASE(c->starts), RELEASE(c->due);
+  RELEASE(c->watches), RELEASE(c->candidates), RELEASE(c->found_touches);
 }
 
 /* Threads come in twos, and each two share a run of chunks, one from either end. */
@@ -80,84 +88,20 @@ lh_status lh_dem_race_chunks(lh_dem *dem, lh_chunk_task *task, lh_error *err) {
   return on_threads(dem, race, task, err);
 }
 
-static lh_status make_room(lh_dem *dem, size_t chunks, lh_error *err) {
+lh_status lh_dem_cut_chunks(lh_dem *dem, lh_error *err) {
+  int spheres = lh_dem_rows(dem->now, LH_AT_SPHERE), size = lh_dem_chunk_size(spheres);
+  size_t chunks = (size_t)((spheres + size - 1) / size);
   LH_TRY(LH_RESIZE(dem->chunks, chunks, err));
   while (dem->chunks_made < chunks) dem->chunks.at[dem->chunks_made++] = (lh_chunk){0};
   size_t threads = (size_t)omp_get_max_threads();
   LH_TRY(LH_RESIZE(dem->runner, chunks, err));
-  for (size_t c = 0; c < chunks; c++) dem->runner.at[c] = (int)(c * threads / chunks);
-  while (dem->desks.count < threads) LH_TRY(LH_PUSH(dem->desks, (lh_desk){0}, err));
-  while (dem->desks.count > threads) lh_desk_release(&dem->desks.at[--dem->desks.count]);
-  return LH_OK;
-}
-
-/* The first pair whose owner is in the chunk that starts at `sphere`, or in a later one. */
-static size_t pairs_before(const lh_dem_state *state, int sphere) {
-  size_t low = 0, high = state->store.count[LH_AT_PAIR];
-  while (low < high) {
-    size_t middle = (low + high) / 2;
-    if (state->pair[middle].owner < sphere)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return low;
-}
-
-static lh_contact_rows rows_of(const lh_dem_state *state, const lh_chunk *chunk) {
-  size_t first = chunk->first_pair;
-  return (lh_contact_rows){state->pair + first, state->sliding + first,
-                           state->tally->rolls ? state->rolling + first : NULL};
-}
-
-static lh_status take_pairs(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
-  (void)desk;
-  chunk->first_pair = pairs_before(dem->now, chunk->first);
-  size_t count = pairs_before(dem->now, chunk->end) - chunk->first_pair;
-  return lh_dem_fill_sheets(chunk, rows_of(dem->now, chunk), (int)count);
-}
-
-lh_status lh_dem_deal(lh_dem *dem, lh_error *err) {
-  const lh_dem_state *state = dem->now;
-  int spheres = lh_dem_rows(state, LH_AT_SPHERE), size = lh_dem_chunk_size(spheres), touch = 0;
-  LH_TRY(make_room(dem, (size_t)((spheres + size - 1) / size), err));
-  for (size_t c = 0; c < dem->chunks.count; c++) {
+  for (size_t c = 0; c < chunks; c++) {
     lh_chunk *chunk = &dem->chunks.at[c];
     chunk->first = (int)c * size;
     chunk->end = chunk->first + size < spheres ? chunk->first + size : spheres;
-    int start = touch;
-    while (touch < lh_dem_rows(state, LH_AT_TOUCH) && state->touch[touch].sphere < chunk->end)
-      touch++;
-    LH_TRY(LH_RESIZE(chunk->touches, (size_t)(touch - start), err));
-    lh_copy(chunk->touches.at, state->touch + start, chunk->touches.count * sizeof(lh_touch));
-    chunk->loads.count = 0;
-    chunk->leeway = 0, chunk->is_watching = false;
+    dem->runner.at[c] = (int)(c * threads / chunks);
   }
-  return lh_dem_each_chunk(dem, take_pairs, err);
-}
-
-lh_status lh_dem_resize_pairs(lh_dem_state *state, size_t count, lh_error *err) {
-  LH_TRY(lh_store_resize(&state->store, LH_AT_PAIR, count, err));
-  return lh_store_resize(&state->store, LH_AT_ROLLING_PAIR, state->tally->rolls ? count : 0, err);
-}
-
-static lh_status give_pairs(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
-  (void)desk;
-  lh_dem_read_sheets(chunk, rows_of(dem->now, chunk));
+  while (dem->desks.count < threads) LH_TRY(LH_PUSH(dem->desks, (lh_desk){0}, err));
+  while (dem->desks.count > threads) lh_desk_release(&dem->desks.at[--dem->desks.count]);
   return LH_OK;
-}
-
-lh_status lh_dem_collect(lh_dem *dem, lh_error *err) {
-  lh_dem_state *state = dem->now;
-  size_t pairs = 0, touches = 0;
-  for (lh_chunk *c = dem->chunks.at; c < dem->chunks.at + dem->chunks.count; c++)
-    c->first_pair = pairs, pairs += (size_t)c->contacts, touches += c->touches.count;
-  LH_TRY(lh_dem_resize_pairs(state, pairs, err));
-  LH_TRY(lh_store_resize(&state->store, LH_AT_TOUCH, touches, err));
-  touches = 0;
-  for (const lh_chunk *c = dem->chunks.at; c < dem->chunks.at + dem->chunks.count; c++) {
-    lh_copy(state->touch + touches, c->touches.at, c->touches.count * sizeof(lh_touch));
-    touches += c->touches.count;
-  }
-  return lh_dem_each_chunk(dem, give_pairs, err);
 }

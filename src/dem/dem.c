@@ -20,8 +20,8 @@ static void release(lh_model *model) {
   for (size_t k = 0; k < dem->chunks_made; k++) {
     lh_chunk *c = &dem->chunks.at[k];
     lh_dem_release_sheets(c);
-    LH_FREE(c->sheets.at, c->touches.at, c->loads.at, c->found_touches.at, c->neighbours.at,
-            c->starts.at, c->due.at, c->watches.at, c->candidates.at);
+    lh_dem_release_lists(c);
+    LH_FREE(c->sheets.at, c->touches.at, c->loads.at);
   }
   for (size_t k = 0; k < dem->desks.count; k++) lh_desk_release(&dem->desks.at[k]);
   lh_box_tree_release(&dem->leaves);
@@ -30,11 +30,9 @@ static void release(lh_model *model) {
 }
 
 static lh_status finish(lh_model *model, lh_error *err) {
-  (void)err;
   lh_dem *dem = (lh_dem *)model;
   lh_dem_settle_walls(dem, lh_dem_trial(dem));
-  dem->is_dealt = true;
-  return LH_OK;
+  return lh_dem_hand_over(dem, err);
 }
 
 static lh_status accepts(const lh_model *model, const lh_store *snapshot, lh_error *err) {

@@ -170,7 +170,7 @@ void lh_dem_write(lh_dem *dem, lh_dem_field field, const double *values);
 /* The value for the sphere that holds the point, if any does. */
 bool lh_dem_sample(const lh_dem *dem, lh_dem_field field, lh_vec3 point, double *value);
 bool lh_dem_find(const lh_dem *dem, int id, lh_dem_particle *particle);
-lh_status lh_dem_count(const lh_dem *dem, lh_dem_counts *counts, lh_error *err);
+lh_status lh_dem_count(lh_dem *dem, lh_dem_counts *counts, lh_error *err);
 double lh_dem_least_radius(const lh_dem *dem); /* m */
 /* The number of particles that have fallen below every wall; lists their ids unless `ids` is NULL.
  */

@@ -199,21 +199,33 @@ LH_INLINE void roll(lh_batch *b, lh_column3 *rolling, const stages *s, int k, do
   lh_column_set(&b->couple, k, lh_scale3(within(torque, limit), torque));
 }
 
+LH_INLINE void fetch(const lh_batch *b, int eighth) {
+  lh_fetch(b->wanted, eighth * LH_WANTED / 8, LH_WANTED / 8 / LH_LINE);
+}
+
 LH_INLINE void respond(lh_batch *restrict b, lh_memories *restrict sliding,
                        lh_column3 *restrict rolling, int count, lh_substep substep, bool planar) {
   stages s;
   double h = substep.length;
   int64_t young = 0;
   for (int k = 0; k < count; k++) s.distance[k] = lh_length3(lh_column_get(&b->separation, k));
+  fetch(b, 0);
   for (int k = 0; k < count; k++) locate(b, &s, k);
+  fetch(b, 1);
   for (int k = 0; k < count; k++) orient(b, &s, k, planar);
+  fetch(b, 2);
   for (int k = 0; k < count; k++) resolve(b, &s, k), young |= is_young(&s, k, h) ? 1 : 0;
   if (young)
     for (int k = 0; k < count; k++) ease_in(&s, k, h, planar);
+  fetch(b, 3);
   for (int k = 0; k < count; k++) carry(b, sliding, &s, k, h, planar);
+  fetch(b, 4);
   for (int k = 0; k < count; k++) press(b, sliding, &s, k, substep.lead, planar);
+  fetch(b, 5);
   for (int k = 0; k < count; k++) stick(b, sliding, &s, k, h);
+  fetch(b, 6);
   for (int k = 0; k < count; k++) slide(b, &s, k);
+  fetch(b, 7);
   for (int k = 0; k < count; k++) conclude(b, sliding, &s, k);
   if (substep.rolls)
     for (int k = 0; k < count; k++) roll(b, rolling, &s, k, h);

@@ -41,6 +41,14 @@ typedef struct {
   double approach[LH_BATCH];
 } lh_memories;
 
+enum { LH_LINE = 64, LH_WANTED = 80 * LH_LINE }; /* bytes */
+
+/* Asks the second cache for so many lines from an offset into a block, which may be NULL. */
+LH_INLINE void lh_fetch(const void *block, int offset, int lines) {
+  for (int n = 0; block && n < lines; n++)
+    __builtin_prefetch((const char *)block + offset + LH_LINE * n, 0, 2);
+}
+
 typedef struct {
   /* Given */
   lh_column3 separation;     /* m: to the owner's centre */
@@ -56,7 +64,8 @@ typedef struct {
   /* Only with rolling resistance */
   lh_column3 rolling_spin; /* given: the owner's spin less the other's */
   double rolling_friction[LH_BATCH];
-  lh_column3 couple; /* found: on the owner */
+  lh_column3 couple;  /* found: on the owner */
+  const char *wanted; /* NULL, or LH_WANTED bytes to fetch while the law keeps the processor busy */
 } lh_batch;
 
 LH_INLINE void lh_batch_set_law(lh_batch *b, int k, const lh_contact_law *law) {

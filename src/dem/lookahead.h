@@ -4,7 +4,7 @@
 
 #include "dem/solver.h"
 
-enum { LH_LINE = 64, LH_SLICE = 128 * LH_BATCH, LH_STRETCHES = 10 }; /* bytes, bytes */
+enum { LH_SLICE = 128 * LH_BATCH, LH_STRETCHES = 10 }; /* bytes; at most */
 
 typedef struct {
   struct {
@@ -45,10 +45,4 @@ LH_INLINE const char *lh_lookahead_slice(lh_lookahead *ahead) {
   if (*bytes <= LH_SLICE) return ahead->count--, *at + *bytes - LH_SLICE;
   *at += LH_SLICE, *bytes -= LH_SLICE;
   return *at - LH_SLICE;
-}
-
-/* Asks the second cache for so many lines from an offset into a block, which may be NULL. */
-LH_INLINE void lh_fetch(const void *block, int offset, int lines) {
-  for (int n = 0; block && n < lines; n++)
-    __builtin_prefetch((const char *)block + offset + LH_LINE * n, 0, 2);
 }

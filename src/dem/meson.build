@@ -1,6 +1,7 @@
 sources += files(
   'bodies.c',
   'chunks.c',
+  'dealing.c',
   'dem.c',
   'hierarchy.c',
   'immersion.c',

@@ -2,9 +2,6 @@
 #include "dem/solver.h"
 
 #include <stdlib.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 typedef struct {
   lh_ints place;  /* each old sphere's new row, or -1 */
@@ -72,7 +69,8 @@ static int row_sum(const lh_dem_state *state, const scratch *work, int pair) {
 }
 
 static lh_status move_pairs(lh_dem_state *state, scratch *work, lh_error *err) {
-  LH_TRY(lh_dem_resize_pairs(state, state->store.count[LH_AT_PAIR], err));
+  size_t rolling = state->tally->rolls ? state->store.count[LH_AT_PAIR] : 0;
+  LH_TRY(lh_store_resize(&state->store, LH_AT_ROLLING_PAIR, rolling, err));
   LH_TRY(group_by_sphere(state, LH_AT_PAIR, pair_holders, work, err));
   int spheres = lh_dem_rows(state, LH_AT_SPHERE), *source = work->source.at;
   LH_TRY(permute(&state->store, LH_AT_PAIR, work->source.count, source, work, err));
@@ -161,29 +159,13 @@ static void bisect(const lh_ball *balls, int *order, int count, int unit) {
   bisect(balls, order + lower, count - lower, unit);
 }
 
-/* A sort is the peak of a large model's memory. The neighbours that it outdates, and the holes that
- * reading particles and growing lists leave in the heap, would add a fifth to it. */
-static void return_free_memory(lh_dem *dem) {
-  if (lh_dem_rows(dem->now, LH_AT_SPHERE) < 50000) return;
-  dem->listed_layout = -1;
-  for (size_t c = 0; c < dem->chunks.count; c++) {
-    free(dem->chunks.at[c].neighbours.at);
-    dem->chunks.at[c].neighbours = (lh_pairs){0};
-  }
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-}
-
 lh_status lh_dem_sort(lh_dem *dem, lh_error *err) {
   int count = lh_dem_rows(dem->now, LH_AT_SPHERE), *order;
   LH_TRY(LH_NEW(order, (size_t)count, err));
   lh_copy(order, dem->now->by_id, (size_t)count * sizeof *order);
   bisect(dem->now->position, order, count, lh_dem_chunk_size(count));
-  return_free_memory(dem);
   lh_status status = lh_dem_rearrange(dem, count, order, err);
   free(order);
-  return_free_memory(dem);
   dem->now->pace->travel = 0;
   return status;
 }

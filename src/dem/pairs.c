@@ -113,10 +113,9 @@ LH_INLINE void press(const lh_dem *dem, lh_chunk *chunk, spheres all, lh_lookahe
     lh_sheet *sheet = chunk->sheets.at[s];
     const lh_pair *pairs = sheet->pair;
     const lh_sheet *later = left > 2 * LH_BATCH ? chunk->sheets.at[s + 2] : NULL;
-    const char *slice = lh_lookahead_slice(ahead);
+    const char *slice = batch.wanted = lh_lookahead_slice(ahead);
     for (int k = 0; k < count; k += 4) {
-      lh_fetch(later, 40 * k, 3);
-      lh_fetch(slice, 128 * k, 3);
+      lh_fetch(later, k * (int)sizeof(lh_sheet) / LH_BATCH, 3);
       gather(all, pairs, k, &batch);
       if (rolls) gather_spins(all, pairs, k, &batch);
     }
@@ -125,7 +124,7 @@ LH_INLINE void press(const lh_dem *dem, lh_chunk *chunk, spheres all, lh_lookahe
     drop_parted(chunk, sheet, count, &batch);
     lh_dem_respond(&batch, &sheet->sliding, sheet->rolling, packs, dem->substep);
     for (int k = 0; k < count; k += 4) {
-      lh_fetch(slice, 128 * k + 3 * LH_LINE, 5);
+      lh_fetch(slice, LH_WANTED + k * (LH_SLICE - LH_WANTED) / LH_BATCH, 3);
       scatter(all, pairs, k, rolls, &batch, elsewhere);
     }
   }
@@ -145,11 +144,11 @@ LH_VECTORISED void lh_dem_press_pairs(const lh_dem *dem, lh_chunk *chunk, const 
   if (chunk->slots == 0) return;
   lh_lookahead ahead;
   lh_lookahead_plan(&ahead, state, next);
-  if (dem->substep.rolls)
+  if (dem->substep.rolls) {
     press(dem, chunk, all, &ahead, true);
-  else {
-    press(dem, chunk, all, &ahead, false);
-    for (unsigned i = all.first; i < all.first + all.size; i++)
-      LH_LANES(all.torque[i]) *= all.position[i].radius;
+    return;
   }
+  press(dem, chunk, all, &ahead, false);
+  for (unsigned i = all.first; i < all.first + all.size; i++)
+    LH_LANES(all.torque[i]) *= all.position[i].radius;
 }

@@ -67,7 +67,7 @@ static lh_status check_addition(const lh_dem *dem, const lh_dem_addition *new, l
       lh_dem_rows(state, LH_AT_SPHERE) + (double)new->count *(double)(cluster ? count : 1);
   if (spheres > INT_MAX / 16 || state->tally->last_id + (double)new->count > INT_MAX)
     return lh_fail(err, LH_BAD_INPUT, "%.3g spheres are too many for one model", spheres);
-  return lh_check_memory(900 * spheres, "a model of so many spheres", err);
+  return lh_check_memory(800 * spheres, "a model of so many spheres", err);
 }
 
 lh_status lh_dem_add(lh_dem *dem, const lh_dem_addition *addition, int *first_id, lh_error *err) {

@@ -139,7 +139,8 @@ static lh_status count_pairs(const lh_dem_state *state, size_t *count, lh_error 
   return LH_OK;
 }
 
-lh_status lh_dem_count(const lh_dem *dem, lh_dem_counts *counts, lh_error *err) {
+lh_status lh_dem_count(lh_dem *dem, lh_dem_counts *counts, lh_error *err) {
+  if (dem->model.solved) LH_TRY(lh_dem_collect(dem, err));
   const lh_dem_state *state = lh_dem_visible(dem);
   *counts = (lh_dem_counts){.spheres = state->store.count[LH_AT_SPHERE],
                             .wall_contacts = state->store.count[LH_AT_TOUCH],

@@ -199,10 +199,21 @@ typedef lh_status lh_chunk_task(lh_dem *dem, lh_chunk *chunk, lh_desk *desk);
 lh_status lh_dem_each_chunk(lh_dem *dem, lh_chunk_task *task, lh_error *err);
 /* The same for a long task, with the work balanced as it goes. */
 lh_status lh_dem_race_chunks(lh_dem *dem, lh_chunk_task *task, lh_error *err);
-/* Cuts the chunks and hands them the state's contacts; takes these back. */
+lh_status lh_dem_cut_chunks(lh_dem *dem, lh_error *err);
+void lh_dem_release_lists(lh_chunk *chunk);
+
+/* dealing.c */
+/* Makes the trial state a copy of the committed one, but for its contacts. */
+lh_status lh_dem_copy_without_contacts(lh_dem *dem, lh_error *err);
+/* Cuts the chunks and hands them the state's contacts; copies theirs to it. */
 lh_status lh_dem_deal(lh_dem *dem, lh_error *err);
 lh_status lh_dem_collect(lh_dem *dem, lh_error *err);
-lh_status lh_dem_resize_pairs(lh_dem_state *state, size_t count, lh_error *err);
+/* Completes the trial state with the chunks' contacts. Unless it fails, the committed one has then
+ * lost its own, and must be replaced. */
+lh_status lh_dem_hand_over(lh_dem *dem, lh_error *err);
+/* Around a sort, which is the peak of a large model's memory: gives the system the lists that it
+ * outdates, the holes in the heap, and the trial state's contacts. */
+void lh_dem_shed_memory(lh_dem *dem);
 
 /* sheets.c */
 /* Contacts in the form that the state has. `rolling` is NULL if nothing resists that. */

@@ -164,6 +164,15 @@ static void take_up(lh_dem *dem) {
   dem->clock = lh_clock();
 }
 
+/* Sorts the spheres and the contacts of the trial state, and deals them out. */
+static lh_status reshuffle(lh_dem *dem, lh_error *err) {
+  LH_TRY(lh_dem_sort(dem, err));
+  LH_TRY(lh_dem_deal(dem, err));
+  lh_dem_shed_memory(dem);
+  dem->clock = lh_phase_end("dem: sort", dem->clock);
+  return LH_OK;
+}
+
 static lh_status survey(lh_dem *dem, lh_error *err) {
   lh_pace *pace = dem->now->pace;
   LH_TRY(move(dem, 0, err));
@@ -175,11 +184,9 @@ static lh_status survey(lh_dem *dem, lh_error *err) {
   dem->clock = lh_phase_end("dem: substeps", dem->clock);
   LH_TRY(lh_store_check_finite(&dem->now->store, err));
   LH_TRY(lh_dem_gather_loads(dem, err));
+  lh_dem_shed_memory(dem);
   LH_TRY(lh_dem_collect(dem, err));
-  LH_TRY(lh_dem_sort(dem, err));
-  LH_TRY(lh_dem_deal(dem, err));
-  dem->clock = lh_phase_end("dem: sort", dem->clock);
-  return LH_OK;
+  return reshuffle(dem, err);
 }
 
 /* A given substep must suit the start, and whatever is added later. One that only the motion has
@@ -259,15 +266,16 @@ static lh_status open_solve(lh_dem *dem, lh_error *err) {
   dem->now->tally->vetted_walls = (int)dem->walls.count;
   dem->loads.count = 0;
   dem->books_loads = true;
-  LH_TRY(lh_dem_sink(dem, err));
-  return is_dealt ? LH_OK : lh_dem_deal(dem, err);
+  dem->now = lh_dem_committed(dem);
+  lh_status status = is_dealt ? LH_OK : lh_dem_deal(dem, err);
+  dem->now = lh_dem_trial(dem);
+  return status == LH_OK ? lh_dem_sink(dem, err) : status;
 }
 
 static lh_status close_solve(lh_dem *dem, double dt, lh_error *err) {
   LH_TRY(move(dem, 0, err));
   lh_dem_surface(dem, lh_max(dt, dem->model.trial->time - dem->model.committed->time));
   LH_TRY(lh_dem_average_loads(dem, dt, err));
-  LH_TRY(lh_dem_collect(dem, err));
   lh_phase_end("dem: substeps", dem->clock);
   return LH_OK;
 }
@@ -282,7 +290,10 @@ lh_status lh_dem_solve(lh_model *model, double dt, lh_error *err) {
 static lh_status start_over(lh_dem *dem, lh_error *err) {
   dem->model.solved = false;
   dem->model.view++;
-  return lh_store_copy(dem->model.trial, dem->model.committed, err);
+  double clock = lh_clock();
+  LH_TRY(lh_dem_copy_without_contacts(dem, err));
+  lh_phase_end("dem: substeps", clock);
+  return LH_OK;
 }
 
 lh_status lh_dem_solve_leg(lh_dem *dem, double dt, double from, double to, lh_error *err) {
@@ -309,10 +320,12 @@ lh_status lh_dem_solve_leg(lh_dem *dem, double dt, double from, double to, lh_er
   return LH_OK;
 }
 
-static void accept(lh_dem *dem) {
+static lh_status accept(lh_dem *dem, lh_error *err) {
+  LH_TRY(lh_store_check_finite(dem->model.trial, err));
+  LH_TRY(lh_dem_hand_over(dem, err));
   LH_SWAP(lh_store *, dem->model.trial, dem->model.committed);
   lh_model_touch(&dem->model);
-  dem->is_dealt = true;
+  return LH_OK;
 }
 
 /* Only the last step's loads can be read, so the others' are not booked. */
@@ -330,9 +343,7 @@ static lh_status try_steps(lh_dem *dem, double dt, size_t count, size_t *done, l
     if (last) break;
   }
   LH_TRY(close_solve(dem, dt, err));
-  LH_TRY(lh_store_check_finite(dem->model.trial, err));
-  accept(dem);
-  return LH_OK;
+  return accept(dem, err);
 }
 
 lh_status lh_dem_step(lh_dem *dem, double dt, size_t count, lh_error *err) {
@@ -347,18 +358,15 @@ lh_status lh_dem_step(lh_dem *dem, double dt, size_t count, lh_error *err) {
 
 lh_status lh_dem_prepare(lh_dem *dem, lh_error *err) {
   if (lh_dem_committed(dem)->tally->prepared) return LH_OK;
-  LH_TRY(start_over(dem, err));
+  lh_model_touch(&dem->model);
+  lh_dem_shed_memory(dem);
+  LH_TRY(lh_store_copy(dem->model.trial, dem->model.committed, err));
   take_up(dem);
   LH_TRY(lh_dem_gauge(dem, err));
-  LH_TRY(lh_dem_sort(dem, err));
-  LH_TRY(lh_dem_deal(dem, err));
-  dem->clock = lh_phase_end("dem: sort", dem->clock);
+  LH_TRY(reshuffle(dem, err));
   LH_TRY(lh_dem_survey(dem, err)); /* for who is gone; the overlaps are known only afterwards */
   LH_TRY(compute_forces(dem, 0, err));
   LH_TRY(lh_dem_survey(dem, err));
-  LH_TRY(lh_dem_collect(dem, err));
-  LH_TRY(lh_store_check_finite(dem->model.trial, err));
   dem->now->tally->prepared = true;
-  accept(dem);
-  return LH_OK;
+  return accept(dem, err);
 }

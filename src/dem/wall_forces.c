@@ -81,6 +81,7 @@ LH_INLINE void apply(const lh_dem *dem, lh_touch *touch, const bench *on, int k)
 LH_VECTORISED void lh_dem_press_touches(const lh_dem *dem, lh_chunk *chunk) {
   LH_SWAP(lh_touches, chunk->touches, chunk->found_touches);
   bench on;
+  on.batch.wanted = NULL;
   for (size_t start = 0, total = chunk->touches.count; start < total; start += LH_BATCH) {
     int count = total - start < LH_BATCH ? (int)(total - start) : LH_BATCH;
     int packs = lh_packs_for(count);

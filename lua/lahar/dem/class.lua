@@ -116,7 +116,7 @@ end
 ---@param dt number s
 function Dem:solve(dt)
   local handle = start(self, dt)
-  if self.driven[1] then solve_in_legs(self, dt) else check_step(self, dt, handle:solve(dt)) end
+  if self.driven[1] then solve_in_legs(self, dt) else check_step(self, dt, core.dem.solve_leg(handle, dt, 0, dt)) end
 end
 
 ---Accepts the trial state.

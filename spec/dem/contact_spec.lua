@@ -88,6 +88,45 @@ describe("an impact", function()
   end)
 end)
 
+describe("a contact between two spheres", function()
+  -- They overlap for 10 microseconds, too short a time to be pushed apart.
+  local function pressed(changes, speed, spin)
+    local dem = grains.new(changes, { substep = 1e-7 })
+    dem:add { position = { 0, 0, 0 }, radius = 0.1, velocity = { 0, speed, 0 }, spin = spin }
+    dem:add { position = { 0.399, 0, 0 }, radius = 0.3 }
+    dem:step(1e-5)
+    return dem:particle(1), dem:particle(2)
+  end
+  local radius, overlap = 0.075, 0.001
+
+  it("has Mindlin's stiffness", function()
+    local shear = 1e7 / (4 * (2 - 0.3) * (1 + 0.3))
+    local small, large = pressed({ restitution = 1 }, 1)
+    support.close(-grains.hertz(radius, overlap), small.force[1], 1e-3)
+    -- The normal has turned by the shift over the distance.
+    local friction = -8 * shear * math.sqrt(radius * overlap) * 1e-5
+    support.close(friction - small.force[1] * 1e-5 / 0.399, small.force[2], 1e-3)
+    support.close(0.3 * friction, large.torque[3], 0.005)
+  end)
+
+  it("in 2D has the dashpots of a linear oscillator, the tangential one half the normal", function()
+    local dem = grains.new({ restitution = 0.95 }, { dimension = 2 })
+    dem:add { position = { 0, 0 }, radius = 0.1, velocity = { 0.01, 0.02 } }
+    dem:add { position = { 0.199, 0 }, radius = 0.1 }
+    local stiffness, ratio = math.pi / 4 * 1e7 / 1.82, -math.log(0.95) / math.pi
+    local dashpot = 2 * ratio * math.sqrt(stiffness * 2500 * math.pi * 0.01 / 2)
+    local force = dem:particle(1).force
+    support.close(0.01 * dashpot, -force[1] - stiffness * 0.001, 0.03) -- a contact that cannot pull needs 2 % more
+    support.close(-force[1] - stiffness * 0.001, -force[2], 1e-6)
+  end)
+
+  it("resists rolling up to its limit", function()
+    local small, large = pressed({ friction = 0, rolling_friction = 0.1, restitution = 1 }, 0, { 0, 0, 1e3 })
+    support.close(0.1 * radius * small.force[1], small.torque[3], 1e-6)
+    support.close(-small.torque[3], large.torque[3], 1e-12)
+  end)
+end)
+
 describe("a particle on a slope", function()
   local function travel(changes, angle, dimension)
     local along, down = g * math.sin(math.rad(angle)), -g * math.cos(math.rad(angle))

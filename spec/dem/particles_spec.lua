@@ -177,6 +177,28 @@ describe("particles", function()
   end)
 end)
 
+describe("a particle inside a solid wall", function()
+  it("is told of once, and one in a container or outside is not", function()
+    local folder <close> = process.scratch()
+    folder:write("buried.lua", [[
+      local lahar = require "lahar"
+      local block = lahar.mesh.box { min = { 0, 0, 0 }, max = { 1, 1, 1 }, cells = { 2, 2, 2 } }
+      for name, mesh in pairs { block = block, container = block:group "boundary" } do
+        local dem = lahar.dem.new { material = lahar.material.hertz_mindlin {
+          density = 2500, young = 1e7, poisson = 0.3, restitution = 0.5, friction = 0.5 } }
+        dem:add_wall { name = name, mesh = mesh }
+        for _, x in ipairs { 2, 0.3, 0.6 } do
+          dem:add { position = { x, 0.5, 0.5 }, radius = 0.05 }
+          dem:step(0.01)
+        end
+      end
+    ]])
+    local output = process.run(("%s run %s 2>&1"):format(process.program(), process.quote(folder.path .. "/buried.lua")))
+    assert.matches("particle 2 starts inside the solid wall 'block'", output, 1, true)
+    assert.equal(1, select(2, output:gsub("inside the solid wall", "")))
+  end)
+end)
+
 describe("dem refuses", function()
   it("particles that start deep inside each other or a wall, by name, until they are removed", function()
     local dem = grains.new({}, { walls = { grains.floor() } })

@@ -75,7 +75,10 @@ static void move(lh_dem *dem, int index) {
   kick(body, fall, dem->owed);
   if (h > 0) {
     kick(body, fall, h / 2);
-    body->centre = lh_along3(body->centre, h, body->velocity);
+    lh_lanes x = {body->centre.x, body->centre.y, body->centre.z};
+    lh_lanes way = h * (lh_lanes){body->velocity.x, body->velocity.y, body->velocity.z};
+    lh_dem_drift(&x, &way, lh_dem_remainder(dem->now, id));
+    body->centre = (lh_vec3){x[0], x[1], x[2]};
     tumble(body, h);
     const int *sphere = dem->now->member_sphere + dem->now->members[index].first;
     for (int m = 0, count = dem->now->members[index].count; m < count; m++)

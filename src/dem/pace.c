@@ -36,7 +36,12 @@ static lh_step_limits limits_of(const lh_pace *pace, double wall_speed, int dime
 
 lh_step_limits lh_dem_limits(const lh_dem *dem, const lh_dem_state *state, double wall_speed) {
   if (lh_dem_rows(state, LH_AT_SPHERE) == 0) return (lh_step_limits){INFINITY, INFINITY};
-  return limits_of(state->pace, wall_speed, dem->options.dimension);
+  lh_step_limits limits = limits_of(state->pace, wall_speed, dem->options.dimension);
+  /* What starts at rest has gathered speed before it is next surveyed. */
+  double gained = lh_length3(dem->options.gravity) * LH_SURVEY_INTERVAL * limits.accurate;
+  if (gained > 0.1 * (state->pace->closing + wall_speed))
+    limits.accurate = limits_of(state->pace, wall_speed + gained, dem->options.dimension).accurate;
+  return limits;
 }
 
 double lh_dem_stable_at_rest(const lh_dem *dem, const lh_dem_state *state) {
@@ -88,6 +93,14 @@ static void gauge_sphere(const lh_dem *dem, const lh_ints *used, int i, lh_pace 
   pace->impact = lh_max(pace->impact, stiffness * stiffness / radius);
 }
 
+/* Whether some sphere has lost half of its coordinates' digits to its distance from the origin. */
+static bool is_far_out(const lh_dem_state *state) {
+  const double far = 1e7; /* radii */
+  for (int i = 0; i < lh_dem_rows(state, LH_AT_SPHERE); i++)
+    if (lh_length3(state->position[i].centre) > far * state->position[i].radius) return true;
+  return false;
+}
+
 lh_status lh_dem_gauge(lh_dem *dem, lh_error *err) {
   lh_ints used = {0};
   LH_TRY(mark_materials(dem, &used, err));
@@ -101,7 +114,8 @@ lh_status lh_dem_gauge(lh_dem *dem, lh_error *err) {
   }
   for (int i = 0; i < lh_dem_rows(dem->now, LH_AT_SPHERE); i++) gauge_sphere(dem, &used, i, pace);
   LH_FREE(used.at);
-  return LH_OK;
+  size_t ids = is_far_out(dem->now) ? (size_t)dem->now->tally->last_id : 0;
+  return lh_store_resize(&dem->now->store, LH_AT_FAR_ID, ids, err);
 }
 
 lh_brink lh_dem_brink(const lh_dem *dem, const lh_dem_state *state) {

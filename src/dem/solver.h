@@ -172,6 +172,21 @@ static inline void lh_dem_store_vector(double *to, lh_vec3 v, int dimension) {
   if (dimension == 3) to[2] = v.z;
 }
 
+/* Moves a point. Far from the origin a substep's way may be below its last digit, so what
+ * rounding leaves of the way is kept for the next (Kahan's sum). `remainder` may be NULL. */
+LH_INLINE void lh_dem_drift(lh_lanes *x, const lh_lanes *way, lh_effort *remainder) {
+  if (!remainder) {
+    *x += *way;
+    return;
+  }
+  lh_lanes from = *x, whole = *way + LH_LANES(*remainder);
+  *x = from + whole;
+  LH_LANES(*remainder) = whole - (*x - from);
+}
+LH_INLINE lh_effort *lh_dem_remainder(const lh_dem_state *state, int id) {
+  return lh_dem_rows(state, LH_AT_FAR_ID) ? &state->remainder[id - 1] : NULL;
+}
+
 static inline lh_box lh_dem_box_around(lh_vec3 x, double reach) {
   return (lh_box){{x.x - reach, x.y - reach, x.z - reach}, {x.x + reach, x.y + reach, x.z + reach}};
 }
@@ -329,6 +344,7 @@ lh_status lh_dem_sink(lh_dem *dem, lh_error *err);
 void lh_dem_surface(lh_dem *dem, double duration);
 
 /* pace.c */
+enum { LH_SURVEY_INTERVAL = 32 }; /* substeps */
 typedef struct {
   double stable, accurate; /* s */
 } lh_step_limits;

@@ -113,7 +113,8 @@ typedef struct {
   double has_past;
 } lh_immersion;
 
-#define LH_AT_ID LH_AT_BLOCK /* a row for every id, or none without a fluid */
+#define LH_AT_ID LH_AT_BLOCK     /* a row for every id, or none without a fluid */
+#define LH_AT_FAR_ID LH_AT_JOINT /* likewise, or none near the origin */
 #define LH_AT_SPHERE LH_AT_NODE
 #define LH_AT_BODY LH_AT_CELL
 #define LH_AT_MEMBER LH_AT_POINT
@@ -145,6 +146,7 @@ typedef struct {
   X(lh_touch, touch, LH_AT_TOUCH, double)                                  \
   X(lh_facet_load, load, LH_AT_LOAD, double)                               \
   X(lh_immersion, immersion, LH_AT_ID, double)                             \
+  X(lh_effort, remainder, LH_AT_FAR_ID, double) /* see lh_dem_drift */     \
   X(lh_wall_state, wall, LH_AT_WALL, int)                                  \
   X(lh_wall_node, wall_node, LH_AT_WALL_NODE, double)
 

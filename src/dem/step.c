@@ -5,7 +5,6 @@
 
 #include <omp.h>
 
-enum { SURVEY_INTERVAL = 32 }; /* substeps */
 /* In mean radii: how far the spheres may mingle before they are sorted again. */
 static const double sorting_travel = 12;
 /* The stable step is that of the densest packing at the worst speed, so a substep that was within
@@ -44,7 +43,7 @@ LH_INLINE void widen(range *r, const lh_lanes *low, const lh_lanes *high) {
     r->low[k] = lh_min(r->low[k], (*low)[k]), r->high[k] = lh_max(r->high[k], (*high)[k]);
 }
 
-/* `plain` rules out clusters, a fluid and lost particles. */
+/* `plain` rules out clusters, a fluid, remainders and lost particles. */
 LH_INLINE void kick_and_drift(const lh_dem *dem, lh_chunk *chunk, bool plain) {
   const lh_dem_state *state = dem->now;
   lh_ball *position = state->position;
@@ -69,7 +68,10 @@ LH_INLINE void kick_and_drift(const lh_dem *dem, lh_chunk *chunk, bool plain) {
       lh_lanes v = LH_LANES(velocity[i]) + closing * push + opening * push;
       LH_LANES(spin[i]) = LH_LANES(spin[i]) + closing * twist + opening * twist;
       LH_LANES(velocity[i]) = v;
-      LH_LANES(position[i]) = to = from + drift * v;
+      lh_lanes stride = drift * v;
+      if (plain || h > 0)
+        lh_dem_drift(&to, &stride, plain ? NULL : lh_dem_remainder(state, label[i].id));
+      LH_LANES(position[i]) = to;
     }
     lh_lanes way = to - from;
     if (plain || !label[i].gone) widen(&ways[i & 3], &way, &way);
@@ -90,7 +92,8 @@ LH_VECTORISED static lh_status move_spheres(lh_dem *dem, lh_chunk *chunk, lh_des
   (void)desk;
   const lh_dem_state *state = dem->now;
   double h = dem->substep.length;
-  if (lh_dem_rows(state, LH_AT_BODY) || lh_dem_rows(state, LH_AT_ID) || state->tally->lost)
+  if (lh_dem_rows(state, LH_AT_BODY) || lh_dem_rows(state, LH_AT_ID) ||
+      lh_dem_rows(state, LH_AT_FAR_ID) || state->tally->lost)
     kick_and_drift(dem, chunk, false);
   else
     kick_and_drift(dem, chunk, true);
@@ -177,7 +180,7 @@ static lh_status survey(lh_dem *dem, lh_error *err) {
   lh_pace *pace = dem->now->pace;
   LH_TRY(move(dem, 0, err));
   LH_TRY(lh_dem_survey(dem, err));
-  pace->travel += SURVEY_INTERVAL * pace->last_substep * pace->closing;
+  pace->travel += LH_SURVEY_INTERVAL * pace->last_substep * pace->closing;
   if (pace->travel < sorting_travel * pace->mean_radius ||
       lh_dem_rows(dem->now, LH_AT_SPHERE) <= 2 * LH_LEAF)
     return LH_OK;
@@ -250,7 +253,7 @@ static lh_status run_leg(lh_dem *dem, double dt, double from, double to, lh_erro
   while (p.taken < p.count) {
     double time = p.start + ++p.taken * p.length;
     LH_TRY(take_substep(dem, dt, time, p.length, err));
-    if ((int64_t)++dem->now->pace->substeps % SURVEY_INTERVAL != 0) continue;
+    if ((int64_t)++dem->now->pace->substeps % LH_SURVEY_INTERVAL != 0) continue;
     LH_TRY(survey(dem, err));
     if (p.taken < p.count) LH_TRY(revise(dem, &p, to, wall_speed, err));
   }

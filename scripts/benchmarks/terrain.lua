@@ -9,7 +9,8 @@ return {
       { name = "a step on the wider terrain, over one on the first", value = step "wide" / step "lahar", max = 1.5 },
       {
         name = "a step on the finer terrain, over one on the first", value = step "fine" / step "lahar", max = 1.5,
-        known_miss = "a rock overlaps several of these small facets at once, and each must be measured",
+        known_miss = "a rock crosses ten times as many edges, and near each it must measure the triangles on both sides; "
+          .. "its lists also hold seven times as many",
       },
     }
   end,

@@ -76,6 +76,23 @@ describe("a flat meshed floor", function()
   end)
 end)
 
+describe("a smooth terrain", function()
+  it("acts as its triangles do one by one, though most that a rock overlaps are never measured", function()
+    local function height(x, y) return 0.03 * math.sin(7 * x) * math.cos(5 * y) - 0.2 * x end
+    local terrain = lahar.mesh.terrain { min = { 0, 0 }, max = { 1, 0.6 }, cells = { 50, 30 }, height = height }
+    local function rolled(wall)
+      local dem = grains.new({ young = 3e6 }, { gravity = { 0, 0, -g }, substep = 2e-4, walls = { { mesh = wall } } })
+      for k = 1, 4 do
+        local x, y = 0.1 + 0.01 * k, 0.12 * k
+        dem:add { position = { x, y, height(x, y) + 0.06 }, radius = 0.05, velocity = { 1, 0, -1 } }
+      end
+      dem:step(0.6)
+      return dem:field "position"
+    end
+    assert.near(0, (rolled(terrain) - rolled(soup(terrain))):norm(), 1e-9)
+  end)
+end)
+
 describe("the double hierarchy", function()
   local F = grains.hertz(R, 0.001)
   local cube = lahar.mesh.box { min = { 0, 0, 0 }, max = { 1, 1, 1 }, cells = { 2, 2, 2 } }

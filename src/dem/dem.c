@@ -55,6 +55,8 @@ void lh_dem_restored(lh_dem *dem) {
   lh_error unused;
   if ((size_t)lh_dem_rows(state, LH_AT_WALL) < dem->walls.count) state->tally->prepared = false;
   (void)lh_dem_enrol_walls(dem, state, &unused);
+  for (int w = 0; w < (int)dem->walls.count; w++)
+    if (!lh_dem_moving_nodes(state, w)) lh_wall_put_back(&dem->walls.at[w]);
   state->tally->layout = ++dem->layouts;
   dem->is_dealt = false;
 }

@@ -5,9 +5,9 @@
  * summed in the order of the contacts, which is state. So the bits depend neither on the threads
  * nor on the lists of neighbours, which are caches.
  *
- * A substep moves the spheres (step.c, bodies.c) and the walls (wall_path.c), renews the lists that
- * no longer hold (neighbours.c), finds the contacts (meetings.c, wall_contacts.c), and puts them
- * through the law (pairs.c, wall_forces.c). */
+ * A substep moves the spheres (motion.c, bodies.c) and the walls (wall_path.c), renews the lists
+ * that no longer hold (neighbours.c, wall_lists.c), finds the contacts (meetings.c,
+ * wall_contacts.c), and puts them through the law (pairs.c, wall_forces.c). */
 #pragma once
 
 #include "base/phase.h"
@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
   LH_LIST(lh_vec3) rest; /* m: the nodes as given */
   lh_facets facets;
+  LH_LIST(float) flare; /* of each facet at rest: a sine, or infinity; see flare.c */
   lh_box_tree tree;
   lh_shape *solid; /* what it fills at rest, or NULL */
   bool is_plane, is_prescribed;
@@ -48,6 +49,7 @@ typedef struct {
   int wall, facet;
   int next_close; /* the sphere's next close candidate, or -1 */
   bool moves;
+  bool is_aside;  /* the plane is upright on the facet, and bounds where it can be touched */
   lh_vec3 normal; /* of a plane that the facet lay behind when it was last measured */
   double offset;  /* m: the gap to that plane at the sphere's start, plus the walls' travel then */
 } lh_candidate;
@@ -57,6 +59,7 @@ typedef struct {
   int sphere;
   int plane; /* its only candidate, if that is a plane that stands still; or -1 */
   lh_span candidates;
+  bool has_aside;      /* some candidate has been set aside */
   int first_close;     /* or -1 */
   lh_vec3 start, seen; /* where it was when listed, and when all candidates were last tried */
   double room;         /* m: the least gap of the others then, plus the walls' travel */
@@ -267,7 +270,7 @@ lh_status lh_dem_sort(lh_dem *dem, lh_error *err);
 /* Remakes the lists that no longer hold. */
 lh_status lh_dem_update_lists(lh_dem *dem, lh_error *err);
 
-/* meetings.c, wall_contacts.c: find the contacts. */
+/* meetings.c, wall_lists.c, wall_contacts.c: find the contacts. */
 lh_chunk_task lh_dem_find_pairs, lh_dem_list_facets, lh_dem_find_touches;
 /* Call when two spheres have parted. */
 void lh_dem_watch_pair(lh_chunk *chunk, lh_pair pair);
@@ -276,6 +279,10 @@ void lh_dem_watch_pair(lh_chunk *chunk, lh_pair pair);
  * second adds to the forces. */
 void lh_dem_press_pairs(const lh_dem *dem, lh_chunk *chunk, const lh_chunk *next);
 void lh_dem_press_touches(const lh_dem *dem, lh_chunk *chunk);
+
+/* motion.c */
+/* Pays the half kick that is owed, and moves everything through a substep of h (s), if not 0. */
+lh_status lh_dem_move(lh_dem *dem, double h, lh_error *err);
 
 /* bodies.c */
 lh_vec3 lh_body_spin(const lh_body *body);
@@ -288,7 +295,7 @@ void lh_dem_count_contacts(const lh_dem *dem, const lh_chunk *chunk);
 void lh_dem_share_masses(lh_dem *dem);
 void lh_dem_sum_body_forces(lh_dem *dem);
 
-/* walls.c, wall_path.c */
+/* walls.c, flare.c, wall_path.c */
 void lh_wall_release(lh_wall *wall);
 /* Where a node stands, measured from `origin`. `moved` may be NULL. */
 LH_INLINE lh_vec3 lh_wall_point(const lh_wall *wall, const lh_wall_node *moved, int node,
@@ -304,7 +311,10 @@ static inline int lh_wall_corners(const lh_wall *wall, const lh_wall_node *moved
   for (int k = 0; k < corners; k++) corner[k] = lh_wall_point(wall, moved, f->node[k], origin);
   return corners;
 }
+lh_status lh_wall_find_flares(lh_wall *wall, lh_error *err);
 void lh_wall_fit_boxes(lh_wall *wall, const lh_wall_node *moved);
+/* Forgets that a wall has ever moved, since one that has is measured in another way. */
+void lh_wall_put_back(lh_wall *wall);
 /* Gives a state the rows of the walls that it does not know yet. */
 lh_status lh_dem_enrol_walls(const lh_dem *dem, lh_dem_state *state, lh_error *err);
 /* Sets the walls' courses for a leg, and gives their highest speed (m/s). */

@@ -1,89 +1,21 @@
 /* Finding the contacts between spheres and walls. Facets that are some way off are left alone until
  * the sphere and the walls have moved that far, and each is first tried by a plane in front of it.
- * So a fine terrain costs little more than a coarse one. */
-#include "dem/solver.h"
+ * On a smooth wall, so are those that the sphere overlaps but is not above. */
+#include "dem/wall_lists.h"
 
 #include <float.h>
 
-/* Of a gap and of a radius, against rounding. */
-static const double caution = 0.99, slack = 1 + 1e-6;
+/* Of a gap, against rounding. */
+static const double caution = 0.99;
 /* A facet is close if the sphere could reach it within so many substeps. */
-static const double close_substeps = 12;
+static const double close_substeps = 24;
 /* Of a radius: from a smaller overlap, no substep can take a centre through a wall. */
 static const double sunken = 0.4;
-
-/* Of a plane: the distance of a point on the particles' side of it (m). */
-LH_INLINE double above_plane(const lh_wall *wall, lh_vec3 x) {
-  return lh_inner3(lh_sub3(x, wall->rest.at[0]), wall->normal);
-}
-
-/* From the nearest point of a box to x. */
-LH_INLINE lh_vec3 off_box(const lh_box *box, lh_vec3 x) {
-  return (lh_vec3){x.x - lh_clamp(x.x, box->min[0], box->max[0]),
-                   x.y - lh_clamp(x.y, box->min[1], box->max[1]),
-                   x.z - lh_clamp(x.z, box->min[2], box->max[2])};
-}
-
-/* Adds the facets whose boxes come within `reach` (m) of a centre. A box around the sphere would
- * meet ten times as many on a fine slope. */
-LH_VECTORISED static lh_status list_in_tree(const lh_wall *wall, lh_chunk *chunk, int w,
-                                            lh_ball ball, double reach) {
-  const lh_box_tree *tree = &wall->tree;
-  lh_vec3 x = ball.centre;
-  for (int b = 0; (size_t)b < tree->branches.count;) {
-    const lh_branch *branch = &tree->branches.at[b];
-    bool near = lh_square3(off_box(&branch->box, x)) <= reach * reach;
-    b = near ? b + 1 : branch->skip;
-    for (int k = 0; near && b == branch->skip && k < branch->count; k++) {
-      int facet = tree->order.at[branch->first + k];
-      lh_vec3 way = off_box(&tree->boxes.at[facet], x);
-      if (lh_square3(way) > reach * reach) continue;
-      lh_candidate candidate = {w,
-                                facet,
-                                -1,
-                                wall->seen.count > 0,
-                                lh_unit3(way),
-                                lh_length3(way) - slack * (ball.radius + wall->radius)};
-      LH_TRY(LH_PUSH(chunk->candidates, candidate, &chunk->err));
-    }
-  }
-  return LH_OK;
-}
-
-static lh_status list_near(const lh_dem *dem, lh_chunk *chunk, int w, lh_ball ball, double reach) {
-  const lh_wall *wall = &dem->walls.at[w];
-  bool moves = wall->seen.count > 0;
-  reach += wall->radius;
-  if (!wall->is_plane)
-    return list_in_tree(wall, chunk, w, ball, (1 + 1e-9) * reach + moves * dem->wall_margin);
-  if (!moves && above_plane(wall, ball.centre) > reach) return LH_OK;
-  return LH_PUSH(chunk->candidates, (lh_candidate){.wall = w}, &chunk->err);
-}
-
-lh_status lh_dem_list_facets(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
-  (void)desk;
-  chunk->watches.count = chunk->candidates.count = 0;
-  for (int i = chunk->first; i < chunk->end; i++) {
-    if (dem->now->label[i].gone) continue;
-    lh_vec3 x = dem->now->position[i].centre;
-    double reach = dem->anchors.at[i].radius + lh_length3(lh_sub3(x, dem->anchors.at[i].centre));
-    lh_watch watch = {i, -1, {(int)chunk->candidates.count, 0}, -1, x, x, 0};
-    for (int w = 0; w < (int)dem->walls.count; w++)
-      LH_TRY(list_near(dem, chunk, w, dem->now->position[i], reach));
-    watch.candidates.count = (int)chunk->candidates.count - watch.candidates.first;
-    if (watch.candidates.count == 1) {
-      int w = chunk->candidates.at[watch.candidates.first].wall;
-      if (dem->walls.at[w].is_plane && dem->walls.at[w].seen.count == 0) watch.plane = w;
-    }
-    if (watch.candidates.count > 0) LH_TRY(LH_PUSH(chunk->watches, watch, &chunk->err));
-  }
-  return LH_OK;
-}
 
 /* The commonest wall, by a shorter way: the sides of its cell are orthogonal unit vectors. */
 LH_INLINE double measure_fixed_plane(const lh_wall *wall, int w, lh_vec3 x, double reach,
                                      lh_hit *hit) {
-  double distance = above_plane(wall, x);
+  double distance = lh_wall_height(wall, x);
   if (distance >= reach) return distance;
   const lh_vec3 *node = wall->rest.at;
   lh_vec3 arm = lh_sub3(x, node[0]);
@@ -144,13 +76,37 @@ LH_INLINE double clearance(const lh_dem *dem, const lh_hit *hit, lh_vec3 x) {
   return clear;
 }
 
-/* The gap (m) between a sphere and a facet, or a bound below it; the hit holds if it is negative.
- * The sphere has come `way` since it was listed. */
-LH_INLINE double gap_to(const lh_dem *dem, lh_vec3 way, lh_ball ball, lh_candidate *near,
-                        lh_hit *hit) {
-  double drift = near->moves ? dem->wall_travel : 0;
-  double bound = near->offset + lh_inner3(near->normal, way) - drift;
-  if (bound > 0) return bound;
+/* Sets a triangle aside if the sphere is too far to its side to touch it, and gives by how much
+ * (m). */
+LH_INLINE double set_aside(const lh_wall *wall, const lh_hit *hit, double reach, lh_vec3 way,
+                           lh_candidate *near) {
+  double flare = wall->flare.at[near->facet] * reach;
+  if (hit->rank == 2 || near->moves || flare == INFINITY) return 0;
+  const int *node = wall->facets.at[near->facet].node;
+  const lh_vec3 *x = wall->rest.at;
+  lh_vec3 up = lh_cross3(lh_sub3(x[node[1]], x[node[0]]), lh_sub3(x[node[2]], x[node[0]]));
+  lh_vec3 side = lh_along3(hit->normal, -lh_inner3(hit->normal, up) / lh_square3(up), up);
+  if (!(lh_square3(side) > flare * flare)) return 0;
+  double length = lh_length3(side), gap = length - lh_dem_slack * flare;
+  if (hit->distance > (reach + gap) * (reach + gap))
+    return 0; /* it is farther still from the surface */
+  near->is_aside = true;
+  near->normal = lh_scale3(1 / length, side);
+  near->offset = gap - lh_inner3(near->normal, way);
+  return lh_max(gap, DBL_MIN);
+}
+
+LH_INLINE double known_gap(const lh_dem *dem, const lh_candidate *near, lh_vec3 way) {
+  return near->offset + lh_inner3(near->normal, way) - (near->moves ? dem->wall_travel : 0);
+}
+
+/* How far (m) a sphere is at least from touching a facet, measured anew unless that is known to be
+ * more than `enough`. The hit holds if it is negative. The sphere has come `way` since it was
+ * listed. */
+LH_INLINE double gap_to(const lh_dem *dem, lh_watch *watch, lh_vec3 way, lh_ball ball,
+                        double enough, lh_candidate *near, lh_hit *hit) {
+  double bound = known_gap(dem, near, way);
+  if (bound > enough) return bound;
   const lh_wall *wall = &dem->walls.at[near->wall];
   double reach = ball.radius + wall->radius;
   if (wall->is_plane && wall->seen.count == 0)
@@ -158,11 +114,15 @@ LH_INLINE double gap_to(const lh_dem *dem, lh_vec3 way, lh_ball ball, lh_candida
   if (wall->is_plane) /* far from its nodes it may move more than they do, so no gap is safe */
     return lh_min(measure_moved_plane(dem, near->wall, ball.centre, reach, hit) - reach, 0);
   measure_facet(dem, near->wall, near->facet, ball.centre, hit);
+  double aside = set_aside(wall, hit, reach, way, near);
+  watch->has_aside |= aside > 0;
+  if (aside > 0) return aside;
   if (hit->distance < reach * reach) return -reach;
   lh_hit_finish(hit);
+  near->is_aside = false;
   near->normal = hit->normal;
-  near->offset =
-      clearance(dem, hit, ball.centre) - slack * reach - lh_inner3(hit->normal, way) + drift;
+  near->offset = clearance(dem, hit, ball.centre) - lh_dem_slack * reach -
+                 lh_inner3(hit->normal, way) + (near->moves ? dem->wall_travel : 0);
   return lh_max(hit->distance - reach, 0);
 }
 
@@ -175,7 +135,7 @@ LH_INLINE size_t try_all(const lh_dem *dem, lh_candidate *candidates, lh_watch *
   int *link = &watch->first_close;
   size_t count = 0;
   for (int k = watch->candidates.first, end = k + watch->candidates.count; k < end; k++) {
-    double gap = gap_to(dem, way, ball, &candidates[k], &hits[count]);
+    double gap = gap_to(dem, watch, way, ball, close, &candidates[k], &hits[count]);
     count += gap < 0;
     if (gap <= close)
       *link = k, link = &candidates[k].next_close;
@@ -199,11 +159,33 @@ LH_INLINE lh_status look(const lh_dem *dem, lh_chunk *chunk, lh_watch *watch, lh
   size_t count = 0;
   if (room > 0 && lh_square3(lh_sub3(ball.centre, watch->seen)) < room * room)
     for (int k = watch->first_close; k >= 0; k = candidates[k].next_close)
-      count += gap_to(dem, way, ball, &candidates[k], &hits[count]) < 0;
+      count += gap_to(dem, watch, way, ball, 0, &candidates[k], &hits[count]) < 0;
   else
     count = try_all(dem, candidates, watch, ball, hits);
   desk->hits.count = count;
   return LH_OK;
+}
+
+/* Lists the hits with those that were set aside. They are no contacts, but may hide other hits. */
+static void look_aside(const lh_dem *dem, lh_chunk *chunk, lh_watch *watch, lh_desk *desk) {
+  lh_ball ball = dem->now->position[watch->sphere];
+  lh_vec3 way = lh_sub3(ball.centre, watch->start);
+  desk->hits.count = 0;
+  for (int k = 0; k < watch->candidates.count; k++) {
+    lh_candidate *near = &chunk->candidates.at[watch->candidates.first + k];
+    lh_hit *hit = &desk->hits.at[desk->hits.count];
+    if (!near->is_aside && gap_to(dem, watch, way, ball, 0, near, hit) < 0) {
+      desk->hits.count++;
+      continue;
+    }
+    const lh_wall *wall = &dem->walls.at[near->wall];
+    double reach = ball.radius + wall->radius;
+    if (!near->is_aside || lh_square3(lh_dem_off_box(&wall->tree.boxes.at[near->facet],
+                                                     ball.centre)) > lh_dem_slack * reach * reach)
+      continue;
+    measure_facet(dem, near->wall, near->facet, ball.centre, hit);
+    desk->hits.count += hit->distance < reach * reach;
+  }
 }
 
 /* A soft sphere may sink past its centre into a wall without thickness. It is then still pushed
@@ -264,9 +246,22 @@ LH_INLINE lh_status meet_plane(const lh_dem *dem, lh_chunk *chunk, const lh_watc
   const lh_wall *wall = &dem->walls.at[watch->plane];
   double reach = ball->radius + wall->radius;
   lh_hit hit = {0};
-  if (!(above_plane(wall, ball->centre) < reach)) return LH_OK;
+  if (!(lh_wall_height(wall, ball->centre) < reach)) return LH_OK;
   measure_fixed_plane(wall, watch->plane, ball->centre, INFINITY, &hit);
   return record(chunk, watch->sphere, ball->radius, &hit, old, end);
+}
+
+/* Leaves only the contacts among the desk's hits. */
+LH_INLINE lh_status choose(const lh_dem *dem, lh_ball ball, const lh_touch *old,
+                           const lh_touch *end, lh_desk *desk, lh_error *err) {
+  for (; old < end; old++)
+    if (old->overlap >= sunken * ball.radius) LH_TRY(hold_sunken(dem, old, desk, err));
+  if (desk->hits.count == 0) return LH_OK;
+  double noise =
+      4e-15 * (ball.radius + fabs(ball.centre.x) + fabs(ball.centre.y) + fabs(ball.centre.z));
+  desk->hits.count =
+      (size_t)lh_dem_choose_contacts(desk->hits.at, (int)desk->hits.count, ball.radius, noise);
+  return LH_OK;
 }
 
 /* `watch` may be NULL. */
@@ -275,13 +270,12 @@ LH_INLINE lh_status meet_any(const lh_dem *dem, lh_chunk *chunk, lh_desk *desk, 
   lh_ball ball = dem->now->position[sphere];
   desk->hits.count = 0;
   if (watch) LH_TRY(look(dem, chunk, watch, desk));
-  for (const lh_touch *t = old; t < end; t++)
-    if (t->overlap >= sunken * ball.radius) LH_TRY(hold_sunken(dem, t, desk, &chunk->err));
-  if (desk->hits.count == 0) return LH_OK;
-  double noise =
-      4e-15 * (ball.radius + fabs(ball.centre.x) + fabs(ball.centre.y) + fabs(ball.centre.z));
-  int count = lh_dem_choose_contacts(desk->hits.at, (int)desk->hits.count, ball.radius, noise);
-  for (int k = 0; k < count; k++)
+  for (bool is_whole = !watch || !watch->has_aside;; is_whole = true) {
+    LH_TRY(choose(dem, ball, old, end, desk, &chunk->err));
+    if (is_whole || desk->hits.count <= 1) break;
+    look_aside(dem, chunk, watch, desk);
+  }
+  for (size_t k = 0; k < desk->hits.count; k++)
     LH_TRY(record(chunk, sphere, ball.radius, &desk->hits.at[k], old, end));
   return LH_OK;
 }

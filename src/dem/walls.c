@@ -4,7 +4,7 @@
 void lh_wall_release(lh_wall *wall) {
   lh_box_tree_release(&wall->tree);
   lh_shape_destroy(wall->solid);
-  LH_FREE(wall->rest.at, wall->facets.at, wall->course.at, wall->seen.at);
+  LH_FREE(wall->rest.at, wall->facets.at, wall->flare.at, wall->course.at, wall->seen.at);
 }
 
 void lh_wall_fit_boxes(lh_wall *wall, const lh_wall_node *moved) {
@@ -17,6 +17,13 @@ void lh_wall_fit_boxes(lh_wall *wall, const lh_wall_node *moved) {
   }
 }
 
+void lh_wall_put_back(lh_wall *wall) {
+  if (wall->seen.count == 0) return;
+  wall->seen.count = 0;
+  lh_wall_fit_boxes(wall, NULL);
+  lh_box_tree_refit(&wall->tree);
+}
+
 static lh_status build(const lh_dem *dem, lh_wall *wall, const lh_mesh *mesh, lh_error *err) {
   lh_vec3 up = lh_unit3(lh_scale3(-1, dem->options.gravity));
   LH_TRY(LH_RESIZE(wall->rest, mesh->nodes, err));
@@ -26,6 +33,7 @@ static lh_status build(const lh_dem *dem, lh_wall *wall, const lh_mesh *mesh, lh
   }
   LH_TRY(lh_facets_of(mesh, &wall->facets, err));
   if (wall->is_plane) wall->normal = lh_facet_normal(mesh->dimension, wall->rest.at);
+  LH_TRY(lh_wall_find_flares(wall, err));
   LH_TRY(LH_RESIZE(wall->tree.boxes, wall->facets.count, err));
   lh_wall_fit_boxes(wall, NULL);
   LH_TRY(lh_box_tree_build(&wall->tree, err));

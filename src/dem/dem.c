@@ -40,8 +40,8 @@ static lh_status accepts(const lh_model *model, const lh_store *snapshot, lh_err
   const lh_dem_state *state = (const lh_dem_state *)snapshot;
   for (int w = 0; w < lh_dem_rows(state, LH_AT_WALL); w++)
     if ((size_t)w >= dem->walls.count ||
-        (size_t)state->wall[w].nodes != dem->walls.at[w].rest.count ||
-        (size_t)state->wall[w].facets != dem->walls.at[w].facets.count)
+        (size_t)state->wall[w].nodes != dem->walls.at[w].mesh.rest.count ||
+        (size_t)state->wall[w].facets != dem->walls.at[w].mesh.facets.count)
       return lh_fail(err, LH_BAD_INPUT, "this state was saved by a model with other walls");
   for (int i = 0; i < lh_dem_rows(state, LH_AT_SPHERE); i++)
     if ((size_t)state->label[i].material >= dem->materials.count)

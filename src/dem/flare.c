@@ -40,18 +40,18 @@ static lh_vec3 normal_of(const lh_wall *wall, int facet) {
 
 lh_status lh_wall_find_flares(lh_wall *wall, lh_error *err) {
   fan *fans;
-  LH_TRY(LH_RESIZE(wall->flare, wall->facets.count, err));
-  LH_TRY(LH_NEW(fans, wall->rest.count, err));
-  for (int f = 0; f < (int)wall->facets.count; f++) {
-    const int *node = wall->facets.at[f].node;
-    if (lh_facet_corners(&wall->facets.at[f]) != 3) continue;
+  LH_TRY(LH_RESIZE(wall->flare, wall->mesh.facets.count, err));
+  LH_TRY(LH_NEW(fans, wall->mesh.rest.count, err));
+  for (int f = 0; f < (int)wall->mesh.facets.count; f++) {
+    const int *node = wall->mesh.facets.at[f].node;
+    if (lh_facet_corners(&wall->mesh.facets.at[f]) != 3) continue;
     lh_vec3 normal = normal_of(wall, f);
     for (int k = 0; k < 3; k++) join(&fans[node[k]], normal, node[(k + 1) % 3], node[(k + 2) % 3]);
   }
-  for (int f = 0; f < (int)wall->facets.count; f++) {
-    const int *node = wall->facets.at[f].node;
+  for (int f = 0; f < (int)wall->mesh.facets.count; f++) {
+    const int *node = wall->mesh.facets.at[f].node;
     wall->flare.at[f] = INFINITY;
-    if (lh_facet_corners(&wall->facets.at[f]) != 3) continue;
+    if (lh_facet_corners(&wall->mesh.facets.at[f]) != 3) continue;
     lh_vec3 normal = normal_of(wall, f);
     double flare = 0;
     for (int k = 0; k < 3; k++) {

@@ -41,7 +41,7 @@ typedef struct {
   double approach[LH_BATCH];
 } lh_memories;
 
-enum { LH_LINE = 64, LH_WANTED = 80 * LH_LINE }; /* bytes */
+enum { LH_LINE = 64, LH_WANTED = 80 * LH_BATCH }; /* bytes */
 
 /* Asks the second cache for so many lines from an offset into a block, which may be NULL. */
 LH_INLINE void lh_fetch(const void *block, int offset, int lines) {

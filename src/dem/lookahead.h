@@ -19,22 +19,23 @@ LH_INLINE void lh_lookahead_add(lh_lookahead *ahead, const void *at, size_t byte
   ahead->stretch[ahead->count].at = at, ahead->stretch[ahead->count++].bytes = bytes;
 }
 
-/* The most urgent comes last, and is taken first. `next` may be NULL. */
+/* What is added last is fetched first: the rows that this chunk has yet to write, and then the next
+ * one's, if that is not NULL. */
 LH_INLINE void lh_lookahead_plan(lh_lookahead *ahead, const lh_dem_state *state,
-                                 const lh_chunk *next) {
+                                 const lh_chunk *chunk, const lh_chunk *next) {
   ahead->count = 0;
   if (!next) return;
   size_t rows = (size_t)(next->end - next->first) * sizeof(lh_ball);
   lh_lookahead_add(ahead, next->neighbours.at, next->neighbours.count * sizeof(lh_pair));
   lh_lookahead_add(ahead, next->due.at, next->due.count * sizeof(float));
-  lh_lookahead_add(ahead, state->torque + next->first, rows);
-  lh_lookahead_add(ahead, state->force + next->first, rows);
-  lh_lookahead_add(ahead, next->candidates.at, next->candidates.count * sizeof(lh_candidate));
   lh_lookahead_add(ahead, next->watches.at, next->watches.count * sizeof(lh_watch));
   lh_lookahead_add(ahead, next->touches.at, next->touches.count * sizeof(lh_touch));
   lh_lookahead_add(ahead, state->spin + next->first, rows);
   lh_lookahead_add(ahead, state->velocity + next->first, rows);
   lh_lookahead_add(ahead, state->position + next->first, rows);
+  rows = (size_t)(chunk->end - chunk->first) * sizeof(lh_effort);
+  lh_lookahead_add(ahead, state->torque + chunk->first, rows);
+  lh_lookahead_add(ahead, state->force + chunk->first, rows);
 }
 
 /* The start of the next slice, or NULL. The last of a stretch overlaps the one before. */

@@ -155,7 +155,6 @@ static lh_status list_walls(lh_dem *dem, lh_error *err) {
     lh_wall *wall = &dem->walls.at[w];
     if (wall->seen.count == 0 || wall->is_plane) continue;
     lh_wall_fit_boxes(wall, lh_dem_moving_nodes(dem->now, (int)w));
-    lh_box_tree_refit(&wall->tree);
     dem->wall_margin = greatest_margin * dem->now->pace->mean_radius;
   }
   LH_TRY(lh_dem_each_chunk(dem, lh_dem_list_facets, err));

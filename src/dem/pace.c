@@ -128,9 +128,9 @@ lh_brink lh_dem_brink(const lh_dem *dem, const lh_dem_state *state) {
       continue;
     }
     double bottom = moved ? INFINITY : wall->bottom;
-    for (size_t i = 0; moved && i < wall->rest.count; i++)
-      bottom =
-          lh_min(bottom, lh_inner3(brink.up, lh_add3(wall->rest.at[i], moved[i].displacement)));
+    for (size_t i = 0; moved && i < wall->mesh.rest.count; i++)
+      bottom = lh_min(bottom,
+                      lh_inner3(brink.up, lh_add3(wall->mesh.rest.at[i], moved[i].displacement)));
     brink.bottom = lh_min(brink.bottom, bottom - wall->radius);
     brink.size = lh_max(brink.size, wall->size);
   }

@@ -28,22 +28,35 @@ LH_INLINE void to_rows(const lh_column3 *vector, int k, lh_lanes rows[4]) {
 
 /* The spheres' arrays, held apart from the state so that no store makes them be read again. */
 typedef struct {
-  const lh_ball *position;
-  const lh_motion *velocity, *spin;
-  lh_effort *force, *torque;
-  unsigned first, size; /* of the chunk */
+  const double *position, *velocity, *spin;
+  double *sums; /* of the chunk's spheres, and a last row for those of other chunks */
+  unsigned first, size;
 } spheres;
 
-LH_INLINE void gather(spheres all, const lh_pair *pairs, int k, lh_batch *b) {
+/* Where a sheet's spheres are, counted in doubles: the processor scales no index by more. */
+typedef struct {
+  _Alignas(64) unsigned row[2 * LH_BATCH], sum[2 * LH_BATCH]; /* as in lh_pair: other, owner */
+} places;
+
+LH_INLINE void find_places(spheres all, const lh_pair *pairs, int count, places *at) {
+  const int *sphere = &pairs->other;
+  for (int k = 0; k < 2 * count; k++) {
+    unsigned own = (unsigned)sphere[k] - all.first;
+    at->row[k] = 4 * (unsigned)sphere[k], at->sum[k] = 8 * (own < all.size ? own : all.size);
+  }
+}
+
+LH_INLINE void gather(spheres all, const places *at, int k, lh_batch *b) {
   const lh_lanes signs = {-1, -1, -1, 1};
+  const unsigned *row = at->row + 2 * k;
   lh_lanes separation[4], velocity[4], turning[4];
   for (int n = 0; n < 4; n++) {
-    int i = pairs[k + n].owner, j = pairs[k + n].other;
+    size_t i = row[2 * n + 1], j = row[2 * n];
     lh_lanes own = LH_LANES(all.position[i]), other = LH_LANES(all.position[j]);
     separation[n] = own + signs * other;
     velocity[n] = LH_LANES(all.velocity[i]) + signs * LH_LANES(all.velocity[j]);
-    turning[n] = all.position[i].radius * LH_LANES(all.spin[i]) +
-                 all.position[j].radius * LH_LANES(all.spin[j]);
+    turning[n] =
+        all.position[i + 3] * LH_LANES(all.spin[i]) + all.position[j + 3] * LH_LANES(all.spin[j]);
     turning[n] = __builtin_shufflevector(turning[n], own * other, 0, 1, 2, 7);
   }
   to_columns(separation, &b->separation, b->reach, k);
@@ -51,10 +64,11 @@ LH_INLINE void gather(spheres all, const lh_pair *pairs, int k, lh_batch *b) {
   to_columns(turning, &b->turning, b->radii, k);
 }
 
-LH_INLINE void gather_spins(spheres all, const lh_pair *pairs, int k, lh_batch *b) {
+LH_INLINE void gather_spins(spheres all, const places *at, int k, lh_batch *b) {
+  const unsigned *row = at->row + 2 * k;
   lh_lanes spin[4];
   for (int n = 0; n < 4; n++)
-    spin[n] = LH_LANES(all.spin[pairs[k + n].owner]) - LH_LANES(all.spin[pairs[k + n].other]);
+    spin[n] = LH_LANES(all.spin[row[2 * n + 1]]) - LH_LANES(all.spin[row[2 * n]]);
   to_columns(spin, &b->rolling_spin, b->couple.x, k); /* which the law overwrites */
 }
 
@@ -64,23 +78,20 @@ LH_INLINE void set_law(const lh_dem *dem, int own, int other, lh_batch *b, int k
 }
 
 /* Without rolling resistance, the torques are left to be multiplied by the radii. */
-LH_INLINE void scatter(spheres all, const lh_pair *pairs, int k, bool rolls, const lh_batch *b,
-                       lh_effort *elsewhere) {
+LH_INLINE void scatter(spheres all, const places *at, int k, bool rolls, const lh_batch *b) {
+  const unsigned *row = at->row + 2 * k, *sum = at->sum + 2 * k;
   lh_lanes force[4], moment[4], couple[4];
   to_rows(&b->force, k, force), to_rows(&b->moment, k, moment);
   if (rolls) to_rows(&b->couple, k, couple);
   for (int n = 0; n < 4; n++) {
-    int i = pairs[k + n].owner, j = pairs[k + n].other;
-    bool own = (unsigned)j - all.first < all.size;
-    lh_effort *other_force = own ? &all.force[j] : &elsewhere[0];
-    lh_effort *other_torque = own ? &all.torque[j] : &elsewhere[1];
+    double *owner = all.sums + sum[2 * n + 1], *other = all.sums + sum[2 * n];
     lh_lanes on_owner = moment[n], on_other = moment[n];
     if (rolls) {
-      on_owner = all.position[i].radius * on_owner + couple[n];
-      on_other = all.position[j].radius * on_other - couple[n];
+      on_owner = all.position[row[2 * n + 1] + 3] * on_owner + couple[n];
+      on_other = all.position[row[2 * n] + 3] * on_other - couple[n];
     }
-    LH_LANES(all.force[i]) += force[n], LH_LANES(*other_force) -= force[n];
-    LH_LANES(all.torque[i]) += on_owner, LH_LANES(*other_torque) += on_other;
+    LH_LANES(owner[0]) += force[n], LH_LANES(owner[4]) += on_owner;
+    LH_LANES(other[0]) -= force[n], LH_LANES(other[4]) += on_other;
   }
 }
 
@@ -104,20 +115,22 @@ LH_INLINE void drop_parted(lh_chunk *chunk, lh_sheet *sheet, int count, lh_batch
 LH_INLINE void press(const lh_dem *dem, lh_chunk *chunk, spheres all, lh_lookahead *ahead,
                      bool rolls) {
   lh_batch batch;
-  lh_effort elsewhere[2] = {0};
+  places at;
   const lh_label *label = dem->now->label;
   int sole = dem->now->tally->sole_material, slots = chunk->slots;
-  for (int k = 0; k < LH_BATCH && sole >= 0; k++) set_law(dem, sole, sole, &batch, k);
+  for (int k = 0; k < LH_PACK * lh_packs_for(slots) && sole >= 0; k++)
+    set_law(dem, sole, sole, &batch, k);
   for (int s = 0; s * LH_BATCH < slots; s++) {
     int left = slots - s * LH_BATCH, packs = lh_packs_for(left), count = LH_PACK * packs;
     lh_sheet *sheet = chunk->sheets.at[s];
     const lh_pair *pairs = sheet->pair;
     const lh_sheet *later = left > 2 * LH_BATCH ? chunk->sheets.at[s + 2] : NULL;
     const char *slice = batch.wanted = lh_lookahead_slice(ahead);
+    find_places(all, pairs, count, &at);
     for (int k = 0; k < count; k += 4) {
       lh_fetch(later, k * (int)sizeof(lh_sheet) / LH_BATCH, 3);
-      gather(all, pairs, k, &batch);
-      if (rolls) gather_spins(all, pairs, k, &batch);
+      gather(all, &at, k, &batch);
+      if (rolls) gather_spins(all, &at, k, &batch);
     }
     for (int k = 0; k < count && sole < 0; k++)
       set_law(dem, label[pairs[k].owner].material, label[pairs[k].other].material, &batch, k);
@@ -125,30 +138,38 @@ LH_INLINE void press(const lh_dem *dem, lh_chunk *chunk, spheres all, lh_lookahe
     lh_dem_respond(&batch, &sheet->sliding, sheet->rolling, packs, dem->substep);
     for (int k = 0; k < count; k += 4) {
       lh_fetch(slice, LH_WANTED + k * (LH_SLICE - LH_WANTED) / LH_BATCH, 3);
-      scatter(all, pairs, k, rolls, &batch, elsewhere);
+      scatter(all, &at, k, rolls, &batch);
     }
   }
 }
 
-LH_VECTORISED void lh_dem_press_pairs(const lh_dem *dem, lh_chunk *chunk, const lh_chunk *next) {
-  const lh_dem_state *state = dem->now;
-  spheres all = {state->position,
-                 state->velocity,
-                 state->spin,
-                 state->force,
-                 state->torque,
-                 (unsigned)chunk->first,
-                 (unsigned)(chunk->end - chunk->first)};
-  lh_fill(all.force + all.first, 0, all.size * sizeof(lh_effort));
-  lh_fill(all.torque + all.first, 0, all.size * sizeof(lh_effort));
-  if (chunk->slots == 0) return;
-  lh_lookahead ahead;
-  lh_lookahead_plan(&ahead, state, next);
-  if (dem->substep.rolls) {
-    press(dem, chunk, all, &ahead, true);
-    return;
+/* Hands the sums to the state, and leaves them zero for the next chunk. */
+LH_INLINE void hand_in(const lh_dem_state *state, spheres all, bool rolls) {
+  lh_lanes *force = &LH_LANES(state->force[all.first]),
+           *torque = &LH_LANES(state->torque[all.first]);
+  lh_lanes *sum = &LH_LANES(all.sums[0]);
+  const lh_ball *ball = state->position + all.first;
+  for (size_t i = 0; i < all.size; i++, sum += 2) {
+    force[i] = sum[0], torque[i] = (rolls ? 1 : ball[i].radius) * sum[1];
+    sum[0] = sum[1] = (lh_lanes){0};
   }
-  press(dem, chunk, all, &ahead, false);
-  for (unsigned i = all.first; i < all.first + all.size; i++)
-    LH_LANES(all.torque[i]) *= all.position[i].radius;
+  sum[0] = sum[1] = (lh_lanes){0};
+}
+
+LH_VECTORISED lh_status lh_dem_press_pairs(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
+  const lh_dem_state *state = dem->now;
+  size_t size = (size_t)(chunk->end - chunk->first), room = 8 * (size + 2);
+  if (desk->sums.count < room) LH_TRY(LH_FILL(desk->sums, room, 0, &chunk->err));
+  /* Each row of sums is one cache line. */
+  double *sums = desk->sums.at + -(uintptr_t)desk->sums.at % LH_LINE / sizeof(double);
+  spheres all = {&state->position->centre.x, &state->velocity->rate.x,
+                 &state->spin->rate.x,       sums,
+                 (unsigned)chunk->first,     (unsigned)size};
+  lh_lookahead ahead;
+  lh_lookahead_plan(&ahead, state, chunk, desk->next);
+  if (dem->substep.rolls)
+    press(dem, chunk, all, &ahead, true), hand_in(state, all, true);
+  else
+    press(dem, chunk, all, &ahead, false), hand_in(state, all, false);
+  return LH_OK;
 }

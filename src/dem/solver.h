@@ -13,36 +13,13 @@
 #include "base/phase.h"
 #include "dem/hierarchy.h"
 #include "dem/law.h"
-#include "geometry/box_tree.h"
-#include "geometry/shape.h"
+#include "dem/wall.h"
 
 /* What comparing two lh_lanes gives: -1 for true. */
 typedef int64_t lh_flags __attribute__((vector_size(32)));
 
 /* Spheres that follow each other are searched for together, this many at a time. */
 enum { LH_LEAF = 8 };
-
-/* A wall node's displacement and velocity at the two ends of its way. */
-typedef struct {
-  lh_vec3 from, to, first, last;
-  lh_vec3 give, give_rate; /* m, m/s: by how much it has yielded on the way */
-} lh_course;
-
-typedef struct {
-  LH_LIST(lh_vec3) rest; /* m: the nodes as given */
-  lh_facets facets;
-  LH_LIST(float) flare; /* of each facet at rest: a sine, or infinity; see flare.c */
-  lh_box_tree tree;
-  lh_shape *solid; /* what it fills at rest, or NULL */
-  bool is_plane, is_prescribed;
-  int material;
-  double radius, bottom; /* m; the least height of a node at rest, against gravity */
-  double size;           /* m: the diagonal of its box */
-  lh_vec3 normal;        /* of a plane at rest */
-  LH_LIST(lh_course) course;
-  double begins, lasts;  /* s: the course's place in the solve */
-  LH_LIST(lh_vec3) seen; /* the displacements at the last search for contacts */
-} lh_wall;
 
 /* A facet near a sphere. */
 typedef struct {
@@ -110,7 +87,7 @@ typedef struct {
   lh_touches found_touches;
   LH_LIST(lh_hit) hits;
   lh_ints leaves, spheres, places;
-  lh_doubles columns;
+  lh_doubles columns, sums;
   const lh_chunk *next; /* the one that it will probably take next, or NULL */
   char gap[64];         /* keeps threads off each other's cache lines */
   int claimed;          /* chunks, by it and its partner in a race */
@@ -195,7 +172,7 @@ static inline lh_box lh_dem_box_around(lh_vec3 x, double reach) {
 }
 static inline void lh_desk_release(lh_desk *d) {
   LH_FREE(d->pairs.at, d->memories.at, d->found_touches.at, d->hits.at, d->leaves.at, d->spheres.at,
-          d->places.at, d->columns.at);
+          d->places.at, d->columns.at, d->sums.at);
 }
 
 #define LH_SWAP(type, a, b)   \
@@ -277,7 +254,7 @@ void lh_dem_watch_pair(lh_chunk *chunk, lh_pair pair);
 
 /* pairs.c, wall_forces.c: the first sets the forces and ends the contacts that have parted, and the
  * second adds to the forces. */
-void lh_dem_press_pairs(const lh_dem *dem, lh_chunk *chunk, const lh_chunk *next);
+lh_chunk_task lh_dem_press_pairs;
 void lh_dem_press_touches(const lh_dem *dem, lh_chunk *chunk);
 
 /* motion.c */
@@ -295,26 +272,7 @@ void lh_dem_count_contacts(const lh_dem *dem, const lh_chunk *chunk);
 void lh_dem_share_masses(lh_dem *dem);
 void lh_dem_sum_body_forces(lh_dem *dem);
 
-/* walls.c, flare.c, wall_path.c */
-void lh_wall_release(lh_wall *wall);
-/* Where a node stands, measured from `origin`. `moved` may be NULL. */
-LH_INLINE lh_vec3 lh_wall_point(const lh_wall *wall, const lh_wall_node *moved, int node,
-                                lh_vec3 origin) {
-  lh_vec3 x = lh_sub3(wall->rest.at[node], origin);
-  return moved ? lh_add3(x, moved[node].displacement) : x;
-}
-/* Gathers a facet's corners likewise, and returns their number. */
-static inline int lh_wall_corners(const lh_wall *wall, const lh_wall_node *moved, int facet,
-                                  lh_vec3 origin, lh_vec3 corner[4]) {
-  const lh_facet *f = &wall->facets.at[facet];
-  int corners = lh_facet_corners(f);
-  for (int k = 0; k < corners; k++) corner[k] = lh_wall_point(wall, moved, f->node[k], origin);
-  return corners;
-}
-lh_status lh_wall_find_flares(lh_wall *wall, lh_error *err);
-void lh_wall_fit_boxes(lh_wall *wall, const lh_wall_node *moved);
-/* Forgets that a wall has ever moved, since one that has is measured in another way. */
-void lh_wall_put_back(lh_wall *wall);
+/* walls.c, wall_path.c */
 /* Gives a state the rows of the walls that it does not know yet. */
 lh_status lh_dem_enrol_walls(const lh_dem *dem, lh_dem_state *state, lh_error *err);
 /* Sets the walls' courses for a leg, and gives their highest speed (m/s). */

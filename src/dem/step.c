@@ -18,7 +18,7 @@ static lh_status find(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
 }
 
 static lh_status press(lh_dem *dem, lh_chunk *chunk, lh_desk *desk) {
-  lh_dem_press_pairs(dem, chunk, desk->next);
+  LH_TRY(lh_dem_press_pairs(dem, chunk, desk));
   lh_dem_press_touches(dem, chunk);
   return LH_OK;
 }

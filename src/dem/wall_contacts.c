@@ -17,10 +17,10 @@ LH_INLINE double measure_fixed_plane(const lh_wall *wall, int w, lh_vec3 x, doub
                                      lh_hit *hit) {
   double distance = lh_wall_height(wall, x);
   if (distance >= reach) return distance;
-  const lh_vec3 *node = wall->rest.at;
+  const lh_vec3 *node = wall->mesh.rest.at;
   lh_vec3 arm = lh_sub3(x, node[0]);
   double s = lh_inner3(arm, lh_sub3(node[1], node[0]));
-  double t = wall->rest.count == 3 ? lh_inner3(arm, lh_sub3(node[2], node[0])) : 0;
+  double t = wall->mesh.rest.count == 3 ? lh_inner3(arm, lh_sub3(node[2], node[0])) : 0;
   *hit = (lh_hit){w, 0, 2, wall->normal, distance, wall->radius, {1 - s - t, s, t, 0}, 1};
   return distance;
 }
@@ -43,7 +43,7 @@ static double measure_moved_plane(const lh_dem *dem, int w, lh_vec3 x, double re
 LH_INLINE void measure_facet(const lh_dem *dem, int w, int facet, lh_vec3 x, lh_hit *hit) {
   const lh_wall *wall = &dem->walls.at[w];
   const lh_wall_node *moved = lh_dem_moving_nodes(dem->now, w);
-  const int *node = wall->facets.at[facet].node;
+  const int *node = wall->mesh.facets.at[facet].node;
   lh_foothold foot;
   if (node[2] >= 0 && node[3] < 0) {
     foot = lh_triangle_nearest(lh_wall_point(wall, moved, node[0], x),
@@ -67,7 +67,7 @@ LH_INLINE void measure_facet(const lh_dem *dem, int w, int facet, lh_vec3 x, lh_
  * warped quadrilateral can reach in front of its nearest point. */
 LH_INLINE double clearance(const lh_dem *dem, const lh_hit *hit, lh_vec3 x) {
   const lh_wall *wall = &dem->walls.at[hit->wall];
-  const int *node = wall->facets.at[hit->facet].node;
+  const int *node = wall->mesh.facets.at[hit->facet].node;
   double clear = hit->distance;
   for (int k = 0; k < 4 && node[3] >= 0; k++)
     clear = lh_min(
@@ -82,8 +82,8 @@ LH_INLINE double set_aside(const lh_wall *wall, const lh_hit *hit, double reach,
                            lh_candidate *near) {
   double flare = wall->flare.at[near->facet] * reach;
   if (hit->rank == 2 || near->moves || flare == INFINITY) return 0;
-  const int *node = wall->facets.at[near->facet].node;
-  const lh_vec3 *x = wall->rest.at;
+  const int *node = wall->mesh.facets.at[near->facet].node;
+  const lh_vec3 *x = wall->mesh.rest.at;
   lh_vec3 up = lh_cross3(lh_sub3(x[node[1]], x[node[0]]), lh_sub3(x[node[2]], x[node[0]]));
   lh_vec3 side = lh_along3(hit->normal, -lh_inner3(hit->normal, up) / lh_square3(up), up);
   if (!(lh_square3(side) > flare * flare)) return 0;
@@ -180,7 +180,7 @@ static void look_aside(const lh_dem *dem, lh_chunk *chunk, lh_watch *watch, lh_d
     }
     const lh_wall *wall = &dem->walls.at[near->wall];
     double reach = ball.radius + wall->radius;
-    if (!near->is_aside || lh_square3(lh_dem_off_box(&wall->tree.boxes.at[near->facet],
+    if (!near->is_aside || lh_square3(lh_dem_off_box(&wall->mesh.tree.boxes.at[near->facet],
                                                      ball.centre)) > lh_dem_slack * reach * reach)
       continue;
     measure_facet(dem, near->wall, near->facet, ball.centre, hit);
@@ -196,7 +196,8 @@ static lh_status hold_sunken(const lh_dem *dem, const lh_touch *old, lh_desk *de
   double reach = ball.radius + wall->radius;
   if (wall->is_plane || old->overlap < sunken * reach) return LH_OK;
   lh_hit nearest = {.wall = -1, .distance = old->overlap + reach};
-  lh_search search = lh_search_in(&wall->tree, lh_dem_box_around(ball.centre, nearest.distance));
+  lh_search search =
+      lh_search_in(&wall->mesh.tree, lh_dem_box_around(ball.centre, nearest.distance));
   for (int facet; (facet = lh_search_next(&search)) >= 0;) {
     lh_hit hit;
     measure_facet(dem, (int)old->wall, facet, ball.centre, &hit);

@@ -11,7 +11,7 @@ LH_INLINE void wall_motion(const lh_dem *dem, const lh_touch *touch, lh_vec3 *ve
   lh_vec3 corner[4], rate[4];
   int corners = lh_wall_corners(wall, moved, (int)touch->facet, (lh_vec3){0}, corner);
   for (int k = 0; k < corners; k++) {
-    rate[k] = moved[wall->facets.at[(int)touch->facet].node[k]].velocity;
+    rate[k] = moved[wall->mesh.facets.at[(int)touch->facet].node[k]].velocity;
     *velocity = lh_along3(*velocity, touch->weight[k], rate[k]);
   }
   *spin = lh_facet_spin(corners, corner, rate);
@@ -27,7 +27,8 @@ typedef struct {
 LH_INLINE void describe(const lh_dem *dem, const lh_touch *touch, bench *on, int k) {
   const lh_dem_state *state = dem->now;
   lh_batch *b = &on->batch;
-  int i = (int)touch->sphere, own = state->label[i].material;
+  int i = (int)touch->sphere, own = state->tally->sole_material;
+  if (own < 0) own = state->label[i].material; /* which is seldom in the cache */
   int other = dem->walls.at[(int)touch->wall].material;
   double radius = state->position[i].radius, reach = radius + touch->overlap;
   lh_vec3 n = touch->normal, velocity, wall_spin;

@@ -5,7 +5,7 @@
  * meet ten times as many on a fine slope. */
 LH_VECTORISED static lh_status list_in_tree(const lh_wall *wall, lh_chunk *chunk, int w,
                                             lh_ball ball, double reach) {
-  const lh_box_tree *tree = &wall->tree;
+  const lh_box_tree *tree = &wall->mesh.tree;
   lh_vec3 x = ball.centre;
   for (int b = 0; (size_t)b < tree->branches.count;) {
     const lh_branch *branch = &tree->branches.at[b];

@@ -8,7 +8,7 @@ static const double lh_dem_slack = 1 + 1e-6;
 
 /* Of a plane: the distance of a point on the particles' side of it (m). */
 LH_INLINE double lh_wall_height(const lh_wall *wall, lh_vec3 x) {
-  return lh_inner3(lh_sub3(x, wall->rest.at[0]), wall->normal);
+  return lh_inner3(lh_sub3(x, wall->mesh.rest.at[0]), wall->normal);
 }
 
 /* From the nearest point of a box to x. */

@@ -69,9 +69,9 @@ lh_status lh_dem_wall_place(lh_dem *dem, int wall, const double *displacement,
 lh_status lh_dem_wall_prescribe(lh_dem *dem, int w, const double *displacement,
                                 const double *velocity, lh_error *err) {
   lh_wall *wall = &dem->walls.at[w];
-  LH_TRY(LH_RESIZE(wall->course, wall->rest.count, err));
+  LH_TRY(LH_RESIZE(wall->course, wall->mesh.rest.count, err));
   wall->is_prescribed = true;
-  for (size_t i = 0; i < wall->rest.count; i++)
+  for (size_t i = 0; i < wall->mesh.rest.count; i++)
     wall->course.at[i].to = row_of(dem, displacement, i),
     wall->course.at[i].last = row_of(dem, velocity, i);
   return LH_OK;
@@ -122,15 +122,15 @@ lh_status lh_dem_plan_walls(lh_dem *dem, double dt, double from, double to, doub
     if (wall->is_prescribed) LH_TRY(mobilise(dem->now, w, err));
     lh_wall_node *node = lh_dem_moving_nodes(dem->now, w);
     if (!node) continue;
-    LH_TRY(LH_RESIZE(wall->course, wall->rest.count, err));
+    LH_TRY(LH_RESIZE(wall->course, wall->mesh.rest.count, err));
     if (wall->is_prescribed) {
       wall->begins = from, wall->lasts = to - from;
-      for (size_t i = 0; i < wall->rest.count; i++)
+      for (size_t i = 0; i < wall->mesh.rest.count; i++)
         wall->course.at[i].from = node[i].displacement, wall->course.at[i].first = node[i].velocity;
     } else if (from == 0) {
       wall->begins = 0, wall->lasts = dt;
       dem->now->wall[w].yields = dem->now->wall[w].loosened, dem->now->wall[w].loosened = false;
-      for (size_t i = 0; i < wall->rest.count; i++)
+      for (size_t i = 0; i < wall->mesh.rest.count; i++)
         wall->course.at[i] = led_course(&node[i], dem->now->wall[w].set, dt), node[i].work = 0;
     }
     *speed =
@@ -197,7 +197,7 @@ lh_status lh_dem_follow_walls(lh_dem *dem, lh_error *err) {
     const lh_wall_node *node = lh_dem_moving_nodes(dem->now, w);
     if (!node && wall->seen.count == 0) continue;
     if (wall->seen.count == 0) { /* it was listed as one that stands still */
-      LH_TRY(LH_FILL(wall->seen, wall->rest.count, 0, err));
+      LH_TRY(LH_FILL(wall->seen, wall->mesh.rest.count, 0, err));
       dem->listed_layout = -1;
     }
     for (size_t i = 0; i < wall->seen.count && !wall->is_plane; i++) {

@@ -2,42 +2,36 @@
 #include "dem/solver.h"
 
 void lh_wall_release(lh_wall *wall) {
-  lh_box_tree_release(&wall->tree);
+  lh_facet_set_release(&wall->mesh);
   lh_shape_destroy(wall->solid);
-  LH_FREE(wall->rest.at, wall->facets.at, wall->flare.at, wall->course.at, wall->seen.at);
+  LH_FREE(wall->flare.at, wall->course.at, wall->seen.at);
 }
 
 void lh_wall_fit_boxes(lh_wall *wall, const lh_wall_node *moved) {
-  for (size_t f = 0; f < wall->facets.count; f++) {
+  for (size_t f = 0; f < wall->mesh.facets.count; f++) {
     lh_vec3 x[4];
     lh_box box = lh_box_empty(3);
     for (int k = lh_wall_corners(wall, moved, (int)f, (lh_vec3){0}, x) - 1; k >= 0; k--)
       lh_box_add_point(&box, 3, (double[]){x[k].x, x[k].y, x[k].z});
-    wall->tree.boxes.at[f] = box;
+    wall->mesh.tree.boxes.at[f] = box;
   }
+  lh_box_tree_refit(&wall->mesh.tree);
 }
 
 void lh_wall_put_back(lh_wall *wall) {
   if (wall->seen.count == 0) return;
   wall->seen.count = 0;
-  lh_wall_fit_boxes(wall, NULL);
-  lh_box_tree_refit(&wall->tree);
+  lh_facet_set_refit(&wall->mesh, wall->mesh.rest.at);
 }
 
 static lh_status build(const lh_dem *dem, lh_wall *wall, const lh_mesh *mesh, lh_error *err) {
   lh_vec3 up = lh_unit3(lh_scale3(-1, dem->options.gravity));
-  LH_TRY(LH_RESIZE(wall->rest, mesh->nodes, err));
-  for (size_t i = 0; i < mesh->nodes; i++) {
-    wall->rest.at[i] = lh_load3(lh_mesh_point(mesh, i), mesh->dimension);
-    wall->bottom = lh_min(wall->bottom, lh_inner3(up, wall->rest.at[i]));
-  }
-  LH_TRY(lh_facets_of(mesh, &wall->facets, err));
-  if (wall->is_plane) wall->normal = lh_facet_normal(mesh->dimension, wall->rest.at);
+  LH_TRY(lh_facet_set_make(mesh, (lh_vec3){0}, &wall->mesh, err));
+  for (size_t i = 0; i < mesh->nodes; i++)
+    wall->bottom = lh_min(wall->bottom, lh_inner3(up, wall->mesh.rest.at[i]));
+  if (wall->is_plane) wall->normal = lh_facet_normal(mesh->dimension, wall->mesh.rest.at);
   LH_TRY(lh_wall_find_flares(wall, err));
-  LH_TRY(LH_RESIZE(wall->tree.boxes, wall->facets.count, err));
-  lh_wall_fit_boxes(wall, NULL);
-  LH_TRY(lh_box_tree_build(&wall->tree, err));
-  const lh_box *box = &wall->tree.branches.at[0].box;
+  const lh_box *box = &wall->mesh.tree.branches.at[0].box;
   wall->size = lh_length3(lh_sub3(lh_load3(box->max, 3), lh_load3(box->min, 3)));
   /* It serves only to warn, so a mesh that makes no shape is still a wall. */
   if (lh_mesh_top_dimension(mesh, NULL) == mesh->dimension)
@@ -48,8 +42,8 @@ static lh_status build(const lh_dem *dem, lh_wall *wall, const lh_mesh *mesh, lh
 lh_status lh_dem_enrol_walls(const lh_dem *dem, lh_dem_state *state, lh_error *err) {
   LH_TRY(lh_store_resize(&state->store, LH_AT_WALL, dem->walls.count, err));
   for (size_t w = 0; w < dem->walls.count; w++) {
-    state->wall[w].nodes = (int)dem->walls.at[w].rest.count;
-    state->wall[w].facets = (int)dem->walls.at[w].facets.count;
+    state->wall[w].nodes = (int)dem->walls.at[w].mesh.rest.count;
+    state->wall[w].facets = (int)dem->walls.at[w].mesh.facets.count;
   }
   return LH_OK;
 }
@@ -73,7 +67,9 @@ lh_status lh_dem_add_wall(lh_dem *dem, lh_dem_wall given, lh_error *err) {
 }
 
 size_t lh_dem_wall_count(const lh_dem *dem) { return dem->walls.count; }
-size_t lh_dem_wall_nodes(const lh_dem *dem, int wall) { return dem->walls.at[wall].rest.count; }
+size_t lh_dem_wall_nodes(const lh_dem *dem, int wall) {
+  return dem->walls.at[wall].mesh.rest.count;
+}
 
 static void read_forces(const lh_dem *dem, int w, double *values) {
   const lh_dem_state *state = lh_dem_visible(dem);
@@ -81,7 +77,7 @@ static void read_forces(const lh_dem *dem, int w, double *values) {
   for (int i = 0; i < lh_dem_rows(state, LH_AT_LOAD); i++) {
     const lh_facet_load *load = &state->load[i];
     if (load->wall != w) continue;
-    const lh_facet *facet = &dem->walls.at[w].facets.at[(int)load->facet];
+    const lh_facet *facet = &dem->walls.at[w].mesh.facets.at[(int)load->facet];
     for (int k = 0; k < lh_facet_corners(facet); k++) {
       double *row = values + (size_t)facet->node[k] * (size_t)dimension;
       lh_dem_store_vector(row, lh_add3(lh_load3(row, dimension), load->corner[k]), dimension);
@@ -113,12 +109,13 @@ lh_status lh_dem_wall_mesh(const lh_dem *dem, int w, lh_mesh *mesh, lh_error *er
   static const lh_cell_type types[] = {LH_POINT, LH_LINE2, LH_TRI3, LH_QUAD4};
   const lh_wall *wall = &dem->walls.at[w];
   const lh_wall_node *moved = lh_dem_moving_nodes(lh_dem_visible(dem), w);
-  for (size_t i = 0; i < wall->rest.count; i++) {
-    lh_vec3 x = moved ? lh_add3(wall->rest.at[i], moved[i].displacement) : wall->rest.at[i];
+  for (size_t i = 0; i < wall->mesh.rest.count; i++) {
+    lh_vec3 x =
+        moved ? lh_add3(wall->mesh.rest.at[i], moved[i].displacement) : wall->mesh.rest.at[i];
     LH_TRY(lh_mesh_add_points(mesh, 1, (double[]){x.x, x.y, x.z}, err));
   }
-  for (size_t f = 0; f < wall->facets.count; f++) {
-    const lh_facet *facet = &wall->facets.at[f];
+  for (size_t f = 0; f < wall->mesh.facets.count; f++) {
+    const lh_facet *facet = &wall->mesh.facets.at[f];
     LH_TRY(lh_mesh_add_cells(mesh, types[lh_facet_corners(facet) - 1], 1, facet->node, err));
   }
   return LH_OK;

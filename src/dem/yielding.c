@@ -17,7 +17,7 @@ static lh_wall_node *yielding_nodes(const lh_dem *dem, const lh_touch *touch) {
 }
 
 static const lh_facet *facet_of(const lh_dem *dem, const lh_touch *touch) {
-  return &dem->walls.at[(int)touch->wall].facets.at[(int)touch->facet];
+  return &dem->walls.at[(int)touch->wall].mesh.facets.at[(int)touch->facet];
 }
 
 static lh_vec3 times_each(lh_vec3 a, lh_vec3 b) {

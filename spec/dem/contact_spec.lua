@@ -95,7 +95,7 @@ describe("a contact between two spheres", function()
     dem:add { position = { 0, 0, 0 }, radius = 0.1, velocity = { 0, speed, 0 }, spin = spin }
     dem:add { position = { 0.399, 0, 0 }, radius = 0.3 }
     dem:step(1e-5)
-    return dem:particle(1), dem:particle(2)
+    return dem:particle(1), dem:particle(2), dem
   end
   local radius, overlap = 0.075, 0.001
 
@@ -107,6 +107,28 @@ describe("a contact between two spheres", function()
     local friction = -8 * shear * math.sqrt(radius * overlap) * 1e-5
     support.close(friction - small.force[1] * 1e-5 / 0.399, small.force[2], 1e-3)
     support.close(0.3 * friction, large.torque[3], 0.005)
+  end)
+
+  -- The tangential force after they have slid, and after a further moment at this rate along or about their normal.
+  local function friction_after(field, small_rate, large_rate)
+    local small, large, dem = pressed({ restitution = 1 }, 1)
+    local normal = lahar.array(large.position) - lahar.array(small.position)
+    normal = normal / normal:norm()
+    dem:set_field("velocity", lahar.array.zeros(2, 3))
+    dem:set_field(field, lahar.array { (small_rate * normal):totable(), (large_rate * normal):totable() })
+    dem:step(1e-5)
+    local function tangential(force) return lahar.array(force) - lahar.array(force):dot(normal) * normal end
+    return tangential(small.force), tangential(dem:particle(1).force)
+  end
+
+  it("turns its friction as both spin about their normal", function()
+    local before, after = friction_after("spin", math.pi / 2e-5, math.pi / 2e-5)
+    assert.near(0, grains.distance({ 0, 0, before:get(2) }, after:totable()), 1e-3 * before:norm())
+  end)
+
+  it("loses friction with the radius of its patch", function()
+    local before, after = friction_after("velocity", -0.75 * overlap / 1e-5, 0)
+    support.close(0.5 * before:get(2), after:get(2), 1e-3)
   end)
 
   it("in 2D has the dashpots of a linear oscillator, the tangential one half the normal", function()

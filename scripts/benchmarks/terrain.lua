@@ -9,8 +9,8 @@ return {
       { name = "a step on the wider terrain, over one on the first", value = step "wide" / step "lahar", max = 1.5 },
       {
         name = "a step on the finer terrain, over one on the first", value = step "fine" / step "lahar", max = 1.5,
-        known_miss = "a rock crosses ten times as many edges, and near each it must measure the triangles on both sides; "
-          .. "its lists also hold seven times as many",
+        known_miss = "a rock is near an edge far more often, so it measures half as many triangles again, and sifts "
+          .. "longer lists",
       },
     }
   end,

@@ -193,7 +193,8 @@ describe("a particle inside a solid wall", function()
         end
       end
     ]])
-    local output = process.run(("%s run %s 2>&1"):format(process.program(), process.quote(folder.path .. "/buried.lua")))
+    local case = process.quote(folder.path .. "/buried.lua")
+    local output = process.run(("%s run %s 2>&1"):format(process.program(), case))
     assert.matches("particle 2 starts inside the solid wall 'block'", output, 1, true)
     assert.equal(1, select(2, output:gsub("inside the solid wall", "")))
   end)

@@ -3,7 +3,10 @@ local grains = require "spec.support.grains"
 local lahar = require "lahar"
 local support = require "spec.support"
 
-local function cross(a, b) return { a[2] * b[3] - a[3] * b[2], a[3] * b[1] - a[1] * b[3], a[1] * b[2] - a[2] * b[1] } end
+local function cross(a, b)
+  return { a[2] * b[3] - a[3] * b[2], a[3] * b[1] - a[1] * b[3], a[1] * b[2] - a[2] * b[1] }
+end
+
 local function same(x) return x end
 
 -- A jittered lattice that falls in on itself. `turn` maps its vectors, and `move` its points after that.

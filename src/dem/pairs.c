@@ -39,7 +39,7 @@ typedef struct {
 } places;
 
 LH_INLINE void find_places(spheres all, const lh_pair *pairs, int count, places *at) {
-  const int *sphere = &pairs->other;
+  const int *sphere = (const int *)pairs;
   for (int k = 0; k < 2 * count; k++) {
     unsigned own = (unsigned)sphere[k] - all.first;
     at->row[k] = 4 * (unsigned)sphere[k], at->sum[k] = 8 * (own < all.size ? own : all.size);
@@ -115,7 +115,7 @@ LH_INLINE void drop_parted(lh_chunk *chunk, lh_sheet *sheet, int count, lh_batch
 LH_INLINE void press(const lh_dem *dem, lh_chunk *chunk, spheres all, lh_lookahead *ahead,
                      bool rolls) {
   lh_batch batch;
-  places at;
+  places at = {0};
   const lh_label *label = dem->now->label;
   int sole = dem->now->tally->sole_material, slots = chunk->slots;
   for (int k = 0; k < LH_PACK * lh_packs_for(slots) && sole >= 0; k++)

@@ -1,6 +1,7 @@
 /* Surface tension exerts no net force on a drop or a bubble. On the grid the errors of the
- * curvature do, and they grow with the speed, so a drop would propel itself. Each connected surface
- * therefore gives up the part of its curvature that adds up to a force. */
+ * curvature do, and they grow with the speed, so a weightless drop would propel itself. Each
+ * connected surface therefore gives up the part of its curvature that adds up to a force. Where
+ * gravity drives it, that force offsets some of the grid's drag, and is left. */
 #include "flow/solver.h"
 
 /* The scratch of cells; the curvature is where lh_flow_curvature leaves it. */
@@ -72,6 +73,9 @@ static void balance(const lh_flow *flow, const lh_flow_state *state, const surfa
 }
 
 void lh_flow_balance_drops(lh_flow *flow, const lh_flow_state *state) {
+  const lh_flow_options *options = &flow->options;
+  bool has_gravity = lh_square3(lh_load3(options->gravity, 3)) > 0;
+  if (has_gravity && options->liquid.density != options->gas.density) return;
   lh_fill(flow->cell_work[SEEN], 0, flow->lattice.size * sizeof(double));
   for (ptrdiff_t i = (ptrdiff_t)flow->lattice.first; i < (ptrdiff_t)flow->lattice.end; i++) {
     if (!is_new(flow, state, i)) continue;

@@ -50,14 +50,65 @@ describe("a random splash in a closed tank", function()
   end)
 end)
 
+local function set_velocity(model, velocity)
+  local field = model:field "position"
+  for i = 1, #field do field:set_row(i, velocity(table.unpack(field:row(i)))) end
+  model:set_field("velocity", field)
+end
+
+describe("a stream", function()
+  for _, scheme in ipairs { "projection", "monolithic" } do
+    it("carries a jet across it along at its own speed, by the scheme " .. scheme, function()
+      local function jet(x) return 0.1 * math.exp(-((x - 0.3) / 0.1) ^ 2) end
+      local flow = lahar.flow.new { grid = lahar.grid { min = { 0, 0 }, max = { 1, 0.12 }, spacing = 0.01 },
+        liquid = flows.water, scheme = scheme,
+        boundary = { xmin = { velocity = { 1, 0 } }, xmax = "open", ymin = "open", ymax = "open" } }
+      set_velocity(flow, function(x) return { 1, jet(x) } end)
+      flow:step(0.2)
+      for _, x in ipairs { 0.4, 0.5, 0.6 } do
+        assert.near(jet(x - 0.2), flow:sample("velocity", { x, 0.06 })[2], 0.005)
+      end
+    end)
+  end
+end)
+
+describe("grains that get a blow which the fluid did not foresee", function()
+  it("share all of its momentum with the water in their pores", function()
+    local flow = lahar.flow.new { grid = lahar.grid { min = { 0, 0 }, max = { 0.2, 0.1 }, spacing = 0.02 },
+      liquid = flows.water, boundary = { xmin = "open", xmax = "open", ymin = "slip", ymax = "slip" } }
+    local grains = lahar.mpm.new { grid = flow:grid() }
+    grains:add { shape = flows.box({ 0, 0 }, { 0.2, 0.1 }), porosity = 0.4, grain_size = 1e-4,
+      material = lahar.material.linear_elastic { density = 1500, young = 1e6, poisson = 0.3 } }
+    local skeleton = grains:skeleton()
+    flow:admit(skeleton)
+    flow:set_drag { ratio = 1e6 * skeleton.volume }
+    flow:solve(1e-3)
+    local speed = skeleton.mass / (skeleton.mass + flow:grain_loads().added_mass) -- after a blow of 1 m/s
+    flow:react(lahar.linalg.multiply(speed, lahar.array { { 1, 0 } }))
+    support.close(skeleton.mass:sum(), (skeleton.mass * speed):sum() + flow:stats().momentum[1], 1e-6)
+  end)
+end)
+
+describe("two drops that collide in a near vacuum", function()
+  it("keep their momentum", function()
+    local flow = lahar.flow.new { grid = lahar.grid { min = { 0, 0 }, max = { 1, 1 }, spacing = 1 / 40 },
+      liquid = flows.water, gas = lahar.material.newtonian { density = 1e-3, viscosity = 1e-8 },
+      fill = lahar.shape.sphere { centre = { 0.3, 0.47 }, radius = 0.15 }
+        + lahar.shape.sphere { centre = { 0.68, 0.55 }, radius = 0.1 },
+      boundary = { xmin = "open", xmax = "open", ymin = "open", ymax = "open" } }
+    set_velocity(flow, function(x) return { x < 0.52 and 1 or -1, 0 } end)
+    local before = flow:stats()
+    flow:step(0.2)
+    for k = 1, 2 do assert.near(before.momentum[k] / before.mass, flow:stats().momentum[k] / before.mass, 5e-4) end
+  end)
+end)
+
 describe("a drop without gravity", function()
   local function drop(scheme, velocity)
     local flow = lahar.flow.new { grid = lahar.grid { min = { 0, 0 }, max = { 1, 1 }, spacing = 1 / 32 },
       liquid = flows.water, fill = lahar.shape.sphere { centre = { 0.35, 0.6 }, radius = 0.2 }, scheme = scheme,
       boundary = { xmin = "open", xmax = "open", ymin = "open", ymax = "open" } }
-    local field = flow:field "position"
-    for i = 1, #field do field:set_row(i, velocity(table.unpack(field:row(i)))) end
-    flow:set_field("velocity", field)
+    set_velocity(flow, velocity)
     return flow
   end
 
@@ -78,13 +129,10 @@ describe("a drop without gravity", function()
       local flow = lahar.flow.new { grid = lahar.grid { min = { -1, -1 }, max = { 1, 1 }, spacing = 1 / 16 },
         liquid = lahar.material.newtonian { density = 1000, viscosity = 1e3 },
         fill = lahar.shape.sphere { centre = { 0, 0 }, radius = 0.5 }, boundary = { ymax = "open" }, scheme = scheme }
-      local field = flow:field "position"
-      for i = 1, #field do
-        local x, y = table.unpack(field:row(i))
+      set_velocity(flow, function(x, y)
         local spin = math.max(0, math.min(1, 5 * (0.95 - math.sqrt(x * x + y * y))))
-        field:set_row(i, { -spin * y, spin * x })
-      end
-      flow:set_field("velocity", field)
+        return { -spin * y, spin * x }
+      end)
       local before = flow:stats().kinetic_energy
       flow:step(0.01, 30)
       support.close(before, flow:stats().kinetic_energy, 0.05) -- a plain Laplacian would stop it

@@ -118,6 +118,18 @@ describe("still water", function()
     end)
   end
 
+  it("stays still round a hollow body whose mesh lies a little inside the hole in the fill", function()
+    local centre, points = { 0.25, 0.17 }, {}
+    for i = 0, 24 do
+      points[i + 1] = { 0.25 + 0.1 * math.cos(i * math.pi / 12), 0.17 + 0.1 * math.sin(i * math.pi / 12) }
+    end
+    points[25] = points[1]
+    local flow = flows.tank({ 0.5, 0.45 }, 0.013, nil,
+      { fill = flows.box({ 0, 0 }, { 0.5, 0.35 }) - lahar.shape.sphere { centre = centre, radius = 0.1 } })
+    flow:add_wall { mesh = lahar.mesh.polyline { points = points } }:step(0.3)
+    assert.near(0, flows.top_speed(flow), 1e-6)
+  end)
+
   it("stays in its place as a drop, for 65 times its capillary time #slow", function()
     local flow = lahar.flow.new { grid = lahar.grid { min = { 0, 0 }, max = { 0.008, 0.008 }, spacing = 0.008 / 28 },
       liquid = fluid(0.03), fill = lahar.shape.sphere { centre = { 0.0041, 0.00393 }, radius = 0.0025 },
@@ -163,7 +175,9 @@ describe("a thick liquid", function()
     it(("of %g Pa s has Poiseuille's fall of pressure within two steps"):format(viscosity), function()
       local flow = lahar.flow.new { grid = lahar.grid { min = { 0, 0 }, max = { 0.004, 0.001 }, spacing = 5e-5 },
         liquid = fluid(viscosity), boundary = { xmin = { velocity = { 1e-3, 0 } }, xmax = "open" } }
-      flow:step(0.01, 2)
+      flow:step(0.01)
+      assert.is_true(flow:stats().iterations < 100) -- a few for each pass, and far fewer passes than are allowed
+      flow:step(0.01)
       local fall = flow:sample("pressure", { 0.0015, 5e-4 }) - flow:sample("pressure", { 0.0025, 5e-4 })
       support.close(12 * viscosity, fall, 0.01)
     end)

@@ -156,6 +156,29 @@ static double fraction_of(const lh_flow *flow, const double *depth, ptrdiff_t i)
   return 1 / (1 + exp(-lh_clamp(shifted, -50, 50) / e));
 }
 
+/* Whether a cell's centre lies in a narrow gap between the shape and a sheet that it follows, as a
+ * sphere follows its mesh. The liquid is meant to reach the sheet. */
+static bool is_in_gap(const filling *f, const lh_flow_state *state, const lh_walk *w) {
+  const double widest = 0.15, least_cosine = 0.9; /* cells */
+  const lh_lattice *lattice = &f->flow->lattice;
+  for (int j = 0; j < 2 * lh_axes(lattice); j++) {
+    int k = j / 2, is_above = j % 2;
+    int number = LH_ACROSS(f->flow, f->flow->cut.cover_at, k)[w->i + is_above * lattice->stride[k]];
+    const lh_flow_cover *cover = number < 0 ? NULL : &f->flow->cut.covers.at[number];
+    if (!cover || !(fabs(cover->crossing - !is_above) < widest)) continue;
+    lh_vec3 unit = lh_flow_patch_of(f->flow, state, cover->spot.facet).normal;
+    double normal[] = {unit.x, unit.y, unit.z}, way = (normal[k] > 0) == is_above ? -1 : 1;
+    double place[3], point[3] = {0};
+    lh_middle(lattice, w->at, -1, place);
+    for (int m = 0; m < 3; m++) place[m] += way * widest * normal[m];
+    if (!contains(f, place)) continue;
+    lh_point_at(lattice, place, point);
+    lh_vec3 inward = lh_shape_depth(f->shape, lh_load3(point, 3), lattice->spacing).away;
+    if (way * lh_inner3(inward, unit) > least_cosine) return true;
+  }
+  return false;
+}
+
 static lh_status fill_shape(filling *f, lh_flow_state *state, lh_error *err) {
   const lh_lattice *lattice = &f->flow->lattice;
   size_t wet = 0;
@@ -164,7 +187,7 @@ static lh_status fill_shape(filling *f, lh_flow_state *state, lh_error *err) {
     lh_flow_witness(f->flow, w.at, place);
     bool is_hidden =
         !lh_flow_is_open(f->flow, w.i) || lh_flow_middle_level(f->flow, w.i, -1) < 0.05;
-    f->sign[w.i] = is_hidden ? 0 : contains(f, place) ? 1 : -1;
+    f->sign[w.i] = is_hidden ? 0 : contains(f, place) || is_in_gap(f, state, &w) ? 1 : -1;
     f->nearest[w.i] = -1, wet += f->sign[w.i] > 0;
   }
   if (wet == 0)

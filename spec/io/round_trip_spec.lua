@@ -133,7 +133,9 @@ for where, place in pairs(PLACES) do
       for _, found in ipairs { grid, lahar.mesh.read(source .. ".nc") } do
         assert.same(made:cells(), found:cells())
         assert.near(0, (made:points() - found:points()):magnitudes():max(), 2 * rounding)
-        assert.near(heights[2][2], found:height { x0 + size, y0 + size }, 4 * rounding)
+        assert.near(heights[1][2], found:height { x0 + size, y0 + 2 * size }, 4 * rounding)
+        local beyond = (y0 + 2 * size) * (1 + 3e-16) -- the northern edge, but for rounding
+        assert.near(heights[1][2], found:height { x0 + size, beyond }, 4 * rounding)
       end
     end)
 

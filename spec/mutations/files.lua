@@ -18,7 +18,7 @@ return {
     specs = "spec/lahar/output/formats_spec.lua --filter=VTK" },
   { file = "src/geometry/terrain.c", right = "map->rows - 1 - row", wrong = "row", specs = TRIP },
   { file = "src/geometry/terrain.c", right = "rounding = 1e-14 * fabs(place[k])", wrong = "rounding = 0",
-    specs = MAKING },
+    specs = TRIP },
   { file = "src/geometry/shape.c", right = "squares <= sphere->radius * sphere->radius",
     wrong = "squares <= sphere->radius", specs = SHAPES },
   { file = "src/geometry/shape.c", right = "a.min[k] = fmax(a.min[k], b->min[k])",

@@ -1,12 +1,17 @@
 -- The rockslide of 1958 falls into Lituya Bay, and the wave runs up the far slope: a section, in plane strain.
 -- The slide is a nearly incompressible solid on a bed without friction (Oñate and others 2012). Its shear modulus is
--- about the frictional strength under its own weight. All the inputs are unconfirmed. Nothing but the water brakes such
--- a slide, so it crosses the bay, and throws the water far higher than in 1958: try `friction=0.45`.
+-- about the frictional strength under its own weight. All the inputs are unconfirmed.
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 12, shear_modulus = 1e6, friction = 0, stop = 36 } -- m, Pa, Coulomb's, s
+local p = lahar.parameters { -- m, Pa, Coulomb's, m/s, s
+  spacing = 12, shear_modulus = 1e6, friction = 0, impact_speed = 110, stop = 36,
+}
 local depth, width = 122, 1342 -- m; both slopes are at 45 degrees, and still water is at y = 0
-local area, length, speed = 61e3, 970, 110 -- of the slide: m^2 with its pores, m, and m/s as it meets the water
+local area, length = 61e3, 970 -- of the slide: m^2 with its pores, and m
 local c = math.sqrt(0.5)
+
+-- The impact speed is that of the slide's centre, once it has fallen to the water's level. It starts so much slower.
+local centre = c * (length / 2 + 0.6 * area / length)
+local speed = math.sqrt(math.max(p.impact_speed ^ 2 - 2 * 9.81 * centre, 0))
 
 local lens = {} -- a parabola on the slope, with its toe at the shore
 for i = 0, 16 do
@@ -29,12 +34,12 @@ bay:add_wall {
   friction = p.friction ~= 0 and p.friction or nil,
 }
 
--- The highest place on the far slope that has two spacings of water on it.
-local function run_up()
+-- The highest place on the far slope that has water so thick (m) on it.
+local function reach(thickness)
   for y = 1200, 0, -2 do
     local is_covered = true
     for k = 0, 4 do
-      local off = c * p.spacing * k / 2
+      local off = c * thickness * k / 4
       is_covered = is_covered and bay:sample("material", { width + y - off, y + off }) == 1
     end
     if is_covered then return y end
@@ -50,7 +55,8 @@ end
 local result = lahar.run {
   model = bay, stop = p.stop, dt = 0.1, frames = { every = 1 }, picture = { field = "material" },
   probes = {
-    run_up = run_up, energy = energy, height_at_885 = function() return bay:surface_height { x = 885 } or -depth end,
+    run_up = function() return reach(2 * p.spacing) end, run_up_24_thick = function() return reach(24) end,
+    energy = energy, height_at_885 = function() return bay:surface_height { x = 885 } or -depth end,
   },
 }
 return { run_up = result.probes.run_up:max(), crest = result.probes.height_at_885:max() }

@@ -6,8 +6,7 @@ return {
   variants = { flow = { parameters = { fluid = "flow" } } },
   targets = function(runs)
     return {
-      { name = "in pfem, all over the solves", value = runs.lahar.summary.whole_over_solves, max = 1.25,
-        known_miss = EXCHANGE },
+      { name = "in pfem, all over the solves", value = runs.lahar.summary.whole_over_solves, max = 1.25 },
       { name = "in flow, all over the solves", value = runs.flow.summary.whole_over_solves, max = 1.25,
         known_miss = EXCHANGE },
     }

@@ -71,6 +71,17 @@ describe("a bed under an even stream", function()
     assert.is_true(#parts[3].radii > 0)
   end)
 
+  it("takes back only the grains that are too coarse for its stress, by Shields's number", function()
+    local critical, lost = STRESS / (0.05 * 1650 * water.g), {}
+    for i, size in ipairs { 0.7 * critical, 1.4 * critical } do
+      local model = channel(0.02, { erosion_energy = 4e3, grain_size = size })
+      model:step(0.004, 100)
+      lost[i] = -model:bed():at { x = 0.25 }.height / (STRESS * SPEED / 4e3 * 0.4)
+    end
+    assert.near(1, lost[1], 0.1)
+    assert.is_true(lost[2] < 0.7)
+  end)
+
   it("follows a criterion, traced or pointwise", function()
     local function traced(stress, _, x) return lahar.math.where(lahar.math.less(x[1], 0.2), 1e-4 * stress, 0) end
     local function plain(stress, _, x) return x[1] < 0.2 and 1e-4 * stress or 0 end
@@ -98,6 +109,17 @@ describe("a bank", function()
     model:step(0.01, 50)
     assert.is_true(water.top_speed(model) < 1e-3)
     assert.near(0, model:bed():stats().eroded, 1e-9)
+  end)
+
+  it("recedes along its normal", function()
+    local model = water.new { spacing = 0.025, shape = water.box(0, 0, 1.5, 0.2), walls = { water.tank(1.5, 0.6) },
+      velocity = { 0.01, 0 } }
+    model:add_bed { shape = lahar.shape.polygon { points = { { 0.9, 0 }, { 1.5, 0 }, { 1.5, 0.36 } } },
+      criterion = function() return 2e-3 end }
+    model:step(0.01)
+    local first = model:bed():at { x = 1.05 }.thickness
+    model:step(0.01, 10)
+    support.close(2e-4 * math.sqrt(1 + 0.6 ^ 2), first - model:bed():at { x = 1.05 }.thickness, 0.01)
   end)
 
   it("slumps to that angle if it is steeper, and spreads on the floor", function()

@@ -40,6 +40,7 @@ describe("an inlet", function()
     model:add_inlet { mesh = line({ 0, 0.06 }, { 0, 0.14 }), material = fluid, velocity = ramp }
     model:step(0.005, 100)
     support.close(0.6 * 0.2 + 0.08 * 0.5 ^ 2 / 2, model:stats().volume, 1e-3)
+    support.close(1000 * 0.08 * 0.5 ^ 2 / 2, model:stats().inflow, 1e-3)
     support.close(0.5, model:sample("velocity", { 0.001, 0.1 })[1], 0.05)
   end)
 

@@ -25,6 +25,14 @@ describe("a solid in pfem", function()
     assert.is_nil(model:follow { 1, 1 })
   end)
 
+  it("is squashed by a third under its weight, as its law has it", function()
+    local soft = material.neo_hookean { density = 1000, young = 2 * 1000 * g * 0.1, poisson = 0 }
+    local model = layers.new { spacing = 0.0125, { box(0, 0, 0.1, 0.1), soft }, walls = { floor(true) } }
+    model:step(0.03, 200)
+    -- mu (1 / stretch - stretch) is the weight above, which here goes from 0 to mu.
+    close(0.1 * (math.sqrt(5) / 4 + math.log((1 + math.sqrt(5)) / 2) - 0.25), model:follow { 0.05, 0.1 }[2], 0.01)
+  end)
+
   -- Timoshenko's beam, in plane strain. Locking would leave a small part of it.
   for _, poisson in ipairs { 0.3, 0.4999 } do
     it(("bends as a cantilever does, at a Poisson's ratio of %g"):format(poisson), function()

@@ -50,6 +50,8 @@ return {
       validation.check { name = "peak uy, " .. run.label, value = 1000 * run.summary.peak_y, reference = 17,
         min = 14.5, max = 21, unit = "mm", known_miss = run == nominal and cause or nil }
     end
+    local fine = validation.example("elastic_gate", { spacing = 0.001, dt = 2.5e-4, stop = 0.14 })
+    validation.note("peak uy, nominal rubber, at half the spacing and step", 1000 * fine.summary.peak_y, "mm")
     plot(validation, 1, { nominal, soft })
     plot(validation, 2, { nominal, soft })
   end,

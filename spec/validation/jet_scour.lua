@@ -16,8 +16,20 @@ return {
     }
     validation.check {
       name = "eroded volume at 20 mm", value = eroded[20], reference = eroded[10], within = 0.25, unit = "m²",
-      known_miss = "the jet is three spacings wide at the nozzle, and half that where it lands",
+      known_miss = "the sheets that this jet sends along the bed are 15 mm thick, less than a spacing, and share their "
+        .. "momentum with the water over them; compare the next row",
     }
+    local wide = {}
+    for i, spacing in ipairs { 0.02, 0.01 } do
+      wide[i] = validation.example("jet_scour", { spacing = spacing, dt = spacing / 4, stop = 4 })
+    end
+    for _, time in ipairs { 2, 4 } do
+      validation.check {
+        name = ("a jet twice as wide: eroded volume at 20 mm against 10 mm, after %d s"):format(time), unit = "m²",
+        value = wide[1].at("eroded", time), reference = wide[2].at("eroded", time), within = 0.25,
+        known_miss = time == 4 and "by then rollers fall back on this jet, and the finer run is chaotic" or nil,
+      }
+    end
     validation.check { name = "change of the soil's mass", value = 100 * soil_change, max = 0.1, unit = "%" }
     validation.plot { series = series, x = { label = "time", unit = "s" }, y = { label = "eroded", unit = "m2" } }
   end,

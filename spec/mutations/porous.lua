@@ -16,7 +16,7 @@ return {
     "return w->dry_density + at->wet_density;"),
   mutant("src/porous/skeleton.c", "tangent", "- c[i][l] * c[k][j]", "+ c[i][l] * c[k][j]"),
   mutant("src/porous/seepage.c", "consolidation", "weight *= compliance;", "weight *= compliance / 2;"),
-  mutant("src/porous/seepage.c", "seepage", "return p->boundary.pond.at[corner] * fmax(unknown[i], 0);",
+  mutant("src/porous/balances.c", "seepage", "return p->boundary.pond.at[corner] * fmax(unknown[i], 0);",
     "return p->boundary.pond.at[corner] * fmax(unknown[i], 0) / 2;"),
   mutant("src/porous/step.c", "consolidation", "ratio * ratio / (1 + 2 * ratio)", "ratio / (1 + 2 * ratio)"),
   mutant("src/porous/accuracy.c", "robustness", "fmin(steepest * range / LARGE_WETTING, 1)",

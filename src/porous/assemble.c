@@ -2,10 +2,11 @@
 #include "porous/solver.h"
 
 #include "base/phase.h"
+#include "linalg/share.h"
 
 #include <omp.h>
 
-enum { WORTH_THREADS = 200, RIGID_WORTH_THREADS = 2000 }; /* cells */
+enum { WORTH_THREADS = 200, RIGID_WORTH_THREADS = 2000 }; /* cells; the second also pores */
 
 typedef struct {
   size_t cell; /* the first that failed */
@@ -63,10 +64,15 @@ static void add_on_threads(lh_porous *p, bool tangent, fault *first) {
   }
 }
 
+static void clear_pores(const void *context, size_t first, size_t end) {
+  const lh_porous *p = context;
+  for (lh_pore *pore = p->pores.at + first; pore < p->pores.at + end; pore++)
+    pore->volume = pore->slack = pore->yielding = 0;
+}
+
 static lh_status add_cells(lh_porous *p, bool tangent, lh_error *err) {
   if (p->measured && !lh_porous_deforms(p)) return LH_OK;
-  for (lh_pore *pore = p->pores.at; pore < p->pores.at + p->pores.count; pore++)
-    pore->volume = pore->slack = pore->yielding = 0;
+  lh_share(p->pores.count, p->pores.count >= RIGID_WORTH_THREADS, clear_pores, p);
   fault first = {.cell = SIZE_MAX};
   size_t worth = lh_porous_deforms(p) ? WORTH_THREADS : RIGID_WORTH_THREADS;
   if (!p->serial && p->ground.cells.count >= worth && omp_get_max_threads() > 1)

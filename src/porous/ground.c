@@ -207,7 +207,7 @@ void lh_ground_release(lh_ground *g) {
           g->touching_start.at, g->touching.at, g->facets.at, g->facet_start.at, g->facet_at.at,
           g->colour_start.at, g->by_colour.at, g->zones.at, g->zone_start.at, g->pore_corner.at,
           g->pore_zone.at, g->pore_start.at, g->pore_at.at, g->edges.at, g->pair_edge.at,
-          g->leaning.at, g->shares.at);
+          g->leaning.at, g->shares.at, g->edge_start.at, g->edge_at.at);
 }
 
 lh_status lh_ground_facets(const lh_ground *g, const lh_group *group, lh_ints *facets,

@@ -91,6 +91,7 @@ typedef struct {
   lh_ints pore_corner, pore_zone;
   lh_ints pore_start, pore_at; /* the pores of each corner */
   LH_LIST(lh_porous_edge) edges;
+  lh_ints edge_start, edge_at;      /* the edges at each corner */
   lh_ints pair_edge;                /* of each pair of each cell's corners */
   lh_ints leaning;                  /* the cells that lean */
   LH_LIST(lh_leaning_share) shares; /* of each pair of their corners */

@@ -1,6 +1,7 @@
 sources += files(
   'accuracy.c',
   'assemble.c',
+  'balances.c',
   'boundary.c',
   'conditions.c',
   'conductance.c',

@@ -55,10 +55,19 @@ static lh_status list_edges(lh_ground *g, lh_ints *chain, lh_error *err) {
   return LH_OK;
 }
 
+static lh_status find_corners_edges(lh_ground *g, lh_ints *ends, lh_error *err) {
+  LH_TRY(LH_RESIZE(*ends, 2 * g->edges.count, err));
+  for (size_t e = 0; e < g->edges.count; e++)
+    lh_copy(ends->at + 2 * e, g->edges.at[e].corner, 2 * sizeof(int));
+  return lh_incidence((int)g->node_of.count, (lh_cliques){g->edges.count, NULL, ends->at}, 2,
+                      &g->edge_start, &g->edge_at, err);
+}
+
 lh_status lh_ground_link(lh_ground *g, lh_error *err) {
   lh_ints work = {0};
   lh_status status = list_pores(g, &work, err);
   if (status == LH_OK) status = list_edges(g, &work, err);
+  if (status == LH_OK) status = find_corners_edges(g, &work, err);
   free(work.at);
   return status == LH_OK ? lh_ground_classify(g, err) : status;
 }

@@ -108,7 +108,8 @@ lh_status lh_porous_find_pores(lh_porous *p, const lh_porous_state *state, lh_er
            &(pore_job){p, state, settled, &failed, err});
   if (failed < count) return LH_NOT_FINITE;
   for (size_t i = 0; p->system.fluids == 2 && i < count; i++) {
-    if (p->pores.at[i].density[LH_AIR].value > 0) continue;
+    if (lh_pressure_at(p, state->unknown, p->ground.pore_corner.at[i], LH_AIR) > -LH_ATMOSPHERE)
+      continue;
     const double *x =
         lh_ground_point(&p->ground, p->ground.node_of.at[p->ground.pore_corner.at[i]]);
     return lh_fail(err, LH_NOT_FINITE, "the air at %s is below a vacuum",

@@ -18,8 +18,7 @@ static void release(lh_model *model) {
   lh_ground_release(&p->ground);
   lh_store_destroy(p->spare);
   const lh_transport *carry = &p->transport;
-  LH_FREE(carry->edge_start.at, carry->edge_at.at, carry->order.at, carry->waiting.at,
-          carry->pending.at);
+  LH_FREE(carry->order.at, carry->waiting.at, carry->pending.at);
   const lh_boundary *b = &p->boundary;
   const lh_tangent_state *t = &p->tangent;
   LH_FREE(b->target.at, b->force.at, b->supply.at, b->source.at, b->pond.at, b->load.at,

@@ -149,7 +149,6 @@ typedef struct {
 
 /* For carrying the fines. */
 typedef struct {
-  lh_ints edge_start, edge_at; /* the edges at each corner */
   lh_ints order, waiting;
   lh_doubles pending; /* the volume and the mass that each corner has yet to share out */
 } lh_transport;
@@ -238,14 +237,14 @@ typedef struct {
 
 /* skeleton.c: the balance of momentum, and the volumes of the cell's pores. */
 lh_status lh_porous_add_skeleton(lh_porous *p, size_t index, lh_cell_system *local, lh_error *err);
-/* seepage.c: how a cell's shape acts on the fluids; then their balances at every corner. */
+/* seepage.c: how a cell's shape acts on the fluids. */
 lh_status lh_porous_add_shape(lh_porous *p, size_t index, lh_cell_system *local, lh_error *err);
-void lh_porous_add_balances(lh_porous *p, bool tangent);
-/* Notes for wetting.c what a pore's outlets conduct (m^2) and drain (m^3) in the step, when full.
- */
-void lh_porous_note_outlet(lh_porous *p, int index, double conductance, double drainage);
 /* Each cell's mean Darcy velocity, from the last evaluation. */
 void lh_porous_find_fluxes(lh_porous *p);
+/* balances.c: those of the fluids, at every corner. */
+void lh_porous_add_balances(lh_porous *p, bool tangent);
+/* Notes for wetting.c what a pore's outlets conduct (m^2) and drain (m^3) when they are full. */
+void lh_porous_note_outlet(lh_porous *p, int index, double conductance, double drainage);
 /* What a corner's pond holds (m^3) at these unknowns. */
 double lh_porous_pond(const lh_porous *p, const double *unknown, int corner);
 /* surface.c: the loads on the boundary. */

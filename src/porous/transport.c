@@ -18,11 +18,6 @@ double lh_porous_liquid(const lh_porous *p, const lh_porous_state *state, int co
 lh_status lh_porous_build_transport(lh_porous *p, lh_error *err) {
   const lh_ground *g = &p->ground;
   lh_transport *t = &p->transport;
-  LH_TRY(LH_RESIZE(t->order, 2 * g->edges.count, err));
-  for (size_t e = 0; e < g->edges.count; e++)
-    lh_copy(t->order.at + 2 * e, g->edges.at[e].corner, 2 * sizeof(int));
-  LH_TRY(lh_incidence((int)g->node_of.count, (lh_cliques){g->edges.count, NULL, t->order.at}, 2,
-                      &t->edge_start, &t->edge_at, err));
   LH_TRY(LH_RESIZE(t->order, g->node_of.count, err));
   LH_TRY(LH_RESIZE(t->waiting, g->node_of.count, err));
   return LH_RESIZE(t->pending, 2 * g->node_of.count, err);
@@ -30,7 +25,7 @@ lh_status lh_porous_build_transport(lh_porous *p, lh_error *err) {
 
 /* What goes out of a corner along the edge in slot k, which may be negative, and to where. */
 static double sent(const lh_porous *p, int corner, int k, int *to) {
-  int e = p->transport.edge_at.at[k];
+  int e = p->ground.edge_at.at[k];
   const int *ends = p->ground.edges.at[e].corner;
   *to = ends[0] + ends[1] - corner;
   return (ends[0] == corner ? 1 : -1) * p->step.after->transfer[2 * (size_t)e];
@@ -38,14 +33,14 @@ static double sent(const lh_porous *p, int corner, int k, int *to) {
 
 /* Only edges that conduct set the order: the others carry little, and often against the flow. */
 static bool leads(const lh_porous *p, int corner, int k, int *to) {
-  return sent(p, corner, k, to) > 0 && p->ground.edges.at[p->transport.edge_at.at[k]].conducts;
+  return sent(p, corner, k, to) > 0 && p->ground.edges.at[p->ground.edge_at.at[k]].conducts;
 }
 
 /* Kahn's order. Where every corner waits for another, the first of them is taken as it is. */
 static void sort_downstream(lh_porous *p) {
   lh_transport *t = &p->transport;
   int corners = (int)t->order.count, *waiting = t->waiting.at, listed = 0, to;
-  const int *start = t->edge_start.at;
+  const int *start = p->ground.edge_start.at;
   lh_fill(waiting, 0, (size_t)corners * sizeof *waiting);
   for (int corner = 0; corner < corners; corner++)
     for (int k = start[corner]; k < start[corner + 1]; k++)
@@ -67,10 +62,10 @@ static void pass_on(lh_porous *p, int corner, double leaving) {
   double *pending = t->pending.at + 2 * (size_t)corner, fines[2] = {pending[0], pending[1]};
   double staying = fmax(lh_porous_liquid(p, after, corner), 0), all = staying + leaving;
   int to;
-  for (int k = t->edge_start.at[corner]; k < t->edge_start.at[corner + 1]; k++)
+  for (int k = p->ground.edge_start.at[corner]; k < p->ground.edge_start.at[corner + 1]; k++)
     all += fmax(sent(p, corner, k, &to), 0);
   if (!(all > 0)) staying = all = 1;
-  for (int k = t->edge_start.at[corner]; k < t->edge_start.at[corner + 1]; k++) {
+  for (int k = p->ground.edge_start.at[corner]; k < p->ground.edge_start.at[corner + 1]; k++) {
     double share = sent(p, corner, k, &to) / all;
     for (int j = 0; share > 0 && j < 2; j++) t->pending.at[2 * to + j] += share * fines[j];
   }

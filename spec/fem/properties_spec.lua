@@ -1,7 +1,9 @@
 -- What holds for any structure, tried on some that are drawn at random.
+local core = require "lahar.core"
 local lahar = require "lahar"
 local members = require "spec.support.members"
 local solids = require "spec.support.solids"
+local support = require "spec.support"
 
 local array = lahar.array
 
@@ -124,11 +126,72 @@ describe("a linear solid", function()
 end)
 
 describe("the stable step", function()
+  it("is at most nine tenths of 2 / w for the highest frequency w of one cell, and close to that", function()
+    local mesh = lahar.mesh.box { min = { 0, 0, 0 }, max = { 1, 1, 1 }, cells = { 1, 1, 1 }, element = "hex8" }
+    local twin = lahar.fem.new { mesh = mesh, material = RUBBER, analysis = "implicit" }
+    local _, tangent = core.fem_linearise(twin.handle, array.zeros(8, 3), 0)
+    local _, singular = lahar.linalg.svd(tangent)
+    local limit = 2 / math.sqrt(singular:max() / (1000 / 8))
+    local stable = lahar.fem.new { mesh = mesh, material = RUBBER, analysis = "explicit" }:stable_dt()
+    assert.near(0.85, stable / limit, 0.05 + 1e-6)
+  end)
+
   it("is below 2 / w for the highest frequency w of a bar, and not far below", function()
     for _, section in ipairs { { kind = "cable", area = 1e-4 }, { kind = "beam", width = 0.01, height = 0.01 } } do
       local bar = members.model(members.line({ 0, 0, 0 }, { 1, 0, 0 }, 10), section, { analysis = "explicit" })
       local crossing = 0.1 / math.sqrt(members.young / members.density)
       assert.is_true(bar:stable_dt() < crossing and bar:stable_dt() > 0.3 * crossing)
     end
+  end)
+end)
+
+describe("an explicit analysis with damping", function()
+  it("slows a drift by the factor on the mass, to second order", function()
+    local body = lahar.fem.new { mesh = solids.box(1, 1, 1, 1, "quad4"), material = RUBBER, analysis = "explicit",
+      damping = { mass = 20 }, substep = 1e-3 }
+    body:initial { velocity = { 1, 0 } }
+    body:step(0.1)
+    support.close(math.exp(-2), body:sample("velocity", { 0, 0 })[1], 1e-4) -- a t (a dt)^2 / 12 is 7e-5
+  end)
+
+  it("is stable at its own step, however large the factor on the stiffness", function()
+    math.randomseed(1)
+    local body = thrown(block "quad4", nil, RUBBER, "explicit", { stiffness = 0.1 })
+    local first = total_energy(body)
+    body:step(200 * body:stable_dt())
+    assert.is_true(total_energy(body) < first)
+  end)
+end)
+
+describe("the lumped mass of a trapezium", function()
+  it("has its centre", function()
+    local square = solids.box(1, 1, 1, 1, "quad4")
+    local mesh = square:transformed { map = function(x) return { x[1], x[2] * (1 + x[1]) } end }
+    assert.near(5 / 9, lahar.fem.new { mesh = mesh, material = RUBBER, analysis = "explicit" }:stats().centre[1], 1e-14)
+  end)
+end)
+
+describe("a bent solid in plane strain whose dilation is averaged", function()
+  it("has Poisson's ratio times the stresses in its plane across it", function()
+    local beam = lahar.fem.new { mesh = solids.box(1, 0.2, 5, 2, "quad4"), gravity = { 0, -10 },
+      material = solids.material("linear_elastic", 1e9, 0.499) }
+    beam:fix { on = "xmin" }
+    beam:step(1)
+    local stress = beam:field "stress"
+    local excess = lahar.linalg.multiply(stress, array { 0.499, 0.499, -1, 0, 0, 0 })
+    assert.near(0, excess:norm(), 2e-3 * stress:norm()) -- they differ by 1 - 2 nu of what averaging adds
+  end)
+end)
+
+describe("a stocky beam that spins and tumbles", function()
+  it("precesses about its angular momentum as Euler's symmetric top does", function()
+    local top = members.model(members.line({ 0, 0, 0 }, { 1, 0, 0 }, 1), { kind = "beam", width = 0.4, height = 0.4 },
+      { analysis = "implicit", integrator = { kind = "generalised_alpha" } })
+    top:initial { spin = { 10, 1, 0 }, velocity = function(x) return { 0, 0, 0.5 - x[1] } end }
+    local along, across = 0.4 ^ 2 / 6, 1 / 4 + 0.4 ^ 2 / 12 -- over the mass, which is lumped at the ends
+    top:step(0.005, 200)
+    local axis = array(top:sample("position", { 1, 0, 0 })) - array(top:sample("position", { 0, 0, 0 }))
+    local precession = members.rotation { 10 * along / across, 1, 0 } -- in 1 s
+    assert.near(0, (axis - array(members.turn(precession, { 1, 0, 0 }))):norm(), 2e-3)
   end)
 end)

@@ -12,7 +12,7 @@ return {
   mutant("iqn_ils", "answer - last.answer", "x - last.answer + last.residual", "accelerators"),
   mutant("iqn_ils", "self.options.reuse), 0", "0), 0", "accelerators"),
   mutant("iqn_mvj", "passes[i + 1].x + v[i]", "passes[i + 1].x", "accelerators"),
-  mutant("predictor", "time - step.dt / 2, step.force", "time, step.force", "accelerators"),
+  mutant("predictor", "time - step.dt / 2, step.force", "time, step.force", "properties"),
   mutant("predictor", "steady + share * change", "steady - share * change", "properties"),
   mutant("link", "self.dt / 2 * (self.start.velocity + velocity)", "self.dt * velocity", "schemes"),
   mutant("link", "self.dt + 2 * last.dt + older.dt", "self.dt + last.dt + older.dt", "schemes"),

@@ -28,7 +28,21 @@ lh_fem_part lh_check_part(lua_State *L, int index, int dimension) {
   return part;
 }
 
-/* (mesh, material, section, the other members of lh_fem_options and of its integrator) */
+/* All zero if the field is nil. */
+static lh_integrator integrator_field(lua_State *L, int index, const char *name) {
+  lh_integrator rule = {0};
+  if (lua_getfield(L, index, name) == LUA_TTABLE) {
+    int top = lua_gettop(L);
+    rule.gamma = lh_number_field(L, top, "gamma");
+    rule.beta = lh_number_field(L, top, "beta");
+    rule.alpha_m = lh_number_field(L, top, "alpha_m");
+    rule.alpha_f = lh_number_field(L, top, "alpha_f");
+  }
+  lua_pop(L, 1);
+  return rule;
+}
+
+/* (mesh, material, section, the other members of lh_fem_options) */
 static int create(lua_State *L) {
   static const char *const analyses[] = {"static", "implicit", "explicit", NULL};
   const lh_mesh *mesh = lh_check_mesh(L, 1);
@@ -36,11 +50,8 @@ static int create(lua_State *L) {
   lh_fem_options options = {.part = lh_check_part(L, 2, mesh->dimension)};
   options.analysis = lh_choice_field(L, 4, "analysis", analyses);
   options.solver = lh_choice_field(L, 4, "solver", lh_linear_method_names);
-  options.integrator.gamma = lh_number_field(L, 4, "gamma");
-  options.integrator.beta = lh_number_field(L, 4, "beta");
-  options.integrator.alpha_m = lh_number_field(L, 4, "alpha_m");
-  options.integrator.alpha_f = lh_number_field(L, 4, "alpha_f");
-  options.may_damp = lh_boolean_field(L, 4, "may_damp");
+  options.integrator = integrator_field(L, 4, "integrator");
+  options.fallback = integrator_field(L, 4, "fallback");
   options.substep = lh_number_field(L, 4, "substep");
   options.mass_damping = lh_number_field(L, 4, "mass_damping");
   options.stiffness_damping = lh_number_field(L, 4, "stiffness_damping");

@@ -144,6 +144,13 @@ static void claim_room(lh_fem_body *body, lh_fem_batch *batch) {
   body->history += (size_t)batch->count * batch->history;
 }
 
+static void note_part(lh_fem_body *body, const lh_fem_part *part) {
+  body->has.limp |= lh_part_is_limp(part);
+  body->has.stiff |= !lh_part_is_limp(part);
+  body->has.softening |= part->law.softens;
+  body->has.yielding_member |= lh_part_is_member(part) && part->law.history > 0;
+}
+
 static lh_status form_batches(lh_fem_body *body, lh_error *err) {
   LH_TRY(LH_PUSH(body->block_start, 0, err));
   while (body->block_start.count < body->cell_start.count) {
@@ -158,6 +165,7 @@ static lh_status form_batches(lh_fem_body *body, lh_error *err) {
       LH_TRY(LH_PUSH(body->block_start, (int)body->block.count, err));
     }
     claim_room(body, &batch);
+    note_part(body, lh_batch_part(body, &batch));
     LH_TRY(LH_PUSH(body->batches, batch, err));
   }
   size_t modes = body->mode.count;

@@ -78,7 +78,11 @@ typedef struct {
   lh_doubles node_mass; /* the rows' sums, or the lumped mass */
   lh_doubles mass_diagonal;
   LH_LIST(lh_matrix3) rotary; /* each joint's inertia before it turns, kg m^2 */
-  lh_box_tree tree;           /* of the cells */
+  struct {
+    bool limp, stiff; /* cables or membranes; any other part */
+    bool softening, yielding_member;
+  } has;            /* among the parts that have cells */
+  lh_box_tree tree; /* of the cells */
 } lh_fem_body;
 
 static inline int lh_fem_run_end(const lh_fem_body *body, int run) {

@@ -201,7 +201,7 @@ static void survey(const lh_fem *fem, descent *d) {
   double size = lh_length3(lh_sub3(lh_load3(max, 3), lh_load3(min, 3)));
   d->reach = RUNAWAY * (size + lh_norm(fem->unknowns, d->step->aim));
   d->young = d->strength = INFINITY;
-  d->softens = lh_fem_softens(fem);
+  d->softens = fem->body.has.softening;
   d->cracking = cracking_force(&fem->body);
   for (size_t b = 0; b < fem->body.batches.count; b++) {
     const lh_fem_part *part = lh_batch_part(&fem->body, &fem->body.batches.at[b]);
@@ -215,16 +215,8 @@ static void survey(const lh_fem *fem, descent *d) {
   if (!lh_fem_needs_steadying(fem)) d->young = 0;
 }
 
-bool lh_fem_members_yield(const lh_fem *fem) {
-  for (size_t b = 0; b < fem->body.batches.count; b++) {
-    const lh_fem_part *part = lh_batch_part(&fem->body, &fem->body.batches.at[b]);
-    if (lh_part_is_member(part) && part->law.history > 0) return true;
-  }
-  return false;
-}
-
 bool lh_fem_needs_steadying(const lh_fem *fem) {
-  return lh_fem_has_limp_part(fem) || lh_fem_members_yield(fem);
+  return fem->body.has.limp || fem->body.has.yielding_member;
 }
 
 static bool has_failed(lh_status status) { return status != LH_OK && status != LH_NO_MEMORY; }

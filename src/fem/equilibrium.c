@@ -124,7 +124,7 @@ lh_status lh_fem_equilibrate(lh_fem_step *step, bool predicted, lh_error *err) {
                                .max_iterations = step->impatient ? FEW_ITERATIONS : MOST_ITERATIONS,
                                .bold_steps = BOLD_STEPS,
                                .factored = can_reuse_factor(step, predicted),
-                               .smooth = fem->body.history == 0 && !lh_fem_has_limp_part(fem)};
+                               .smooth = fem->body.history == 0 && !fem->body.has.limp};
   lh_status status = lh_newton_solve(&fem->newton, &problem, step->x, err);
   fem->model.iterations += fem->newton.iterations;
   int made = fem->newton.factorisations;

@@ -26,7 +26,7 @@ typedef struct {
   lh_analysis analysis;
   lh_linear_method solver;
   lh_integrator integrator;               /* of an implicit analysis */
-  bool may_damp;                          /* it may give way to one that damps; see whirl.c */
+  lh_integrator fallback;                 /* see whirl.c; all zero if there is none */
   double substep;                         /* the longest of an explicit one, s; 0 for its own */
   double gravity[3];                      /* m/s^2 */
   double mass_damping, stiffness_damping; /* Rayleigh's factors, 1/s and s */

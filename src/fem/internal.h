@@ -127,16 +127,6 @@ static inline bool lh_fem_is_held(const lh_fem *fem, size_t unknown) {
 static inline bool lh_fem_is_stray(const lh_fem *fem, size_t node) {
   return fem->body.touching_start.at[node] == fem->body.touching_start.at[node + 1];
 }
-static inline bool lh_fem_has_limp_part(const lh_fem *fem) {
-  for (size_t b = 0; b < fem->body.batches.count; b++)
-    if (lh_part_is_limp(lh_batch_part(&fem->body, &fem->body.batches.at[b]))) return true;
-  return false;
-}
-static inline bool lh_fem_softens(const lh_fem *fem) {
-  for (size_t b = 0; b < fem->body.batches.count; b++)
-    if (lh_batch_part(&fem->body, &fem->body.batches.at[b])->law.softens) return true;
-  return false;
-}
 /* The first unknown of a node's turn; -1 if it is on no beam. */
 static inline int lh_fem_turn_of(const lh_fem *fem, int node) {
   int joint = fem->plan.joint_of.at[node];

@@ -20,11 +20,6 @@ static void put(const lh_fem *fem, double *vector, size_t joint, lh_vec3 value) 
     own[0] = value.x, own[1] = value.y, own[2] = value.z;
 }
 
-static lh_matrix3 inverse(lh_matrix3 a) {
-  return lh_matrix3_scale(lh_matrix3_transpose(lh_matrix3_cofactor(a)),
-                          1 / lh_matrix3_determinant(a));
-}
-
 lh_matrix3 lh_joint_inertia(const lh_fem_body *body, size_t joint, lh_matrix3 orientation) {
   return lh_matrix3_product(lh_matrix3_product(orientation, body->rotary.at[joint]),
                             lh_matrix3_transpose(orientation));
@@ -40,7 +35,7 @@ lh_status lh_joints_turn(const lh_fem *fem, const lh_matrix3 *from, const double
                      lh_fem_place_of(fem->dimension, point).text);
     }
     /* A step of Newton's method towards the nearest rotation keeps rounding from adding up. */
-    lh_matrix3 clean = lh_matrix3_add(from[j], lh_matrix3_transpose(inverse(from[j])));
+    lh_matrix3 clean = lh_matrix3_add(from[j], lh_matrix3_transpose(lh_matrix3_inverse(from[j])));
     to[j] = lh_matrix3_product(lh_rotation_exp(turn), lh_matrix3_scale(clean, 0.5));
   }
   return LH_OK;
@@ -48,13 +43,13 @@ lh_status lh_joints_turn(const lh_fem *fem, const lh_matrix3 *from, const double
 
 void lh_joints_carry(const lh_fem *fem, const double *x, double *rate) {
   for (size_t j = 0; fem->dimension == 3 && j < fem->joints; j++)
-    put(fem, rate, j, lh_matrix3_apply(lh_rotation_exp(get(fem, x, j)), get(fem, rate, j)));
+    put(fem, rate, j, lh_matrix3_times(lh_rotation_exp(get(fem, x, j)), get(fem, rate, j)));
 }
 
 void lh_joints_pull_back(const lh_fem *fem, const double *x, double *moment) {
   for (size_t j = 0; fem->dimension == 3 && j < fem->joints; j++) {
     lh_matrix3 back = lh_matrix3_transpose(lh_rotation_slope(get(fem, x, j)));
-    put(fem, moment, j, lh_matrix3_apply(back, get(fem, moment, j)));
+    put(fem, moment, j, lh_matrix3_times(back, get(fem, moment, j)));
   }
 }
 
@@ -70,7 +65,7 @@ static void add_to_diagonal(const lh_fem *fem, size_t joint, lh_matrix3 block, l
 /* Multiplies three vectors, `across` apart, whose entries are `along` apart. */
 static void multiply(lh_matrix3 by, double *entry, int along, int across) {
   for (int k = 0; k < 3; k++, entry += across) {
-    lh_vec3 v = lh_matrix3_apply(by, (lh_vec3){entry[0], entry[along], entry[along + along]});
+    lh_vec3 v = lh_matrix3_times(by, (lh_vec3){entry[0], entry[along], entry[along + along]});
     entry[0] = v.x, entry[along] = v.y, entry[along + along] = v.z;
   }
 }
@@ -101,9 +96,9 @@ static lh_matrix3 turn_of(lh_joint_motion motion, size_t j) {
 static lh_vec3 euler_moment(const lh_fem *fem, lh_joint_motion motion, size_t j) {
   lh_matrix3 inertia = lh_joint_inertia(&fem->body, j, motion.from[j]);
   lh_vec3 spin = get(fem, motion.spin, j);
-  lh_vec3 moment = lh_add3(lh_matrix3_apply(inertia, get(fem, motion.driven, j)),
-                           lh_cross3(spin, lh_matrix3_apply(inertia, spin)));
-  return lh_matrix3_apply(turn_of(motion, j), moment);
+  lh_vec3 moment = lh_add3(lh_matrix3_times(inertia, get(fem, motion.driven, j)),
+                           lh_cross3(spin, lh_matrix3_times(inertia, spin)));
+  return lh_matrix3_times(turn_of(motion, j), moment);
 }
 
 void lh_joints_add_inertia(const lh_fem *fem, lh_joint_motion motion, double *moment) {
@@ -118,9 +113,9 @@ void lh_joints_add_inertia_tangent(const lh_fem *fem, lh_joint_motion motion, co
     lh_vec3 spin = lh_scale3(spin_factor, get(fem, motion.spin, j));
     lh_matrix3 by_x = lh_matrix3_add(
         lh_matrix3_product(lh_matrix3_shift(lh_cross_matrix(spin), driven_factor), inertia),
-        lh_cross_matrix(lh_scale3(-1, lh_matrix3_apply(inertia, spin))));
+        lh_cross_matrix(lh_scale3(-1, lh_matrix3_times(inertia, spin))));
     lh_matrix3 by_turn = lh_matrix3_product(lh_matrix3_product(turn_of(motion, j), by_x),
-                                            inverse(lh_rotation_slope(get(fem, x, j))));
+                                            lh_matrix3_inverse(lh_rotation_slope(get(fem, x, j))));
     lh_matrix3 carried = lh_cross_matrix(lh_scale3(-1, euler_moment(fem, motion, j)));
     add_to_diagonal(fem, j, lh_matrix3_add(by_turn, carried), matrix);
   }
@@ -136,7 +131,7 @@ void lh_joints_divide_by_inertia(const lh_fem *fem, const lh_matrix3 *orientatio
       for (int i = 0; i < 3; i++) inertia.at[i][k] = inertia.at[k][i] = i == k;
     }
     if (lh_square3(get(fem, moment, j)) > 0)
-      put(fem, moment, j, lh_matrix3_apply(inverse(inertia), get(fem, moment, j)));
+      put(fem, moment, j, lh_matrix3_times(lh_matrix3_inverse(inertia), get(fem, moment, j)));
   }
 }
 
@@ -145,7 +140,7 @@ double lh_joints_kinetic_energy(const lh_fem *fem, const lh_fem_state *state) {
   for (size_t j = 0; j < fem->joints; j++) {
     lh_vec3 spin = get(fem, state->v, j);
     lh_matrix3 inertia = lh_joint_inertia(&fem->body, j, lh_fem_orientations(state)[j]);
-    twice += lh_inner3(spin, lh_matrix3_apply(inertia, spin));
+    twice += lh_inner3(spin, lh_matrix3_times(inertia, spin));
   }
   return twice / 2;
 }

@@ -40,7 +40,8 @@ static lh_status converge(lh_fem_step *step, lh_error *err) {
   bool predicted = rule.gamma == 2 * rule.beta ||
                    (step->fem->options.stiffness_damping == 0 && step->fem->joints == 0);
   lh_status status = LH_NOT_CONVERGED;
-  if (!lh_fem_members_yield(step->fem)) status = lh_fem_equilibrate(step, predicted, err);
+  /* Where members yield, Newton's method stumbles even though mass steadies it. */
+  if (!step->fem->body.has.yielding_member) status = lh_fem_equilibrate(step, predicted, err);
   if (status == LH_OK || status == LH_NO_MEMORY) return status;
   lh_fill(step->x, 0, step->fem->unknowns * sizeof(double)); /* the last sound shape */
   bool steadied = lh_fem_needs_steadying(step->fem);
@@ -74,7 +75,7 @@ lh_status lh_fem_solve_newmark(lh_fem_step *step, lh_error *err) {
   lh_fem_begin_increment(step, step->dt);
   predict(step);
   LH_TRY(converge(step, err));
-  if (lh_fem_has_limp_part(step->fem)) LH_TRY(lh_fem_curb_recoil(step, err));
+  if (step->fem->body.has.limp) LH_TRY(lh_fem_curb_recoil(step, err));
   if (step->fem->body.history > 0 || step->fem->joints > 0 || step->level < 1)
     LH_TRY(lh_fem_evaluate(step, step->x, err)); /* after the last correction too */
   update_rates(step);

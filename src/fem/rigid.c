@@ -266,7 +266,7 @@ static lh_status check_drift(analysis *s, lh_error *err) {
 }
 
 static lh_status analyse(analysis *s, lh_error *err) {
-  if (lh_fem_has_limp_part(s->fem)) LH_TRY(check_drift(s, err));
+  if (s->fem->body.has.limp) LH_TRY(check_drift(s, err));
   LH_TRY(find_pieces(s, move_as_one, err));
   LH_TRY(hold_one_by_one(s, err));
   /* The rest may still hold each other, as the halves of a three-hinged arch do. */

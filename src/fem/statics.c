@@ -48,18 +48,12 @@ static bool is_long_change(const lh_fem *fem, const double *x) {
   return lh_fem_visit(&fem->body, note_long_change, &(change){&fem->body, x}, &ignored) != LH_OK;
 }
 
-/* Cables and membranes cannot buckle as a whole, and their descent seeks a stable state. */
-static bool is_all_limp(const lh_fem *fem) {
-  for (size_t b = 0; b < fem->body.batches.count; b++)
-    if (!lh_part_is_limp(lh_batch_part(&fem->body, &fem->body.batches.at[b]))) return false;
-  return true;
-}
-
 /* After a long increment Newton's method may settle on an equilibrium that the structure would
- * never reach, such as a column that stays straight beyond its buckling load. */
+ * never reach, such as a column that stays straight beyond its buckling load. Cables and
+ * membranes cannot buckle as a whole, and their descent seeks a stable state. */
 static bool may_have_strayed(lh_fem_step *step, bool was_stable) {
   const lh_fem *fem = step->fem;
-  if (fem->linear || fem->newton.iterations <= 1 || is_all_limp(fem)) return false;
+  if (fem->linear || fem->newton.iterations <= 1 || !fem->body.has.stiff) return false;
   if (was_stable && lh_fem_system_is_indefinite(fem)) return true;
   return is_long_change(fem, step->x);
 }
@@ -82,7 +76,7 @@ static bool is_unbalanced(lh_fem_step *step, lh_fem_energies before) {
 
 /* Of the last evaluation, if some law softens. */
 static lh_status note_energies(const lh_fem_step *step, lh_fem_energies *energies, lh_error *err) {
-  if (!lh_fem_softens(step->fem)) return LH_OK;
+  if (!step->fem->body.has.softening) return LH_OK;
   return lh_fem_sum_energies(&step->fem->body, lh_fem_motion_of(step), energies, err);
 }
 
@@ -90,7 +84,7 @@ static lh_status note_energies(const lh_fem_step *step, lh_fem_energies *energie
 static lh_status find_equilibrium(lh_fem_step *step, bool predicted, bool can_cut, lh_error *err) {
   const lh_fem *fem = step->fem;
   if (lh_fem_needs_steadying(fem)) return lh_fem_descend(step, err);
-  step->impatient = fem->body.history > 0 && (can_cut || lh_fem_softens(fem));
+  step->impatient = fem->body.history > 0 && (can_cut || fem->body.has.softening);
   lh_status status = lh_fem_equilibrate(step, predicted, err);
   if (status == LH_OK || status == LH_NO_MEMORY || !step->impatient) return status;
   return lh_fem_descend(step, err);

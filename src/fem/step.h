@@ -60,8 +60,6 @@ bool lh_fem_is_rounding(lh_fem_step *step, const double *r, const double *correc
 /* descent.c. Solves for step->x like lh_fem_equilibrate, in a model with cables or membranes, or
  * with laws that have a history. */
 lh_status lh_fem_descend(lh_fem_step *step, lh_error *err);
-/* Whether any member has a history. Newton's method then stumbles even where mass steadies it. */
-bool lh_fem_members_yield(const lh_fem *fem);
 /* Whether it has cables, membranes or beams that can yield, and so needs that from the start. */
 bool lh_fem_needs_steadying(const lh_fem *fem);
 

@@ -5,38 +5,39 @@
 #include "fem/step.h"
 
 static const double ALLOWED = 2e-4; /* a step's gain, as a share of the energy in play */
-static const double RADIUS = 0.6;   /* spectral */
 enum { NEARLY_LINEAR = 3 };         /* iterations; a step that takes no more makes no energy */
 
 static bool is_watched(const lh_fem *fem) {
-  return fem->options.may_damp && !fem->linear && !lh_fem_has_limp_part(fem);
+  return fem->options.fallback.beta > 0 && !fem->linear && !fem->body.has.limp;
 }
 
 lh_integrator lh_fem_rule_of(const lh_fem_step *step) {
-  if (*step->state->gained_energy == 0 || !is_watched(step->fem))
-    return step->fem->options.integrator;
-  double alpha_m = (2 * RADIUS - 1) / (RADIUS + 1), alpha_f = RADIUS / (RADIUS + 1);
-  double gamma = 0.5 - alpha_m + alpha_f;
-  return (lh_integrator){gamma, (gamma + 0.5) * (gamma + 0.5) / 4, alpha_m, alpha_f};
+  const lh_fem *fem = step->fem;
+  bool has_gained = *step->state->gained_energy != 0 && is_watched(fem);
+  return has_gained ? fem->options.fallback : fem->options.integrator;
 }
 
 /* The strain energy at the step's start, and its rise beyond the work of the mean internal force
- * (J). Both stay as they are if a law has no energy. */
+ * (J). Both stay as they are if a law has no energy, or unless the step reverses the internal
+ * forces, as the modes that are too fast do. */
 static lh_status find_gain(lh_fem_step *step, double *stored, double *gain, lh_error *err) {
   const lh_fem *fem = step->fem;
+  size_t n = fem->unknowns;
   lh_fem_motion ends[] = {lh_fem_standing(fem, step->state), lh_fem_standing(fem, step->state)};
   ends[0].dt = LH_FEM_SUDDEN;
   ends[1].displacement = step->displacement, ends[1].rotation = step->rotation;
-  lh_fem_energies energies[2];
-  double *force = step->spare[3];
-  lh_fill(force, 0, fem->unknowns * sizeof *force);
+  double *const *force = step->spare;
   for (int end = 0; end < 2; end++) {
-    LH_TRY(lh_fem_sum_energies(&fem->body, ends[end], &energies[end], err));
-    if (!energies[end].has_strain) return LH_OK;
-    LH_TRY(lh_fem_add_internal(&fem->body, ends[end], force, err));
+    lh_fill(force[end], 0, n * sizeof(double));
+    LH_TRY(lh_fem_add_internal(&fem->body, ends[end], force[end], err));
   }
-  *stored = energies[0].strain;
-  *gain = energies[1].strain - energies[0].strain - lh_dot(fem->unknowns, force, step->x) / 2;
+  if (lh_dot(n, force[0], force[1]) >= 0) return LH_OK;
+  lh_fem_energies energies[2];
+  for (int end = 0; end < 2; end++)
+    LH_TRY(lh_fem_sum_energies(&fem->body, ends[end], &energies[end], err));
+  if (!energies[0].has_strain) return LH_OK;
+  double work = (lh_dot(n, force[0], step->x) + lh_dot(n, force[1], step->x)) / 2;
+  *stored = energies[0].strain, *gain = energies[1].strain - energies[0].strain - work;
   return LH_OK;
 }
 

@@ -1,6 +1,8 @@
 /* Linear interpolation in the Delaunay simplex around the target. A sphere about the target grows
  * until it meets a node, and then rolls on the nodes that it has met, towards the target's side,
- * until they enclose the target: the dual simplex method on the points lifted to a paraboloid. */
+ * until they enclose the target: the dual simplex method on the points lifted to a paraboloid.
+ * The nearest node is lifted less, by the square of its distance, which settles the ties of a grid.
+ */
 #include "mapping/span.h"
 #include "mapping/stencil.h"
 

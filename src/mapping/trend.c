@@ -31,13 +31,8 @@ static void invert(int rank, size_t count, lh_vec3 *row) {
       for (int k = 0; k < 3; k++) normal.at[j][k] += c[j] * c[k];
   }
   for (int k = rank; k < 3; k++) normal.at[k][k] = 1;
-  lh_matrix3 inverse =
-      lh_matrix3_scale(lh_matrix3_cofactor(normal), 1 / lh_matrix3_determinant(normal));
-  for (size_t i = 0; i < count; i++) {
-    double c[3];
-    for (int k = 0; k < 3; k++) c[k] = lh_inner3(lh_load3(inverse.at[k], 3), row[i]);
-    row[i] = lh_load3(c, 3);
-  }
+  lh_matrix3 inverse = lh_matrix3_inverse(normal);
+  for (size_t i = 0; i < count; i++) row[i] = lh_matrix3_times(inverse, row[i]);
 }
 
 lh_status lh_trend_fit(lh_trend *trend, const lh_source *source, lh_error *err) {

@@ -8,6 +8,7 @@ local errors = require "lahar.errors"
 ---@field spectral_radius? number
 
 local DEFAULT_RADIUS = 0.8
+local FALLBACK = { kind = "generalised_alpha", spectral_radius = 0.6 } -- once the default rule has made energy
 
 local analysis = {}
 
@@ -57,9 +58,9 @@ function analysis.settings(options)
   if options.analysis == "explicit" and options.solver ~= "auto" then
     errors.raise "fem.new: solver has no effect in an explicit analysis, which solves no equations"
   end
-  local settings = coefficients(options.integrator or { kind = "newmark" })
+  local settings = { integrator = coefficients(options.integrator or { kind = "newmark" }) }
   settings.analysis, settings.solver, settings.substep = options.analysis, options.solver, options.substep or 0
-  settings.may_damp = not options.integrator
+  settings.fallback = not options.integrator and coefficients(FALLBACK) or nil
   settings.mass_damping, settings.stiffness_damping = damping.mass, damping.stiffness
   return settings
 end

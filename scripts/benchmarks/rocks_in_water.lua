@@ -1,5 +1,3 @@
-local EXCHANGE = "these soft rocks are cheap to move, and each step finds every rock's place and weights afresh"
-
 return {
   title = "4,000 rocks that drop into a tank: the mixture against the solves inside it",
   case = "scripts/benchmarks/cases/rocks_in_water.lua",
@@ -7,8 +5,7 @@ return {
   targets = function(runs)
     return {
       { name = "in pfem, all over the solves", value = runs.lahar.summary.whole_over_solves, max = 1.25 },
-      { name = "in flow, all over the solves", value = runs.flow.summary.whole_over_solves, max = 1.25,
-        known_miss = EXCHANGE },
+      { name = "in flow, all over the solves", value = runs.flow.summary.whole_over_solves, max = 1.25 },
     }
   end,
 }

@@ -1,6 +1,6 @@
 -- A column of water collapses in a tank, and runs up a beach, in 3D.
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 0.0125, steps = 80 }
+local p = lahar.parameters { spacing = 0.0125, steps = 60 }
 
 local flow = lahar.flow.new {
   grid = lahar.grid { min = { 0, 0, 0 }, max = { 1.6, 0.6, 0.5 }, spacing = p.spacing },

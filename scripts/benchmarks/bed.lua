@@ -18,10 +18,10 @@ return {
         column = "peer" },
       { name = "the same, of the steps alone", value = rate(ours) / runs.peer.summary.particle_steps_per_s, min = 3 },
       { name = "rate with 200,000 spheres, over that with 20,000", value = rate(large) / rate(ours), min = 0.7,
-        known_miss = "it varies from run to run; probably only the smaller case fits in the cache" },
+        known_miss = "only the smaller bed fits in the cache: the contact law costs the same in both, and the passes "
+          .. "that read and write the spheres wait for memory" },
       { name = "peak memory of that run, a sphere", value = 1024 * large.memory / large.summary.spheres, max = 1,
-        unit = "kB", known_miss = "contacts are held three times: committed, on trial, and by the threads. An eighth "
-          .. "is holes in the heap, whose return slowed other work" },
+        unit = "kB" },
     }
   end,
 }

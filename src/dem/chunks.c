@@ -45,7 +45,8 @@ static void race(lh_dem *dem, lh_chunk_task *task, int thread, int threads) {
     if (claimed >= r.count) return;
     int *runner = &dem->runner.at[chunk - dem->chunks.at];
     if (*runner != thread) *runner = thread; /* a write takes the line from the other cores */
-    r.own->next = claimed + 1 < r.count ? chunk + r.step : NULL;
+    /* To fetch the partner's chunk would only make it take the lines back. */
+    r.own->next = claimed + 1 < r.count && runner[r.step] == thread ? chunk + r.step : NULL;
     chunk->status = task(dem, chunk, r.own);
     if (claimed + 1 == r.count) return;
   }
@@ -57,7 +58,9 @@ static void retrace(lh_dem *dem, lh_chunk_task *task, int thread, int threads) {
     size_t c = thread % 2 ? k : count - 1 - k;
     if (dem->runner.at[c] % threads != thread) continue;
     lh_chunk *chunk = &dem->chunks.at[c];
-    dem->desks.at[thread].next = k + 1 == count ? NULL : thread % 2 ? chunk + 1 : chunk - 1;
+    size_t next = thread % 2 ? c + 1 : c - 1;
+    bool is_own = next < count && dem->runner.at[next] % threads == thread;
+    dem->desks.at[thread].next = is_own ? &dem->chunks.at[next] : NULL;
     chunk->status = task(dem, chunk, &dem->desks.at[thread]);
   }
 }

@@ -24,16 +24,17 @@ LH_INLINE void lh_lookahead_add(lh_lookahead *ahead, const void *at, size_t byte
 LH_INLINE void lh_lookahead_plan(lh_lookahead *ahead, const lh_dem_state *state,
                                  const lh_chunk *chunk, const lh_chunk *next) {
   ahead->count = 0;
-  if (!next) return;
-  size_t rows = (size_t)(next->end - next->first) * sizeof(lh_ball);
-  lh_lookahead_add(ahead, next->neighbours.at, next->neighbours.count * sizeof(lh_pair));
-  lh_lookahead_add(ahead, next->due.at, next->due.count * sizeof(float));
-  lh_lookahead_add(ahead, next->watches.at, next->watches.count * sizeof(lh_watch));
-  lh_lookahead_add(ahead, next->touches.at, next->touches.count * sizeof(lh_touch));
-  lh_lookahead_add(ahead, state->spin + next->first, rows);
-  lh_lookahead_add(ahead, state->velocity + next->first, rows);
-  lh_lookahead_add(ahead, state->position + next->first, rows);
-  rows = (size_t)(chunk->end - chunk->first) * sizeof(lh_effort);
+  if (next) {
+    size_t rows = (size_t)(next->end - next->first) * sizeof(lh_ball);
+    lh_lookahead_add(ahead, next->neighbours.at, next->neighbours.count * sizeof(lh_pair));
+    lh_lookahead_add(ahead, next->due.at, next->due.count * sizeof(float));
+    lh_lookahead_add(ahead, next->watches.at, next->watches.count * sizeof(lh_watch));
+    lh_lookahead_add(ahead, next->touches.at, next->touches.count * sizeof(lh_touch));
+    lh_lookahead_add(ahead, state->spin + next->first, rows);
+    lh_lookahead_add(ahead, state->velocity + next->first, rows);
+    lh_lookahead_add(ahead, state->position + next->first, rows);
+  }
+  size_t rows = (size_t)(chunk->end - chunk->first) * sizeof(lh_effort);
   lh_lookahead_add(ahead, state->torque + chunk->first, rows);
   lh_lookahead_add(ahead, state->force + chunk->first, rows);
 }

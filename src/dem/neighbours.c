@@ -5,7 +5,7 @@
 /* A sphere's margin, as a fraction of its radius. */
 static const double least_margin = 0.02, first_margin = 0.1, greatest_margin = 0.5;
 /* Substeps: a list costs about ten, and the margin is steered to make it last between these. */
-enum { SHORT_LIFE = 60, LONG_LIFE = 200, FORESIGHT = 100 };
+enum { SHORT_LIFE = 60, LONG_LIFE = 400, FORESIGHT = 100 };
 
 static int leaf_end(const lh_dem *dem, int leaf) {
   int spheres = lh_dem_rows(dem->now, LH_AT_SPHERE), end = (leaf + 1) * LH_LEAF;

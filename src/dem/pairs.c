@@ -72,6 +72,15 @@ LH_INLINE void gather_spins(spheres all, const places *at, int k, lh_batch *b) {
   to_columns(spin, &b->rolling_spin, b->couple.x, k); /* which the law overwrites */
 }
 
+/* No lookahead covers the spheres of other chunks. */
+LH_INLINE void fetch_others(spheres all, const lh_pair *pairs) {
+  for (int n = 0; n < 4; n++) {
+    size_t j = 4 * (size_t)pairs[n].other;
+    lh_fetch(all.position + j, 0, 1), lh_fetch(all.velocity + j, 0, 1),
+        lh_fetch(all.spin + j, 0, 1);
+  }
+}
+
 LH_INLINE void set_law(const lh_dem *dem, int own, int other, lh_batch *b, int k) {
   lh_batch_set_law(b, k, lh_dem_law(dem, own, other));
   if (dem->substep.rolls) b->rolling_friction[k] = lh_dem_rolling_friction(dem, own, other);
@@ -126,9 +135,11 @@ LH_INLINE void press(const lh_dem *dem, lh_chunk *chunk, spheres all, lh_lookahe
     const lh_pair *pairs = sheet->pair;
     const lh_sheet *later = left > 2 * LH_BATCH ? chunk->sheets.at[s + 2] : NULL;
     const char *slice = batch.wanted = lh_lookahead_slice(ahead);
+    int outer = (s + 2) * LH_BATCH > chunk->inner ? left - LH_BATCH : 0; /* of the next sheet */
     find_places(all, pairs, count, &at);
     for (int k = 0; k < count; k += 4) {
       lh_fetch(later, k * (int)sizeof(lh_sheet) / LH_BATCH, 3);
+      if (k < outer) fetch_others(all, chunk->sheets.at[s + 1]->pair + k);
       gather(all, &at, k, &batch);
       if (rolls) gather_spins(all, &at, k, &batch);
     }

@@ -93,6 +93,7 @@ lh_status lh_dem_tidy_sheets(lh_chunk *chunk, lh_desk *desk) {
     next[rank_of(chunk, pair) + 1] += !lh_pair_is_blank(pair);
   }
   for (size_t r = 0; r < ranks; r++) next[r + 1] += next[r];
+  chunk->inner = next[ranks / 2];
   for (int slot = 0; slot < chunk->slots; slot++) {
     lh_pair pair = lh_pair_in(chunk, slot);
     if (lh_pair_is_blank(pair)) continue;

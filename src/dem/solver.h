@@ -58,6 +58,7 @@ typedef struct {
   /* Its part of the state, while a solve lasts. */
   LH_LIST(lh_sheet *) sheets;
   int slots, contacts; /* in the sheets: with the blanks, and without */
+  int inner;           /* the first so many were within the chunk when last tidied */
   size_t first_pair;   /* its place among the state's, while they are handed over */
   bool rolls;
   lh_touches touches;

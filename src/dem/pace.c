@@ -37,9 +37,10 @@ static lh_step_limits limits_of(const lh_pace *pace, double wall_speed, int dime
 lh_step_limits lh_dem_limits(const lh_dem *dem, const lh_dem_state *state, double wall_speed) {
   if (lh_dem_rows(state, LH_AT_SPHERE) == 0) return (lh_step_limits){INFINITY, INFINITY};
   lh_step_limits limits = limits_of(state->pace, wall_speed, dem->options.dimension);
-  /* What starts at rest has gathered speed before it is next surveyed. */
+  /* What starts at rest has gathered speed before it is next surveyed, unless a fluid holds it
+   * back. */
   double gained = lh_length3(dem->options.gravity) * LH_SURVEY_INTERVAL * limits.accurate;
-  if (gained > 0.1 * (state->pace->closing + wall_speed))
+  if (lh_dem_rows(state, LH_AT_ID) == 0 && gained > 0.1 * (state->pace->closing + wall_speed))
     limits.accurate = limits_of(state->pace, wall_speed + gained, dem->options.dimension).accurate;
   return limits;
 }

@@ -100,7 +100,7 @@ describe("moving fluid in 3D", function()
         { plane = { point = { 0, 0.1, 0 }, normal = { 0, 1, 0 } }, slip = true },
       },
     }
-    model:step(0.3)
+    model:step(0.3) -- long enough to creep
     close(0.003, model:sample("velocity", { 0, 0.05, 0.03 })[1], 0.01)
     local share = model:interface "floor":get "force":sum(1) / (50 * 0.1 * 0.08)
     assert.is_true(share > 0.75 and share < 1) -- each free end relieves less than one gap's length of the eight

@@ -3,6 +3,7 @@ sources += files(
   'ball_fit.c',
   'box_mesh.c',
   'box_tree.c',
+  'cavity.c',
   'cell.c',
   'clip.c',
   'contour.c',

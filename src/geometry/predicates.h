@@ -3,6 +3,8 @@
  * doubles. The bounds assume that a*b+c is not fused. */
 #pragma once
 
+#include "base/vectorise.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -56,21 +58,40 @@ static inline double lh_orient3(const double *a, const double *b, const double *
   return lh_orient3_exact(a, b, c, d);
 }
 
+/* Declares `estimate`, the determinant for the offsets p, q, r and s, whose squares are p2 to s2;
+ * and `squares`, the square of what bounds its terms. */
+#define LH_INSPHERE(type)                                                                \
+  type pq = p[0] * q[1] - q[0] * p[1], qr = q[0] * r[1] - r[0] * q[1];                   \
+  type rs = r[0] * s[1] - s[0] * r[1], sp = s[0] * p[1] - p[0] * s[1];                   \
+  type pr = p[0] * r[1] - r[0] * p[1], qs = q[0] * s[1] - s[0] * q[1];                   \
+  type pqr = p[2] * qr - q[2] * pr + r[2] * pq, qrs = q[2] * rs - r[2] * qs + s[2] * qr; \
+  type rsp = r[2] * sp + s[2] * pr + p[2] * rs, spq = s[2] * pq + p[2] * qs + q[2] * sp; \
+  type estimate = (r2 * spq - s2 * pqr) + (p2 * qrs - q2 * rsp);                         \
+  type squares = (p2 * q2) * (r2 * s2) * (p2 + q2 + r2 + s2)
+
 /* Positive if e is inside the sphere through a, b, c, d, whose lh_orient3 is positive. */
 static inline double lh_insphere(const double *a, const double *b, const double *c, const double *d,
                                  const double *e) {
   double p[3], q[3], r[3], s[3];
   double p2 = lh_offset(a, e, p), q2 = lh_offset(b, e, q), r2 = lh_offset(c, e, r),
          s2 = lh_offset(d, e, s);
-  double pq = p[0] * q[1] - q[0] * p[1], qr = q[0] * r[1] - r[0] * q[1],
-         rs = r[0] * s[1] - s[0] * r[1];
-  double sp = s[0] * p[1] - p[0] * s[1], pr = p[0] * r[1] - r[0] * p[1],
-         qs = q[0] * s[1] - s[0] * q[1];
-  double pqr = p[2] * qr - q[2] * pr + r[2] * pq, qrs = q[2] * rs - r[2] * qs + s[2] * qr;
-  double rsp = r[2] * sp + s[2] * pr + p[2] * rs, spq = s[2] * pq + p[2] * qs + q[2] * sp;
-  double estimate = (r2 * spq - s2 * pqr) + (p2 * qrs - q2 * rsp);
-  double squares = (p2 * q2) * (r2 * s2) * (p2 + q2 + r2 + s2);
+  LH_INSPHERE(double);
   if (estimate * estimate > 400 * DBL_EPSILON * DBL_EPSILON * squares && squares > 1e-250)
     return estimate;
   return lh_insphere_exact(a, b, c, d, e);
+}
+
+/* The same test for four spheres at once, without a branch. Each row has the corners of one lane,
+ * less the point. A lane that rounding leaves in doubt gives 0, and needs lh_insphere. */
+typedef double lh_four __attribute__((vector_size(4 * sizeof(double))));
+
+LH_INLINE void lh_insphere4(const lh_four p[3], const lh_four q[3], const lh_four r[3],
+                            const lh_four s[3], double side[4]) {
+  lh_four p2 = p[0] * p[0] + p[1] * p[1] + p[2] * p[2],
+          q2 = q[0] * q[0] + q[1] * q[1] + q[2] * q[2];
+  lh_four r2 = r[0] * r[0] + r[1] * r[1] + r[2] * r[2],
+          s2 = s[0] * s[0] + s[1] * s[1] + s[2] * s[2];
+  LH_INSPHERE(lh_four);
+  lh_four margin = estimate * estimate - 400 * DBL_EPSILON * DBL_EPSILON * squares;
+  for (int k = 0; k < 4; k++) side[k] = ((margin[k] > 0) & (squares[k] > 1e-250)) ? estimate[k] : 0;
 }

@@ -7,6 +7,8 @@
  * It defers a vertex whose cavity reaches further. The runs depend only on the number of points. */
 #include "geometry/tetrahedra.h"
 
+#include "geometry/box_tree.h"
+#include "geometry/cavity.h"
 #include "geometry/predicates.h"
 
 #include <limits.h>
@@ -18,34 +20,8 @@ static lh_status too_many(lh_error *err) {
   return lh_fail(err, LH_NO_MEMORY, "there are too many tetrahedra");
 }
 
-static const double *point_of(const lh_tetrahedra *t, int vertex) {
-  return t->sorted.at + 3 * (size_t)vertex;
-}
-
 static bool same_point(const double *a, const double *b) {
   return a[0] == b[0] && a[1] == b[1] && a[2] == b[2];
-}
-
-static inline bool owns(const lh_inserter *in, int vertex) {
-  return (unsigned)(vertex - in->first) < (unsigned)(in->end - in->first);
-}
-
-static inline bool owns_cell(const lh_inserter *in, const lh_tetrahedron *cell) {
-  const int *v = cell->vertex;
-  return owns(in, v[0]) && owns(in, v[1]) && owns(in, v[2]) && (owns(in, v[3]) || v[3] < 0);
-}
-
-/* A ghost's sphere is the open half-space beyond its face, and the disc around that face. */
-static inline bool sphere_holds(const lh_tetrahedra *t, const lh_tetrahedron *cell,
-                                const double *p) {
-  const int *v = cell->vertex;
-  if (lh_is_ghost_cell(cell)) {
-    double side = lh_orient3(point_of(t, v[0]), point_of(t, v[1]), point_of(t, v[2]), p);
-    if (side != 0) return side > 0;
-    v = t->cells.at[cell->across[3] / 4].vertex;
-  }
-  return lh_insphere(point_of(t, v[0]), point_of(t, v[1]), point_of(t, v[2]), point_of(t, v[3]),
-                     p) > 0;
 }
 
 /* Walks from a real cell to the one that holds p, or to a ghost that sees it. Gives -1 if the
@@ -53,90 +29,17 @@ static inline bool sphere_holds(const lh_tetrahedra *t, const lh_tetrahedron *ce
 static int locate(const lh_tetrahedra *t, const lh_inserter *in, int at, const double *p) {
   for (int k = 0, left = 4; left > 0; k = (k + 1) & 3, left--) {
     const int *v = t->cells.at[at].vertex, *face = LH_FACE[k];
-    if (lh_orient3(point_of(t, v[face[0]]), point_of(t, v[face[1]]), point_of(t, v[face[2]]), p) <=
-        0)
+    if (lh_orient3(lh_sorted_point(t, v[face[0]]), lh_sorted_point(t, v[face[1]]),
+                   lh_sorted_point(t, v[face[2]]), p) <= 0)
       continue;
-    if (!owns(in, v[face[0]]) && !owns(in, v[face[1]]) && !owns(in, v[face[2]])) return -1;
+    if (!lh_run_owns(in, v[face[0]]) && !lh_run_owns(in, v[face[1]]) &&
+        !lh_run_owns(in, v[face[2]]))
+      return -1;
     int entry = t->cells.at[at].across[k];
     at = entry / 4, k = entry & 3, left = 4;
     if (lh_is_ghost_cell(&t->cells.at[at])) break;
   }
   return at;
-}
-
-/* Lists the cells whose sphere holds the vertex, and the faces around them. It lists no faces if
- * it meets a cell that is not the run's. */
-static lh_status dig_cavity(lh_tetrahedra *t, lh_inserter *in, int first, int vertex,
-                            lh_error *err) {
-  const int mark = 2 * vertex + 2, inside = in == t->inserter ? mark : -mark, outside = inside + 1;
-  int *seen = t->seen.at;
-  in->cavity.count = in->rim.count = 0;
-  if (first < 0 || !owns_cell(in, &t->cells.at[first])) return LH_OK;
-  LH_TRY(LH_PUSH(in->cavity, first, err));
-  seen[first] = inside;
-  for (size_t next = 0; next < in->cavity.count; next++) {
-    const lh_tetrahedron *cell = &t->cells.at[in->cavity.at[next]];
-    if (!owns_cell(in, cell)) {
-      in->rim.count = 0;
-      break;
-    }
-    for (int k = 0; k < 4; k++) {
-      int other = cell->across[k] / 4;
-      if (seen[other] == inside) continue;
-      if (seen[other] != outside && sphere_holds(t, &t->cells.at[other], point_of(t, vertex))) {
-        seen[other] = inside;
-        LH_TRY(LH_PUSH(in->cavity, other, err));
-        continue;
-      }
-      seen[other] = outside;
-      const int *v = cell->vertex, *face = LH_FACE[k];
-      LH_TRY(LH_PUSH(in->rim,
-                     ((lh_rim_face){{v[face[0]], v[face[1]], v[face[2]]}, cell->across[k]}), err));
-    }
-  }
-  return LH_OK;
-}
-
-static void join(lh_tetrahedra *t, int a, int b) {
-  t->cells.at[a / 4].across[a & 3] = b;
-  t->cells.at[b / 4].across[b & 3] = a;
-}
-
-/* Joins the two new faces that stand on an edge of the rim, once both are known. */
-static inline void meet_at_edge(lh_tetrahedra *t, lh_inserter *in, int a, int b, int face,
-                                int stamp) {
-  int low = a < b ? a : b, high = a < b ? b : a;
-  size_t mask = in->edges.count - 1;
-  size_t slot = ((unsigned)low * 0x9E3779B1U + (unsigned)high * 0x85EBCA77U) >> 8;
-  for (;; slot++) {
-    lh_open_edge *edge = &in->edges.at[slot & mask];
-    if (edge->stamp != stamp) {
-      *edge = (lh_open_edge){low, high, face, stamp};
-      return;
-    }
-    if (edge->low == low && edge->high == high) {
-      join(t, face, edge->face);
-      return;
-    }
-  }
-}
-
-/* Makes the cell on a face of the rim. Its first vertex is the new one, and a ghost comes last. */
-static void raise_cell(lh_tetrahedra *t, lh_inserter *in, int at, const lh_rim_face *face,
-                       int vertex) {
-  int a = face->vertex[0], b = face->vertex[1], c = face->vertex[2];
-  int *v = t->cells.at[at].vertex;
-  v[0] = vertex;
-  if (a < 0)
-    v[1] = b, v[2] = c, v[3] = a;
-  else if (b < 0)
-    v[1] = c, v[2] = a, v[3] = b;
-  else
-    v[1] = a, v[2] = b, v[3] = c;
-  join(t, 4 * at, face->outer);
-  meet_at_edge(t, in, v[2], v[3], 4 * at + 1, vertex + 1);
-  meet_at_edge(t, in, v[3], v[1], 4 * at + 2, vertex + 1);
-  meet_at_edge(t, in, v[1], v[2], 4 * at + 3, vertex + 1);
 }
 
 /* Leaves in `cavity` a place for each new cell. */
@@ -156,30 +59,28 @@ static lh_status make_room(lh_tetrahedra *t, lh_inserter *in, lh_error *err) {
     LH_TRY(LH_PUSH(t->cells, (lh_tetrahedron){0}, err));
     LH_TRY(LH_PUSH(t->seen, 0, err));
   }
-  size_t slots = in->edges.count;
-  while (slots < 4 * in->rim.count) slots *= 2;
-  return slots > in->edges.count ? LH_FILL(in->edges, slots, 0, err) : LH_OK;
+  return LH_OK;
 }
 
 /* Walks from the real cell *near, and leaves there one that is close to the vertex; or -1 if it
  * defers the vertex. */
 static lh_status insert(lh_tetrahedra *t, lh_inserter *in, int vertex, int *near, lh_error *err) {
-  int first = *near < 0 ? -1 : locate(t, in, *near, point_of(t, vertex));
+  int first = *near < 0 ? -1 : locate(t, in, *near, lh_sorted_point(t, vertex));
   for (int k = 0; k < 4 && first >= 0; k++) {
     int other = t->cells.at[first].vertex[k];
-    if (other >= 0 && same_point(point_of(t, other), point_of(t, vertex))) return LH_OK;
+    if (other >= 0 && same_point(lh_sorted_point(t, other), lh_sorted_point(t, vertex)))
+      return LH_OK;
   }
-  LH_TRY(dig_cavity(t, in, first, vertex, err));
+  LH_TRY(lh_cavity_dig(t, in, first, vertex, err));
   if (in != t->inserter &&
       (in->rim.count == 0 || in->rim.count > in->cavity.count + in->unused.count)) {
     *near = -1;
     return LH_PUSH(in->deferred, vertex, err);
   }
   LH_TRY(make_room(t, in, err));
-  for (size_t k = 0; k < in->rim.count; k++) {
-    raise_cell(t, in, in->cavity.at[k], &in->rim.at[k], vertex);
+  LH_TRY(lh_cavity_fill(t, in, vertex, err));
+  for (size_t k = 0; k < in->rim.count; k++)
     if (!lh_is_ghost_cell(&t->cells.at[in->cavity.at[k]])) *near = in->cavity.at[k];
-  }
   return LH_OK;
 }
 
@@ -195,12 +96,13 @@ static bool are_on_a_line(const double *a, const double *b, const double *c) {
 /* Finds four points that span space, in positive order. */
 static bool find_first(const lh_tetrahedra *t, int count, int v[4]) {
   v[0] = 0, v[1] = count - 1, v[2] = v[3] = 1;
-  while (v[1] > 0 && same_point(point_of(t, 0), point_of(t, v[1]))) v[1]--;
-  while (v[2] < count && are_on_a_line(point_of(t, 0), point_of(t, v[1]), point_of(t, v[2])))
+  while (v[1] > 0 && same_point(lh_sorted_point(t, 0), lh_sorted_point(t, v[1]))) v[1]--;
+  while (v[2] < count &&
+         are_on_a_line(lh_sorted_point(t, 0), lh_sorted_point(t, v[1]), lh_sorted_point(t, v[2])))
     v[2]++;
   for (; v[2] < count && v[3] < count; v[3]++) {
-    double side =
-        lh_orient3(point_of(t, 0), point_of(t, v[1]), point_of(t, v[2]), point_of(t, v[3]));
+    double side = lh_orient3(lh_sorted_point(t, 0), lh_sorted_point(t, v[1]),
+                             lh_sorted_point(t, v[2]), lh_sorted_point(t, v[3]));
     if (side < 0) v[0] = v[1], v[1] = 0;
     if (side != 0) return true;
   }
@@ -209,7 +111,6 @@ static bool find_first(const lh_tetrahedra *t, int count, int v[4]) {
 
 /* Makes one real cell and its four ghosts. */
 static lh_status start(lh_tetrahedra *t, const int v[4], lh_error *err) {
-  lh_inserter *in = t->inserter;
   LH_TRY(LH_RESIZE(t->cells, 5, err));
   LH_TRY(LH_FILL(t->seen, 5, 0, err));
   lh_copy(t->cells.at[0].vertex, v, 4 * sizeof *v);
@@ -217,25 +118,25 @@ static lh_status start(lh_tetrahedra *t, const int v[4], lh_error *err) {
     int *ghost = t->cells.at[k + 1].vertex;
     for (int a = 0; a < 3; a++) ghost[a] = v[LH_FACE[k][a]];
     ghost[3] = LH_GHOST;
-    join(t, k, 4 * (k + 1) + 3);
+    lh_join_faces(t, k, 4 * (k + 1) + 3);
+    /* The face without one of its vertices is shared with the ghost that lacks that vertex. */
     for (int a = 0; a < 3; a++)
-      meet_at_edge(t, in, ghost[(a + 1) % 3], ghost[(a + 2) % 3], 4 * (k + 1) + a, -1);
+      for (int b = 0, other = LH_FACE[k][a]; b < 3; b++)
+        if (LH_FACE[other][b] == k) t->cells.at[k + 1].across[a] = 4 * (other + 1) + b;
   }
   return LH_OK;
 }
 
-static lh_status begin_run(lh_inserter *in, int first, int end, lh_error *err) {
-  enum { FIRST_SLOTS = 256 };
+static void begin_run(lh_inserter *in, int first, int end) {
   in->first = first, in->end = end;
   in->unused.count = in->deferred.count = 0;
-  return LH_FILL(in->edges, FIRST_SLOTS, 0, err);
 }
 
 /* A real cell of the run near a vertex, or -1. A cell stays near its place when it is used again.
  */
 static int cell_near(const lh_tetrahedra *t, const lh_inserter *in, int vertex) {
   int at = t->cell_at.at[vertex - vertex % REFINEMENT];
-  if (at < 0 || !owns(in, vertex - vertex % REFINEMENT)) return -1;
+  if (at < 0 || !lh_run_owns(in, vertex - vertex % REFINEMENT)) return -1;
   return t->cells.at[at].vertex[0] < 0 || lh_is_ghost_cell(&t->cells.at[at]) ? -1 : at;
 }
 
@@ -258,8 +159,7 @@ static lh_status share_out(lh_tetrahedra *t, int count, int runs, lh_error *err)
   LH_TRY(LH_FILL(t->cell_at, (size_t)count, 0xff, err));
   for (int r = 0; r < runs; r++) {
     lh_inserter *in = &t->inserter[1 + r];
-    LH_TRY(begin_run(in, (int)((long long)count * r / runs),
-                     (int)((long long)count * (r + 1) / runs), err));
+    begin_run(in, (int)((long long)count * r / runs), (int)((long long)count * (r + 1) / runs));
     LH_TRY(LH_RESIZE(in->unused, share, err));
     for (size_t k = 0; k < share; k++) {
       in->unused.at[k] = (int)(cells + share * (r + 1) - 1 - k);
@@ -267,7 +167,7 @@ static lh_status share_out(lh_tetrahedra *t, int count, int runs, lh_error *err)
     }
     for (size_t c = 0; c < cells; c++) {
       const lh_tetrahedron *cell = &t->cells.at[c];
-      if (!owns_cell(in, cell) || lh_is_ghost_cell(cell)) continue;
+      if (!lh_run_owns_cell(in, cell) || lh_is_ghost_cell(cell)) continue;
       for (int k = 0; k < 4; k++) t->cell_at.at[cell->vertex[k]] = (int)c;
     }
   }
@@ -310,7 +210,7 @@ static void tidy(lh_tetrahedra *t) {
     int gap = in->unused.at[k];
     if ((size_t)gap >= t->cells.count) continue;
     t->cells.at[gap] = t->cells.at[--t->cells.count];
-    for (int f = 0; f < 4; f++) join(t, 4 * gap + f, t->cells.at[gap].across[f]);
+    for (int f = 0; f < 4; f++) lh_join_faces(t, 4 * gap + f, t->cells.at[gap].across[f]);
   }
 #pragma omp parallel for if (t->sort.order.count >= FEWEST_FOR_RUNS)
   for (size_t c = 0; c < t->cells.count; c++)
@@ -318,10 +218,30 @@ static void tidy(lh_tetrahedra *t) {
       if (v[k] >= 0) v[k] = t->sort.order.at[v[k]];
 }
 
+/* Puts first the half of the points that is lower along their longest side. The curve alone would
+ * part the runs by a far larger surface, along which every point is deferred. */
+static void halve(lh_hilbert *sort, int count, const double *point) {
+  enum { BINS = 1024 };
+  lh_box box = lh_box_empty(3);
+  for (size_t i = 0; i < (size_t)count; i++) lh_box_add_point(&box, 3, point + 3 * i);
+  int axis = 0, *bin = sort->key.at, filled[BINS + 1] = {0}, cut = 0, next[2] = {0, 0};
+  for (int k = 1; k < 3; k++)
+    if (box.max[k] - box.min[k] > box.max[axis] - box.min[axis]) axis = k;
+  double side = box.max[axis] - box.min[axis], scale = side > 0 ? BINS / side : 0;
+  for (size_t i = 0; i < (size_t)count; i++)
+    filled[bin[i] = (int)((point[3 * i + (size_t)axis] - box.min[axis]) * scale)]++;
+  while (2 * next[1] + filled[cut] < count) next[1] += filled[cut++];
+  for (const int *i = sort->order.at; i < sort->order.at + count; i++)
+    sort->spare.at[next[bin[*i] >= cut]++] = *i;
+  lh_copy(sort->order.at, sort->spare.at, (size_t)count * sizeof(int));
+}
+
 lh_status lh_tetrahedra_build(lh_tetrahedra *t, int count, const double *point, lh_error *err) {
   t->cells.count = 0;
-  LH_TRY(begin_run(t->inserter, 0, count, err));
+  begin_run(t->inserter, 0, count);
+  LH_TRY(LH_FILL(t->number, (size_t)count, 0, err));
   LH_TRY(lh_hilbert_sort(&t->sort, 3, count, point, err));
+  if (count >= FEWEST_FOR_RUNS) halve(&t->sort, count, point);
   LH_TRY(LH_RESIZE(t->sorted, 3 * (size_t)count, err));
   LH_TRY(LH_RESERVE(t->cells, 7 * (size_t)count, err));
   for (size_t i = 0; i < (size_t)count; i++)
@@ -337,7 +257,7 @@ lh_status lh_tetrahedra_build(lh_tetrahedra *t, int count, const double *point, 
 
 void lh_tetrahedra_release(lh_tetrahedra *t) {
   lh_hilbert_release(&t->sort);
-  LH_FREE(t->cells.at, t->sorted.at, t->seen.at, t->cell_at.at);
+  LH_FREE(t->cells.at, t->sorted.at, t->seen.at, t->cell_at.at, t->number.at);
   for (lh_inserter *in = t->inserter; in <= t->inserter + LH_MOST_RUNS; in++)
     LH_FREE(in->cavity.at, in->unused.at, in->deferred.at, in->rim.at, in->edges.at);
   *t = (lh_tetrahedra){0};

@@ -18,7 +18,7 @@ typedef struct {
 } lh_rim_face;
 
 typedef struct {
-  int low, high, face, stamp;
+  int from, to, face;
 } lh_open_edge;
 
 enum { LH_MOST_RUNS = 16 };
@@ -30,7 +30,7 @@ typedef struct {
   LH_LIST(lh_rim_face) rim;
   LH_LIST(lh_open_edge) edges;
   lh_status status;
-  lh_error err;
+  lh_error err; /* which also keeps the next one out of its cache lines */
 } lh_inserter;
 
 /* Start it zeroed; it keeps its memory between builds. */
@@ -39,6 +39,7 @@ typedef struct {
   lh_hilbert sort;
   lh_doubles sorted;
   lh_ints seen, cell_at; /* each cell's last visitor; a cell at each vertex, when the runs began */
+  LH_LIST(unsigned char) number; /* of each vertex, on the rim of a cavity; else 0 */
   lh_inserter inserter[1 + LH_MOST_RUNS];
 } lh_tetrahedra;
 

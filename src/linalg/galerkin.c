@@ -223,20 +223,6 @@ static void mirror_rows(const void *context, size_t first, size_t end) {
     }
 }
 
-static void keep_tentative(lh_transfer *t) {
-  size_t area = (size_t)(t->height * t->width);
-  for (size_t k = 0; k < t->pattern.column.count; k++)
-    for (size_t e = 0; e < area; e++)
-      t->value.at[k * area + e] = t->mirror.at[area * (size_t)t->mirror_slot.at[k] + e] =
-          t->tentative.at[k * area + e];
-}
-
-/* Steps between aggregates have about twice the energy of the smooth field that they stand for. */
-static void soften(lh_blocks coarse) {
-  size_t entries = coarse.graph->column.count * (size_t)(coarse.block * coarse.block);
-  for (size_t k = 0; k < entries; k++) coarse.value[k] *= 0.6;
-}
-
 lh_status lh_transfer_coarsen(lh_transfer *t, lh_blocks fine, const lh_smoother *smoother,
                               double weight, bool symmetric, lh_blocks coarse,
                               const double *coarse_modes, lh_error *err) {
@@ -244,12 +230,8 @@ lh_status lh_transfer_coarsen(lh_transfer *t, lh_blocks fine, const lh_smoother 
   LH_TRY(LH_FILL(t->place, threads * count, 0xff, err));
   LH_TRY(LH_RESIZE(t->row, threads * row_room(t), err));
   coarsening job = {t, fine, coarse, smoother, coarse_modes, weight, symmetric};
-  if (t->plain)
-    keep_tentative(t);
-  else
-    lh_share((size_t)fine.graph->size, t->threaded, smooth_rows, &job);
+  lh_share((size_t)fine.graph->size, t->threaded, smooth_rows, &job);
   lh_share(count, t->threaded, coarsen_rows, &job);
   if (symmetric) lh_share(count, t->threaded, mirror_rows, &job);
-  if (t->plain) soften(coarse);
   return LH_OK;
 }

@@ -1,4 +1,4 @@
-/* Both methods solve for b scaled to unit length, so no product overflows or underflows. */
+/* All methods solve for b scaled to unit length, so no product overflows or underflows. */
 #include "linalg/krylov.h"
 
 #include "base/array.h"
@@ -67,6 +67,48 @@ static lh_status iterate_cg(lh_krylov *krylov, const lh_krylov_problem *problem,
     if (energy <= goal) return stopped(krylov, LH_KRYLOV_CONVERGED, err);
     combine(n, r, 1, r, -energy / curvature, ap);
   }
+}
+
+static void exchange(double **a, double **b) {
+  double *first = *a;
+  *a = *b, *b = first;
+}
+
+/* Paige and Saunders (1975): Lanczos's vectors v, their preconditioned z, and the directions w,
+ * with the last two rotations that make the tridiagonal matrix triangular. The work begins with b.
+ */
+static lh_status iterate_minres(lh_krylov *krylov, const lh_krylov_problem *problem, double *x,
+                                lh_error *err) {
+  size_t n = problem->size;
+  double *v = krylov->work.at, *old_v = v + n, *w = old_v + n, *old_w = w + n, *z = old_w + n,
+         *next = z + n;
+  lh_fill(old_v, 0, 3 * n * sizeof *v);
+  LH_TRY(problem->precondition(problem->context, v, z, err));
+  double length = sqrt(lh_dot(n, v, z)), old_length = 1, left = length;
+  double goal = problem->tolerance * length, cosine[2] = {1, 1}, sine[2] = {0, 0};
+  for (; !(fabs(left) <= goal); krylov->iterations++) {
+    if (!isfinite(left)) return stopped(krylov, LH_KRYLOV_BREAKDOWN, err);
+    if (krylov->iterations == problem->max_iterations)
+      return stopped(krylov, LH_KRYLOV_ITERATION_LIMIT, err);
+    scale(n, z, 1 / length, z);
+    problem->multiply(problem->context, z, next);
+    double diagonal = lh_dot(n, next, z);
+    combine(n, next, 1, next, -diagonal / length, v);
+    combine(n, old_v, 1, next, -length / old_length, old_v);
+    exchange(&v, &old_v);
+    LH_TRY(problem->precondition(problem->context, v, next, err));
+    old_length = length, length = sqrt(fabs(lh_dot(n, v, next)));
+    double lower = cosine[1] * diagonal - cosine[0] * sine[1] * old_length;
+    double upper = sine[1] * diagonal + cosine[0] * cosine[1] * old_length;
+    double pivot = hypot(lower, length);
+    combine(n, old_w, 1 / pivot, z, -sine[0] * old_length / pivot, old_w);
+    combine(n, old_w, 1, old_w, -upper / pivot, w);
+    exchange(&w, &old_w), exchange(&z, &next);
+    cosine[0] = cosine[1], sine[0] = sine[1], cosine[1] = lower / pivot, sine[1] = length / pivot;
+    combine(n, x, 1, x, cosine[1] * left, w);
+    left *= -sine[1];
+  }
+  return stopped(krylov, LH_KRYLOV_CONVERGED, err);
 }
 
 /* The least-squares problem of one cycle of GMRES, kept triangular by Givens rotations. */
@@ -166,6 +208,11 @@ static lh_status solve(method *iterate, size_t vectors, lh_krylov *krylov,
 lh_status lh_cg(lh_krylov *krylov, const lh_krylov_problem *problem, const double *b, double *x,
                 lh_error *err) {
   return solve(iterate_cg, 4, krylov, problem, b, x, err);
+}
+
+lh_status lh_minres(lh_krylov *krylov, const lh_krylov_problem *problem, const double *b, double *x,
+                    lh_error *err) {
+  return solve(iterate_minres, 6, krylov, problem, b, x, err);
 }
 
 lh_status lh_gmres(lh_krylov *krylov, const lh_krylov_problem *problem, const double *b, double *x,

@@ -35,5 +35,9 @@ typedef struct {
  * with LH_NOT_CONVERGED for the second to fourth of the reasons above. */
 lh_status lh_cg(lh_krylov *krylov, const lh_krylov_problem *problem, const double *b, double *x,
                 lh_error *err);
+/* For a symmetric matrix that need not be definite. The preconditioner must be, and may not vary;
+ * the tolerance is as for CG. */
+lh_status lh_minres(lh_krylov *krylov, const lh_krylov_problem *problem, const double *b, double *x,
+                    lh_error *err);
 lh_status lh_gmres(lh_krylov *krylov, const lh_krylov_problem *problem, const double *b, double *x,
                    lh_error *err);

@@ -55,7 +55,7 @@ static lh_status choose(lh_linear *s, lh_error *err) {
   LH_TRY(LH_RESIZE(s->solution, (size_t)matrix->size, err));
   LH_TRY(LH_RESIZE(s->noise, (size_t)matrix->size, err));
   lh_multigrid_options levels = {options.layout.point, options.layout.dimension, options.modes,
-                                 options.symmetric, options.rough};
+                                 options.symmetric};
   return lh_multigrid_create(blocks_of(s), levels, &s->multigrid, err);
 }
 

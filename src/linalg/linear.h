@@ -17,7 +17,6 @@ typedef struct {
   bool symmetric;
   lh_layout layout; /* needed only by lh_linear_create */
   double solves;    /* expected for each matrix */
-  bool rough;       /* each matrix gets one solve, to a few digits */
   /* The motions that cost little energy, as lh_multigrid_modes wants them. */
   int modes;
   void (*write_modes)(const void *context, double *modes);

@@ -11,6 +11,7 @@ sources += files(
   'frontal.c',
   'galerkin.c',
   'krylov.c',
+  'laplace.c',
   'linear.c',
   'multigrid.c',
   'mumps.c',

@@ -61,7 +61,6 @@ static lh_status add_level(lh_multigrid *m, const double *point, lh_error *err) 
   lh_pattern_narrow(graph, order + graph->size, order);
   LH_TRY(lh_smoother_analyse(&fine->smoother, fine->matrix, order, err));
   LH_TRY(lh_aggregate(&fine->transfer.aggregates, graph, order, point, m->options.dimension, err));
-  fine->transfer.plain = m->options.plain;
   LH_TRY(lh_transfer_analyse(&fine->transfer, fine->matrix, modes, &coarse->graph, err));
   coarse->matrix = (lh_blocks){&coarse->graph, modes, NULL};
   LH_TRY(LH_RESIZE(coarse->graph.value, entries_of(coarse), err));
@@ -130,7 +129,7 @@ lh_status lh_multigrid_prepare(lh_multigrid *m, double *value, lh_error *err) {
   m->scale = 1 / largest;
   for (level *l = m->level; l < m->level + m->last; l++) {
     lh_smoother_load(&l->smoother, l->matrix, m->scale);
-    double radius = m->options.plain ? 1 : lh_smoother_radius(&l->smoother, l->x, l->r);
+    double radius = lh_smoother_radius(&l->smoother, l->x, l->r);
     if (!isfinite(radius)) return lh_fail(err, LH_SINGULAR, "the matrix is singular");
     lh_transfer_fit(&l->transfer, l->modes.at, l[1].modes.at);
     LH_TRY(lh_transfer_coarsen(&l->transfer, l->matrix, &l->smoother, m->scale * OMEGA / radius,

@@ -15,7 +15,6 @@ typedef struct {
    * of a solid, or the constant for a pressure. */
   int modes;
   bool symmetric;
-  bool plain; /* unsmoothed: a fraction of the set-up, and more iterations */
 } lh_multigrid_options;
 
 /* Needs no values. The graph must outlive *out, which the caller owns, even on failure. */

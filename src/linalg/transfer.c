@@ -26,11 +26,7 @@ lh_status lh_transfer_analyse(lh_transfer *t, lh_blocks fine, int width, lh_spar
   t->height = fine.block;
   t->width = width;
   t->threaded = lh_blocks_worth_threads(fine);
-  if (t->plain)
-    LH_TRY(lh_pattern_transpose(&t->pattern, &t->aggregates.nodes, fine.graph->size, err));
-  else
-    LH_TRY(
-        lh_pattern_product(&t->pattern, &t->aggregates.near, &t->aggregates.of_node, count, err));
+  LH_TRY(lh_pattern_product(&t->pattern, &t->aggregates.near, &t->aggregates.of_node, count, err));
   lh_sparse_release(&t->aggregates.near);
   LH_TRY(lh_pattern_product(&t->reach, fine.graph, &t->pattern, count, err));
   LH_TRY(lh_pattern_transpose(&t->transposed, &t->pattern, count, err));

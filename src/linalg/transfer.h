@@ -8,7 +8,6 @@
 typedef struct {
   int height, width; /* unknowns of a fine node, and of a coarse one */
   bool threaded;
-  bool plain; /* P is the tentative prolongator; set before lh_transfer_analyse */
   lh_aggregates aggregates;
   lh_floats tentative;  /* a block for each entry of aggregates.of_node, by rows */
   lh_sparse pattern;    /* of P */

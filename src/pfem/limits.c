@@ -8,6 +8,11 @@
  * of sqrt(spacing / g), a quarter of what the shortest surface wave allows. */
 static const double longest_travel = 2, largest_change = 0.8, wave_step = 0.3;
 
+/* With mud the pressure keeps up with viscosity, so steps may be this many times as viscous. */
+static const double mud_diffusion = 30;
+/* A step that creeps costs about as much as this many others. */
+static const double creeping_cost = 20;
+
 static double fastest(const lh_pfem *pfem, const lh_pfem_state *state) {
   double square = 0;
   for (int i = 0; i < *state->meshed_nodes; i++)
@@ -71,19 +76,34 @@ static double gravity_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
              : limit;
 }
 
+static double diffusion_limit(const lh_pfem *pfem) {
+  double h = pfem->options.spacing, viscosity = 0; /* m^2/s */
+  for (int m = 0; m == 0 || m < pfem->materials.count; m++) {
+    const lh_fluid *fluid = pfem->materials.count ? &pfem->materials.at[m].fluid : &pfem->fluid;
+    viscosity = lh_max(viscosity, fluid->viscosity / fluid->density);
+  }
+  double most = pfem->method->most_diffusion * (pfem->materials.muds ? mud_diffusion : 1);
+  return viscosity > 0 ? most * h * h / viscosity : INFINITY;
+}
+
+/* A step that was cut to the limit may pass it by a rounding. */
+bool lh_pfem_creeps(const lh_pfem *pfem, double dt) {
+  bool is_laden = lh_has_particles(pfem) || pfem->model.committed->count[LH_AT_PARTICLE] > 0;
+  return !pfem->settling && !pfem->materials.solids && !pfem->materials.muds && !is_laden &&
+         dt > (1 + 1e-6) * diffusion_limit(pfem);
+}
+
 double lh_pfem_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) {
   double h = pfem->options.spacing, clock = lh_clock(), limit = lh_bodies_limit(pfem, state);
   if (lh_node_count(state) == 0 && pfem->bodies.list.count > 0) return limit;
   limit = lh_min(limit, longest_travel * h / fastest(pfem, state));
-  if (pfem->fluid.viscosity > 0 && !pfem->materials.muds)
-    limit = lh_min(limit, pfem->method->most_diffusion * pfem->fluid.density * h * h /
-                              pfem->fluid.viscosity);
   limit = lh_min(limit, lh_materials_step_limit(pfem, state));
   limit = lh_min(limit, gravity_limit(pfem, state));
   double difference = largest_difference(state);
   if (state->store.dimension == 3 && difference * limit > largest_change * h)
     difference = telling_difference(state, difference);
   limit = lh_min(limit, largest_change * h / difference);
+  if (!lh_pfem_creeps(pfem, limit / creeping_cost)) limit = lh_min(limit, diffusion_limit(pfem));
   lh_phase_end("pfem: assemble", clock);
   return limit;
 }

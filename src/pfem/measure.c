@@ -13,21 +13,10 @@ lh_error lh_pfem_place(const lh_pfem_state *state, int node) {
   lh_vec3 x = lh_row(state, state->position, node);
   lh_error text;
   if (state->store.dimension == 2)
-    lh_describe(&text, "(%g, %g)", x.x, x.y);
+    lh_describe(&text, "(%.10g, %.10g)", x.x, x.y);
   else
-    lh_describe(&text, "(%g, %g, %g)", x.x, x.y, x.z);
+    lh_describe(&text, "(%.10g, %.10g, %.10g)", x.x, x.y, x.z);
   return text;
-}
-
-double lh_pfem_cell_volume(const lh_pfem_state *state, int cell) {
-  const int *node = state->corner + (size_t)lh_corner_count(state) * (size_t)cell;
-  if (state->store.dimension == 2) {
-    const lh_vec2 *x = (const lh_vec2 *)state->position;
-    return lh_area(x[node[0]], x[node[1]], x[node[2]]);
-  }
-  const lh_vec3 *x = (const lh_vec3 *)state->position;
-  lh_vec3 base = lh_cross3(lh_sub3(x[node[1]], x[node[0]]), lh_sub3(x[node[2]], x[node[0]]));
-  return lh_inner3(base, lh_sub3(x[node[3]], x[node[0]])) / 6;
 }
 
 void lh_pfem_stats(lh_model *model, const lh_store *store, lh_stats *stats) {

@@ -27,7 +27,7 @@ static void release(lh_model *model) {
   lh_store_destroy(pfem->approach.state);
   LH_FREE(pfem->options.sizes.value.at, pfem->wall_end.at, pfem->wall_displacement.at,
           pfem->wall_velocity.at, pfem->crushed.at, pfem->robin_work.at, pfem->robin_fit.at,
-          pfem->lumped.at, pfem->body_sums.at, pfem->mud.cells.at, pfem->mud.velocity.at);
+          pfem->lumped.at, pfem->overlap.at, pfem->mud.cells.at, pfem->mud.velocity.at);
 }
 
 /* What a state only makes sense with. */

@@ -22,7 +22,7 @@ typedef struct {
   const lh_field *fields;
   const lh_field *mixed_fields[4]; /* for several fluids; with solids, with mud, and with both */
   double bytes_a_node;             /* all that a running model holds */
-  double most_diffusion;           /* the greatest nu dt / spacing^2 of a step */
+  double most_diffusion; /* the greatest nu dt / spacing^2 of a step that does not creep */
   void (*start)(lh_pfem *pfem);
   void (*release)(lh_pfem *pfem);
   lh_status (*add_wall)(lh_pfem *pfem, const lh_mesh *mesh, bool slip, lh_error *err);
@@ -59,7 +59,8 @@ typedef struct {
   lh_status (*list_wet)(const lh_pfem *pfem, const lh_pfem_state *state, lh_wet_patches *patches,
                         lh_error *err);
   /* Of a fluid's cell in the prepared step: as lh_simplex_shape, but the volume is positive. */
-  double (*cell_shape)(const lh_pfem *pfem, int cell, lh_vec3 gradient[4]);
+  double (*cell_shape)(const lh_pfem *pfem, const lh_pfem_state *state, int cell,
+                       lh_vec3 gradient[4]);
   lh_solid_method solids;
 } lh_pfem_method;
 
@@ -98,15 +99,19 @@ struct lh_pfem {
   double dt;    /* of the prepared substep, s */
   bool sticks;  /* its cells' Reynolds number is so low that the fluid never peels off a wall */
   lh_doubles wall_displacement, wall_velocity; /* aimed at, for its end */
-  lh_doubles robin_work, robin_fit, lumped, body_sums;
-  LH_LIST(bool) crushed; /* the nodes that walls have left no room */
-  lh_box_tree cell_tree; /* for sampling */
+  lh_doubles robin_work, robin_fit;
+  lh_doubles lumped, overlap; /* m^3; see lh_pfem_measure_nodes */
+  LH_LIST(bool) crushed;      /* the nodes that walls have left no room */
+  lh_box_tree cell_tree;      /* for sampling */
   unsigned long indexed_view;
   double indexed_mesh;
 };
 
 /* The fluid's edge stays on a wall below this Reynolds number of a cell. */
 static const double LH_PEELING_REYNOLDS = 100;
+/* Viscosity lags while nu dt / spacing^2 is below the first. It is then stable in a cell while
+ * nu dt / height^2 is below the second. */
+static const double LH_MOST_LAGGED = 2e-3, LH_STABLE_DIFFUSION = 0.03;
 
 static inline lh_pfem_state *lh_pfem_committed(const lh_pfem *pfem) {
   return (lh_pfem_state *)pfem->model.committed;
@@ -184,6 +189,8 @@ double lh_pfem_committed_limit(lh_pfem *pfem);
 /* For walls that are to reach `displacement` in dt. */
 double lh_pfem_wall_limit(const lh_pfem *pfem, double dt, const double *displacement);
 double lh_pfem_stable_dt(lh_model *model);
+/* Whether a step of dt (s) is too viscous for the method's usual one, and can do without it. */
+bool lh_pfem_creeps(const lh_pfem *pfem, double dt);
 bool lh_pfem_sticks(const lh_pfem *pfem, const lh_pfem_state *state);
 
 /* walls/path.c: how the walls get from a committed state to its targets in dt (s). */
@@ -206,11 +213,13 @@ lh_status lh_pfem_index_cells(lh_pfem *pfem, const lh_pfem_state *state, lh_erro
 lh_error lh_pfem_place(const lh_pfem_state *state, int node);
 /* The box round the meshed nodes. */
 lh_box lh_pfem_bounds(const lh_pfem_state *state);
-double lh_pfem_cell_volume(const lh_pfem_state *state, int cell);
 
 /* volume.c */
 /* Sets each meshed node's share of its cells' volume. */
 void lh_pfem_lump(const lh_pfem *pfem, const lh_pfem_state *state, double *volume);
+/* The same into `lumped`, on all threads, for a state whose topology is known. In 3D it also gives
+ * the volume of inverted cells, which overlap their neighbours, to a node of each. */
+lh_status lh_pfem_measure_nodes(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err);
 /* Makes a node one without mass. */
 void lh_pfem_empty(lh_pfem_state *state, int node);
 /* What a node carries of a material: its mass (kg), and the volume that this should fill (m^3). */
@@ -226,7 +235,9 @@ void lh_pfem_supply(const lh_pfem_state *state, int node, int material, double m
 void lh_pfem_hand_over(lh_pfem_state *state, int to, int from, double fraction);
 /* Changes the volume that each node should fill, for the change of its pressure. */
 void lh_pfem_compress(lh_fluid fluid, lh_pfem_state *state, const double *old_pressure);
-/* Shares each body's mass among its nodes by volume. Takes the rate at which each node's motion
- * adds volume, and replaces it with the shift (m) that brings its body to its volume. */
+/* Sets the shifts of the materials' pieces, from their reach. */
+void lh_shift_pieces(lh_pfem *pfem, lh_pfem_state *state);
+/* Shares each body's mass among its nodes, as last measured. Takes the rate at which each node's
+ * motion adds volume, and replaces it with the shift (m) that brings its body to its volume. */
 lh_status lh_pfem_balance_volume(lh_pfem *pfem, lh_pfem_state *state, double *normal,
                                  lh_error *err);

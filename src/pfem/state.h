@@ -181,6 +181,17 @@ static inline double lh_simplex_shape(int dimension, const lh_vec3 x[4], lh_vec3
   return lh_inner3(a, gradient[1]);
 }
 
+static inline double lh_pfem_cell_volume(const lh_pfem_state *s, int cell) {
+  const int *node = lh_corners_of(s, cell);
+  if (s->store.dimension == 2) {
+    const lh_vec2 *x = (const lh_vec2 *)s->position;
+    return lh_area(x[node[0]], x[node[1]], x[node[2]]);
+  }
+  const lh_vec3 *x = (const lh_vec3 *)s->position;
+  lh_vec3 base = lh_cross3(lh_sub3(x[node[1]], x[node[0]]), lh_sub3(x[node[2]], x[node[0]]));
+  return lh_inner3(base, lh_sub3(x[node[3]], x[node[0]])) / 6;
+}
+
 /* Whether a wall node is under the Robin condition. */
 static inline bool lh_wall_node_yields(const lh_pfem_state *s, int node) {
   lh_vec3 mobility = lh_row(s, s->wall_mobility, node);
@@ -190,6 +201,13 @@ static inline bool lh_wall_node_yields(const lh_pfem_state *s, int node) {
 /* The numbers in a vector field on the walls. */
 static inline size_t lh_wall_numbers(const lh_pfem_state *s) {
   return s->store.count[LH_AT_WALL_NODE] * (size_t)s->store.dimension;
+}
+
+/* Whether velocities for the walls are all zero. */
+static inline bool lh_walls_rest(const lh_pfem_state *s, const double *velocity) {
+  for (size_t k = 0; k < lh_wall_numbers(s); k++)
+    if (velocity[k] != 0) return false;
+  return true;
 }
 
 /* Loops over fewer nodes than this are not worth threads. */

@@ -117,6 +117,14 @@ static void clear_forces(const lh_pfem *pfem, lh_pfem_state *state) {
   }
 }
 
+/* A step that creeps is of first order, and would smear the start of the motion. So such steps are
+ * short at first, and grow with the time. */
+static double ease_in(const lh_pfem *pfem, double limit, double dt, double done) {
+  if (!lh_pfem_creeps(pfem, lh_min(limit, dt))) return limit;
+  return lh_min(limit,
+                lh_max(lh_min(limit, dt) / 50, (pfem->model.committed->time + done * dt) / 10));
+}
+
 /* Takes every substep of a solve but the last, with the upkeep between them, and prepares the last.
  */
 static lh_status approach(lh_pfem *pfem, lh_pfem_state *state, double dt, bool forecast,
@@ -127,6 +135,7 @@ static lh_status approach(lh_pfem *pfem, lh_pfem_state *state, double dt, bool f
   bool is_whole = lh_has_particles(pfem); /* their weights are of this mesh */
   clear_forces(pfem, state);
   for (double done = 0;;) {
+    limit = ease_in(pfem, limit, dt, done);
     double steps = lh_max(1, ceil((1 - done) * dt / lh_min(limit, for_walls))),
            share = (1 - done) / steps;
     if (is_whole && steps <= MOST_STRETCH) steps = share = 1;

@@ -6,20 +6,33 @@
 /* In spacings a step. */
 static const double longest_shift = 0.05, least_shift = 1e-9;
 
-typedef struct {
-  double mass, volume, filled; /* that it has, should fill, and fills */
-  double reach;                /* the volume that a unit shift adds (m^2) */
-  double shift;                /* m */
-} body;
-
-void lh_pfem_lump(const lh_pfem *pfem, const lh_pfem_state *state, double *volume) {
+/* A zone without a list has all the cells. `overlap` may be NULL. */
+static void lump(lh_zone zone, const lh_pfem *pfem, const lh_pfem_state *state, double *volume,
+                 double *overlap) {
   int corners = lh_corner_count(state);
   double least = 1e-9 * pow(pfem->options.spacing, state->store.dimension);
-  lh_fill(volume, 0, (size_t)*state->meshed_nodes * sizeof *volume);
-  for (int c = 0; c < lh_cell_count(state); c++) {
-    double share = lh_max(lh_pfem_cell_volume(state, c), least) / corners;
-    for (int k = 0; k < corners; k++) volume[state->corner[corners * c + k]] += share;
+  for (int i = zone.first; i < zone.end; i++) volume[i] = 0;
+  for (int i = zone.first; i < zone.end && overlap; i++) overlap[i] = 0;
+  for (int at = 0; at < zone.cells; at++) {
+    int c = zone.cell ? zone.cell[at] : at;
+    const int *node = lh_corners_of(state, c);
+    double own = lh_pfem_cell_volume(state, c), share = lh_max(own, least) / corners;
+    for (int k = 0; k < corners; k++)
+      if (lh_zone_has(zone, node[k])) volume[node[k]] += share;
+    if (own < 0 && overlap && corners == 4 && lh_zone_has(zone, node[0])) overlap[node[0]] -= own;
   }
+}
+
+void lh_pfem_lump(const lh_pfem *pfem, const lh_pfem_state *state, double *volume) {
+  lh_zone whole = {.end = *state->meshed_nodes, .cells = lh_cell_count(state)};
+  lump(whole, pfem, state, volume, NULL);
+}
+
+lh_status lh_pfem_measure_nodes(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
+  LH_TRY(LH_RESIZE(pfem->lumped, (size_t)*state->meshed_nodes, err));
+  LH_TRY(LH_RESIZE(pfem->overlap, (size_t)*state->meshed_nodes, err));
+  LH_EACH_ZONE(&pfem->topology, lump, pfem, state, pfem->lumped.at, pfem->overlap.at);
+  return LH_OK;
 }
 
 void lh_pfem_empty(lh_pfem_state *state, int node) {
@@ -65,44 +78,43 @@ void lh_pfem_compress(lh_fluid fluid, lh_pfem_state *state, const double *old_pr
     state->volume[i] *= lh_max(0.5, 1 - compliance * (state->pressure[i] - old_pressure[i]));
 }
 
-static void find_shifts(const lh_pfem *pfem, lh_pfem_state *state, body *bodies) {
+static void find_shift(const lh_pfem *pfem, lh_pfem_state *state, lh_piece *piece) {
   double h = pfem->options.spacing, limit = longest_shift * h;
-  /* Inverted cells overlap their neighbours, so they count against the volume. */
-  for (int c = 0; c < lh_cell_count(state) && state->store.dimension == 3; c++)
-    bodies[pfem->topology.body.at[state->corner[4 * (size_t)c]]].filled +=
-        lh_min(lh_pfem_cell_volume(state, c), 0);
-  for (body *b = bodies; b < bodies + pfem->topology.bodies; b++) {
-    b->shift = b->reach > 0 ? lh_clamp((b->volume - b->filled) / b->reach, -limit, limit) : 0;
-    /* A thin body must not be turned inside out. */
-    if (b->shift < 0 && b->shift * b->reach < -b->filled / 4) b->shift = -b->filled / 4 / b->reach;
-    if (fabs(b->shift) < least_shift * h) b->shift = 0;
-    *state->volume_moved += fabs(b->shift) * b->reach;
-  }
+  if (piece->reach == 0) return;
+  /* A thin piece must not be turned inside out. */
+  double lack = lh_max(piece->volume - piece->filled, -piece->filled / 4);
+  piece->shift = lh_clamp(lack / piece->reach, -limit, limit);
+  if (fabs(piece->shift) < least_shift * h) piece->shift = 0;
+  *state->volume_moved += fabs(piece->shift) * piece->reach;
+}
+
+void lh_shift_pieces(lh_pfem *pfem, lh_pfem_state *state) {
+  for (size_t k = 0; k < pfem->materials.pieces.count; k++)
+    find_shift(pfem, state, &pfem->materials.pieces.at[k]);
 }
 
 lh_status lh_pfem_balance_volume(lh_pfem *pfem, lh_pfem_state *state, double *normal,
                                  lh_error *err) {
   const int *body_of = pfem->topology.body.at;
-  LH_TRY(LH_RESIZE(pfem->lumped, (size_t)*state->meshed_nodes, err));
-  LH_TRY(LH_FILL(pfem->body_sums, (size_t)pfem->topology.bodies * (sizeof(body) / sizeof(double)),
-                 0, err));
+  LH_TRY(LH_FILL(pfem->materials.pieces, (size_t)pfem->topology.bodies, 0, err));
   lh_outlets_settle(pfem, state);
   if (pfem->openings.inlets.count > 0) LH_TRY(lh_fence_follow(&pfem->fence, state, err));
-  body *bodies = (body *)pfem->body_sums.at;
-  lh_pfem_lump(pfem, state, pfem->lumped.at);
+  lh_piece *bodies = pfem->materials.pieces.at;
   for (int i = 0; i < *state->meshed_nodes; i++) {
     if (pfem->openings.inlets.count > 0 && lh_inlets_hold(pfem, state, i))
       lh_set_row(state, normal, i, (lh_vec3){0});
-    body *b = &bodies[body_of[i]];
+    lh_piece *b = &bodies[body_of[i]];
     b->mass += state->mass[i], b->volume += state->volume[i], b->filled += pfem->lumped.at[i];
     b->reach += lh_length3(lh_row(state, normal, i));
   }
   for (int i = 0; i < *state->meshed_nodes; i++) {
-    const body *b = &bodies[body_of[i]];
+    const lh_piece *b = &bodies[body_of[i]];
     double share = pfem->lumped.at[i] / b->filled;
     state->mass[i] = share * b->mass, state->volume[i] = share * b->volume;
   }
-  if (pfem->options.volume_correction) find_shifts(pfem, state, bodies);
+  for (int i = 0; i < *state->meshed_nodes; i++)
+    if (pfem->overlap.at[i] > 0) bodies[body_of[i]].filled -= pfem->overlap.at[i];
+  if (pfem->options.volume_correction) lh_shift_pieces(pfem, state);
   for (int i = 0; i < *state->meshed_nodes; i++)
     lh_set_row(state, normal, i,
                lh_scale3(bodies[body_of[i]].shift, lh_unit3(lh_row(state, normal, i))));

@@ -5,8 +5,6 @@
 static const double longest_solid_travel = 0.25;
 /* In spacings: how far a shear wave goes in a step, in a solid that is yielding. */
 static const double longest_shear_travel = 5;
-/* With mud the pressure keeps up with viscosity, so steps may be this many times as viscous. */
-static const double mud_diffusion = 30;
 
 void lh_materials_release(lh_materials *materials) {
   LH_FREE(materials->piece_of.at, materials->filled.at, materials->pieces.at);
@@ -192,12 +190,8 @@ double lh_materials_step_limit(const lh_pfem *pfem, const lh_pfem_state *state) 
       square = lh_max(square, lh_square3(lh_row(state, state->velocity, i)));
   double h = pfem->options.spacing,
          limit = square > 0 ? longest_solid_travel * h / sqrt(square) : INFINITY;
-  double most_diffusion = pfem->method->most_diffusion * (pfem->materials.muds ? mud_diffusion : 1);
   for (int m = 0; m < pfem->materials.count; m++) {
     const lh_pfem_material *material = &pfem->materials.at[m];
-    if (material->fluid.viscosity > 0)
-      limit = lh_min(limit,
-                     most_diffusion * material->fluid.density * h * h / material->fluid.viscosity);
     if (material->is_solid && *state->yielding >> m & 1)
       limit = lh_min(limit,
                      longest_shear_travel * h * sqrt(material->fluid.density / material->solid.mu));

@@ -25,7 +25,7 @@ typedef struct {
   /* For each meshed node, and then each material: its piece or -1, and its share of the cells. */
   lh_ints piece_of;
   lh_doubles filled;
-  LH_LIST(lh_piece) pieces;
+  LH_LIST(lh_piece) pieces;         /* a single fluid has them too */
   double excess[LH_MOST_MATERIALS]; /* of what its pieces fill, relative to what they should */
 } lh_materials;
 
@@ -87,7 +87,7 @@ void lh_node_follow(const lh_materials *materials, lh_pfem_state *state, int to,
 /* As lh_pfem_compress. It also gives the fluids' cells the stress of their pressure. */
 void lh_compress_materials(const lh_materials *materials, lh_pfem_state *state,
                            const double *old_pressure);
-/* The longest step (s) for the materials, apart from what the least viscous fluid asks. */
+/* The longest step (s) for the solids. */
 double lh_materials_step_limit(const lh_pfem *pfem, const lh_pfem_state *state);
 
 /* pieces.c: finds the pieces, and shares the mass of each among its nodes. */
@@ -99,5 +99,3 @@ static inline lh_piece *lh_piece_at(const lh_materials *materials, int node, int
  * repeated. */
 bool lh_pieces_are_amiss(const lh_materials *materials);
 enum { LH_MOST_SHIFTS = 8 };
-/* Sets the pieces' shifts from their reach. */
-void lh_shift_pieces(lh_pfem *pfem, lh_pfem_state *state);

@@ -33,7 +33,7 @@ static motion motion_of(const lh_pfem *pfem, const lh_pfem_state *state, const d
                         int cell) {
   const int *node = lh_corners_of(state, cell), dimension = state->store.dimension;
   lh_vec3 gradient[4];
-  double volume = pfem->method->cell_shape(pfem, cell, gradient);
+  double volume = pfem->method->cell_shape(pfem, state, cell, gradient);
   lh_matrix3 l = {0};
   for (int k = 1; k <= dimension; k++)
     l = lh_matrix3_add(l, lh_outer3(lh_row_difference(state, velocity, node[k], node[0]),
@@ -63,10 +63,10 @@ static double pressure_in(const lh_pfem *pfem, const lh_pfem_state *state, int c
   return lh_max(sum / lh_corner_count(state), lh_max(0.05 * weight * pfem->options.spacing, 1e-30));
 }
 
-static void keep(lh_pfem *pfem, int c, double kept, double spring) {
+static void keep(lh_pfem *pfem, const lh_pfem_state *state, int c, double kept, double spring) {
   lh_mud_cell *cell = &pfem->mud.cells.at[c];
   lh_vec3 gradient[4] = {{0}};
-  (void)pfem->method->cell_shape(pfem, c, gradient);
+  (void)pfem->method->cell_shape(pfem, state, c, gradient);
   cell->kept = kept, cell->viscosity = kept * spring;
   cell->stress = lh_matrix3_scale(cell->stress, kept);
   for (int k = 0; k < 4; k++)
@@ -100,7 +100,7 @@ static lh_status prepare_cells(lh_pfem *pfem, const lh_pfem_state *state, int ma
   }
   LH_TRY(lh_viscous_relax(&mud->viscous, &points, err));
   for (int i = 0; i < count; i++) {
-    keep(pfem, cell[i], points.kept[i], points.spring[i]);
+    keep(pfem, state, cell[i], points.kept[i], points.spring[i]);
     points.rate[i] = lh_max(points.rate[i], LEAST_STRAIN / dt);
   }
   LH_TRY(lh_viscous_stress(&mud->viscous, count, points.rate, points.pressure, stress, slope, err));

@@ -2,25 +2,12 @@
  * its mass should fill, and shifts its outline, against other materials too, to fill it. */
 #include "pfem/solver.h"
 
-/* In spacings a step. */
-static const double longest_shift = 0.05, least_shift = 1e-9;
 static const double tolerance = 3e-3;  /* of a material's volume */
 static const double smallest_pool = 4; /* cubic spacings */
 
-static int root_of(int *parent, int slot) {
-  while (parent[slot] != slot) slot = parent[slot] = parent[parent[slot]];
-  return slot;
-}
-
-static void join(int *parent, int a, int b) {
-  a = root_of(parent, a), b = root_of(parent, b);
-  parent[a > b ? a : b] = a > b ? b : a;
-}
-
-/* Union-find in which a parent always precedes its child. Returns the number of pieces. */
 static size_t number_pieces(lh_pfem *pfem, const lh_pfem_state *state) {
   lh_materials *materials = &pfem->materials;
-  int *parent = materials->piece_of.at, corners = lh_corner_count(state), pieces = 0;
+  int *parent = materials->piece_of.at, corners = lh_corner_count(state);
   double least = 1e-9 * pow(pfem->options.spacing, state->store.dimension);
   for (int c = 0; c < lh_cell_count(state); c++) {
     const int *node = state->corner + (size_t)corners * (size_t)c, m = lh_cell_material(state, c);
@@ -31,13 +18,11 @@ static size_t number_pieces(lh_pfem *pfem, const lh_pfem_state *state) {
     for (int k = 0; k < corners; k++) {
       int slot = node[k] * materials->count + m;
       if (parent[slot] < 0) parent[slot] = slot;
-      if (joins) join(parent, slot, node[0] * materials->count + m);
+      if (joins) lh_join_sets(parent, slot, node[0] * materials->count + m);
       materials->filled.at[slot] += lh_max(volume, least) / corners;
     }
   }
-  for (int slot = 0; slot < (int)materials->piece_of.count; slot++)
-    if (parent[slot] >= 0) parent[slot] = parent[slot] == slot ? pieces++ : parent[parent[slot]];
-  return (size_t)pieces;
+  return (size_t)lh_number_sets(parent, (int)materials->piece_of.count);
 }
 
 /* A neighbour that has a cell of the material, or else the nearest node that has, or -1. */
@@ -154,17 +139,4 @@ lh_status lh_find_pieces(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
   find_excess(materials);
   if (state->store.dimension == 3) burden_pools(materials, pfem->options.spacing);
   return LH_OK;
-}
-
-void lh_shift_pieces(lh_pfem *pfem, lh_pfem_state *state) {
-  double h = pfem->options.spacing, limit = longest_shift * h;
-  for (size_t k = 0; k < pfem->materials.pieces.count; k++) {
-    lh_piece *piece = &pfem->materials.pieces.at[k];
-    if (piece->reach == 0) continue;
-    /* A thin piece must not be turned inside out. */
-    double lack = lh_max(piece->volume - piece->filled, -piece->filled / 4);
-    piece->shift = lh_clamp(lack / piece->reach, -limit, limit);
-    if (fabs(piece->shift) < least_shift * h) piece->shift = 0;
-    *state->volume_moved += fabs(piece->shift) * piece->reach;
-  }
 }

@@ -2,8 +2,6 @@
 
 #include "base/phase.h"
 
-/* A lagged viscosity is stable in a cell while nu dt / height^2 is below this. */
-static const double stable_diffusion = 0.03;
 /* The least area of a cell, over the square of its longest edge. */
 static const double flattest = 2e-3;
 
@@ -91,7 +89,7 @@ static lh_triangle measure_cell(const lh_flow *flow, const lh_pfem_state *state,
   }
   cell.area = lh_max(fabs(2 * lh_cross(cell.gradient[0], cell.gradient[1])), flattest * longest);
   double stable =
-      stable_diffusion * fluid->density / flow->dt * 4 * cell.area * cell.area / longest;
+      LH_STABLE_DIFFUSION * fluid->density / flow->dt * 4 * cell.area * cell.area / longest;
   if (!flow->implicit) cell.viscosity = lh_min(cell.viscosity, stable);
   /* Linear cells have more velocities than mass equations, and nothing would damp the surplus ones.
    * They show as divergence in single cells, so that sets a viscosity, rho A |div v|, in the manner

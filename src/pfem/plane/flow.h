@@ -18,9 +18,6 @@
 
 typedef LH_LIST(lh_vec2) lh_vec2s;
 
-/* Viscosity lags while nu dt / spacing^2 is below this. */
-static const double LH_MOST_LAGGED = 2e-3;
-
 typedef struct {
   lh_vec2 gradient[3]; /* of each shape function, times the area (m) */
   double area;         /* m^2; a flat or inverted cell gets a small positive one */

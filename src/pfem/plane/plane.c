@@ -87,7 +87,9 @@ static bool is_on_wall(const lh_pfem_state *state, int facet) {
 
 static double stand_off(const lh_pfem *pfem) { return ((const lh_plane *)pfem)->walls.stand_off; }
 
-static double cell_shape(const lh_pfem *pfem, int c, lh_vec3 gradient[4]) {
+static double cell_shape(const lh_pfem *pfem, const lh_pfem_state *state, int c,
+                         lh_vec3 gradient[4]) {
+  (void)state;
   const lh_triangle *cell = &((const lh_plane *)pfem)->flow.cells.at[c];
   for (int k = 0; k < 3; k++) gradient[k] = (lh_vec3){cell->gradient[k].x, cell->gradient[k].y, 0};
   return cell->area;

@@ -77,10 +77,10 @@ static lh_status draw_plan(seeder *s, lh_error *err) {
     LH_TRY(lh_delaunay_constrain(d, s->plan.edges.at[k], s->plan.edges.at[k + 1], &done, err));
     lh_vec2 at = s->plan.points.at[s->plan.edges.at[k]];
     if (!done && d->triangles > 0)
-      return lh_fail(
-          err, LH_BAD_INPUT,
-          "walls and outlines are tangled near (%g, %g), closer than a thousandth of the spacing",
-          at.x, at.y);
+      return lh_fail(err, LH_BAD_INPUT,
+                     "walls and outlines are tangled near (%.10g, %.10g), closer than a thousandth "
+                     "of the spacing",
+                     at.x, at.y);
   }
   return LH_OK;
 }

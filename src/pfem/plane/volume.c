@@ -26,6 +26,7 @@ static lh_status find_normals(lh_upkeep *u, const lh_pfem_state *state, lh_error
 
 lh_status lh_balance_volume(lh_upkeep *u, lh_pfem_state *state, lh_error *err) {
   LH_TRY(find_normals(u, state, err));
+  LH_TRY(lh_pfem_measure_nodes(u->pfem, state, err));
   LH_TRY(lh_pfem_balance_volume(u->pfem, state, (double *)u->points.at, err));
   for (int i = 0; i < *state->meshed_nodes; i++)
     if (lh_square(u->points.at[i]) > 0)

@@ -1,5 +1,5 @@
 /* Evens the nodes out before a remeshing. From here to its end, `surface` holds unit normals. */
-#include "pfem/space/space.h"
+#include "pfem/space/remesh.h"
 
 /* All in spacings. Nodes merge when this close; those of a film's two sides, at the second. */
 static const double CLOSEST = 0.5, THINNEST = 0.15;
@@ -143,15 +143,31 @@ static void try_merge(lh_space *space, lh_pfem_state *state, int a, int b) {
   absorb(space, state, first ? a : b, first ? b : a, first && second);
 }
 
+/* Lists the earlier nodes that are too close to one, and returns how many. */
+static int find_crowd(const lh_space *space, const lh_pfem_state *state, int i,
+                      int near[MOST_NEAR]) {
+  int earlier = 0, count = lh_buckets_find(
+                       &space->buckets, positions(state), positions(state)[i],
+                       CLOSEST * lh_spacing_of(&space->pfem.options, state, i, i), MOST_NEAR, near);
+  for (int k = 0; k < count; k++)
+    if (near[k] < i) near[earlier++] = near[k];
+  return earlier;
+}
+
+/* Here and in splitting, all threads look for the few nodes to change, and one then changes them.
+ */
 static lh_status merge_nodes(lh_space *space, lh_pfem_state *state, lh_error *err) {
-  double h = space->pfem.options.spacing;
-  LH_TRY(lh_buckets_reset(&space->buckets, 2 * INNER_ROOM * h, (size_t)lh_node_count(state), err));
-  for (int i = 0; i < lh_node_count(state); i++) {
-    int near[MOST_NEAR];
-    int count = lh_buckets_find(&space->buckets, positions(state), positions(state)[i],
-                                CLOSEST * lh_spacing_of(&space->pfem.options, state, i, i),
-                                MOST_NEAR, near);
+  size_t nodes = (size_t)lh_node_count(state);
+  LH_TRY(
+      lh_buckets_reset(&space->buckets, 2 * INNER_ROOM * space->pfem.options.spacing, nodes, err));
+  LH_TRY(LH_RESIZE(space->listed, nodes, err));
+  for (size_t i = 0; i < nodes; i++)
     LH_TRY(lh_buckets_add(&space->buckets, positions(state)[i], err));
+#pragma omp parallel for if (nodes >= LH_PFEM_THREADS_FROM)
+  for (size_t i = 0; i < nodes; i++)
+    space->listed.at[i] = find_crowd(space, state, (int)i, (int[MOST_NEAR]){0});
+  for (int i = 0; i < (int)nodes; i++) {
+    int near[MOST_NEAR], count = space->listed.at[i] ? find_crowd(space, state, i, near) : 0;
     for (int k = 0; k < count && space->role.at[i] != LH_GONE; k++)
       if (space->role.at[near[k]] != LH_GONE) try_merge(space, state, near[k], i);
   }
@@ -203,18 +219,26 @@ lh_status lh_space_add_between(lh_space *space, lh_pfem_state *state, int a, int
   return lh_buckets_add(&space->buckets, point, err);
 }
 
-static lh_status try_split(lh_space *space, lh_pfem_state *state, int a, int b, lh_role role,
-                           lh_error *err) {
-  const lh_panels *panels = &space->panels;
+static bool is_long(const lh_space *space, const lh_pfem_state *state, int a, int b, lh_role role) {
   const lh_vec3 *x = positions(state);
   double h = lh_spacing_of(&space->pfem.options, state, a, b),
          longest = (role == LH_INNER ? LONGEST_INNER : LONGEST_OUTER) * h;
-  if (lh_square3(lh_sub3(x[a], x[b])) < longest * longest) return LH_OK;
-  if (space->role.at[a] == LH_GONE || space->role.at[b] == LH_GONE) return LH_OK;
-  if (lh_space_solids_of(space, state, a) && lh_space_solids_of(space, state, b)) return LH_OK;
-  if (state->volume[a] + state->volume[b] < 2 * LEAST_SPLIT * h * h * h) return LH_OK;
+  if (lh_square3(lh_sub3(x[a], x[b])) < longest * longest) return false;
+  if (space->role.at[a] == LH_GONE || space->role.at[b] == LH_GONE) return false;
+  if (lh_space_solids_of(space, state, a) && lh_space_solids_of(space, state, b)) return false;
+  if (state->volume[a] + state->volume[b] < 2 * LEAST_SPLIT * h * h * h) return false;
+  return role != LH_INNER ||
+         ((space->role.at[a] != LH_ON_SURFACE || space->role.at[b] != LH_ON_SURFACE) &&
+          has_room(space, state, lh_mix3(x[a], x[b], 0.5), INNER_ROOM));
+}
+
+static lh_status try_split(lh_space *space, lh_pfem_state *state, int a, int b, lh_role role,
+                           lh_error *err) {
+  if (!is_long(space, state, a, b, role)) return LH_OK;
+  const lh_panels *panels = &space->panels;
+  const lh_vec3 *x = positions(state);
+  double h = lh_spacing_of(&space->pfem.options, state, a, b);
   lh_vec3 middle = lh_mix3(x[a], x[b], 0.5);
-  if (role == LH_INNER && !has_room(space, state, middle, INNER_ROOM)) return LH_OK;
   middle = lh_slide(panels, x[a], middle);
   /* A node that was drawn on to an inlet would stay there, and the edge as long as before. */
   if (role == LH_ON_SURFACE || lh_inlets_adjoin(&space->pfem, middle)) {
@@ -243,12 +267,15 @@ static lh_status split_edges(lh_space *space, lh_pfem_state *state, lh_error *er
                          wetness ? LH_ON_WALL : LH_ON_SURFACE, err));
       }
   const lh_sparse *graph = &space->matrix;
+#pragma omp parallel for schedule(static, 256) if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
+  for (int i = 0; i < *state->meshed_nodes; i++) {
+    int k = graph->start.at[i];
+    while (graph->column.at[k] < i && !is_long(space, state, i, graph->column.at[k], LH_INNER)) k++;
+    space->listed.at[i] = k;
+  }
   for (int i = 0; i < *state->meshed_nodes; i++)
-    for (int k = graph->start.at[i]; graph->column.at[k] < i; k++) {
-      int j = graph->column.at[k];
-      if (space->role.at[i] != LH_ON_SURFACE || space->role.at[j] != LH_ON_SURFACE)
-        LH_TRY(try_split(space, state, i, j, LH_INNER, err));
-    }
+    for (int k = space->listed.at[i]; graph->column.at[k] < i; k++)
+      LH_TRY(try_split(space, state, i, graph->column.at[k], LH_INNER, err));
   return LH_OK;
 }
 
@@ -290,7 +317,6 @@ lh_status lh_space_adapt(lh_space *space, lh_pfem_state *state, lh_error *err) {
   LH_TRY(lh_space_analyse(space, state, err));
   LH_TRY(give_roles(space, state, err));
   if (space->pfem.materials.solids) {
-    LH_TRY(lh_topology_follow(&space->pfem.topology, state, err));
     LH_TRY(lh_skin_follow(&space->pfem, state, err));
     LH_TRY(lh_space_index_solids(space, state, err));
     LH_TRY(even_out_solids(space, state, false, err));

@@ -10,12 +10,12 @@ static const double NO_AREA = 1e-4; /* square spacings */
  * opening stays open; from any other that is to be wet; and from an anchor. */
 static const double WIDEST_CHAMFER = 0.7, WIDEST_FLAW = 1, FARTHEST_ANCHOR = 2;
 
-lh_status lh_space_find_boundary(lh_space *space, const lh_pfem_state *state, lh_error *err) {
+static lh_status list_rim(lh_space *space, const lh_pfem_state *state, lh_error *err) {
   size_t nodes = (size_t)lh_node_count(state);
+  space->faced_mesh = -1;
   LH_TRY(LH_RESIZE(space->faces, (size_t)lh_facet_count(state), err));
   LH_TRY(LH_FILL(space->place, nodes, 0xff, err));
   LH_TRY(LH_RESERVE(space->rim, nodes, err));
-  LH_TRY(LH_RESIZE(space->surface, nodes, err));
   for (int f = 0; f < lh_facet_count(state); f++)
     for (int k = 0; k < 3; k++) {
       int node = lh_tet_nodes(state, state->facet[f] / 4)[LH_FACE[state->facet[f] % 4][k]];
@@ -29,6 +29,15 @@ lh_status lh_space_find_boundary(lh_space *space, const lh_pfem_state *state, lh
     space->place.at[i] = (int)space->rim.count;
     space->rim.at[space->rim.count++] = i;
   }
+  space->faced_mesh = *state->mesh_id;
+  return LH_OK;
+}
+
+lh_status lh_space_find_boundary(lh_space *space, const lh_pfem_state *state, lh_error *err) {
+  size_t nodes = (size_t)lh_node_count(state);
+  if (space->faced_mesh != *state->mesh_id || space->place.count != nodes || lh_has_solids(state))
+    LH_TRY(list_rim(space, state, err));
+  LH_TRY(LH_RESIZE(space->surface, nodes, err));
   LH_TRY(LH_RESIZE(space->grips, space->rim.count, err));
 #pragma omp parallel for schedule(static, 64) if (nodes >= LH_PFEM_THREADS_FROM)
   for (size_t k = 0; k < space->rim.count; k++)
@@ -36,25 +45,24 @@ lh_status lh_space_find_boundary(lh_space *space, const lh_pfem_state *state, lh
   return LH_OK;
 }
 
-static lh_vec3 outward_of(const lh_face *face, const lh_vec3 *x) {
-  lh_vec3 first = x[face->node[0]];
-  return lh_scale3(0.5,
-                   lh_cross3(lh_sub3(x[face->node[1]], first), lh_sub3(x[face->node[2]], first)));
-}
-
-static lh_vec3 centre_of(const lh_face *face, const lh_vec3 *x) {
-  return lh_mix3(lh_mix3(x[face->node[0]], x[face->node[1]], 0.5), x[face->node[2]], 1.0 / 3);
+static void measure_faces(lh_zone zone, lh_space *space, const lh_pfem_state *state,
+                          const lh_vec3 *x) {
+  lh_vec3 *surface = space->surface.at;
+  for (int i = zone.first; i < zone.end; i++) surface[i] = (lh_vec3){0};
+  for (const int *f = zone.facet; f < zone.facet + zone.facets; f++) {
+    lh_face *face = &space->faces.at[*f];
+    lh_vec3 outward = lh_face_outward(face, x);
+    if (lh_zone_has(zone, face->node[0])) face->outward = outward;
+    for (int k = 0; k < 3 && state->wetness[*f] == LH_FREE_FACET; k++)
+      if (lh_zone_has(zone, face->node[k]))
+        surface[face->node[k]] = lh_along3(surface[face->node[k]], 1.0 / 3, outward);
+  }
 }
 
 void lh_space_measure_faces(lh_space *space, const lh_pfem_state *state, const lh_vec3 *x) {
-  lh_fill(space->surface.at, 0, (size_t)lh_node_count(state) * sizeof(lh_vec3));
-  for (int f = 0; f < lh_facet_count(state); f++) {
-    lh_face *face = &space->faces.at[f];
-    face->outward = outward_of(face, x);
-    for (int k = 0; k < 3 && state->wetness[f] == LH_FREE_FACET; k++)
-      space->surface.at[face->node[k]] =
-          lh_along3(space->surface.at[face->node[k]], 1.0 / 3, face->outward);
-  }
+  for (int i = *state->meshed_nodes; i < lh_node_count(state); i++)
+    space->surface.at[i] = (lh_vec3){0};
+  LH_EACH_ZONE(&space->pfem.topology, measure_faces, space, state, x);
 }
 
 lh_foot3 lh_space_nearest_wall(const lh_space *space, lh_vec3 point, lh_vec3 normal, double cosine,
@@ -66,8 +74,8 @@ lh_foot3 lh_space_nearest_wall(const lh_space *space, lh_vec3 point, lh_vec3 nor
     if (fabs(lh_inner3(panels->list.at[p].normal, normal)) < cosine ||
         fabs(lh_panel_height(panels, p, point)) >= best.distance)
       continue;
-    lh_foot3 foot = lh_panel_foot(panels, p, point);
-    if (foot.distance >= best.distance) continue;
+    lh_foot3 foot;
+    if (!lh_panel_foot(panels, p, point, best.distance, &foot)) continue;
     best = foot;
     search.box = lh_box_of3(point, point, best.distance);
   }
@@ -81,7 +89,7 @@ void lh_space_anchor_faces(lh_space *space, const lh_pfem_state *state) {
     lh_face *face = &space->faces.at[f];
     face->anchor.panel = -1;
     if (state->wetness[f] != LH_WET_FACET) continue;
-    lh_vec3 centre = centre_of(face, x), normal = lh_unit3(outward_of(face, x));
+    lh_vec3 centre = lh_face_centre(face, x), normal = lh_unit3(lh_face_outward(face, x));
     face->anchor = lh_space_nearest_wall(space, centre, normal, ASLANT, WIDEST_FLAW);
     if (face->anchor.panel < 0)
       face->anchor = lh_space_nearest_wall(space, centre, normal, 0, FARTHEST_ANCHOR);
@@ -99,7 +107,7 @@ static double facing(const lh_grip *grip, lh_vec3 normal) {
 static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
   const lh_face *face = &space->faces.at[f];
   const lh_vec3 *x = lh_vectors3(state->position);
-  lh_vec3 centre = centre_of(face, x), normal = lh_unit3(outward_of(face, x));
+  lh_vec3 centre = lh_face_centre(face, x), normal = lh_unit3(lh_face_outward(face, x));
   double total = 0;
   bool held = true, reached = false, exposed = false;
   for (int k = 0; k < 3; k++) {
@@ -109,7 +117,7 @@ static bool is_wet(const lh_space *space, const lh_pfem_state *state, int f) {
     reached |= state->on_surface[face->node[k]] && own < FACING;
   }
   /* Three nodes in line on a wall have no normal to judge by, and expose nothing. */
-  if (held && lh_length3(outward_of(face, x)) < NO_AREA * pow(space->pfem.options.spacing, 2))
+  if (held && lh_length3(lh_face_outward(face, x)) < NO_AREA * pow(space->pfem.options.spacing, 2))
     return true;
   if (held && total > 3 * FACING)
     return lh_space_nearest_wall(space, centre, normal, 0, WIDEST_CHAMFER).panel >= 0;
@@ -134,7 +142,7 @@ static bool is_pressed(const lh_space *space, const lh_pfem_state *state, int f)
   if (state->wetness[f] != LH_WET_FACET) return false;
   const lh_pfem *pfem = &space->pfem;
   const lh_face *face = &space->faces.at[f];
-  lh_vec3 centre = centre_of(face, lh_vectors3(state->position));
+  lh_vec3 centre = lh_face_centre(face, lh_vectors3(state->position));
   double least =
       pfem->fluid.density * lh_pfem_gravity(pfem) * lh_spacing_at(&pfem->options, centre);
   double pressure = 0;

@@ -1,5 +1,5 @@
 /* Nodes in a hashed grid, so that a drop far away costs nothing. */
-#include "pfem/space/space.h"
+#include "pfem/space/remesh.h"
 
 #include <stdint.h>
 

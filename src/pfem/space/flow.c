@@ -10,8 +10,6 @@
 
 /* In spacings: the least height of a padded cell. In their cubes: its least volume. */
 static const double FLATTEST = 0.12, SMALLEST = 1e-3;
-/* A lagged viscosity is stable in a cell while nu dt / height^2 is below this. */
-static const double STABLE_DIFFUSION = 0.03;
 static const double SMOOTHING = 2;
 
 static lh_status reserve(lh_space *space, const lh_pfem_state *state, lh_error *err) {
@@ -19,98 +17,82 @@ static lh_status reserve(lh_space *space, const lh_pfem_state *state, lh_error *
   lh_vec3s *vectors[] = {&space->drift,        &space->middle,       &space->predicted,
                          &space->node_work[0], &space->node_work[1], &space->node_work[2]};
   lh_doubles *scalars[] = {&space->volume,       &space->storage,        &space->known,
-                           &space->old_pressure, &space->scalar_work[0], &space->scalar_work[1]};
+                           &space->old_pressure, &space->scalar_work[0], &space->scalar_work[1],
+                           &space->resistance};
   for (int k = 0; k < 6; k++) LH_TRY(LH_RESERVE(*vectors[k], nodes, err));
-  for (int k = 0; k < 6; k++) LH_TRY(LH_RESERVE(*scalars[k], nodes, err));
-  LH_TRY(LH_RESERVE(space->cells, cells, err));
-  return LH_RESERVE(space->cell_work, 4 * cells, err);
+  for (int k = 0; k < 7; k++) LH_TRY(LH_RESERVE(*scalars[k], nodes, err));
+  if (space->pfem.mud.acts) LH_TRY(LH_RESERVE(space->cell_work, cells, err));
+  return LH_RESERVE(space->cells, cells, err);
 }
 
 /* The new velocity must keep the volume of the mesh at the end of the step, not the middle. This
  * source (m^3/s) makes up the difference: dt times the volume's part that is quadratic in v. */
-static double source_of(const lh_space *space, const int *node) {
-  const lh_vec3 *x = space->middle.at, *v = space->drift.at;
-  lh_vec3 rate[3];
+LH_INLINE double source_of(const lh_space *space, const int *node, const lh_vec3 rate[3]) {
+  const lh_vec3 *x = space->middle.at;
   double sum = 0;
-  for (int k = 0; k < 3; k++) rate[k] = lh_sub3(v[node[k + 1]], v[node[0]]);
   for (int k = 0; k < 3; k++)
     sum += lh_inner3(lh_sub3(x[node[k + 1]], x[node[0]]),
                      lh_cross3(rate[(k + 1) % 3], rate[(k + 2) % 3]));
-  return -space->pfem.dt * sum / 6;
+  return -space->pfem.dt / 6 * sum;
 }
 
-static void measure_cell(lh_space *space, const lh_pfem_state *state, int c, bool viscous) {
+/* `rate` has the velocity of its other nodes less that of the first. */
+LH_INLINE lh_tet measure_cell(const lh_space *space, const lh_pfem_state *state, int c,
+                              const lh_vec3 rate[3], bool viscous) {
   const lh_pfem *pfem = &space->pfem;
   const int *node = lh_tet_nodes(state, c);
-  const lh_vec3 *v = lh_vectors3(state->velocity);
   double h = lh_spacing_of(&pfem->options, state, node[0], node[1]), outflow = 0;
   const lh_fluid *fluid = lh_tet_fluid(space, state, c);
-  lh_tet *cell = &space->cells.at[c];
-  cell->lightness = pfem->fluid.density / fluid->density;
-  if (lh_cell_is_solid(&pfem->materials, state, c)) { /* it has no part in the fluid's equations */
-    *cell = (lh_tet){.volume = state->rest_volume[c], .lightness = cell->lightness};
-    return;
+  lh_tet cell = {.lightness = lh_is_mixed(state) ? pfem->fluid.density / fluid->density : 1};
+  if (lh_cell_is_solid(&pfem->materials, state, c)) {
+    cell.volume = state->rest_volume[c];
+    return cell;
   }
-  double volume = lh_tet_shape(space->middle.at, node, cell->gradient);
-  double breadth = lh_max(lh_tet_breadth(cell->gradient), SMALLEST / FLATTEST * h * h);
-  cell->volume = lh_max(fabs(volume), FLATTEST * h * breadth);
-  cell->lag = (lh_vec3){0};
-  if (cell->volume > volume) {
+  lh_vec3 gradient[4];
+  double volume = lh_tet_shape(space->middle.at, node, gradient);
+  double breadth = lh_max(lh_tet_breadth(gradient), SMALLEST / FLATTEST * h * h);
+  cell.volume = lh_max(fabs(volume), FLATTEST * h * breadth);
+  if (cell.volume > volume) {
     lh_vec3 slowed =
         lh_sub3(lh_space_gravity(space), lh_tet_mean(lh_vectors3(state->acceleration), node));
-    cell->lag = lh_scale3((cell->volume - volume) * pfem->dt, slowed);
+    cell.lag = lh_scale3((cell.volume - volume) * pfem->dt, slowed);
   }
   /* The viscosity that damps what the mass equation cannot see, as in 2D. */
-  for (int k = 1; k < 4; k++)
-    outflow += lh_inner3(cell->gradient[k], lh_sub3(v[node[k]], v[node[0]]));
-  double height = cell->volume / breadth;
-  double stable = STABLE_DIFFUSION * fluid->density / pfem->dt * height * height;
+  for (int k = 0; k < 3; k++) outflow += lh_inner3(gradient[k + 1], rate[k]);
+  double height = cell.volume / breadth;
+  double stable = LH_STABLE_DIFFUSION * fluid->density / pfem->dt * height * height;
   double own =
       pfem->mud.acts ? 0 /* it is added later */ : fluid->viscosity * lh_thickening(pfem, node, 4);
-  cell->viscosity = (viscous ? own : lh_min(own, stable)) +
-                    lh_min(SMOOTHING * fluid->density * fabs(outflow) / h, 2 * stable);
+  cell.viscosity = (viscous ? own : lh_min(own, stable)) +
+                   lh_min(SMOOTHING * fluid->density * fabs(outflow) / h, 2 * stable);
+  return cell;
 }
 
-/* Among several fluids, puts right a node's mass and what it stores. */
-static void weigh_node(lh_space *space, const lh_pfem_state *state, int i) {
+LH_VECTORISED static void measure(lh_zone zone, lh_space *space, const lh_pfem_state *state) {
   const lh_pfem *pfem = &space->pfem;
-  double mass = 0, storage = 0;
-  for (int k = pfem->topology.start.at[i]; k < pfem->topology.start.at[i + 1]; k++) {
-    int c = pfem->topology.corners.at[k] / 4;
-    const lh_fluid *fluid = lh_tet_fluid(space, state, c);
-    mass += space->cells.at[c].volume / 4 * fluid->density;
-    if (!lh_cell_is_solid(&pfem->materials, state, c))
-      storage += space->cells.at[c].volume / 4 / fluid->bulk_modulus;
+  const lh_vec3 *v = space->drift.at;
+  double *volume = space->volume.at, *storage = space->storage.at, *known = space->known.at;
+  bool viscous = lh_space_is_viscous(space), is_mixed = lh_is_mixed(state);
+  for (int i = zone.first; i < zone.end; i++) volume[i] = storage[i] = known[i] = 0;
+  for (const int *c = zone.cell; c < zone.cell + zone.cells; c++) {
+    const int *node = lh_tet_nodes(state, *c);
+    lh_vec3 rate[3];
+    for (int k = 0; k < 3; k++) rate[k] = lh_sub3(v[node[k + 1]], v[node[0]]);
+    lh_tet cell = measure_cell(space, state, *c, rate, viscous);
+    double source = source_of(space, node, rate) / 4, heavy = cell.volume / 4, stored = heavy;
+    if (is_mixed) {
+      heavy /= cell.lightness;
+      stored *= pfem->fluid.bulk_modulus / lh_tet_fluid(space, state, *c)->bulk_modulus;
+      if (lh_cell_is_solid(&pfem->materials, state, *c)) source = stored = 0;
+    }
+    if (lh_zone_has(zone, node[0])) space->cells.at[*c] = cell;
+    for (int k = 0; k < 4; k++)
+      if (lh_zone_has(zone, node[k]))
+        volume[node[k]] += heavy, storage[node[k]] += stored, known[node[k]] += source;
   }
-  space->volume.at[i] = mass / pfem->fluid.density;
-  space->storage.at[i] = storage * pfem->fluid.bulk_modulus;
-  space->known.at[i] += storage * state->pressure[i] / pfem->dt;
-}
-
-static void measure(lh_space *space, const lh_pfem_state *state) {
-  const int *start = space->pfem.topology.start.at, *corners = space->pfem.topology.corners.at;
-  double storage = lh_is_mixed(state) ? 0 : 1 / (space->pfem.fluid.bulk_modulus * space->pfem.dt);
-  bool viscous = lh_space_is_viscous(space);
-  lh_vec2 *share = (lh_vec2 *)space->cell_work.at; /* volume and source */
-#pragma omp parallel if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
-  {
-#pragma omp for
-    for (int c = 0; c < lh_cell_count(state); c++) {
-      measure_cell(space, state, c, viscous);
-      share[c] =
-          (lh_vec2){space->cells.at[c].volume, lh_cell_is_solid(&space->pfem.materials, state, c)
-                                                   ? 0
-                                                   : source_of(space, lh_tet_nodes(state, c))};
-    }
-#pragma omp for nowait
-    for (int i = 0; i < *state->meshed_nodes; i++) {
-      lh_vec2 sum = {0, 0};
-      for (int k = start[i]; k < start[i + 1]; k++) sum = lh_add(sum, share[corners[k] / 4]);
-      space->volume.at[i] = space->storage.at[i] = sum.x / 4;
-      space->old_pressure.at[i] = state->pressure[i];
-      space->known.at[i] = (sum.y + sum.x * storage * state->pressure[i]) / 4;
-      if (lh_is_mixed(state)) weigh_node(space, state, i);
-    }
+  for (int i = zone.first; i < zone.end; i++) {
+    space->old_pressure.at[i] = state->pressure[i];
+    known[i] += storage[i] * state->pressure[i] / (pfem->fluid.bulk_modulus * pfem->dt);
   }
 }
 
@@ -135,74 +117,84 @@ static void bear_particles(lh_space *space, const lh_pfem_state *state) {
 
 /* On a wall the flux is taken at the end of the step already, so the part of the cells' sources
  * that comes from the facet's turning is taken out again. */
-static void measure_faces(lh_space *space, const lh_pfem_state *state) {
+static void turn_faces(lh_zone zone, lh_space *space, const lh_pfem_state *state) {
   const lh_vec3 *x = lh_vectors3(state->position);
-  lh_space_measure_faces(space, state, space->middle.at);
-  for (int f = 0; f < lh_facet_count(state); f++) {
-    const int *node = space->faces.at[f].node;
-    for (int k = 0; k < 3 && state->wetness[f] == LH_BONDED_FACET; k++)
-      space->surface.at[node[k]] =
-          lh_along3(space->surface.at[node[k]], 1.0 / 3, space->faces.at[f].outward);
-    if (state->wetness[f] != LH_WET_FACET) continue;
-    lh_vec3 first = lh_cross3(lh_sub3(x[node[1]], x[node[0]]), lh_sub3(x[node[2]], x[node[0]]));
-    lh_vec3 turning = lh_along3(space->faces.at[f].outward, -0.5, first);
-    for (int k = 0; k < 3; k++)
-      space->known.at[node[k]] += lh_inner3(space->drift.at[node[k]], turning) / 3;
+  for (const int *f = zone.facet; f < zone.facet + zone.facets; f++) {
+    if (state->wetness[*f] == LH_FREE_FACET) continue;
+    const lh_face *face = &space->faces.at[*f];
+    lh_vec3 turning = lh_sub3(face->outward, lh_face_outward(face, x));
+    for (int k = 0; k < 3; k++) {
+      int i = face->node[k];
+      if (!lh_zone_has(zone, i)) continue;
+      if (state->wetness[*f] == LH_WET_FACET)
+        space->known.at[i] += lh_inner3(space->drift.at[i], turning) / 3;
+      else
+        space->surface.at[i] = lh_along3(space->surface.at[i], 1.0 / 3, face->outward);
+    }
   }
 }
 
 /* Adds what the predicted velocity brings to each node through its cells. Keeps in node_work[2]
- * what the padding does to the nodes of the boundary. */
-static void add_inflow(lh_space *space, const lh_pfem_state *state) {
-  const int *start = space->pfem.topology.start.at, *corners = space->pfem.topology.corners.at;
-  double *share = (double *)space->cell_work.at;
-#pragma omp parallel if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
-  {
-#pragma omp for
-    for (int c = 0; c < lh_cell_count(state); c++) {
-      const lh_tet *cell = &space->cells.at[c];
-      lh_vec3 v = lh_along3(lh_tet_mean(space->predicted.at, lh_tet_nodes(state, c)),
-                            -1 / cell->volume, cell->lag);
-      for (int k = 0; k < 4; k++) share[4 * c + k] = lh_inner3(cell->gradient[k], v);
+ * what the padding does to the nodes' velocity. */
+LH_VECTORISED static void add_inflow(lh_zone zone, lh_space *space, const lh_pfem_state *state) {
+  lh_vec3 *lag = space->node_work[2].at;
+  for (int i = zone.first; i < zone.end; i++) lag[i] = (lh_vec3){0};
+  for (const int *c = zone.cell; c < zone.cell + zone.cells; c++) {
+    if (lh_cell_is_solid(&space->pfem.materials, state, *c)) continue;
+    const int *node = lh_tet_nodes(state, *c);
+    const lh_tet *cell = &space->cells.at[*c];
+    lh_vec3 gradient[4], v = lh_tet_mean(space->predicted.at, node);
+    (void)lh_tet_shape(space->middle.at, node, gradient);
+    if (lh_square3(cell->lag) > 0) {
+      v = lh_along3(v, -1 / cell->volume, cell->lag);
+      for (int k = 0; k < 4; k++)
+        if (lh_zone_has(zone, node[k]))
+          lag[node[k]] =
+              lh_along3(lag[node[k]], -0.25 / space->volume.at[node[k]], lh_tet_weighed_lag(cell));
     }
-#pragma omp for nowait
-    for (int i = 0; i < *state->meshed_nodes; i++) {
-      lh_vec3 lag = {0};
-      for (int k = start[i]; k < start[i + 1]; k++) space->known.at[i] += share[corners[k]];
-      for (int k = start[i]; state->on_surface[i] && k < start[i + 1]; k++)
-        lag = lh_add3(lag, lh_tet_weighed_lag(&space->cells.at[corners[k] / 4]));
-      space->node_work[2].at[i] = lh_scale3(-0.25 / space->volume.at[i], lag);
-    }
+    for (int k = 0; k < 4; k++)
+      if (lh_zone_has(zone, node[k])) space->known.at[node[k]] += lh_inner3(gradient[k], v);
+  }
+}
+
+/* The last zone has the drops too. */
+static lh_zone with_drops(lh_zone zone, const lh_pfem_state *state) {
+  if (zone.end == *state->meshed_nodes) zone.end = lh_node_count(state);
+  return zone;
+}
+
+static void set_out(lh_zone zone, lh_space *space, const lh_pfem_state *state) {
+  const lh_vec3 *x = lh_vectors3(state->position), *v = lh_vectors3(state->velocity);
+  for (int i = zone.first, end = with_drops(zone, state).end; i < end; i++) {
+    bool is_held = space->place.at[i] >= 0 && !lh_node_is_solid(&space->pfem.materials, state, i);
+    space->drift.at[i] = is_held ? lh_grip_follow(&space->panels, lh_space_grip(space, i),
+                                                  lh_vectors3(state->wall_velocity), v[i])
+                                 : v[i];
+    space->middle.at[i] = lh_along3(x[i], space->pfem.dt / 2, space->drift.at[i]);
+    space->predicted.at[i] = lh_along3(v[i], space->pfem.dt, lh_space_gravity(space));
   }
 }
 
 lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
   double clock = lh_clock();
   lh_space *space = lh_space_at(pfem, state);
-  const lh_vec3 *v = lh_vectors3(state->velocity);
   space->fluid[0] = pfem->fluid;
   for (int m = 0; m < pfem->materials.count; m++) space->fluid[m] = lh_material_fluid(pfem, m);
+  space->creeps = lh_pfem_creeps(pfem, pfem->dt);
   LH_TRY(reserve(space, state, err));
   LH_TRY(lh_space_find_boundary(space, state, err));
   lh_space_anchor_faces(space, state);
   clock = lh_phase_end("pfem: contact", clock);
-  for (int i = 0; i < lh_node_count(state); i++) {
-    space->drift.at[i] = lh_node_is_solid(&pfem->materials, state, i)
-                             ? v[i]
-                             : lh_grip_follow(&space->panels, lh_space_grip(space, i),
-                                              lh_vectors3(state->wall_velocity), v[i]);
-    space->middle.at[i] =
-        lh_along3(lh_vectors3(state->position)[i], pfem->dt / 2, space->drift.at[i]);
-    space->predicted.at[i] = lh_along3(v[i], pfem->dt, lh_space_gravity(space));
-  }
+  LH_EACH_ZONE(&pfem->topology, set_out, space, state);
   if (*state->meshed_nodes == 0) return LH_OK;
-  measure(space, state);
+  LH_EACH_ZONE(&pfem->topology, measure, space, state);
   if (pfem->mud.acts) LH_TRY(lh_space_add_mud(space, state, err));
   bear_particles(space, state);
-  measure_faces(space, state);
+  lh_space_measure_faces(space, state, space->middle.at);
+  LH_EACH_ZONE(&pfem->topology, turn_faces, space, state);
   LH_TRY(lh_space_add_viscosity(space, state, err));
   if (pfem->materials.solids) LH_TRY(lh_space_prepare_solids(space, state, err));
-  add_inflow(space, state);
+  if (!space->creeps) LH_EACH_ZONE(&pfem->topology, add_inflow, space, state);
   if (pfem->mud.acts) lh_space_ease_stabilisation(space, state);
   lh_phase_end("pfem: assemble", clock);
   if (pfem->materials.solids) LH_TRY(lh_space_assemble_solids(space, state, err));
@@ -210,31 +202,37 @@ lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *
                                                             : lh_space_factor(space, state, err);
 }
 
-/* With solids, it also gives their nodes their velocity. */
-static lh_status find_pressure(lh_space *space, lh_pfem_state *state, double share, lh_error *err) {
+static void find_right_side(lh_zone zone, const lh_space *space, const lh_pfem_state *state,
+                            double *known) {
   const lh_vec3 *wall_velocity = lh_vectors3(space->pfem.wall_velocity.at);
-  double *known = space->scalar_work[0].at, scale = space->pfem.fluid.density / space->pfem.dt;
-  for (int i = 0; i < *state->meshed_nodes; i++) {
+  double scale = space->pfem.fluid.density / space->pfem.dt;
+  for (int i = zone.first; i < zone.end; i++) {
     known[i] = scale * space->known.at[i];
     if (!state->on_surface[i] || lh_node_is_solid(&space->pfem.materials, state, i)) continue;
     lh_vec3 v = lh_add3(space->predicted.at[i], space->node_work[2].at[i]);
     v = lh_grip_follow(&space->panels, lh_space_grip(space, i), wall_velocity, v);
     known[i] -= scale * lh_inner3(space->surface.at[i], v);
   }
-  for (int f = 0; f < lh_facet_count(state); f++) {
-    const lh_face *face = &space->faces.at[f];
-    if (face->anchor.panel < 0) continue;
-    double flux =
-        lh_inner3(face->outward, lh_foot_value(&space->panels, &face->anchor, wall_velocity));
-    for (int k = 0; k < 3; k++) known[face->node[k]] -= scale * flux / 3;
-  }
-  if (space->pfem.solids.nodes.count > 0) return lh_solids_solve(&space->pfem, state, share, err);
-  return lh_space_solve_pressure(space, known, state->pressure, err);
+  lh_space_add_wall_flux(zone, space, -scale, known);
+}
+
+/* Sets the pressure, and what it adds to the velocity. It gives the solids' nodes theirs. */
+static lh_status press(lh_space *space, lh_pfem_state *state, double share, lh_vec3 *kick,
+                       lh_error *err) {
+  lh_pfem *pfem = &space->pfem;
+  double *known = space->scalar_work[0].at;
+  LH_EACH_ZONE(&pfem->topology, find_right_side, space, state, known);
+  LH_TRY(pfem->solids.nodes.count > 0
+             ? lh_solids_solve(pfem, state, share, err)
+             : lh_space_solve_pressure(space, known, state->pressure, err));
+  LH_EACH_ZONE(&pfem->topology, lh_space_pressure_kick, space, state, state->pressure, kick);
+  return LH_OK;
 }
 
 static void load_faces(const lh_space *space, lh_pfem_state *state, double share) {
   const double *p = state->pressure;
   for (int f = 0; f < lh_facet_count(state); f++) {
+    if (state->wetness[f] != LH_WET_FACET) continue;
     const lh_face *face = &space->faces.at[f];
     double mean = (p[face->node[0]] + p[face->node[1]] + p[face->node[2]]) / 3;
     lh_foot_load(&space->panels, &face->anchor,
@@ -297,13 +295,27 @@ static void hold_node(lh_space *space, lh_pfem_state *state, int i, double share
   *v = held;
 }
 
+static void accelerate(lh_zone zone, const lh_space *space, lh_pfem_state *state,
+                       const lh_vec3 *kick) {
+  for (int i = zone.first, end = with_drops(zone, state).end; i < end; i++)
+    if (!lh_node_is_solid(&space->pfem.materials, state, i))
+      lh_vectors3(state->velocity)[i] =
+          i < zone.end ? lh_add3(space->predicted.at[i], kick[i]) : space->predicted.at[i];
+}
+
+static void note_acceleration(lh_zone zone, const lh_space *space, lh_pfem_state *state) {
+  for (int i = zone.first, end = with_drops(zone, state).end; i < end; i++)
+    lh_vectors3(state->acceleration)[i] =
+        lh_scale3(1 / space->pfem.dt, lh_sub3(lh_vectors3(state->velocity)[i], space->drift.at[i]));
+}
+
 lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err) {
   lh_space *space = lh_space_at(pfem, state);
-  lh_vec3 *v = lh_vectors3(state->velocity), *kick = space->node_work[0].at;
+  lh_vec3 *kick = space->node_work[0].at;
   LH_TRY(LH_FILL(space->released, (size_t)lh_node_count(state), 0, err));
   if (*state->meshed_nodes > 0) {
-    LH_TRY(find_pressure(space, state, share, err));
-    lh_space_pressure_kick(space, state, state->pressure, kick);
+    LH_TRY(space->creeps ? lh_space_creep(space, state, kick, err)
+                         : press(space, state, share, kick, err));
     load_faces(space, state, share);
     if (pfem->mud.acts) lh_space_update_pressure(space, state);
     if (lh_is_mixed(state))
@@ -311,17 +323,12 @@ lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_er
     else
       lh_pfem_compress(pfem->fluid, state, space->old_pressure.at);
   }
-  for (int i = 0; i < lh_node_count(state); i++)
-    if (!lh_node_is_solid(&pfem->materials, state, i))
-      v[i] = i < *state->meshed_nodes ? lh_add3(space->predicted.at[i], kick[i])
-                                      : space->predicted.at[i];
+  LH_EACH_ZONE(&pfem->topology, accelerate, space, state, kick);
   for (size_t k = 0; k < space->rim.count; k++)
     if (space->grips.at[k].count > 0 &&
         !lh_node_is_solid(&pfem->materials, state, space->rim.at[k]))
       hold_node(space, state, space->rim.at[k], share);
-  for (int i = 0; i < lh_node_count(state); i++)
-    lh_vectors3(state->acceleration)[i] =
-        lh_scale3(1 / pfem->dt, lh_sub3(v[i], space->drift.at[i]));
+  LH_EACH_ZONE(&pfem->topology, note_acceleration, space, state);
   if (pfem->mud.acts) lh_space_leave_out_strength(space, state);
   return LH_OK;
 }

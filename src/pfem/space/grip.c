@@ -42,10 +42,10 @@ lh_grip lh_grip_near(const lh_panels *panels, lh_vec3 point, double reach, const
   lh_search search = lh_search_in(&panels->tree, lh_box_of3(point, point, reach));
   for (int p; (p = lh_search_next(&search)) >= 0;) {
     if (fabs(lh_panel_height(panels, p, point)) > reach) continue;
-    lh_foot3 foot = lh_panel_foot(panels, p, point);
+    lh_foot3 foot;
+    if (!lh_panel_foot(panels, p, point, reach, &foot)) continue;
     least = lh_min(least, foot.distance);
-    if (foot.distance > reach || (is_aside(panels, &foot) && foot.height < ABOVE * foot.distance))
-      continue;
+    if (is_aside(panels, &foot) && foot.height < ABOVE * foot.distance) continue;
     if (like && foot.distance > touching && !lh_grip_has(like, foot.normal)) continue;
     int k = face_like(nearest, count, foot.normal);
     if (k < count ? foot.distance < nearest[k].distance : count < MOST_FACES)

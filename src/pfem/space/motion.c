@@ -1,6 +1,8 @@
 /* Moving the nodes among the walls. */
 #include "pfem/space/space.h"
 
+#include "geometry/facet.h"
+
 /* In spacings: how far a held node may end from its wall, on a curve, and still be put back. */
 static const double FOLLOWED = 0.3;
 static const double LET_GO = 1e-3; /* spacings from a wall, at which a node that leaves it is put */
@@ -69,9 +71,12 @@ double lh_space_fastest_wall(const lh_pfem *pfem, const lh_pfem_state *state, co
                              const double *less) {
   const lh_panels *panels = &((const lh_space *)pfem)->panels;
   const lh_vec3 *displacement = lh_vectors3(state->wall_displacement);
+  if (*state->meshed_nodes == 0 ||
+      (lh_walls_rest(state, values) && (!less || lh_walls_rest(state, less))))
+    return 0;
   lh_box fluid = lh_pfem_bounds(state);
   double square = 0;
-  for (size_t p = 0; p<panels->list.count && * state->meshed_nodes> 0; p++) {
+  for (size_t p = 0; p < panels->list.count; p++) {
     lh_vec3 x[3], value[3];
     for (int k = 0; k < 3; k++) {
       size_t v = (size_t)panels->list.at[p].vertex[k];
@@ -86,10 +91,9 @@ double lh_space_fastest_wall(const lh_pfem *pfem, const lh_pfem_state *state, co
       lh_vec3 corner = {(k & 1 ? fluid.max : fluid.min)[0], (k & 2 ? fluid.max : fluid.min)[1],
                         (k & 4 ? fluid.max : fluid.min)[2]},
               sum = {0};
-      double weight[3];
-      lh_triangle_nearest(
-          (lh_vec3[]){lh_sub3(x[0], corner), lh_sub3(x[1], corner), lh_sub3(x[2], corner)}, weight);
-      for (int a = 0; a < 3; a++) sum = lh_along3(sum, weight[a], value[a]);
+      lh_foothold foot =
+          lh_triangle_nearest(lh_sub3(x[0], corner), lh_sub3(x[1], corner), lh_sub3(x[2], corner));
+      for (int a = 0; a < 3; a++) sum = lh_along3(sum, foot.weight[a], value[a]);
       square = lh_max(square, lh_square3(sum));
     }
   }

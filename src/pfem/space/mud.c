@@ -4,8 +4,6 @@
  * pressure takes the rotational update of Timmermans, Minev and van de Vosse (1996). */
 #include "pfem/space/space.h"
 
-/* 1 / tau = rho / dt + this times mu / h^2. */
-static const double VISCOUS_STABILISATION = 24;
 /* The update is this times the viscosity and the divergence. It is stable up to about 1. */
 static const double UPDATE = 0.7;
 
@@ -21,10 +19,9 @@ static lh_vec3 cell_slowing(const lh_space *space, const lh_pfem_state *state, i
   const lh_tet *cell = &space->cells.at[c];
   const int *node = lh_tet_nodes(state, c);
   double mobility = cell->lightness * space->pfem.dt / space->pfem.fluid.density;
-  lh_vec3 sum = cell->lag;
-  for (int k = 1; k < 4; k++)
-    sum = lh_along3(sum, mobility * (state->pressure[node[k]] - state->pressure[node[0]]),
-                    cell->gradient[k]);
+  lh_vec3 gradient[4];
+  lh_tet_gradients(space, state, c, gradient);
+  lh_vec3 sum = lh_along3(cell->lag, mobility, lh_tet_slope(gradient, node, state->pressure));
   return lh_scale3(1 / cell->volume, sum);
 }
 
@@ -67,7 +64,7 @@ static double thickness_at(const lh_space *space, const lh_pfem_state *state, in
 
 /* The part of the stabilisation that is taken away, at a kinematic viscosity (m^2/s). */
 static double eased(const lh_pfem *pfem, double viscosity) {
-  double viscous = VISCOUS_STABILISATION * viscosity * pfem->dt;
+  double viscous = LH_VISCOUS_STABILISATION * viscosity * pfem->dt;
   return viscous / (viscous + pfem->options.spacing * pfem->options.spacing);
 }
 
@@ -91,19 +88,26 @@ static void ease_holds(lh_space *space, const lh_pfem_state *state, lh_vec3 *slo
   }
 }
 
-void lh_space_ease_stabilisation(lh_space *space, const lh_pfem_state *state) {
+static void ease_cells(lh_zone zone, lh_space *space, const lh_pfem_state *state,
+                       const lh_vec3 *of_cell, const lh_vec3 *of_node) {
   const lh_pfem *pfem = &space->pfem;
+  for (const int *c = zone.cell; c < zone.cell + zone.cells; c++) {
+    const int *node = lh_tet_nodes(state, *c);
+    double share =
+        eased(pfem, pfem->mud.cells.at[*c].viscosity / lh_tet_fluid(space, state, *c)->density);
+    lh_vec3 gradient[4],
+        excess = lh_scale3(share, lh_sub3(of_cell[*c], lh_tet_mean(of_node, node)));
+    lh_tet_gradients(space, state, *c, gradient);
+    for (int k = 0; k < 4; k++)
+      if (lh_zone_has(zone, node[k])) space->known.at[node[k]] += lh_inner3(gradient[k], excess);
+  }
+}
+
+void lh_space_ease_stabilisation(lh_space *space, const lh_pfem_state *state) {
   lh_vec3 *of_cell = space->cell_work.at, *of_node = space->node_work[0].at;
   find_slowing(space, state, of_cell, of_node);
   ease_holds(space, state, of_node);
-  for (int c = 0; c < lh_cell_count(state); c++) {
-    const int *node = lh_tet_nodes(state, c);
-    double part =
-        eased(pfem, pfem->mud.cells.at[c].viscosity / lh_tet_fluid(space, state, c)->density);
-    lh_vec3 excess = lh_scale3(part, lh_sub3(of_cell[c], lh_tet_mean(of_node, node)));
-    for (int k = 0; k < 4; k++)
-      space->known.at[node[k]] += lh_inner3(space->cells.at[c].gradient[k], excess);
-  }
+  LH_EACH_ZONE(&space->pfem.topology, ease_cells, space, state, of_cell, of_node);
 }
 
 /* The pressure's matrix turns its change back into the divergence that caused that. */

@@ -1,5 +1,7 @@
 #include "pfem/space/panels.h"
 
+#include "geometry/facet.h"
+
 /* A path that misses a panel by this many stand-offs still meets it, so none slips between two. */
 static const double OVERLAP = 1e-3;
 
@@ -85,7 +87,7 @@ void lh_panels_move(lh_panels *panels, const lh_vec3 *from, const lh_vec3 *to) {
 }
 
 /* Twice the areas that the origin's projection makes with each side, along the unit normal. */
-static void side_areas(const lh_vec3 corner[3], lh_vec3 normal, double area[3]) {
+LH_INLINE void side_areas(const lh_vec3 corner[3], lh_vec3 normal, double area[3]) {
   for (int k = 0; k < 3; k++) {
     lh_vec3 a = corner[(k + 1) % 3], b = corner[(k + 2) % 3];
     area[k] = lh_inner3(normal, lh_cross3(a, lh_sub3(b, a)));
@@ -96,34 +98,32 @@ static lh_vec3 normal_of(const lh_vec3 corner[3]) {
   return lh_unit3(area_of(corner, (int[]){0, 1, 2}));
 }
 
-void lh_triangle_nearest(const lh_vec3 corner[3], double weight[3]) {
-  double area[3], nearest = INFINITY;
-  side_areas(corner, normal_of(corner), area);
-  double total = area[0] + area[1] + area[2];
-  for (int k = 0; k < 3; k++) weight[k] = area[k] / total;
-  if (weight[0] >= 0 && weight[1] >= 0 && weight[2] >= 0) return;
-  for (int k = 0; k < 3; k++) {
-    lh_vec3 a = corner[(k + 1) % 3], side = lh_sub3(corner[(k + 2) % 3], a);
-    double length = lh_square3(side),
-           part = length > 0 ? lh_clamp(-lh_inner3(a, side) / length, 0, 1) : 0;
-    double square = lh_square3(lh_along3(a, part, side));
-    if (square >= nearest) continue;
-    nearest = square;
-    weight[k] = 0, weight[(k + 1) % 3] = 1 - part, weight[(k + 2) % 3] = part;
-  }
-}
-
-lh_foot3 lh_panel_foot(const lh_panels *panels, int panel, lh_vec3 point) {
+bool lh_panel_foot(const lh_panels *panels, int panel, lh_vec3 point, double reach,
+                   lh_foot3 *foot) {
   const lh_panel *p = &panels->list.at[panel];
-  double height = lh_panel_height(panels, panel, point);
-  lh_foot3 foot = {panel, {0}, lh_scale3(height < 0 ? -1 : 1, p->normal), fabs(height), 0, 0};
-  lh_vec3 corner[3], way = {0};
+  lh_vec3 corner[3];
   for (int k = 0; k < 3; k++) corner[k] = lh_sub3(panels->now.at[p->vertex[k]], point);
-  lh_triangle_nearest(corner, foot.weight);
-  for (int k = 0; k < 3; k++) way = lh_along3(way, foot.weight[k], corner[k]);
-  foot.distance = lh_length3(way);
-  foot.aside = lh_length3(lh_along3(way, height, p->normal));
-  return foot;
+  double height = -lh_inner3(p->normal, corner[0]), area[3];
+  side_areas(corner, p->normal, area);
+  *foot = (lh_foot3){.panel = panel,
+                     .normal = lh_scale3(height < 0 ? -1 : 1, p->normal),
+                     .height = fabs(height),
+                     .distance = fabs(height)};
+  double total = area[0] + area[1] + area[2];
+  if ((area[0] >= 0) & (area[1] >= 0) & (area[2] >= 0) & (total > 0)) {
+    for (int k = 0; k < 3; k++) foot->weight[k] = area[k] * (1 / total);
+    return foot->distance < reach;
+  }
+  for (int k = 0; k < 3; k++) /* most points beside a panel are far beyond a side */
+    if (area[k] < 0 &&
+        area[k] * area[k] >
+            reach * reach * lh_square3(lh_sub3(corner[(k + 1) % 3], corner[(k + 2) % 3])))
+      return false;
+  lh_foothold nearest = lh_triangle_nearest(corner[0], corner[1], corner[2]);
+  lh_copy(foot->weight, nearest.weight, sizeof foot->weight);
+  foot->distance = lh_length3(nearest.way);
+  foot->aside = lh_length3(lh_along3(nearest.way, -height, p->normal));
+  return foot->distance < reach;
 }
 
 /* The corners are measured from a point in the triangle's plane. */

@@ -45,9 +45,8 @@ lh_status lh_panels_add(lh_panels *panels, const lh_mesh *mesh, bool slip, lh_er
 /* Moves the walls from one displacement (m) to another, which may be the same. */
 void lh_panels_move(lh_panels *panels, const lh_vec3 *from, const lh_vec3 *to);
 
-/* The weights of the corners at a triangle's point that is nearest to the origin. */
-void lh_triangle_nearest(const lh_vec3 corner[3], double weight[3]);
-lh_foot3 lh_panel_foot(const lh_panels *panels, int panel, lh_vec3 point);
+/* Sets a point's foot on a panel, if that is less than `reach` (m) away. */
+bool lh_panel_foot(const lh_panels *panels, int panel, lh_vec3 point, double reach, lh_foot3 *foot);
 /* The part of a segment at which it crosses a panel as that now stands; negative if it does not. */
 double lh_panel_crossing(const lh_panels *panels, int panel, lh_vec3 from, lh_vec3 to);
 /* Among the walls as they now stand, or while they make their move. */

@@ -1,6 +1,8 @@
 /* Reading the fluid at a place. */
 #include "pfem/space/space.h"
 
+#include "geometry/facet.h"
+
 /* In spacings: a point this far outside a cell still counts as in it, so that walls can be sampled;
  * and this far from a wet facet, since the mesh may cut off the corner between two walls. */
 static const double REACH = 1e-3, WET_REACH = 0.5;
@@ -26,13 +28,12 @@ static int beside_wall(const lh_space *space, const lh_pfem_state *state, lh_vec
   for (int f = 0; f < lh_facet_count(state); f++) {
     const int *node = lh_tet_nodes(state, state->facet[f] / 4),
               *face = LH_FACE[state->facet[f] % 4];
-    lh_vec3 corner[3], way = {0};
-    double own[3];
+    lh_vec3 corner[3];
     for (int k = 0; k < 3; k++)
       corner[k] = lh_sub3(lh_vectors3(state->position)[node[face[k]]], point);
     if (state->wetness[f] != LH_WET_FACET || lh_square3(corner[0]) > 16 * h * h) continue;
-    lh_triangle_nearest(corner, own);
-    for (int k = 0; k < 3; k++) way = lh_along3(way, own[k], corner[k]);
+    lh_foothold foot = lh_triangle_nearest(corner[0], corner[1], corner[2]);
+    lh_vec3 way = lh_scale3(-1, foot.way);
     lh_vec3 outward =
         lh_unit3(lh_cross3(lh_sub3(corner[1], corner[0]), lh_sub3(corner[2], corner[0])));
     double distance = lh_length3(way);
@@ -41,7 +42,7 @@ static int beside_wall(const lh_space *space, const lh_pfem_state *state, lh_vec
     if (hit.panel >= 0 && (1 - hit.part) * distance > REACH * h) continue;
     nearest = distance, best = state->facet[f] / 4;
     weight[state->facet[f] % 4] = 0;
-    for (int k = 0; k < 3; k++) weight[face[k]] = own[k];
+    for (int k = 0; k < 3; k++) weight[face[k]] = foot.weight[k];
   }
   return best;
 }

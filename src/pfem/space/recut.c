@@ -2,7 +2,7 @@
  * that have a node of fluid, and the two meet at the solids' nodes, though not always facet to
  * facet. A solid keeps its cells until they are worn. Then its own nodes are evened out and
  * triangulated, and each new cell takes the past of the old one at its centre. */
-#include "pfem/space/space.h"
+#include "pfem/space/remesh.h"
 
 /* A cell is worn when an edge has changed its length by this many spacings. A solid is, when this
  * share of its cells are, or when one has changed by the last. */

@@ -1,5 +1,5 @@
 /* From nodes with roles to a new mesh. */
-#include "pfem/space/space.h"
+#include "pfem/space/remesh.h"
 
 /* Drops take part only within this many spacings of the box round the fluid. */
 static const double DROP_REACH = 2;
@@ -77,17 +77,32 @@ static bool share_face(const lh_tetrahedra *t, const lh_tetrahedron *cell, int f
   return shared == 3;
 }
 
-static lh_status add_facets(const lh_space *space, lh_pfem_state *state, int from, int cell,
-                            lh_error *err) {
+/* Writes a cell's nodes. Returns a bit for each of its faces that is a facet. */
+static int write_cell(const lh_space *space, lh_pfem_state *state, int cell) {
+  int from = space->order.at[cell], open = 0;
   const lh_tetrahedron *own = &space->delaunay.cells.at[from];
   for (int k = 0; k < 4; k++) {
-    int beyond = space->verdict.at[own->across[k] / 4], facet = lh_facet_count(state);
+    state->corner[4 * cell + k] = space->number.at[own->vertex[k]];
+    int beyond = space->verdict.at[own->across[k] / 4];
     bool plain = beyond == LH_KEPT && space->verdict.at[from] == LH_KEPT;
-    if (plain || (beyond >= LH_KEPT && share_face(&space->delaunay, own, k))) continue;
-    LH_TRY(lh_store_resize(&state->store, LH_AT_FACET, (size_t)facet + 1, err));
-    state->facet[facet] = 4 * cell + k;
-    state->wetness[facet] = beyond == LH_OUTSIDE ? LH_NEW_FACET : LH_SEALED_FACET;
+    open |= !(plain || (beyond >= LH_KEPT && share_face(&space->delaunay, own, k))) << k;
   }
+  return open;
+}
+
+static lh_status write_facets(const lh_space *space, lh_pfem_state *state, int cells,
+                              const int *open, lh_error *err) {
+  size_t count = 0;
+  for (int c = 0; c < cells; c++)
+    for (int k = 0; k < 4; k++) count += open[c] >> k & 1;
+  LH_TRY(lh_store_resize(&state->store, LH_AT_FACET, count, err));
+  for (int c = 0, facet = 0; c < cells; c++)
+    for (int k = 0; open[c] >> k; k++) {
+      if (!(open[c] >> k & 1)) continue;
+      int beyond = space->verdict.at[space->delaunay.cells.at[space->order.at[c]].across[k] / 4];
+      state->facet[facet] = 4 * c + k;
+      state->wetness[facet++] = beyond == LH_OUTSIDE ? LH_NEW_FACET : LH_SEALED_FACET;
+    }
   return LH_OK;
 }
 
@@ -119,15 +134,11 @@ static lh_status write_cells(lh_space *space, lh_pfem_state *state, lh_error *er
   int fluid_cells = space->order_start.at[nodes];
   LH_TRY(make_room(space, state, (size_t)fluid_cells + space->solids.cells.count, err));
   lh_space_write_solids(space, state, fluid_cells);
-  LH_TRY(lh_store_resize(&state->store, LH_AT_FACET, 0, err));
-  for (int c = 0; c < fluid_cells; c++) {
-    int from = space->order.at[c];
-    for (int k = 0; k < 4; k++)
-      state->corner[4 * c + k] = number[space->delaunay.cells.at[from].vertex[k]];
-    if (lh_is_mixed(state)) lh_cell_renew(&space->pfem.materials, state, c, space->label.at[from]);
-    LH_TRY(add_facets(space, state, from, c, err));
-  }
-  return LH_OK;
+#pragma omp parallel for if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
+  for (int c = 0; c < fluid_cells; c++) space->listed.at[c] = write_cell(space, state, c);
+  for (int c = 0; c < fluid_cells && lh_is_mixed(state); c++)
+    lh_cell_renew(&space->pfem.materials, state, c, space->label.at[space->order.at[c]]);
+  return write_facets(space, state, fluid_cells, space->listed.at, err);
 }
 
 lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regions,

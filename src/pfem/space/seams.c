@@ -1,7 +1,7 @@
 /* Several fluids in space. A seam has nodes of its own, which belong to the fluids on both sides.
  * Delaunay's cells follow it unless an edge joins two fluids that have no node in common; such an
  * edge gets a node where it crosses. A cell is then of the fluid that was at its centre. */
-#include "pfem/space/space.h"
+#include "pfem/space/remesh.h"
 
 /* In spacings: the room that a node on a seam needs, in the first mesh and in later ones. */
 static const double FIRST_ROOM = 0.02, ROOM = 0.3;

@@ -1,7 +1,7 @@
 /* The first nodes: a body-centred cubic lattice, whose Delaunay cells are all well shaped,
  * stretched to fit the regions' box. Where its edges leave the fluid or meet a wall, the boundary
  * gets a node (after Labelle and Shewchuk 2007). Each solid has a lattice of its own. */
-#include "pfem/space/space.h"
+#include "pfem/space/creases.h"
 
 /* In spacings: the lattice keeps this far within the box, and nodes this far apart. */
 static const double INSET = 1e-6, CLEARANCE = 0.52;
@@ -10,7 +10,14 @@ static const double COARSE_CLEARANCE =
 /* In spacings: a region that ends this near to a wall is taken to reach it. */
 static const double WALL_REACH = 0.05;
 static const double SOLID_CLEARANCE = 0.3; /* spacings from a solid to a node of fluid */
-enum { WAYS = 14, HALVINGS = 30 };
+static const double CREASE_CLEARANCE = 0.7;
+/* A region that ends less than this far beyond a wall is taken to end there. */
+static const double OVERSHOOT = 0.25;
+static const double STEEP =
+    0.3; /* the cosine of a slope, above which shallow fluid may lie on it */
+enum { WAYS = 14 };
+/* The order in which candidates become nodes. Sites on the boundary come before ENDS. */
+enum { CORNERS, CREASES, SHORE, ENDS = SHORE + WAYS + 1, INNER, RANKS };
 
 typedef struct {
   lh_space *space;
@@ -19,7 +26,8 @@ typedef struct {
   lh_vec3 origin, half; /* m: the first site, and half of a lattice cell */
   int count[3];         /* of halves along each axis */
   lh_vec3s points;      /* candidates */
-  lh_ints rank;         /* of each: the lowest goes first, and the last is for inner nodes */
+  lh_ints rank;         /* of each */
+  lh_tangents tangents;
   lh_ints start, order;
 } lattice;
 
@@ -44,21 +52,6 @@ static void fit_box(lattice *l) {
   l->origin = lh_load3(origin, 3), l->half = lh_load3(half, 3);
 }
 
-/* The last point of the fluid on the way from a site to a neighbour; false if that is the
- * neighbour. */
-static bool find_end(const lattice *l, lh_vec3 from, lh_vec3 to, lh_vec3 *end) {
-  *end = lh_panels_reach(&l->space->panels, from, to);
-  int material = lh_regions_material(l->regions, from);
-  if (lh_regions_material(l->regions, *end) == material) return lh_distance3(*end, to) > 0;
-  to = *end;
-  for (int k = 0; k < HALVINGS; k++) {
-    lh_vec3 middle = lh_mix3(from, to, 0.5);
-    *(lh_regions_material(l->regions, middle) == material ? &from : &to) = middle;
-  }
-  *end = from;
-  return true;
-}
-
 static bool fills(const lattice *l, lh_vec3 point) {
   return lh_regions_contain(l->own, point) &&
          !lh_regions_contain((lh_regions){(size_t)(l->own.at - l->regions.at), l->regions.at},
@@ -70,18 +63,36 @@ static lh_status add_candidate(lattice *l, lh_vec3 point, int rank, lh_error *er
   return LH_PUSH(l->rank, rank, err);
 }
 
+/* As where a round region is given for a vessel with flat facets. */
+static bool is_beyond_wall(const lattice *l, lh_vec3 site) {
+  double h = l->space->pfem.options.spacing;
+  lh_grip grip = lh_grip_near(&l->space->panels, site, OVERSHOOT * h, NULL);
+  for (const lh_foot3 *foot = grip.foot; foot < grip.foot + grip.count; foot++) {
+    lh_vec3 on_wall = lh_along3(site, -foot->height, foot->normal);
+    if (!lh_regions_contain(l->regions, lh_along3(on_wall, OVERSHOOT * h, foot->normal)) &&
+        lh_regions_contain(l->regions, lh_along3(on_wall, -OVERSHOOT * h, foot->normal)) &&
+        lh_inner3(foot->normal, lh_space_gravity(l->space)) >
+            -STEEP * lh_pfem_gravity(&l->space->pfem))
+      return true;
+  }
+  return false;
+}
+
 /* First come the ends of ways along a face of the box, which are where a level surface meets a
  * wall. A site on the boundary ranks by the number of ways that it blocks, so corners and edges are
  * next. */
 static lh_status visit_site(lattice *l, const int at[3], lh_error *err) {
   lh_vec3 site = site_of(l, at), end[WAYS];
-  if (!fills(l, site)) return LH_OK;
+  if (!fills(l, site) || is_beyond_wall(l, site)) return LH_OK;
+  size_t first_tangent = l->tangents.point.count;
   int ends = 0, blocked = 0, axis_of[WAYS], blocked_axes = 0;
   for (int way = 0; way < WAYS; way++) {
     int next[3] = {at[0], at[1], at[2]};
     for (int k = 0; k < 3; k++)
       next[k] += way < 8 ? (way >> k & 1 ? 1 : -1) : k != (way - 8) / 2 ? 0 : way % 2 ? 2 : -2;
-    if (!find_end(l, site, site_of(l, next), &end[ends])) continue;
+    if (!lh_space_find_end(l->space, l->regions, site, site_of(l, next), &end[ends])) continue;
+    LH_TRY(lh_tangents_add(&l->tangents, first_tangent, l->space, l->regions, site,
+                           site_of(l, next), end[ends], err));
     if (lh_distance3(site, end[ends]) < 1e-3 * l->space->pfem.options.spacing)
       blocked++, blocked_axes |= way < 8 ? 0 : 1 << (way - 8) / 2;
     else
@@ -89,8 +100,29 @@ static lh_status visit_site(lattice *l, const int at[3], lh_error *err) {
   }
   for (int k = 0; k < ends; k++)
     LH_TRY(
-        add_candidate(l, end[k], blocked_axes && axis_of[k] & ~blocked_axes ? 0 : WAYS + 1, err));
-  return add_candidate(l, site, blocked ? WAYS + 1 - blocked : WAYS + 2, err);
+        add_candidate(l, end[k], blocked_axes && axis_of[k] & ~blocked_axes ? SHORE : ENDS, err));
+  return add_candidate(l, site, blocked ? ENDS - blocked : INNER, err);
+}
+
+/* How many faces of the lattice's box a point is on. */
+static int box_faces_at(const lattice *l, lh_vec3 point) {
+  lh_vec3 low = lh_sub3(point, l->origin), high = lh_sub3(site_of(l, l->count), point);
+  double near = 1e-3 * l->space->pfem.options.spacing;
+  return (lh_min(low.x, high.x) < near) + (lh_min(low.y, high.y) < near) +
+         (lh_min(low.z, high.z) < near);
+}
+
+/* The edges and corners of the box have sites already. */
+static lh_status add_creases(lattice *l, lh_error *err) {
+  LH_TRY(lh_tangents_index(&l->tangents, l->space, err));
+  for (int i = 0; i < (int)l->tangents.point.count; i++)
+    for (int faces = 2; faces <= 3; faces++) {
+      lh_vec3 point;
+      if (lh_find_crease(&l->tangents, l->space, l->regions, i, faces, &point) && fills(l, point) &&
+          box_faces_at(l, point) < faces)
+        LH_TRY(add_candidate(l, point, faces == 3 ? CORNERS : CREASES, err));
+    }
+  return LH_OK;
 }
 
 /* Of a set of materials, those that may share a node of the first. A solid that states a friction
@@ -123,13 +155,13 @@ static int materials_at(const lattice *l, lh_vec3 point, bool *inner) {
 static lh_status try_node(lattice *l, lh_pfem_state *state, int candidate, lh_error *err) {
   lh_space *space = l->space;
   double h = space->pfem.options.spacing;
-  bool inner = l->rank.at[candidate] == WAYS + 2;
+  bool inner = l->rank.at[candidate] == INNER;
   lh_vec3 point = lh_settle(&space->panels, l->points.at[candidate], WALL_REACH * h, NULL);
   int set = lh_is_mixed(state) ? materials_at(l, l->points.at[candidate], &inner) : 1;
   int solids = set & space->pfem.materials.solids;
   if (!set) return LH_OK;
-  double clearance =
-      CLEARANCE * h + COARSE_CLEARANCE * (lh_spacing_at(&space->pfem.options, point) - h);
+  double clearance = (l->rank.at[candidate] == CREASES ? CREASE_CLEARANCE : CLEARANCE) * h +
+                     COARSE_CLEARANCE * (lh_spacing_at(&space->pfem.options, point) - h);
   int near[8], count = lh_buckets_find(&space->buckets, lh_vectors3(state->position), point,
                                        clearance, 8, near);
   for (int k = 0; k < count; k++)
@@ -149,13 +181,14 @@ static lh_status try_node(lattice *l, lh_pfem_state *state, int candidate, lh_er
 
 static lh_status place_nodes(lattice *l, lh_pfem_state *state, lh_error *err) {
   lh_space *space = l->space;
-  l->points.count = l->rank.count = 0;
+  l->points.count = l->rank.count = l->tangents.point.count = l->tangents.normal.count = 0;
   fit_box(l);
   for (int at[3] = {0}; at[2] <= l->count[2]; at[2]++)
     for (at[1] = at[2] % 2; at[1] <= l->count[1]; at[1] += 2)
       for (at[0] = at[2] % 2; at[0] <= l->count[0]; at[0] += 2) LH_TRY(visit_site(l, at, err));
-  LH_TRY(lh_incidence(WAYS + 3, (lh_cliques){l->rank.count, NULL, l->rank.at}, 1, &l->start,
-                      &l->order, err));
+  LH_TRY(add_creases(l, err));
+  LH_TRY(lh_incidence(RANKS, (lh_cliques){l->rank.count, NULL, l->rank.at}, 1, &l->start, &l->order,
+                      err));
   LH_TRY(lh_buckets_reset(&space->buckets, 2 * CLEARANCE * space->pfem.options.spacing,
                           l->points.count, err));
   for (int i = 0; i < lh_node_count(state); i++)
@@ -201,7 +234,8 @@ lh_status lh_space_seed(lh_pfem *pfem, lh_pfem_state *state, size_t count, const
     l.own = (lh_regions){is_solid ? 1 : count - r, regions + r};
     status = place_nodes(&l, state, err);
   }
-  LH_FREE(l.points.at, l.rank.at, l.start.at, l.order.at);
+  LH_FREE(l.points.at, l.rank.at, l.start.at, l.order.at, l.tangents.point.at,
+          l.tangents.normal.at);
   LH_TRY(status);
   LH_TRY(lh_space_remesh(l.space, state, l.regions, err));
   LH_TRY(lh_solids_clamp(pfem, state, err));

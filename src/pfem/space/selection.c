@@ -1,7 +1,7 @@
 /* Which of Delaunay's cells are fluid. One with an inner node is. One that joins only nodes of the
  * boundary must pass the alpha test, and lie behind the free surface at those nodes. So surfaces
  * join when they touch, and not a spacing sooner, and a concave one is not filled in. */
-#include "pfem/space/space.h"
+#include "pfem/space/remesh.h"
 
 /* In spacings: the longest edge of a cell with an inner node, and that of any other over alpha. */
 static const double LONGEST_INNER = 3, LONGEST_OUTER = 1.8;
@@ -158,32 +158,34 @@ static int judge(const lh_space *space, const lh_pfem_state *state, const lh_tet
   return is_fluid ? verdict : LH_OUTSIDE;
 }
 
-static bool is_loose_sliver(const lh_space *space, const lh_vec3 *x, size_t c) {
-  const lh_tetrahedron *cell = &space->delaunay.cells.at[c];
-  int open = 0;
-  for (int k = 0; k < 4; k++) {
-    if (space->role.at[cell->vertex[k]] == LH_INNER) return false;
-    open += space->verdict.at[cell->across[k] / 4] < LH_KEPT;
-  }
-  if (open < 2) return false;
+static bool is_outer_sliver(const lh_space *space, const lh_vec3 *x, const int *node) {
+  for (int k = 0; k < 4; k++)
+    if (space->role.at[node[k]] == LH_INNER) return false;
   lh_vec3 gradient[4];
-  return lh_tet_shape(x, cell->vertex, gradient) <
+  return lh_tet_shape(x, node, gradient) <
          FLAT * space->pfem.options.spacing * lh_tet_breadth(gradient);
 }
 
 void lh_space_select(lh_space *space, const lh_pfem_state *state, lh_regions regions) {
-  enum { PEELINGS = 3 };
-  const lh_vec3 *x = lh_vectors3(state->position);
+  enum { PEELINGS = 3, SLIVER = 2 * LH_KEPT /* a mark on a verdict, until the last peeling */ };
+  const lh_tetrahedron *cells = space->delaunay.cells.at;
+  unsigned char *verdict = space->verdict.at;
   size_t count = space->delaunay.cells.count;
-#pragma omp parallel for schedule(static, 1024) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
-  for (size_t c = 0; c < count; c++)
-    space->verdict.at[c] =
-        (unsigned char)judge(space, state, &space->delaunay.cells.at[c], regions);
-  bool peeled = true;
-  for (int pass = 0; pass < PEELINGS && peeled; pass++) {
-    peeled = false;
-    for (size_t c = 0; c < count; c++)
-      if (space->verdict.at[c] >= LH_KEPT && is_loose_sliver(space, x, c))
-        space->verdict.at[c] = LH_OUTSIDE, peeled = true;
+#pragma omp parallel for schedule(dynamic, 1024) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
+  for (size_t c = 0; c < count; c++) {
+    verdict[c] = (unsigned char)judge(space, state, &cells[c], regions);
+    if (verdict[c] >= LH_KEPT &&
+        is_outer_sliver(space, lh_vectors3(state->position), cells[c].vertex))
+      verdict[c] += SLIVER;
   }
+  for (int pass = 1; pass <= PEELINGS; pass++)
+    for (size_t c = 0; c < count; c++) {
+      if (verdict[c] < SLIVER) continue;
+      int open = 0;
+      for (int k = 0; k < 4; k++) open += verdict[cells[c].across[k] / 4] < LH_KEPT;
+      if (open >= 2)
+        verdict[c] = LH_OUTSIDE;
+      else if (pass == PEELINGS)
+        verdict[c] -= SLIVER;
+    }
 }

@@ -129,10 +129,6 @@ void lh_space_add_give(lh_space *space) {
   }
 }
 
-static double inertia_of(const lh_space *space, int node) {
-  return space->pfem.fluid.density * space->volume.at[node] / space->pfem.dt;
-}
-
 lh_status lh_space_assemble_solids(lh_space *space, const lh_pfem_state *state, lh_error *err) {
   lh_space_solids *s = &space->solids;
   const lh_solids *solids = &space->pfem.solids;
@@ -144,7 +140,7 @@ lh_status lh_space_assemble_solids(lh_space *space, const lh_pfem_state *state, 
   lh_sparse_zero(&s->matrix);
   for (int row = 0; row < s->matrix.size; row++)
     s->matrix.value.at[lh_sparse_slot(&s->matrix, row, row)] =
-        inertia_of(space, solids->nodes.at[row / 3]);
+        lh_space_inertia(space, solids->nodes.at[row / 3]);
   return lh_solids_assemble(&space->pfem, state, &s->matrix, err);
 }
 
@@ -175,10 +171,9 @@ static void press(lh_space *space, const lh_pfem_state *state, const double *p) 
     wet->slope = (lh_vec3){0};
     for (int k = topology->start.at[wet->node]; k < topology->start.at[wet->node + 1]; k++) {
       int c = topology->corners.at[k] / 4;
-      const int *node = lh_tet_nodes(state, c);
-      for (int j = 1; j < 4; j++)
-        wet->slope =
-            lh_along3(wet->slope, (p[node[j]] - p[node[0]]) / 4, space->cells.at[c].gradient[j]);
+      lh_vec3 gradient[4];
+      lh_tet_gradients(space, state, c, gradient);
+      wet->slope = lh_along3(wet->slope, 0.25, lh_tet_slope(gradient, lh_tet_nodes(state, c), p));
     }
     lh_vec3 *force = &space->solids.force.at[wet->node];
     *force = lh_along3(lh_sub3(*force, wet->slope), p[wet->node], space->surface.at[wet->node]);
@@ -203,8 +198,10 @@ static void find_outflow(const lh_space *space, const lh_pfem_state *state, cons
     lh_vec3 unpressed = lh_along3(lh_scale3(scale, v[i]), 1 / wet->volume, wet->slope);
     for (int k = topology->start.at[i]; k < topology->start.at[i + 1]; k++) {
       int c = topology->corners.at[k] / 4;
+      lh_vec3 gradient[4];
+      lh_tet_gradients(space, state, c, gradient);
       for (int j = 0; j < 4; j++)
-        flux[lh_tet_nodes(state, c)[j]] -= lh_inner3(space->cells.at[c].gradient[j], unpressed) / 4;
+        flux[lh_tet_nodes(state, c)[j]] -= lh_inner3(gradient[j], unpressed) / 4;
     }
   }
 }
@@ -233,9 +230,8 @@ static void multiply(void *context, const double *p, double *flux) {
 
 static lh_status precondition(void *context, const double *r, double *z, lh_error *err) {
   const equation *e = context;
-  lh_copy(z, r, e->space->solids.residual.count * sizeof *z);
   LH_TRY(e->status);
-  return lh_linear_solve(e->space->solver, z, PRECONDITIONER_TOLERANCE, err);
+  return lh_laplace_solve(e->space->solver, r, z, PRECONDITIONER_TOLERANCE, &(int){0}, err);
 }
 
 static void add_change(const lh_space *space, lh_pfem_state *state) {
@@ -250,7 +246,7 @@ static lh_status balance_solids(lh_space *space, lh_pfem_state *state, lh_error 
   lh_space_solids *s = &space->solids;
   for (size_t k = 0; k < pfem->solids.nodes.count; k++) {
     int i = pfem->solids.nodes.at[k];
-    s->force.at[i] = lh_scale3(inertia_of(space, i),
+    s->force.at[i] = lh_scale3(lh_space_inertia(space, i),
                                lh_sub3(s->predicted.at[i], lh_vectors3(state->velocity)[i]));
   }
   for (size_t w = 0; w < s->wet.count; w++)

@@ -19,18 +19,18 @@ static void release(lh_pfem *pfem) {
   lh_space *s = (lh_space *)pfem;
   lh_panels_release(&s->panels);
   lh_space_solids_release(&s->solids);
-  lh_linear_destroy(s->solver);
+  lh_laplace_destroy(s->solver);
   lh_sparse_release(&s->matrix);
   lh_box_tree_release(&s->band_tree);
   lh_tetrahedra_release(&s->delaunay);
-  LH_FREE(s->clique_start.at, s->slots.at, s->faces.at, s->rim.at, s->place.at, s->grips.at,
-          s->surface.at, s->cells.at, s->drift.at, s->middle.at, s->predicted.at, s->cell_work.at,
-          s->node_work[0].at, s->node_work[1].at, s->node_work[2].at, s->volume.at, s->known.at,
-          s->old_pressure.at, s->scalar_work[0].at, s->scalar_work[1].at, s->released.at,
-          s->krylov.work.at, s->buckets.first.at, s->buckets.next.at, s->role.at, s->listed.at,
-          s->listed_cells.at, s->number.at, s->twin.at, s->order.at, s->order_start.at,
-          s->verdict.at, s->held.at, s->points.at, s->bubbles.at, s->band.at, s->label.at,
-          s->storage.at);
+  LH_FREE(s->entries.at, s->resistance.at, s->creep_work.at, s->bubble_of.at, s->slots.at,
+          s->faces.at, s->rim.at, s->place.at, s->grips.at, s->surface.at, s->cells.at, s->drift.at,
+          s->middle.at, s->predicted.at, s->cell_work.at, s->node_work[0].at, s->node_work[1].at,
+          s->node_work[2].at, s->volume.at, s->known.at, s->old_pressure.at, s->scalar_work[0].at,
+          s->scalar_work[1].at, s->released.at, s->krylov.work.at, s->buckets.first.at,
+          s->buckets.next.at, s->role.at, s->listed.at, s->listed_cells.at, s->number.at,
+          s->twin.at, s->order.at, s->order_start.at, s->verdict.at, s->held.at, s->points.at,
+          s->bubbles.at, s->band.at, s->label.at, s->storage.at);
 }
 
 static lh_status add_wall(lh_pfem *pfem, const lh_mesh *mesh, bool slip, lh_error *err) {
@@ -59,6 +59,7 @@ static lh_status list_wet(const lh_pfem *pfem, const lh_pfem_state *state, lh_we
                           .viscosity = pfem->mud.acts ? pfem->mud.cells.at[cell].viscosity
                                                       : fluid->viscosity,
                           .drag = face->drag};
+    if (space->creeps) patch.viscosity = patch.drag = 0; /* it sees the bodies' new velocity */
     patch.overlap = copysign(face->anchor.height * lh_length3(face->outward),
                              lh_inner3(face->anchor.normal, face->outward));
     for (int k = 0; k < 3; k++) {
@@ -72,10 +73,10 @@ static lh_status list_wet(const lh_pfem *pfem, const lh_pfem_state *state, lh_we
   return LH_OK;
 }
 
-static double cell_shape(const lh_pfem *pfem, int c, lh_vec3 gradient[4]) {
-  const lh_tet *cell = &((const lh_space *)pfem)->cells.at[c];
-  lh_copy(gradient, cell->gradient, sizeof cell->gradient);
-  return cell->volume;
+static double cell_shape(const lh_pfem *pfem, const lh_pfem_state *state, int c,
+                         lh_vec3 gradient[4]) {
+  lh_tet_gradients((const lh_space *)pfem, state, c, gradient);
+  return ((const lh_space *)pfem)->cells.at[c].volume;
 }
 
 static bool is_on_wall(const lh_pfem_state *state, int facet) {
@@ -94,7 +95,7 @@ const lh_pfem_method lh_space_method = {
     .bytes = sizeof(lh_space),
     .fields = fields,
     .mixed_fields = {mixed_fields, solid_fields, mud_fields, all_fields},
-    .bytes_a_node = 6000,
+    .bytes_a_node = 4500,
     .most_diffusion = 1,
     .start = start,
     .release = release,

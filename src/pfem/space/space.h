@@ -2,9 +2,11 @@
  * Walls have no nodes in it: the fluid's nodes slide on them. */
 #pragma once
 
+#include "base/vectorise.h"
 #include "geometry/tetrahedra.h"
 #include "linalg/cholesky.h"
 #include "linalg/krylov.h"
+#include "linalg/laplace.h"
 #include "linalg/linear.h"
 #include "pfem/solver.h"
 #include "pfem/space/grip.h"
@@ -18,13 +20,27 @@ typedef struct {
   lh_vec3 shear;   /* N, on the wall */
 } lh_face;
 
+static inline lh_vec3 lh_face_outward(const lh_face *face, const lh_vec3 *x) {
+  lh_vec3 first = x[face->node[0]];
+  return lh_scale3(0.5,
+                   lh_cross3(lh_sub3(x[face->node[1]], first), lh_sub3(x[face->node[2]], first)));
+}
+static inline lh_vec3 lh_face_centre(const lh_face *face, const lh_vec3 *x) {
+  return lh_mix3(lh_mix3(x[face->node[0]], x[face->node[1]], 0.5), x[face->node[2]], 1.0 / 3);
+}
+
+/* Its gradients are found afresh in each pass, which is faster than fetching them from memory. */
 typedef struct {
-  lh_vec3 gradient[4]; /* of each shape function, times the true volume (m^2) */
-  double volume;       /* m^3; a flat or inverted cell is padded to a small positive one */
-  double viscosity;    /* Pa s */
-  double lightness;    /* the model's density over its own */
-  lh_vec3 lag;         /* m^4/s: the padding times what pressure took from its velocity last */
+  double volume;    /* m^3; a flat or inverted cell is padded to a small positive one */
+  double viscosity; /* Pa s */
+  double lightness; /* the model's density over its own */
+  lh_vec3 lag;      /* m^4/s: the padding times what pressure took from its velocity last */
 } lh_tet;
+
+/* Where a corner's row of the matrix has each node of its cell, from the start of that row. */
+typedef struct {
+  uint16_t of[4];
+} lh_entries;
 
 /* Finds the nodes near a point. */
 typedef struct {
@@ -32,9 +48,8 @@ typedef struct {
   lh_ints first, next;
 } lh_buckets;
 
-/* A node in a connected piece of the free surface. The piece's root has its sums. */
+/* A connected piece of the free surface. */
 typedef struct {
-  int parent;
   bool is_open;
   double facing;
 } lh_bubble;
@@ -87,12 +102,12 @@ typedef struct {
   /* Of the mesh with the topology's id. */
   double analysed_mesh;
   lh_sparse matrix;
-  lh_linear *solver;
-  bool is_rough; /* that solver */
-  lh_ints clique_start;
-  lh_ints slots; /* for each thread, where each column is in the row that it assembles */
+  lh_laplace *solver;
+  LH_LIST(lh_entries) entries;
+  lh_ints slots; /* work for each zone */
 
   /* Of the boundary, as lh_space_find_boundary last saw it. */
+  double faced_mesh;
   LH_LIST(lh_face) faces;
   lh_ints rim, place; /* the nodes on the boundary and the drops; each node's place there, or -1 */
   LH_LIST(lh_grip) grips; /* by that place */
@@ -103,7 +118,9 @@ typedef struct {
   lh_vec3s drift, middle, predicted, cell_work, node_work[3];
   lh_fluid fluid[LH_MOST_MATERIALS];
   lh_doubles volume, storage; /* m^3: of the model's fluid, with each node's mass and compliance */
-  lh_doubles known, old_pressure, scalar_work[2];
+  lh_doubles resistance;      /* kg/s: each node's mass over dt, plus its drag */
+  lh_doubles known, old_pressure, scalar_work[2], creep_work;
+  bool creeps;
   lh_ints released; /* a bit for each of a node's faces that it has let go of */
   lh_krylov krylov;
 
@@ -115,6 +132,7 @@ typedef struct {
   LH_LIST(bool) held;
   lh_vec3s points;
   LH_LIST(lh_bubble) bubbles;
+  lh_ints bubble_of;   /* each node */
   lh_ints band, label; /* the old cells beside seams; the material of each of Delaunay's */
   lh_box_tree band_tree;
 } lh_space;
@@ -142,7 +160,7 @@ static inline lh_vec3 lh_tet_mean(const lh_vec3 *x, const int *node) {
   return lh_mix3(lh_mix3(x[node[0]], x[node[1]], 0.5), lh_mix3(x[node[2]], x[node[3]], 0.5), 0.5);
 }
 /* Sets each shape function's gradient times the volume, and returns the volume. */
-static inline double lh_tet_shape(const lh_vec3 *x, const int *node, lh_vec3 gradient[4]) {
+LH_INLINE double lh_tet_shape(const lh_vec3 *x, const int *node, lh_vec3 gradient[4]) {
   lh_vec3 a = lh_sub3(x[node[1]], x[node[0]]), b = lh_sub3(x[node[2]], x[node[0]]);
   lh_vec3 c = lh_sub3(x[node[3]], x[node[0]]);
   gradient[1] = lh_scale3(1.0 / 6, lh_cross3(b, c));
@@ -150,6 +168,40 @@ static inline double lh_tet_shape(const lh_vec3 *x, const int *node, lh_vec3 gra
   gradient[3] = lh_scale3(1.0 / 6, lh_cross3(a, b));
   gradient[0] = lh_scale3(-1, lh_add3(lh_add3(gradient[1], gradient[2]), gradient[3]));
   return lh_inner3(a, gradient[1]);
+}
+/* Those of a cell in the prepared step. A solid's has no part in the fluid's equations. */
+static inline void lh_tet_gradients(const lh_space *space, const lh_pfem_state *state, int cell,
+                                    lh_vec3 gradient[4]) {
+  if (lh_cell_is_solid(&space->pfem.materials, state, cell))
+    gradient[0] = gradient[1] = gradient[2] = gradient[3] = (lh_vec3){0};
+  else
+    (void)lh_tet_shape(space->middle.at, lh_tet_nodes(state, cell), gradient);
+}
+/* The gradient of a field, times the volume. */
+LH_INLINE lh_vec3 lh_tet_slope(const lh_vec3 gradient[4], const int *node, const double *p) {
+  lh_vec3 sum = lh_scale3(p[node[1]] - p[node[0]], gradient[1]);
+  sum = lh_along3(sum, p[node[2]] - p[node[0]], gradient[2]);
+  return lh_along3(sum, p[node[3]] - p[node[0]], gradient[3]);
+}
+/* The viscous forces (N) on a cell's nodes, for their velocities. */
+LH_INLINE void lh_tet_viscous_forces(const lh_tet *cell, const lh_vec3 g[4], const int *node,
+                                     const lh_vec3 *v, lh_vec3 force[4]) {
+  lh_vec3 a = lh_sub3(v[node[1]], v[node[0]]), b = lh_sub3(v[node[2]], v[node[0]]),
+          c = lh_sub3(v[node[3]], v[node[0]]);
+  lh_vec3 by_x = lh_along3(lh_along3(lh_scale3(g[1].x, a), g[2].x, b), g[3].x, c);
+  lh_vec3 by_y = lh_along3(lh_along3(lh_scale3(g[1].y, a), g[2].y, b), g[3].y, c);
+  lh_vec3 by_z = lh_along3(lh_along3(lh_scale3(g[1].z, a), g[2].z, b), g[3].z, c);
+  double scale = -cell->viscosity / cell->volume;
+  lh_vec3 x = lh_scale3(scale, lh_add3(by_x, (lh_vec3){by_x.x, by_y.x, by_z.x}));
+  lh_vec3 y = lh_scale3(scale, lh_add3(by_y, (lh_vec3){by_x.y, by_y.y, by_z.y}));
+  lh_vec3 z = lh_scale3(scale, lh_add3(by_z, (lh_vec3){by_x.z, by_y.z, by_z.z}));
+  for (int k = 1; k < 4; k++)
+    force[k] = (lh_vec3){lh_inner3(x, g[k]), lh_inner3(y, g[k]), lh_inner3(z, g[k])};
+  force[0] = lh_scale3(-1, lh_add3(lh_add3(force[1], force[2]), force[3]));
+}
+/* A meshed node's mass over the prepared step (kg/s). */
+static inline double lh_space_inertia(const lh_space *space, int node) {
+  return space->pfem.fluid.density * space->volume.at[node] / space->pfem.dt;
 }
 /* The volume over this length (m^2) is the cell's least height. */
 static inline double lh_tet_breadth(const lh_vec3 gradient[4]) {
@@ -168,12 +220,6 @@ static inline const lh_grip *lh_space_grip(const lh_space *space, int node) {
   return space->place.at[node] < 0 ? &none : &space->grips.at[space->place.at[node]];
 }
 
-/* While remeshing: a bit for each solid that a node is in. */
-static inline int lh_space_solids_of(const lh_space *space, const lh_pfem_state *state, int node) {
-  int solids = space->pfem.materials.solids;
-  return solids && space->role.at[node] > LH_DROP ? state->touches[node] & solids : 0;
-}
-
 /* What a new mesh knows of a facet, until lh_space_judge_facets makes it one of the first three. A
  * sealed one has a cell beyond it that a wall cuts. A bonded one has only nodes of solids, whose
  * own cells have no facets. */
@@ -183,7 +229,7 @@ enum { LH_FREE_FACET, LH_WET_FACET, LH_BONDED_FACET, LH_NEW_FACET, LH_SEALED_FAC
 lh_status lh_space_find_boundary(lh_space *space, const lh_pfem_state *state, lh_error *err);
 /* Decides which facets are on walls, and so which nodes are on the free surface. */
 void lh_space_judge_facets(lh_space *space, lh_pfem_state *state);
-/* Sets the faces' `outward`, and `surface`, for these positions. */
+/* Sets the faces' `outward`, and `surface`, for these positions. The topology must be known. */
 void lh_space_measure_faces(lh_space *space, const lh_pfem_state *state, const lh_vec3 *x);
 void lh_space_anchor_faces(lh_space *space, const lh_pfem_state *state);
 /* The nearest point, within some spacings, of a wall that makes at least this cosine with a normal.
@@ -198,15 +244,20 @@ lh_status lh_space_close_bubbles(lh_space *space, lh_pfem_state *state, lh_error
 lh_status lh_space_prepare(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err);
 lh_status lh_space_push(lh_pfem *pfem, lh_pfem_state *state, double share, lh_error *err);
 
-/* pressure.c */
-/* Gives `matrix` the pattern of the state's mesh. */
+/* pattern.c: gives `matrix`, `entries` and the solver the pattern of the state's mesh. */
 lh_status lh_space_analyse(lh_space *space, const lh_pfem_state *state, lh_error *err);
+
+/* pressure.c */
+/* Only among walls at rest: a loop on their velocity needs forces without a rough solve's noise. */
+bool lh_space_may_be_rough(const lh_space *space);
 lh_status lh_space_factor(lh_space *space, const lh_pfem_state *state, lh_error *err);
 /* Improves the old pressure to the one for this right-hand side, which it overwrites. */
 lh_status lh_space_solve_pressure(lh_space *space, double *known, double *p, lh_error *err);
 /* Sets what a pressure adds to each meshed node's velocity in the step, were it not held. */
-void lh_space_pressure_kick(lh_space *space, const lh_pfem_state *state, const double *p,
-                            lh_vec3 *kick);
+void lh_space_pressure_kick(lh_zone zone, const lh_space *space, const lh_pfem_state *state,
+                            const double *p, lh_vec3 *kick);
+/* Adds `scale` times what the walls aimed at take from each node (m^3/s). */
+void lh_space_add_wall_flux(lh_zone zone, const lh_space *space, double scale, double *flux);
 
 /* solids.c */
 void lh_space_solids_release(lh_space_solids *solids);
@@ -220,9 +271,21 @@ lh_status lh_space_factor_solids(lh_pfem *pfem, lh_error *err);
 lh_status lh_space_solve_solids(lh_pfem *pfem, lh_pfem_state *state, lh_error *err);
 lh_status lh_space_respond(lh_pfem *pfem, double *force, lh_error *err);
 
-/* viscosity.c: adds viscosity's part to `predicted`, and sets the faces' shear. */
+/* viscosity.c */
 bool lh_space_is_viscous(const lh_space *space);
+/* Sets `resistance`. Unless the step creeps, adds viscosity's part to `predicted`. */
 lh_status lh_space_add_viscosity(lh_space *space, const lh_pfem_state *state, lh_error *err);
+/* Adds the walls' drag at these velocities to the nodes' forces, and sets the faces' shear. */
+void lh_space_add_drag(lh_zone zone, lh_space *space, const lh_pfem_state *state, const lh_vec3 *v,
+                       const lh_vec3 *wall_velocity, lh_vec3 *force);
+/* Of the momentum equation (kg/s), about. */
+void lh_space_viscous_diagonal(lh_zone zone, const lh_space *space, const lh_pfem_state *state,
+                               double *diagonal);
+/* Where viscosity counts, 1 / tau = rho / dt + this times mu / h^2. */
+static const double LH_VISCOUS_STABILISATION = 24;
+
+/* creep.c: sets the pressure, the faces' shear, and what all forces add to `predicted`. */
+lh_status lh_space_creep(lh_space *space, lh_pfem_state *state, lh_vec3 *kick, lh_error *err);
 
 /* mud.c */
 /* Prepares the mud, and adds every fluid's viscosity to the cells. */
@@ -240,84 +303,6 @@ lh_status lh_space_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_er
 bool lh_space_reaches(lh_pfem *pfem, lh_pfem_state *state, int node, lh_vec3 from);
 double lh_space_fastest_wall(const lh_pfem *pfem, const lh_pfem_state *state, const double *values,
                              const double *less);
-
-/* buckets.c */
-lh_status lh_buckets_reset(lh_buckets *buckets, double side, size_t expected, lh_error *err);
-/* Nodes are added in the order of their numbers. */
-lh_status lh_buckets_add(lh_buckets *buckets, lh_vec3 point, lh_error *err);
-/* Lists at most `most` of the nodes within `reach` (m, up to half the side) of a point. */
-int lh_buckets_find(const lh_buckets *buckets, const lh_vec3 *x, lh_vec3 point, double reach,
-                    int most, int *found);
-
-/* adapt.c: sets the roles, and merges and adds nodes. The boundary must be found and measured. */
-lh_status lh_space_adapt(lh_space *space, lh_pfem_state *state, lh_error *err);
-/* Appends a node, with the motion that is `part` of the way from a to b, and adds it to the
- * buckets.
- */
-lh_status lh_space_add_between(lh_space *space, lh_pfem_state *state, int a, int b, double part,
-                               lh_vec3 point, lh_role role, lh_error *err);
-/* Appends a copy of a node, in no solid, without mass, and with the direction of its free surface.
- */
-lh_status lh_space_copy_node(lh_space *space, lh_pfem_state *state, int node, lh_error *err);
-
-/* selection.c: gives each of Delaunay's cells its verdict. Its nodes are the state's by now. */
-enum {
-  LH_OUTSIDE = 0,
-  LH_CUT = 1,     /* a wall hides all its nodes */
-  LH_PIERCED = 2, /* an edge goes through a wall */
-  LH_KEPT = 16    /* plus a bit for each node that is on the far face of a wall */
-};
-/* The corner from which a cell's side of the walls is judged; -1 for its centre, if walls hold all.
- */
-int lh_space_eye(const lh_space *space, const int *node);
-typedef struct {
-  size_t count;
-  const lh_region *at;
-} lh_regions;
-/* With regions, a cell is fluid if it is in one; else if it is within the old surface. */
-void lh_space_select(lh_space *space, const lh_pfem_state *state, lh_regions regions);
-bool lh_regions_contain(lh_regions regions, lh_vec3 point);
-
-/* twins.c. In `twin`, a node that is triangulated has its twin's number, or else one of these. */
-enum { LH_SINGLE = -1, LH_BEHIND = -2 };
-/* Sets `held` and `twin`. */
-lh_status lh_space_pair_nodes(lh_space *space, lh_pfem_state *state, lh_error *err);
-/* Adds nodes for the cells that are LH_PIERCED. */
-lh_status lh_space_mend_piercings(lh_space *space, lh_pfem_state *state, lh_error *err);
-/* Gives each kept cell the nodes on its own side, and makes those that are missing. */
-lh_status lh_space_use_twins(lh_space *space, lh_pfem_state *state, lh_error *err);
-
-/* seams.c, for several fluids. */
-/* The material at a point, or -1; and a bit for each that is there or next to it. */
-int lh_regions_material(lh_regions regions, lh_vec3 point);
-int lh_regions_round(lh_regions regions, lh_vec3 point, double spacing, bool *enclosed);
-/* Notes where the state's cells have seams, for the next two. With regions, they go by those. */
-lh_status lh_space_index_seams(lh_space *space, const lh_pfem_state *state, lh_error *err);
-/* Adds nodes where the edges of kept cells cross a seam. */
-lh_status lh_space_mend_seams(lh_space *space, lh_pfem_state *state, lh_regions regions,
-                              lh_error *err);
-lh_status lh_space_label_cells(lh_space *space, const lh_pfem_state *state, lh_regions regions,
-                               lh_error *err);
-/* As lh_pfem_balance_volume, for each piece of each fluid. Sets the meshed nodes' shifts (m). */
-lh_status lh_space_balance_materials(lh_space *space, lh_pfem_state *state, lh_vec3 *shift,
-                                     lh_error *err);
-
-/* recut.c */
-/* A bit for each solid that needs new cells. */
-int lh_space_worn_solids(const lh_pfem *pfem, const lh_pfem_state *state);
-/* Notes where the solids' cells are, for the next two. */
-lh_status lh_space_index_solids(lh_space *space, const lh_pfem_state *state, lh_error *err);
-/* The cell of one of a set of solids that holds a point, or is within `reach` (m) of it; or -1. */
-int lh_space_solid_at(const lh_space *space, const lh_pfem_state *state, int materials,
-                      lh_vec3 point, double reach);
-/* Sets the solids' `cells`, and which nodes touch them. With regions, it goes by those. */
-lh_status lh_space_cut_solids(lh_space *space, lh_pfem_state *state, lh_regions regions,
-                              lh_error *err);
-/* Makes those the state's cells from `first` on. The spare state has the old ones. */
-void lh_space_write_solids(const lh_space *space, lh_pfem_state *state, int first);
-
-/* remesh.c: meshes the nodes by their roles, and renumbers them. */
-lh_status lh_space_remesh(lh_space *space, lh_pfem_state *state, lh_regions regions, lh_error *err);
 
 /* seed.c and upkeep.c, as in lh_pfem_method. */
 lh_status lh_space_seed(lh_pfem *pfem, lh_pfem_state *state, size_t count, const lh_region *regions,

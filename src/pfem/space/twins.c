@@ -1,6 +1,6 @@
 /* Thin walls that are wet on both sides. The two sides' nodes on such a wall come in twins, back to
  * back, and only one of each pair is triangulated. A cell then takes the one on its own side. */
-#include "pfem/space/space.h"
+#include "pfem/space/remesh.h"
 
 static const double PIERCING_ROOM = 0.5; /* spacings between the nodes that one round adds */
 static const double PAIRED = 0.6;        /* spacings, within which two nodes become twins */

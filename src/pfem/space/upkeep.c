@@ -1,5 +1,5 @@
 /* What follows a step: remeshing when the mesh is worn, and the volume correction. */
-#include "pfem/space/space.h"
+#include "pfem/space/remesh.h"
 
 #include "base/phase.h"
 
@@ -14,9 +14,8 @@ static const double MET = 0.8, STRANGERS = 2;
 
 static bool cells_are_worn(const lh_space *space, const lh_pfem_state *state) {
   const lh_vec3 *x = lh_vectors3(state->position), *first = lh_vectors3(state->meshed_at);
-  double largest = 0;
-  int worn = 0;
-#pragma omp parallel for reduction(+ : worn) reduction(max : largest) if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
+  int worn = 0, ruined = 0;
+#pragma omp parallel for reduction(+ : worn, ruined) if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
   for (int c = 0; c < lh_cell_count(state); c++) {
     if (lh_cell_is_solid(&space->pfem.materials, state, c)) continue;
     const int *node = lh_tet_nodes(state, c);
@@ -27,11 +26,11 @@ static bool cells_are_worn(const lh_space *space, const lh_pfem_state *state) {
       for (int b = 0; b < a; b++)
         change = lh_max(change, lh_square3(lh_sub3(travel[a], travel[b])));
     }
-    change /= pow(lh_spacing_at(&space->pfem.options, x[node[0]]), 2);
-    worn += change > WORN_EDGE * WORN_EDGE;
-    largest = lh_max(largest, change);
+    double h = lh_spacing_of(&space->pfem.options, state, node[0], node[0]);
+    worn += change > WORN_EDGE * WORN_EDGE * h * h;
+    ruined += change > RUINED_EDGE * RUINED_EDGE * h * h;
   }
-  return worn > WORN_SHARE * lh_cell_count(state) || sqrt(largest) > RUINED_EDGE;
+  return worn > WORN_SHARE * lh_cell_count(state) || ruined > 0;
 }
 
 /* As a root mean square, in spacings. */
@@ -102,22 +101,15 @@ static void even_out(double *field, size_t stride, const int *node, const double
  * it would be lifted from there. Its nodes only even their mass out with their neighbours'. */
 static lh_status even_out_sheets(lh_space *space, lh_pfem_state *state, lh_error *err) {
   enum { SWEEPS = 3 };
-  size_t nodes = (size_t)*state->meshed_nodes;
-  space->listed_cells.count = 0;
-  for (int c = 0; c < lh_cell_count(state); c++)
-    if (lh_is_thin_cell(&space->pfem.topology, state, c) &&
-        !lh_cell_is_solid(&space->pfem.materials, state, c))
-      LH_TRY(LH_PUSH(space->listed_cells, c, err));
-  LH_TRY(LH_RESERVE(space->scalar_work[0], nodes, err));
+  const lh_ints *thin = &space->pfem.topology.thin_cells;
   const lh_materials *materials = &space->pfem.materials;
   bool is_mixed = lh_is_mixed(state);
-  if (is_mixed)
-    LH_TRY(lh_find_pieces(&space->pfem, state, err));
-  else
-    lh_pfem_lump(&space->pfem, state, space->scalar_work[0].at);
-  const double *lumped = is_mixed ? materials->filled.at : space->scalar_work[0].at;
-  for (size_t k = 0; k < SWEEPS * space->listed_cells.count; k++) {
-    int cell = space->listed_cells.at[k % space->listed_cells.count];
+  LH_TRY(is_mixed ? lh_find_pieces(&space->pfem, state, err)
+                  : lh_pfem_measure_nodes(&space->pfem, state, err));
+  const double *lumped = is_mixed ? materials->filled.at : space->pfem.lumped.at;
+  for (size_t k = 0; k < SWEEPS * thin->count; k++) {
+    int cell = thin->at[k % thin->count];
+    if (lh_cell_is_solid(materials, state, cell)) continue;
     const int *node = lh_tet_nodes(state, cell);
     double share = lh_max(lh_pfem_cell_volume(state, cell), 0) / 4, part[4];
     int m = is_mixed ? lh_cell_material(state, cell) : 0;
@@ -148,19 +140,27 @@ static void grow_solids(const lh_space *space, lh_pfem_state *state, const lh_ve
   }
 }
 
+static void free_normals(lh_zone zone, const lh_space *space, lh_vec3 *normal) {
+  for (int i = zone.first; i < zone.end; i++)
+    if (lh_square3(normal[i]) > 0) normal[i] = lh_grip_free(lh_space_grip(space, i), normal[i]);
+}
+
+static void shift_nodes(lh_zone zone, const lh_space *space, lh_vec3 *x, const lh_vec3 *shift) {
+  for (int i = zone.first; i < zone.end; i++)
+    if (lh_square3(shift[i]) > 0)
+      x[i] = lh_settle(&space->panels, lh_slide(&space->panels, x[i], lh_add3(x[i], shift[i])),
+                       lh_length3(shift[i]), lh_space_grip(space, i));
+}
+
 static lh_status correct_volume(lh_space *space, lh_pfem_state *state, lh_error *err) {
   lh_vec3 *x = lh_vectors3(state->position), *normal = space->surface.at;
   LH_TRY(even_out_sheets(space, state, err));
   lh_space_measure_faces(space, state, x);
-  for (int i = 0; i < *state->meshed_nodes; i++)
-    normal[i] = lh_grip_free(lh_space_grip(space, i), normal[i]);
+  LH_EACH_ZONE(&space->pfem.topology, free_normals, space, normal);
   LH_TRY(lh_is_mixed(state) ? lh_space_balance_materials(space, state, normal, err)
                             : lh_pfem_balance_volume(&space->pfem, state, (double *)normal, err));
   if (space->pfem.materials.solids) grow_solids(space, state, normal);
-  for (int i = 0; i < *state->meshed_nodes; i++)
-    if (lh_square3(normal[i]) > 0)
-      x[i] = lh_settle(&space->panels, lh_slide(&space->panels, x[i], lh_add3(x[i], normal[i])),
-                       lh_length3(normal[i]), lh_space_grip(space, i));
+  LH_EACH_ZONE(&space->pfem.topology, shift_nodes, space, x, normal);
   return LH_OK;
 }
 
@@ -174,6 +174,7 @@ lh_status lh_space_upkeep(lh_pfem *pfem, lh_pfem_state *state, lh_error *err) {
   bool due;
   LH_TRY(is_due(space, state, &due, err));
   if (due) {
+    LH_TRY(lh_topology_follow(&pfem->topology, state, err));
     lh_space_measure_faces(space, state, lh_vectors3(state->position));
     LH_TRY(lh_space_adapt(space, state, err));
     LH_TRY(lh_space_remesh(space, state, (lh_regions){0}, err));

@@ -2,8 +2,6 @@
  * velocity. Else they act on the one that they and the old pressure give together. */
 #include "pfem/space/space.h"
 
-/* Viscosity lags while nu dt / spacing^2 is below this. */
-static const double MOST_LAGGED_DIFFUSION = 2e-3;
 /* A no-slip wall's shear is this many times mu v / spacing: where the mesh resolves the boundary
  * layer, and where it cannot. */
 static const double STICKING = 1000, SLIDING = 10;
@@ -13,49 +11,31 @@ bool lh_space_is_viscous(const lh_space *space) {
   double h = pfem->options.spacing;
   bool viscous = pfem->mud.acts;
   for (int m = 0; m == 0 || m < pfem->materials.count; m++)
-    viscous |= space->fluid[m].viscosity * pfem->dt >
-               MOST_LAGGED_DIFFUSION * space->fluid[m].density * h * h;
+    viscous |=
+        space->fluid[m].viscosity * pfem->dt > LH_MOST_LAGGED * space->fluid[m].density * h * h;
   return viscous;
 }
 
-static void cell_forces(const lh_tet *cell, const int *node, const lh_vec3 *v, lh_vec3 force[4]) {
-  const lh_vec3 *g = cell->gradient;
-  lh_vec3 by_x = {0}, by_y = {0}, by_z = {0};
-  for (int k = 1; k < 4; k++) {
-    lh_vec3 change = lh_sub3(v[node[k]], v[node[0]]);
-    by_x = lh_along3(by_x, g[k].x, change), by_y = lh_along3(by_y, g[k].y, change);
-    by_z = lh_along3(by_z, g[k].z, change);
-  }
-  double scale = -cell->viscosity / cell->volume;
-  lh_vec3 x = lh_scale3(scale, lh_add3(by_x, (lh_vec3){by_x.x, by_y.x, by_z.x}));
-  lh_vec3 y = lh_scale3(scale, lh_add3(by_y, (lh_vec3){by_x.y, by_y.y, by_z.y}));
-  lh_vec3 z = lh_scale3(scale, lh_add3(by_z, (lh_vec3){by_x.z, by_y.z, by_z.z}));
-  for (int k = 0; k < 4; k++)
-    force[k] = (lh_vec3){lh_inner3(x, g[k]), lh_inner3(y, g[k]), lh_inner3(z, g[k])};
-}
-
-static void inner_forces(lh_space *space, const lh_pfem_state *state, const lh_vec3 *v,
-                         lh_vec3 *force) {
-  const int *start = space->pfem.topology.start.at, *corners = space->pfem.topology.corners.at;
-  lh_vec3 *share = space->cell_work.at;
-#pragma omp parallel if (*state->meshed_nodes >= LH_PFEM_THREADS_FROM)
-  {
-#pragma omp for
-    for (int c = 0; c < lh_cell_count(state); c++)
-      cell_forces(&space->cells.at[c], lh_tet_nodes(state, c), v, share + 4 * (size_t)c);
-#pragma omp for nowait
-    for (int i = 0; i < *state->meshed_nodes; i++) {
-      force[i] = (lh_vec3){0};
-      for (int k = start[i]; k < start[i + 1]; k++) force[i] = lh_add3(force[i], share[corners[k]]);
-    }
+LH_VECTORISED static void inner_forces(lh_zone zone, const lh_space *space,
+                                       const lh_pfem_state *state, const lh_vec3 *v,
+                                       lh_vec3 *force) {
+  for (int i = zone.first; i < zone.end; i++) force[i] = (lh_vec3){0};
+  for (const int *c = zone.cell; c < zone.cell + zone.cells; c++) {
+    if (lh_cell_is_solid(&space->pfem.materials, state, *c)) continue;
+    const int *node = lh_tet_nodes(state, *c);
+    lh_vec3 gradient[4], own[4];
+    (void)lh_tet_shape(space->middle.at, node, gradient);
+    lh_tet_viscous_forces(&space->cells.at[*c], gradient, node, v, own);
+    for (int k = 0; k < 4; k++)
+      if (lh_zone_has(zone, node[k])) force[node[k]] = lh_add3(force[node[k]], own[k]);
   }
 }
 
 /* The same, with the stress that mud remembers. */
-static void whole_forces(lh_space *space, const lh_pfem_state *state, const lh_vec3 *v,
-                         lh_vec3 *force) {
-  inner_forces(space, state, v, force);
-  for (int i = 0; space->pfem.mud.acts && i < *state->meshed_nodes; i++)
+static void whole_forces(lh_zone zone, const lh_space *space, const lh_pfem_state *state,
+                         const lh_vec3 *v, lh_vec3 *force) {
+  inner_forces(zone, space, state, v, force);
+  for (int i = zone.first; space->pfem.mud.acts && i < zone.end; i++)
     force[i] = lh_add3(force[i], lh_mud_force(&space->pfem, i));
 }
 
@@ -63,29 +43,27 @@ static void whole_forces(lh_space *space, const lh_pfem_state *state, const lh_v
 typedef struct {
   lh_space *space;
   const lh_pfem_state *state;
-  double *resistance,
-      *diagonal; /* kg/s: each node's mass over dt plus its drag; and with its cells' */
+  double *diagonal;
 } equation;
+
+static void multiply_zone(lh_zone zone, const equation *e, const lh_vec3 *v, lh_vec3 *force) {
+  inner_forces(zone, e->space, e->state, v, force);
+  for (int i = zone.first; i < zone.end; i++)
+    force[i] = lh_grip_free(lh_space_grip(e->space, i),
+                            lh_sub3(lh_scale3(e->space->resistance.at[i], v[i]), force[i]));
+}
 
 static void multiply(void *context, const double *x, double *y) {
   const equation *e = context;
-  const lh_vec3 *v = (const lh_vec3 *)x;
-  lh_vec3 *force = lh_vectors3(y);
-  inner_forces(e->space, e->state, v, force);
-  for (int i = 0; i < *e->state->meshed_nodes; i++)
-    force[i] = lh_grip_free(lh_space_grip(e->space, i),
-                            lh_sub3(lh_scale3(e->resistance[i], v[i]), force[i]));
+  LH_EACH_ZONE(&e->space->pfem.topology, multiply_zone, e, (const lh_vec3 *)x, lh_vectors3(y));
 }
 
 static lh_status precondition(void *context, const double *r, double *z, lh_error *err) {
   const equation *e = context;
   (void)err;
-  for (int i = 0; i < 3 * *e->state->meshed_nodes; i++) z[i] = r[i] / e->diagonal[i / 3];
+  for (int i = 0; i < *e->state->meshed_nodes; i++)
+    lh_vectors3(z)[i] = lh_scale3(1 / e->diagonal[i], ((const lh_vec3 *)r)[i]);
   return LH_OK;
-}
-
-static double inertia_of(const lh_space *space, int node) {
-  return space->pfem.fluid.density * space->volume.at[node] / space->pfem.dt;
 }
 
 /* The shear of a turbulent layer on a smooth wall, over the speed (Pa s/m), by the one-seventh
@@ -121,92 +99,122 @@ static double friction_of(const lh_space *space, const lh_pfem_state *state, int
                 turbulent_friction(fluid, sliding_speed(space, state, &space->faces.at[f]), h));
 }
 
-static void set_drag(const equation *e) {
-  for (int i = 0; i < *e->state->meshed_nodes; i++) e->resistance[i] = inertia_of(e->space, i);
-  for (int f = 0; f < lh_facet_count(e->state); f++) {
-    lh_face *face = &e->space->faces.at[f];
-    bool sticks = face->anchor.panel >= 0 && !e->space->panels.list.at[face->anchor.panel].slip;
-    face->drag = sticks ? friction_of(e->space, e->state, f) * lh_length3(face->outward) / 3 : 0;
-    for (int k = 0; k < 3; k++) e->resistance[face->node[k]] += face->drag;
+static void set_drag(lh_zone zone, lh_space *space, const lh_pfem_state *state) {
+  for (int i = zone.first; i < zone.end; i++) space->resistance.at[i] = lh_space_inertia(space, i);
+  for (const int *f = zone.facet; f < zone.facet + zone.facets; f++) {
+    lh_face *face = &space->faces.at[*f];
+    bool sticks = face->anchor.panel >= 0 && !space->panels.list.at[face->anchor.panel].slip;
+    double drag = sticks ? friction_of(space, state, *f) * lh_length3(face->outward) / 3 : 0;
+    if (lh_zone_has(zone, face->node[0])) face->drag = drag;
+    for (int k = 0; k < 3; k++)
+      if (lh_zone_has(zone, face->node[k])) space->resistance.at[face->node[k]] += drag;
   }
 }
 
 /* Where a face's drag takes the wall's velocity for one of its nodes. Mud is so stiff that, on a
  * wall that turns, this must be beside the node and never at the face's middle. */
-static lh_foot3 foot_for(const lh_space *space, const lh_pfem_state *state, const lh_face *face,
-                         int node) {
+static lh_vec3 wall_beside(const lh_space *space, const lh_pfem_state *state, const lh_face *face,
+                           int node, const lh_vec3 *velocity) {
   const lh_grip *grip = lh_space_grip(space, node);
-  if (grip->count == 1) return grip->foot[0];
-  if (!space->pfem.mud.acts) return face->anchor;
-  lh_foot3 foot = lh_space_nearest_wall(space, lh_vectors3(state->position)[node],
-                                        face->anchor.normal, grip->count ? 0.7 : 0, 1);
-  return foot.panel < 0 ? face->anchor : foot;
+  if (grip->count == 1) return lh_foot_value(&space->panels, grip->foot, velocity);
+  lh_foot3 foot = {.panel = -1};
+  if (space->pfem.mud.acts || space->creeps)
+    foot = lh_space_nearest_wall(space, lh_vectors3(state->position)[node], face->anchor.normal,
+                                 grip->count ? 0.7 : 0, 1);
+  return lh_foot_value(&space->panels, foot.panel < 0 ? &face->anchor : &foot, velocity);
 }
 
-/* Adds the walls' drag at these velocities to the nodes' forces, and sets the faces' shear. */
-static void add_drag(lh_space *space, const lh_pfem_state *state, const lh_vec3 *v,
-                     lh_vec3 *force) {
-  for (int f = 0; f < lh_facet_count(state); f++) {
-    lh_face *face = &space->faces.at[f];
-    face->shear = (lh_vec3){0};
+void lh_space_add_drag(lh_zone zone, lh_space *space, const lh_pfem_state *state, const lh_vec3 *v,
+                       const lh_vec3 *wall_velocity, lh_vec3 *force) {
+  bool moves = !lh_walls_rest(state, (const double *)wall_velocity);
+  for (const int *f = zone.facet; f < zone.facet + zone.facets; f++) {
+    lh_face *face = &space->faces.at[*f];
+    lh_vec3 shear = {0};
     for (int k = 0; k < 3 && face->drag > 0; k++) {
       int node = face->node[k];
-      const lh_grip *grip = lh_space_grip(space, node);
-      lh_foot3 foot = foot_for(space, state, face, node);
-      lh_vec3 wall = lh_foot_value(&space->panels, &foot, lh_vectors3(state->wall_velocity));
-      lh_vec3 pull = lh_scale3(face->drag, lh_grip_free(grip, lh_sub3(v[node], wall)));
-      face->shear = lh_add3(face->shear, pull);
-      force[node] = lh_sub3(force[node], pull);
+      lh_vec3 slip =
+          moves ? lh_sub3(v[node], wall_beside(space, state, face, node, wall_velocity)) : v[node];
+      lh_vec3 pull = lh_scale3(face->drag, lh_grip_free(lh_space_grip(space, node), slip));
+      shear = lh_add3(shear, pull);
+      if (lh_zone_has(zone, node)) force[node] = lh_sub3(force[node], pull);
     }
+    if (lh_zone_has(zone, face->node[0])) face->shear = shear;
   }
 }
 
-/* Takes the viscous forces at the old velocity, and gives the change of velocity. */
-static lh_status solve(equation *e, lh_vec3 *force, lh_vec3 *change, lh_error *err) {
-  lh_space *space = e->space;
-  const lh_topology *topology = &space->pfem.topology;
-  lh_space_pressure_kick(space, e->state, e->state->pressure, change);
-  for (int i = 0; i < *e->state->meshed_nodes; i++) {
-    lh_vec3 gain = lh_sub3(lh_add3(space->predicted.at[i], change[i]), space->drift.at[i]);
-    if (lh_node_is_solid(&space->pfem.materials, e->state, i))
-      gain = lh_scale3(space->pfem.dt, lh_vectors3(e->state->acceleration)[i]);
-    force[i] =
-        lh_grip_free(lh_space_grip(space, i), lh_along3(force[i], inertia_of(space, i), gain));
-    e->diagonal[i] = e->resistance[i];
-    for (int k = topology->start.at[i]; k < topology->start.at[i + 1]; k++) {
-      const lh_tet *cell = &space->cells.at[topology->corners.at[k] / 4];
-      e->diagonal[i] +=
-          cell->viscosity * lh_square3(cell->gradient[topology->corners.at[k] % 4]) / cell->volume;
-    }
+void lh_space_viscous_diagonal(lh_zone zone, const lh_space *space, const lh_pfem_state *state,
+                               double *diagonal) {
+  for (int i = zone.first; i < zone.end; i++) diagonal[i] = space->resistance.at[i];
+  for (const int *c = zone.cell; c < zone.cell + zone.cells; c++) {
+    const int *node = lh_tet_nodes(state, *c);
+    double scale = space->cells.at[*c].viscosity / space->cells.at[*c].volume;
+    lh_vec3 gradient[4];
+    lh_tet_gradients(space, state, *c, gradient);
+    for (int k = 0; k < 4; k++)
+      if (lh_zone_has(zone, node[k])) diagonal[node[k]] += scale * lh_square3(gradient[k]);
   }
-  lh_krylov_problem problem = {
-      3 * (size_t)*e->state->meshed_nodes, e, multiply, precondition, 1e-6, 1000};
-  lh_status status = lh_cg(&space->krylov, &problem, (double *)force, (double *)change, err);
-  return status == LH_OK ? status : lh_pfem_too_distorted(status, err);
+}
+
+/* All the forces at the old velocity and pressure. `kick` is for work. */
+static void find_imbalance(lh_zone zone, const equation *e, lh_vec3 *force, lh_vec3 *kick) {
+  lh_space *space = e->space;
+  const lh_pfem_state *state = e->state;
+  whole_forces(zone, space, state, space->drift.at, force);
+  lh_space_add_drag(zone, space, state, space->drift.at, lh_vectors3(state->wall_velocity), force);
+  lh_space_pressure_kick(zone, space, state, state->pressure, kick);
+  lh_space_viscous_diagonal(zone, space, state, e->diagonal);
+  for (int i = zone.first; i < zone.end; i++) {
+    lh_vec3 gain = lh_sub3(lh_add3(space->predicted.at[i], kick[i]), space->drift.at[i]);
+    if (lh_node_is_solid(&space->pfem.materials, state, i))
+      gain = lh_scale3(space->pfem.dt, lh_vectors3(state->acceleration)[i]);
+    force[i] = lh_grip_free(lh_space_grip(space, i),
+                            lh_along3(force[i], lh_space_inertia(space, i), gain));
+  }
+}
+
+/* Sets the velocity that the viscous forces act on. */
+static lh_status solve(lh_space *space, const lh_pfem_state *state, lh_vec3 *v, lh_error *err) {
+  equation e = {space, state, space->scalar_work[1].at};
+  lh_vec3 *force = space->node_work[0].at;
+  size_t nodes = (size_t)*state->meshed_nodes;
+  LH_EACH_ZONE(&space->pfem.topology, find_imbalance, &e, force, v);
+  lh_krylov_problem problem = {3 * nodes, &e, multiply, precondition, 1e-6, 1000};
+  lh_status status = lh_cg(&space->krylov, &problem, (double *)force, (double *)v, err);
+  if (status != LH_OK) return lh_pfem_too_distorted(status, err);
+  for (size_t i = 0; i < nodes; i++) v[i] = lh_add3(v[i], space->drift.at[i]);
+  if (!space->pfem.mud.acts) return LH_OK;
+  LH_TRY(LH_RESIZE(space->pfem.mud.velocity, 3 * nodes, err));
+  lh_copy(space->pfem.mud.velocity.at, v, nodes * sizeof *v);
+  return LH_OK;
+}
+
+/* The same where viscosity lags. The drag alone is implicit, as a thin film has little mass. */
+static void solve_for_drag(lh_zone zone, lh_space *space, const lh_pfem_state *state, lh_vec3 *v) {
+  for (int i = zone.first; i < zone.end; i++) v[i] = (lh_vec3){0};
+  lh_space_add_drag(zone, space, state, space->drift.at, lh_vectors3(state->wall_velocity), v);
+  for (int i = zone.first; i < zone.end; i++)
+    v[i] = lh_along3(space->drift.at[i], 1 / space->resistance.at[i], v[i]);
+}
+
+/* The cells' forces are those at the first velocity, and the walls' those at the second. */
+static void predict(lh_zone zone, lh_space *space, const lh_pfem_state *state, const lh_vec3 *inner,
+                    const lh_vec3 *outer) {
+  lh_vec3 *force = space->node_work[0].at;
+  whole_forces(zone, space, state, inner, force);
+  lh_space_add_drag(zone, space, state, outer, lh_vectors3(state->wall_velocity), force);
+  for (int i = zone.first; i < zone.end; i++)
+    space->predicted.at[i] =
+        lh_along3(space->predicted.at[i], 1 / lh_space_inertia(space, i), force[i]);
 }
 
 lh_status lh_space_add_viscosity(lh_space *space, const lh_pfem_state *state, lh_error *err) {
-  equation e = {space, state, space->scalar_work[0].at, space->scalar_work[1].at};
-  lh_vec3 *force = space->node_work[0].at, *v = space->node_work[1].at;
-  int nodes = *state->meshed_nodes;
-  set_drag(&e);
-  whole_forces(space, state, space->drift.at, force);
-  if (lh_space_is_viscous(space)) {
-    add_drag(space, state, space->drift.at, force);
-    LH_TRY(solve(&e, force, v, err));
-    for (int i = 0; i < nodes; i++) v[i] = lh_add3(v[i], space->drift.at[i]);
-    whole_forces(space, state, v, force);
-    if (space->pfem.mud.acts) {
-      LH_TRY(LH_RESIZE(space->pfem.mud.velocity, 3 * (size_t)nodes, err));
-      lh_copy(space->pfem.mud.velocity.at, v, (size_t)nodes * sizeof *v);
-    }
-  } else { /* the drag alone is implicit, as a thin film has little mass */
-    lh_fill(v, 0, (size_t)nodes * sizeof *v);
-    add_drag(space, state, space->drift.at, v);
-    for (int i = 0; i < nodes; i++) v[i] = lh_along3(space->drift.at[i], 1 / e.resistance[i], v[i]);
-  }
-  add_drag(space, state, v, force);
-  for (int i = 0; i < nodes; i++)
-    space->predicted.at[i] = lh_along3(space->predicted.at[i], 1 / inertia_of(space, i), force[i]);
+  const lh_topology *topology = &space->pfem.topology;
+  lh_vec3 *v = space->node_work[1].at;
+  LH_EACH_ZONE(topology, set_drag, space, state);
+  if (space->creeps) return LH_OK;
+  bool viscous = lh_space_is_viscous(space);
+  if (viscous) LH_TRY(solve(space, state, v, err));
+  if (!viscous) LH_EACH_ZONE(topology, solve_for_drag, space, state, v);
+  LH_EACH_ZONE(topology, predict, space, state, viscous ? v : space->drift.at, v);
   return LH_OK;
 }

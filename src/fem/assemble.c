@@ -88,9 +88,13 @@ LH_INLINE void scatter(const lh_fem_body *body, const lh_fem_batch *batch,
   for (int a = 0; a < blocks; a++, stiffness += dim * n)
     for (int lane = 0; lane < batch->count; lane++) {
       const int *slot = body->slot.at + batch->first_slot + (lane * blocks + a) * blocks;
-      const int row = lh_batch_blocks(body, batch, lane)[a];
+      const int *block = lh_batch_blocks(body, batch, lane);
+      for (int b = 0, stride; b < blocks && a + 1 < blocks; b++) { /* the next node's entries */
+        const double *entry = lh_fem_entries(body, matrix, block[a + 1], slot[blocks + b], &stride);
+        for (int i = 0; i < dim; i++) __builtin_prefetch(entry + i * stride, 1);
+      }
       for (int b = 0, stride; b < blocks; b++) {
-        double *entry = lh_fem_entries(body, matrix, row, slot[b], &stride);
+        double *entry = lh_fem_entries(body, matrix, block[a], slot[b], &stride);
         for (int i = 0; i < dim; i++)
           for (int j = 0; j < dim; j++)
             entry[i * stride + j] += stiffness[i * n + dim * b + j][lane];

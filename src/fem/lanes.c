@@ -49,14 +49,18 @@ void lh_fem_gradients(const lh_fem_body *body, const lh_fem_batch *batch, const 
         (item)[5][offset], (item)[6][offset], (item)[7][offset]                                    \
   }
 
+/* Once a batch's slopes are in the cache, memory is free to bring these. */
+LH_INLINE const lh_lanes *next_slopes(const lh_fem_body *body, const lh_fem_batch *batch) {
+  return (const lh_lanes *)(body->geometry + batch->next_geometry) + batch->points;
+}
+
 LH_INLINE void add_forces(const lh_fem_body *body, const lh_fem_batch *batch,
                           const lh_matrix3 *stress, double *force, const int dim) {
   const int nodes = batch->blocks, points = batch->points;
   const double *own[LH_LANES];
   for (int lane = 0; lane < LH_LANES; lane++)
     own[lane] = (const double *)(stress + filled(batch, lane) * points);
-  /* This batch's slopes are in the cache by now, so memory is free to bring the next one's. */
-  const lh_lanes *ahead = (const lh_lanes *)(body->geometry + batch->next_geometry) + points;
+  const lh_lanes *ahead = next_slopes(body, batch);
   lh_lanes weighted[LH_MAX_GAUSS][3][3], sum[LH_MAX_NODES][3];
   for (int q = 0; q < points; q++)
     for (int i = 0; i < dim; i++)
@@ -137,9 +141,12 @@ LH_INLINE void integrate(const lh_fem_body *body, const lh_fem_batch *batch,
           for (int l = 0; l < dim; l++)
             weighted[q].at[i][j][k][l] =
                 lh_batch_volumes(body, batch)[q] * ACROSS(own, 81 * q + 27 * i + 9 * j + 3 * k + l);
-  for (int a = 0; a < nodes; a++)
+  const lh_lanes *ahead = next_slopes(body, batch);
+  for (int a = 0; a < nodes; a++) {
+    for (int k = 0; k < dim * points; k++) __builtin_prefetch(ahead++, 0, 2);
     node_rows(lh_batch_slopes(body, batch), weighted, points, nodes, a, symmetric ? a : 0, matrix,
               dim);
+  }
   for (int u = 0; symmetric && u < n; u++)
     for (int v = 0; v < u; v++) matrix[u * n + v] = matrix[v * n + u];
 }

@@ -16,16 +16,16 @@ LH_INLINE lh_matrix3 hooke(double lambda, double mu, lh_matrix3 a) {
 LH_VECTORISED static void add_tangent(double lambda, double mu, const lh_matrix3 *f,
                                       const lh_matrix3 *g, const lh_matrix3 *s, lh_tangent *a) {
   lh_matrix3 b = lh_matrix3_product(*f, lh_matrix3_transpose(*g));
-  for (int i = 0; i < 3; i++)
-    for (int j = 0; j < 3; j++) {
-      for (int k = 0; k < 3; k++)
-        for (int l = 0; l < 3; l++)
-          a->at[i][j][k][l] += lambda * f->at[i][j] * g->at[k][l] + mu * f->at[i][l] * g->at[k][j];
-      for (int k = 0; k < 3; k++) {
-        a->at[i][j][k][j] += mu * b.at[i][k];
-        a->at[i][j][i][k] += s->at[k][j];
-      }
-    }
+  const lh_matrix3 left = *f, right = *g, stress = *s; /* copies, which `a` cannot overlap */
+#pragma GCC unroll 81
+  for (int u = 0; u < 81; u++) {
+    int i = u / 27, j = u / 9 % 3, k = u / 3 % 3, l = u % 3;
+    double sum = a->at[i][j][k][l] +
+                 (lambda * left.at[i][j] * right.at[k][l] + mu * left.at[i][l] * right.at[k][j]);
+    if (l == j) sum += mu * b.at[i][k];
+    if (k == i) sum += stress.at[l][j];
+    a->at[i][j][k][l] = sum;
+  }
 }
 
 /* Of the strain that is the symmetric part of a. */

@@ -41,6 +41,18 @@ static lh_status find_gain(lh_fem_step *step, double *stored, double *gain, lh_e
   return LH_OK;
 }
 
+/* The acceleration of the fast modes is huge, and alternates. Newmark's rule cancels it, but the
+ * next would turn it into a blow (the overshoot of generalised-alpha). The step's mean is free of
+ * it, and lags about as that rule's should. */
+static void start_lagging(lh_fem_step *step) {
+  const lh_fem *fem = step->fem;
+  lh_fem_state *state = step->state;
+  for (size_t i = 0; i < fem->unknowns; i++)
+    if (!lh_fem_is_held(fem, i))
+      state->lagging_a[i] = 2 * (state->v[i] - step->x[i] / step->dt) / step->dt;
+  lh_joints_carry(fem, step->x, state->lagging_a);
+}
+
 lh_status lh_fem_watch_whirl(lh_fem_step *step, lh_error *err) {
   const lh_fem *fem = step->fem;
   lh_fem_state *state = step->state;
@@ -49,6 +61,9 @@ lh_status lh_fem_watch_whirl(lh_fem_step *step, lh_error *err) {
   double stored = 0, gain = 0;
   LH_TRY(find_gain(step, &stored, &gain, err));
   double in_play = lh_fem_kinetic_energy(fem, state) + stored + fabs(*state->work);
-  if (in_play > 0 && gain > ALLOWED * in_play) *state->gained_energy = gain;
+  if (in_play > 0 && gain > ALLOWED * in_play) {
+    *state->gained_energy = gain;
+    start_lagging(step);
+  }
   return LH_OK;
 }

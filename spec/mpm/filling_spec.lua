@@ -55,7 +55,7 @@ describe("filling a shape with material points", function()
 
   it("refuses a shape outside the grid, too small for a point, or over other material", function()
     support.fails(function() filled(box({ 2, 0 }, { 3, 1 })) end, "outside the grid", "along x")
-    support.fails(function() filled(box({ 0.5, 0.5 }, { 0.6, 1.03 })) end, "reaches outside the grid")
+    support.fails(function() filled(box({ 0.5, 0.5 }, { 0.6, 1.03 })) end, "reaches outside the grid", "cut the")
     support.fails(function() filled(box({ 0, 0 }, { 1e9, 1e9 })) end, "reaches outside the grid")
     support.fails(function() filled(box({ 0, 0 }, { 0.2, 0.2 }) + box({ 5, 0 }, { 6, 1 })) end, "reaches outside")
     support.fails(function() filled(box({ 0.5, 0.5 }, { 0.51, 0.51 })) end, "too small to hold a point")

@@ -304,3 +304,28 @@ describe("wet sand behind a flexible wall #slow", function()
     support.close((1000 * 0.14 ^ 2 + 990 * 0.1 ^ 2 / 2) * G / 2, -wall:reaction "ymin"[1], 0.05) -- Jaky's half
   end)
 end)
+
+describe("a free block that strikes a cushion on a slab", function()
+  it("flies until it touches, and shares its momentum with the two", function()
+    local spacing, speed, dt = 0.05, 4, 2.5e-4
+    local function solid(min, max)
+      local mesh = lahar.mesh.box { min = min, max = max, cells = { 2, 1 } }
+      return lahar.fem.new { mesh = mesh, analysis = "implicit", material = points.elastic { young = 1e9 } }, mesh
+    end
+    local slab, roof = solid({ -0.05, 0.15 }, { 0.25, 0.2 })
+    local block, outline = solid({ -0.05, 0.45 }, { 0.25, 0.55 })
+    block:initial { velocity = { 0, -speed } }
+    local cushion = points.new({ 0.2, 0.6 }, spacing)
+    cushion:add { shape = box({ 0, 0.2 }, { 0.2, 0.4 }), material = points.sand() }
+    cushion:add_wall { name = "roof", mesh = roof:group "ymax", friction = 0.5 }
+    cushion:add_wall { name = "block", mesh = outline:group "boundary", friction = 0.5 }
+    local below = join("staggered", cushion:interface "roof", slab:interface "ymax")
+    local both = join("staggered", below:interface "block", block:interface "boundary")
+    local momentum = block:stats().momentum[2]
+    both:step(dt, 45) -- to a tenth of a cell above the sand
+    support.close(momentum, block:stats().momentum[2], 1e-9)
+    both:step(dt, 120)
+    support.close(momentum, both:stats().momentum[2], 1e-6)
+    assert.is_true(slab:stats().momentum[2] / momentum > 0.1)
+  end)
+end)

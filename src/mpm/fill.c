@@ -75,7 +75,9 @@ static piece piece_of_point(const filling *f, lh_vec3 middle) {
 static lh_status fill_box(const filling *f, lh_vec3 middle, bool is_inner, lh_error *err) {
   if (!is_inner && !has_point(f, middle)) return LH_OK;
   if (!is_in_grid(f, middle))
-    return lh_fail(err, LH_BAD_INPUT, "the shape reaches outside the grid, as at %s",
+    return lh_fail(err, LH_BAD_INPUT,
+                   "the shape reaches outside the grid, as at %s; widen the grid, or cut the "
+                   "shape with `* lahar.shape.box { min, max }`",
                    lh_mpm_name_place(f->region.mpm, middle).text);
   piece own = is_inner ? (piece){1, {0, 0, 0}} : piece_of_point(f, middle);
   if (own.volume == 0) return LH_OK;

@@ -26,6 +26,13 @@ describe("a scale", function()
     assert.equal("v (m s⁻¹)", select(2, texts(0, 1, { label = "v", unit = "m s-1" })))
     assert.equal("1000.00 1000.01 1000.02 1000.03", (texts(1000, 1000.03)))
   end)
+
+  it("has two numbers at least, however short the axis", function()
+    for _, range in ipairs { { 400.5, 413.5 }, { 0.1, 0.9 }, { -1, 1 }, { 2.6e6 + 1, 2.6e6 + 8 } } do
+      local count = #scale.new(range[1], range[2], {}, 1.5).ticks
+      assert.is_true(count >= 2 and count <= 5)
+    end
+  end)
 end)
 
 describe("the ground of a picture", function()
@@ -180,6 +187,41 @@ for i in range(1, 6):
       if tip_x - x > 1 and math.abs((y - tip_y) / (tip_x - x) - 4 / 3) < 0.01 then shafts = shafts + 1 end
     end
     assert.equal(13 * 13, shafts)
+  end)
+
+  it("draws contours at equal steps of the field", function()
+    local mesh = box { 1, 1 }
+    local model = results.still("m", mesh, { head = { values = mesh:points():column(1) } })
+    local svg = results.read(lahar.plot.model { model = model, file = scratch.path .. "/net.svg", contours = 5,
+      view = { min = { 0, 0 }, max = { 1, 1 } } })
+    local places = {}
+    for x in svg:match 'rgb%(23%.5[^>]- d="([^"]*)"':gmatch "M (%S+) %S+ L" do table.insert(places, tonumber(x)) end
+    assert.equal(4, #places)
+    for i = 2, 4 do assert.near(300 / 5, places[i] - places[i - 1], 0.01) end -- the panel is 300 points wide
+  end)
+
+  it("gives a run's pictures arrows and contours, and checks them before the first step", function()
+    local mesh = box { 1, 1 }
+    local function last_frame(picture, location)
+      local values = location and lahar.array.zeros(select(2, require "lahar.core".mesh_counts(mesh)), 2) or mesh:points()
+      local model = results.still("m", mesh, { velocity = { values = values, location = location } })
+      local out = lahar.run { model = model, stop = 1, dt = 1, picture = picture, out = scratch.path, quiet = true }.out
+      return results.read(out .. "/last_frame.png")
+    end
+    local plain = last_frame()
+    assert.is_true(plain ~= last_frame { arrows = "velocity" } and plain ~= last_frame { contours = 4 })
+    support.fails(function() last_frame { arrows = "velocty" } end, "did you mean 'velocity'?")
+    support.fails(function() last_frame({ contours = 4 }, "cell") end, "contours need a field at the nodes")
+  end)
+
+  it("moves the colour bar of a flat picture clear of map coordinates", function()
+    local function width(east)
+      local mesh = box { 80, 10 }:transformed { move = { east, 0 } }
+      local model = results.still("m", mesh, { head = { values = mesh:points():column(2) } })
+      return tonumber(results.read(lahar.plot.model { model = model, file = scratch.path .. "/flat.svg" })
+        :match 'width="([%d.]+)')
+    end
+    assert.is_true(width(2.6e6) > width(0))
   end)
 
   it("gives a run an overview when it has frames enough", function()

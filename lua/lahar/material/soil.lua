@@ -6,7 +6,8 @@ local errors = require "lahar.errors"
 local schema = require "lahar.schema"
 
 local accepted = schema.define("material.soil", "a solid skeleton with pores, for seepage and consolidation", {
-  skeleton = { type = "lahar.Material", help = "any solid law; its density is the soil's dry bulk density" },
+  skeleton = { type = "lahar.Material",
+    help = "any solid law; its density is the soil's dry bulk density, and all that a rigid analysis reads" },
   porosity = { type = "number", above = 0, below = 1, help = "share of the volume that is pores at the start" },
   conductivity = { type = "number|list|function", unit = "m/s", above = 0,
     help = "when saturated: a number, one for each axis, the rows of a matrix, or a function(porosity) of any" },

@@ -6,7 +6,11 @@ local arrows = {}
 
 local PITCH, HEAD, SHORTEST = 11, 2.2, 1 -- points
 
-local function fields_of(scene, name)
+---The parts' points and vectors; it is an error if no part has the field.
+---@param scene lahar.Scene
+---@param name string
+---@return { points: lahar.Array, values: lahar.Array }[]
+function arrows.fields_of(scene, name)
   local found, known = {}, {}
   for _, part in ipairs(scene.parts) do
     for _, field in ipairs(part.fields) do
@@ -52,7 +56,7 @@ end
 ---@param scene lahar.Scene
 ---@param name string of the field
 function arrows.draw(axes, scene, name)
-  local squares, largest = gather(axes, fields_of(scene, name)), 0
+  local squares, largest = gather(axes, arrows.fields_of(scene, name)), 0
   for _, sum in ipairs(squares) do
     sum.size = math.sqrt(sum.u ^ 2 + sum.v ^ 2)
     largest = math.max(largest, sum.size / sum.count)

@@ -118,7 +118,6 @@ end
 
 local model_schema = schema.extend(common, "plot.model", "draws a model or scheme as it now stands", {
   paths = paths,
-  arrows = { type = "string", optional = true, help = "in 2D, a field of vectors at the nodes to draw as arrows" },
   model = { type = "table", help = "a solver, a scheme, or any table with a mesh" },
 })
 for name, option in pairs(picture.options) do model_schema.options[name] = option end
@@ -134,7 +133,6 @@ function plot.model(options)
   options = model_schema:check(options)
   local now = scene.capture(options.model, scene.time(options.model))
   picture.check(now, options)
-  if options.arrows and picture.dimension(now) == 3 then errors.raise "plot.model: arrows need a model in 2D" end
   check_paths(options, "plot.model", picture.dimension(now))
   return save(options.file, function(is_svg) return picture.draw({ now }, options, is_svg) end)
 end

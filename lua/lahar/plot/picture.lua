@@ -1,4 +1,5 @@
 -- Pictures of models: one scene, or several on a sheet with one view and one colour scale.
+local arrows = require "lahar.plot.arrows"
 local colouring = require "lahar.plot.colouring"
 local errors = require "lahar.errors"
 local grids = require "lahar.plot.grids"
@@ -18,13 +19,15 @@ local picture = {}
 ---@field ground? lahar.Vector[]
 ---@field camera? { azimuth?: number, elevation?: number }
 ---@field paths? lahar.Array[] only for `lahar.plot`
----@field arrows? string only for `lahar.plot.model`
+---@field arrows? string
+---@field contours? integer
 
 ---How scenes get onto panels. A panel has x, y, width, height, weight, is_lowest and is_leftmost.
 ---@class lahar.Projection
 ---@field width number of what a panel shows (m)
 ---@field height number
 ---@field margins fun(width: number, height: number): number, number left of and below panels of this size (points)
+---@field overhang? fun(width: number): number how far the numbers under a panel reach past its right side (points)
 ---@field draw fun(sheet: lahar.Page, scene: lahar.Scene, panel: table)
 ---@field finish? fun(sheet: lahar.Page, left: number, right: number, bottom: number)
 
@@ -33,6 +36,9 @@ picture.options = {
   field = { type = "string", optional = true, help = "what the colours show; a flow's speed, or else displacement" },
   component = { type = "string", optional = true, help = "x, y, xx, xy ...; by default the magnitude" },
   range = { type = "vector", optional = true, help = "the values at the two ends of the colour bar" },
+  contours = { type = "integer", min = 2, max = 100, optional = true,
+    help = "in 2D, lines that divide the colour bar's range into this many equal steps" },
+  arrows = { type = "string", optional = true, help = "in 2D, a field of vectors at the nodes to draw as arrows" },
   view = { type = "table", optional = true, help = "the box that is shown; by default round the material", options = {
     min = { type = "vector", unit = "m", help = "lowest corner" },
     max = { type = "vector", unit = "m", help = "highest corner" },
@@ -73,6 +79,16 @@ function picture.check_view(view, dimension)
   end
 end
 
+local function check_overlays(scene, options)
+  if options.arrows then arrows.fields_of(scene, options.arrows) end
+  if not options.contours then return end
+  local colours = colouring.choose({ scene }, options)
+  for part, shading in pairs(colours and colours.values or {}) do
+    if not (shading.by_cell or part.radii) then return end
+  end
+  errors.raise "contours need a field at the nodes of a mesh of areas"
+end
+
 ---Raises an error if the options do not fit the scene.
 ---@param scene lahar.Scene
 ---@param options lahar.Picture
@@ -90,6 +106,10 @@ function picture.check(scene, options)
     errors.raise "the range must go from a lower value to a higher one"
   end
   if options.field or options.component then colouring.choose({ scene }, options) end
+  for _, name in ipairs { "arrows", "contours" } do
+    if options[name] and dimension == 3 then errors.raise("%s need a model in 2D", name) end
+  end
+  if options.arrows or options.contours then check_overlays(grids.cut(scene, options.field), options) end
 end
 
 -- An arrow at an end says that values lie beyond it.
@@ -144,6 +164,8 @@ local function lay_out(projection, colours, columns, rows, zoom)
   at.right, at.bottom = left + columns * (at.width + GAP), at.top + (rows - 1) * at.pitch + at.height
   at.bar_height = math.max(80, math.min(at.bottom - at.top, 240))
   at.ticks = colours and scale.new(colours.min, colours.max, colours, at.bar_height / 24)
+  local overhang = projection.overhang and projection.overhang(at.width) or 0
+  if at.top + at.bar_height > at.bottom then at.right = at.right + math.max(0, overhang - GAP + 2) end
   at.side = at.right + (at.ticks and BAR + page.tick_width(at.ticks) + 22 or 8)
   at.foot = math.max(at.bottom + below, at.top + at.bar_height + 18)
   return at

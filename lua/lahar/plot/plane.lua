@@ -6,10 +6,11 @@ local default_view = require "lahar.plot.view"
 local figures = require "lahar.plot.figures"
 local page = require "lahar.plot.page"
 local scale = require "lahar.plot.scale"
+local zero_lines = require "lahar.mesh.zero_lines"
 
 local plane = {}
 
-local SHORE, WALL = 0x16307a, 0x000000
+local SHORE, WALL, CONTOUR = 0x16307a, 0x000000, 0x3c4650
 
 plane.GROUND = 0xd9d6d0
 
@@ -43,6 +44,19 @@ local function draw_ground(axes, points)
   table.move({ path[#path - 1], bottom, path[1], bottom }, 1, 4, #path + 1, path)
   axes.page.canvas:polyline(path, true)
   axes.page.canvas:fill(plane.GROUND)
+end
+
+local function draw_contours(axes, part, shading, intervals, weight)
+  if not shading or shading.by_cell or part.radii or #shading.values == 0 then return end
+  local cells, points = part.mesh:cells(), part.mesh:points()
+  for level = 1, intervals - 1 do
+    for _, line in ipairs(zero_lines(cells, points, shading.values - level / intervals)) do
+      local path = {}
+      for _, point in ipairs(line) do path[#path + 1], path[#path + 2] = axes:place(point[1], point[2]) end
+      axes.page.canvas:polyline(path)
+    end
+  end
+  axes.page.canvas:stroke(0.5 * weight, 0, CONTOUR)
 end
 
 -- Solids come last, over the walls that follow them.
@@ -81,6 +95,12 @@ function plane.on_axes(view, draw)
     return page.tick_width(up) + 20, 32
   end
 
+  function projection.overhang(width)
+    local last = across.ticks[#across.ticks]
+    if not last then return 0 end
+    return page.measure(last.text, page.TICK_FONT) / 2 - width * (across.max - last.value) / projection.width
+  end
+
   function projection.draw(sheet, scene, panel)
     panel.across, panel.up = across, up
     local axes = sheet:axes(panel)
@@ -99,6 +119,9 @@ function plane.project(scenes, options, colours)
   return plane.on_axes(options.view or default_view(scenes, options.paths), function(axes, scene, weight)
     if options.ground and options.ground[1] then draw_ground(axes, options.ground) end
     draw_scene(axes, scene, colours, weight)
+    for _, part in ipairs(options.contours and colours and scene.parts or {}) do
+      draw_contours(axes, part, colours.values[part], options.contours, weight)
+    end
     if options.arrows then arrows.draw(axes, scene, options.arrows) end
     figures.stroke_paths(axes, options.paths)
   end)

@@ -57,6 +57,9 @@ end
 ---@return lahar.Scale
 function scale.new(min, max, axis, most)
   local step = scale.round_up((max - min) / most)
+  while math.floor(max / step + 1e-6) <= math.ceil(min / step - 1e-6) and step > (max - min) / 2 do
+    step = scale.round_up(0.4 * step) -- the next round one down: a single number gives no scale
+  end
   local exponent = exponent_of(math.max(math.abs(min), math.abs(max)))
   local is_map = exponent <= 7 and exponent - exponent_of(step) > 3 -- its digits are all needed anyway
   exponent = (exponent < -3 or exponent > 3 and not is_map) and exponent // 3 * 3 or 0

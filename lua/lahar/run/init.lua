@@ -131,7 +131,7 @@ end
 
 local function is_static(model)
   for _, leaf in ipairs(scene.leaves(model)) do
-    if leaf.analysis ~= "static" then return false end
+    if leaf.analysis ~= "static" and leaf.steady ~= true then return false end
   end
   return true
 end
@@ -212,9 +212,9 @@ end
 local function announce(run, status, folder)
   local remark = run.failure and ", on failure: " .. run.failure.reason
     or status == "finished" and not run.finding:find "^it reached" and ": " .. run.finding:gsub(" by t = .*", "")
-  io.stderr:write(("%s%s at t = %.9g s after %d steps in %.2f s%s; results in %s\n"):format(
+  io.stderr:write(("%s%s at t = %.9g s after %d step%s in %.2f s%s; results in %s\n"):format(
     run.stage and run.stage .. ": " or "", status, run.probes.time[#run.probes.time], run.steps,
-    run.stopwatch().seconds, remark or "", folder))
+    run.steps == 1 and "" or "s", run.stopwatch().seconds, remark or "", folder))
 end
 
 local function complete(run, options)

@@ -173,3 +173,25 @@ describe("material points", function()
       { many:time(), many:stats(), many:reaction "wall1" })
   end)
 end)
+
+describe("a crushable bar that strikes a floor", function()
+  it("presses with the stress of a compaction shock, by APIC", function()
+    local young, plateau, density, speed, m = 2e7, 2e5, 300, 40, lahar.math
+    local foam = lahar.material.custom { density = density, state = { crush = 0 }, stress = function(F, state)
+      local strain = m.log(F * F:transpose()) / 2
+      state.crush = m.min(m.max(state.crush, -strain:trace() - plateau / young), math.log(2))
+      return young * (strain:trace() + state.crush) * m.identity + 1e4 * strain:deviator()
+    end }
+    local bar = points.new({ 0.01, 0.55 }, 0.005,
+      { transfer = "apic", boundary = { xmin = "symmetry", xmax = "symmetry" } })
+    bar:add { shape = points.box({ 0, 0 }, { 0.01, 0.5 }), material = foam, velocity = { 0, -speed } }
+    bar:step(5e-4)
+    bar:step(1.4e-3) -- until the elastic wave nears the far end
+    -- Rankine and Hugoniot's jump, from the plateau behind that wave to half the volume less the elastic strain.
+    local jump, exact = speed - plateau / math.sqrt(young * density), plateau
+    for _ = 1, 20 do
+      exact = plateau + density * math.exp(plateau / young) * jump ^ 2 / (1 - math.exp((plateau - exact) / young) / 2)
+    end
+    support.close(exact, bar:reaction "ymin"[2] / 0.01, 0.08) -- the crushed layer is only a dozen cells deep
+  end)
+end)

@@ -174,7 +174,7 @@ pages.soil_barriers = {
   mesh = function() return block({ 0.4, 0 }, { 0.45, 0.3 }, { 1, 6 }) end,
   outline = function(g) return g.mesh:group "boundary" end,
   wall = function(g) return standing(g.mesh) end,
-  sand = function(g) return g.grains end,
+  sand = function(g) return g.index == 1 and g.grains or g.grains:add_wall { name = "wall", mesh = g.outline } end,
   grains = function(g)
     local grains = lahar.mpm.new { grid = g.grid, gravity = DOWN }
     grains:add { shape = box({ 0.2, 0 }, { 0.4, 0.1 }), material = common.sand(), porosity = 0.4, grain_size = 2e-3 }

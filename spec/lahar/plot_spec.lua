@@ -203,7 +203,7 @@ for i in range(1, 6):
   it("gives a run's pictures arrows and contours, and checks them before the first step", function()
     local mesh = box { 1, 1 }
     local function last_frame(picture, location)
-      local values = location and lahar.array.zeros(select(2, require "lahar.core".mesh_counts(mesh)), 2) or mesh:points()
+      local values = location and lahar.array.zeros(#mesh:cells "all", 2) or mesh:points()
       local model = results.still("m", mesh, { velocity = { values = values, location = location } })
       local out = lahar.run { model = model, stop = 1, dt = 1, picture = picture, out = scratch.path, quiet = true }.out
       return results.read(out .. "/last_frame.png")
@@ -212,6 +212,20 @@ for i in range(1, 6):
     assert.is_true(plain ~= last_frame { arrows = "velocity" } and plain ~= last_frame { contours = 4 })
     support.fails(function() last_frame { arrows = "velocty" } end, "did you mean 'velocity'?")
     support.fails(function() last_frame({ contours = 4 }, "cell") end, "contours need a field at the nodes")
+  end)
+
+  it("draws the arrows of a flow on a grid over another field", function()
+    local model = lahar.flow.new {
+      grid = lahar.grid { min = { 0, 0 }, max = { 1, 1 }, spacing = 0.1 }, gravity = { 0, -9.81 },
+      liquid = lahar.material.newtonian { density = 1000, viscosity = 1e-3 },
+      fill = lahar.shape.box { min = { 0, 0 }, max = { 0.5, 0.5 } },
+    }
+    model:step(0.01)
+    local function draw(arrows)
+      local file = scratch.path .. "/flow.svg"
+      return results.read(lahar.plot.model { model = model, file = file, field = "pressure", arrows = arrows })
+    end
+    assert.is_true(#draw "velocity" > #draw())
   end)
 
   it("moves the colour bar of a flat picture clear of map coordinates", function()

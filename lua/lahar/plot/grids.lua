@@ -38,10 +38,10 @@ local function stones(fields)
   return part
 end
 
-local function liquid(part, fields, clip, open, shown)
-  local kept, values = {}, {}
+local function liquid(part, fields, clip, open, options)
+  local kept, values, shown = {}, {}, options.field
   for _, field in ipairs(part.fields) do
-    if field.name == (shown or "velocity") or shown and not fields[shown] then
+    if field.name == (shown or "velocity") or field.name == options.arrows or shown and not fields[shown] then
       -- The gas is often far faster than the liquid beside it.
       local weights = field.name == "velocity" and open * (fields.liquid_fraction + 1e-9) or open
       kept[#kept + 1] = { name = field.name, unit = field.unit, location = "node" }
@@ -54,7 +54,7 @@ local function liquid(part, fields, clip, open, shown)
     extent = box.around(part.mesh:points()) }
 end
 
-local function add_parts(parts, part, fields, shown)
+local function add_parts(parts, part, fields, options)
   local mesh, open = part.mesh, 1 - fields.wall_fraction
   local clearance = core.at_nodes(mesh, open, 0 * open + 1) - 0.5
   local function clip(share, ...) -- a little into the ground, which hides the edge
@@ -65,7 +65,7 @@ local function add_parts(parts, part, fields, shown)
     table.insert(parts, plain(clip(fields.porous_fraction), ROCK, not is_plane))
     parts[#parts].is_smooth = true
   end
-  table.insert(parts, liquid(part, fields, clip, open, shown))
+  table.insert(parts, liquid(part, fields, clip, open, options))
   if is_plane and clearance:min() < 0 then
     table.insert(parts, plain(core.clip_grid(mesh, -clearance, -clearance), plane.GROUND, false))
     parts[#parts].is_backdrop = true
@@ -79,13 +79,13 @@ end
 
 ---The scene with each grid replaced. Grains beside a liquid get a plain colour, unless a field is asked for.
 ---@param scene lahar.Scene
----@param field? string the one that is shown
+---@param options lahar.Picture
 ---@return lahar.Scene
-function grids.cut(scene, field)
+function grids.cut(scene, options)
   local parts, others = {}, {}
   for _, part in ipairs(scene.parts) do
     local fields = cell_fields(part)
-    if fields then add_parts(parts, part, fields, field) else table.insert(others, part) end
+    if fields then add_parts(parts, part, fields, options) else table.insert(others, part) end
   end
   if #parts == 0 then return scene end
   for _, part in ipairs(others) do

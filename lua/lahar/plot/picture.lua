@@ -109,7 +109,7 @@ function picture.check(scene, options)
   for _, name in ipairs { "arrows", "contours" } do
     if options[name] and dimension == 3 then errors.raise("%s need a model in 2D", name) end
   end
-  if options.arrows or options.contours then check_overlays(grids.cut(scene, options.field), options) end
+  if options.arrows or options.contours then check_overlays(grids.cut(scene, options), options) end
 end
 
 -- An arrow at an end says that values lie beyond it.
@@ -202,7 +202,7 @@ end
 
 local function cut_grids(scenes, options)
   local cut = {}
-  for i, scene in ipairs(scenes) do cut[i] = grids.cut(scene, options.field) end
+  for i, scene in ipairs(scenes) do cut[i] = grids.cut(scene, options) end
   return cut
 end
 

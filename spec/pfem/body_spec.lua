@@ -100,7 +100,7 @@ describe("a body in pfem's water", function()
 end)
 
 describe("a body in pfem's water, in 3D", function()
-  local function basin(density, bottom, turn)
+  local function basin(density, bottom, shape)
     local function block(x, y, low, high) return lahar.shape.box { min = { -x, -y, low }, max = { x, y, high } } end
     local model = lahar.pfem.new { spacing = 0.035, gravity = { 0, 0, -g } }
     local fluid = lahar.material.newtonian { density = 1000, viscosity = 1e-3 }
@@ -109,8 +109,7 @@ describe("a body in pfem's water, in 3D", function()
       min = { -0.2, -0.2, 0 }, max = { 0.2, 0.2, 1 }, cells = { 1, 1, 1 }, element = "hex8",
     }
     model:add_wall { name = "tank", mesh = tank:group "boundary" }
-    model:add_body { shape = block(0.1, 0.1, bottom, bottom + 0.1), density = density,
-      rotation = turn and { turn, 0, 3 * turn } }
+    model:add_body { shape = shape or block(0.1, 0.1, bottom, bottom + 0.1), density = density }
     return model
   end
 
@@ -120,10 +119,10 @@ describe("a body in pfem's water, in 3D", function()
     assert.near(0.2, model:body "body1".position[3], 0.035 / 4) -- its edges are cut at this spacing
   end)
 
-  it("hangs in it if it is as dense, though the facets cut its edges", function()
-    local model = basin(1000, 0.05, 10)
+  it("hangs in it if it is as dense, though the facets cut into it", function()
+    local model = basin(1000, nil, lahar.shape.sphere { centre = { 0, 0, 0.1 }, radius = 0.06 })
     model:step(0.01, 5)
-    assert.near(0, model:body "body1".velocity[3] / (0.05 * g), 0.018) -- 3 % of its buoyancy, with its added mass
+    assert.near(0, model:body "body1".velocity[3] / (0.05 * g), 0.03 / 1.5) -- 3 % of its buoyancy, with its added mass
   end)
 
   it("rests on the floor with its weight under water, and the tank bears both", function()

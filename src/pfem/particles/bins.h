@@ -1,4 +1,4 @@
-/* The particles, sorted into the cubes of a grid, so that a cell or a facet finds those near it. */
+/* The particles, sorted into the bins of a grid, so that a cell or a facet finds those near it. */
 #pragma once
 
 #include "suspension/particles.h"
@@ -12,19 +12,19 @@ typedef struct {
 
 /* Start it zeroed. */
 typedef struct {
-  double origin[3], per_side; /* m; 1/m */
+  double origin[3], per_side[3]; /* m; 1/m */
   int count[3];
-  lh_ints start, bin_of; /* each cube's first in `sorted`, x fastest; each particle's cube */
+  lh_ints start, bin_of; /* each bin's first in `sorted`, x fastest; each particle's bin */
   LH_LIST(lh_binned) sorted;
 } lh_bins;
 
 void lh_bins_release(lh_bins *bins);
-/* Sorts the particles within a box into cubes of this side (m), or into larger ones if there would
+/* Sorts the particles within a box into bins of this side (m), or into larger ones if there would
  * be more than `most`. Sets only their position and row. */
 lh_status lh_bins_fill(lh_bins *bins, const lh_particles *particles, lh_box within, double side,
                        double most, lh_error *err);
 
-/* Visits those of a range of `sorted` whose cubes meet a box. */
+/* Visits those of a range of `sorted` whose bins meet a box. */
 typedef struct {
   const lh_bins *bins;
   int low[3], high[3], j, k;
@@ -35,8 +35,8 @@ static inline lh_bin_walk lh_walk_bins(const lh_bins *bins, const lh_box *box, i
   lh_bin_walk walk = {.bins = bins, .first = first, .end = end};
   bool is_empty = false;
   for (int k = 0; k < 3; k++) {
-    double low = (box->min[k] - bins->origin[k]) * bins->per_side,
-           high = (box->max[k] - bins->origin[k]) * bins->per_side;
+    double low = (box->min[k] - bins->origin[k]) * bins->per_side[k],
+           high = (box->max[k] - bins->origin[k]) * bins->per_side[k];
     is_empty |= (high < 0) | (low >= bins->count[k]);
     walk.low[k] = (int)lh_clamp(low, 0, bins->count[k] - 1);
     walk.high[k] = (int)lh_clamp(high, 0, bins->count[k] - 1);

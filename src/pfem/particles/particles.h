@@ -75,7 +75,7 @@ typedef struct {
   LH_LIST(lh_bundle) bundles; /* these four at the meshed nodes */
   LH_LIST(lh_burden) burdens;
   lh_doubles lumped;
-  lh_ints mark, last_link; /* each node's seed, and its latest link; or -1 */
+  lh_ints mark, last_link; /* each node's seed, and its latest link on each thread */
   lh_bins bins;
   lh_doubles unseated; /* the first velocities, as they were before any particle was seated */
   double unseated_mesh;

@@ -16,6 +16,7 @@ typedef struct {
   const lh_pfem *pfem;
   const lh_pfem_state *state;
   int first, end;
+  lh_box box; /* round them */
 } party;
 
 typedef struct {
@@ -53,6 +54,7 @@ LH_INLINE void claim_for_cell(const party *p, int cell, const int corners) {
                  corners - 1);
   lh_box box = lh_box_round(corners, x);
   lh_box_widen(&box, 3, slack * p->pfem->options.spacing);
+  if (!lh_boxes_meet(&box, &p->box)) return;
   lh_bin_walk walk = lh_walk_bins(&p->pfem->particles.bins, &box, p->first, p->end);
   lh_binned *near = lh_next_binned(&walk);
   if (!near) return;
@@ -94,6 +96,7 @@ static void claim_for_facet(const party *p, int facet, double reach) {
   corners_on(p->state, facet, x);
   lh_box box = lh_box_round(dimension, x), round = box;
   lh_box_widen(&round, 3, on_wall ? wall_gap * p->pfem->options.spacing : reach);
+  if (!lh_boxes_meet(&round, &p->box)) return;
   lh_bin_walk walk = lh_walk_bins(&p->pfem->particles.bins, &round, p->first, p->end);
   for (lh_binned *near; (near = lh_next_binned(&walk));) {
     if (on_wall && near->cell >= 0) continue;
@@ -136,9 +139,10 @@ static void settle(const party *p, const lh_binned *own) {
 static void place_range(const void *context, size_t first, size_t end) {
   const placing *job = context;
   const lh_pfem_particles *own = &job->pfem->particles;
-  party p = {job->pfem, lh_pfem_committed(job->pfem), (int)first, (int)end};
+  party p = {job->pfem, lh_pfem_committed(job->pfem), (int)first, (int)end, lh_box_empty(3)};
   for (size_t k = first; k < end; k++) {
     lh_binned *b = &own->bins.sorted.at[k];
+    lh_box_add_point(&p.box, 3, (double[]){b->position.x, b->position.y, b->position.z});
     b->cell = b->top = b->wall = -1;
     b->to_top = reach_of(p.pfem, &own->all.list.at[b->row]);
     b->to_wall = wall_gap * p.pfem->options.spacing;

@@ -1,68 +1,86 @@
 /* Spreading from the particles to the nodes, and gathering back. */
+#include "linalg/share.h"
 #include "pfem/solver.h"
 
-/* Appends a link for each node of the cells round one, and returns their volume. */
-LH_INLINE double link_cells(lh_pfem *pfem, const lh_pfem_state *state, int node,
-                            const int corners) {
-  lh_pfem_particles *own = &pfem->particles;
-  lh_link *links = own->links.at;
-  int first = (int)own->links.count, end = first, *last = own->last_link.at;
-  double total = 0, least = 1e-9 * own->lumped.at[node];
-  for (int k = pfem->topology.start.at[node]; k < pfem->topology.start.at[node + 1]; k++) {
-    const int *of_cell = state->corner + pfem->topology.corners.at[k] / corners * corners;
+enum { WORTH_THREADS = 200 }; /* seeds */
+
+/* Links a seed to the nodes of its cells. Each of those takes a share by volume, and gives it
+ * evenly to its own nodes. `last` has each node's latest link, or -1. */
+LH_INLINE void link_seed(const lh_pfem *pfem, lh_seed_node *seed, int *last, const int corners) {
+  const lh_pfem_state *state = lh_pfem_committed(pfem);
+  const int *start = pfem->topology.start.at + seed->node;
+  lh_link *links = pfem->particles.links.at;
+  int first = seed->first_link, end = first;
+  double total = 0, least = 1e-9 * seed->volume;
+  for (int k = start[0]; k < start[1]; k++) {
+    const int *node = state->corner + (size_t)(pfem->topology.corners.at[k] / corners) * corners;
     lh_vec3 x[4] = {{0}}, gradient[4];
     for (int a = 0; a < corners; a++)
-      x[a] = lh_load3(state->position + (size_t)(corners - 1) * of_cell[a], corners - 1);
+      x[a] = lh_load3(state->position + (size_t)(corners - 1) * node[a], corners - 1);
     double volume = lh_simplex_shape(corners - 1, x, gradient), weight = lh_max(volume, least);
     for (int a = 0; a < corners; a++) {
       /* Without a branch, which could not be predicted: the link past the end is a spare. */
-      bool is_new = last[of_cell[a]] < first;
-      links[end] = (lh_link){.node = of_cell[a]};
-      lh_link *link = &links[last[of_cell[a]] = is_new ? end : last[of_cell[a]]];
+      bool is_new = last[node[a]] < first;
+      links[end] = (lh_link){.node = node[a]};
+      lh_link *link = &links[last[node[a]] = is_new ? end : last[node[a]]];
       end += is_new;
       link->weight += weight, link->slope = lh_along3(link->slope, volume > 0, gradient[a]);
     }
     total += weight;
   }
-  own->links.count = (size_t)end;
-  return total;
+  for (int k = first; k < end; k++)
+    links[k].weight /= corners * total, links[k].slope = lh_scale3(1 / total, links[k].slope);
+  seed->end_link = end;
 }
 
-/* Each of its cells takes a share by volume, and gives it evenly to its own nodes. */
-static lh_status add_seed(lh_pfem *pfem, const lh_pfem_state *state, int node, lh_error *err) {
+/* A range packs its links from where its first seed has room. */
+static void link_range(const void *context, size_t first, size_t end) {
+  const lh_pfem *pfem = context;
+  const lh_pfem_particles *own = &pfem->particles;
+  int *last = own->last_link.at + (size_t)omp_get_thread_num() * own->mark.count;
+  lh_fill(last, 0xff, own->mark.count * sizeof *last);
+  for (size_t s = first; s < end; s++) {
+    lh_seed_node *seed = &own->seeds.at[s];
+    if (s > first) seed->first_link = seed[-1].end_link;
+    if (own->all.dimension == 2)
+      link_seed(pfem, seed, last, 3);
+    else
+      link_seed(pfem, seed, last, 4);
+  }
+}
+
+/* Each gets room for as many links as it could have. */
+static lh_status list_seeds(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
   lh_pfem_particles *own = &pfem->particles;
   const int *start = pfem->topology.start.at;
-  int corners = lh_corner_count(state), first = (int)own->links.count;
-  LH_TRY(
-      LH_RESERVE(own->links, (size_t)(first + corners * (start[node + 1] - start[node]) + 1), err));
-  double per =
-      1 / (corners == 3 ? link_cells(pfem, state, node, 3) : link_cells(pfem, state, node, 4));
-  for (size_t k = (size_t)first; k < own->links.count; k++) {
-    own->links.at[k].weight *= per / corners;
-    own->links.at[k].slope = lh_scale3(per, own->links.at[k].slope);
+  int room = 0;
+  own->seeds.count = 0;
+  for (size_t g = 0; g < own->places.count; g++) {
+    lh_place *place = &own->places.at[g];
+    for (int k = 0; k < lh_corner_count(state) && place->cell >= 0; k++) {
+      int node = lh_corners_of(state, place->cell)[k];
+      if (own->mark.at[node] < 0) {
+        own->mark.at[node] = (int)own->seeds.count;
+        LH_TRY(
+            LH_PUSH(own->seeds, ((lh_seed_node){node, room, .volume = own->lumped.at[node]}), err));
+        room += own->all.dimension * (start[node + 1] - start[node]) + 2;
+      }
+      place->seed[k] = own->mark.at[node];
+    }
   }
-  lh_seed_node seed = {node, first, (int)own->links.count, .volume = own->lumped.at[node]};
-  own->mark.at[node] = (int)own->seeds.count;
-  return LH_PUSH(own->seeds, seed, err);
+  return LH_RESIZE(own->links, (size_t)room, err);
 }
 
 lh_status lh_particles_link(lh_pfem *pfem, const lh_pfem_state *state, lh_error *err) {
   lh_pfem_particles *own = &pfem->particles;
   size_t nodes = (size_t)*state->meshed_nodes;
-  own->seeds.count = own->links.count = 0;
   LH_TRY(LH_FILL(own->mark, nodes, 0xff, err));
-  LH_TRY(LH_FILL(own->last_link, nodes, 0xff, err));
+  LH_TRY(LH_RESIZE(own->last_link, nodes * (size_t)omp_get_max_threads(), err));
   LH_TRY(LH_RESIZE(own->bundles, nodes, err));
   LH_TRY(LH_RESIZE(own->lumped, nodes, err));
   lh_pfem_lump(pfem, state, own->lumped.at);
-  for (size_t g = 0; g < own->places.count; g++) {
-    lh_place *place = &own->places.at[g];
-    for (int k = 0; k < lh_corner_count(state) && place->cell >= 0; k++) {
-      int node = lh_corners_of(state, place->cell)[k];
-      if (own->mark.at[node] < 0) LH_TRY(add_seed(pfem, state, node, err));
-      place->seed[k] = own->mark.at[node];
-    }
-  }
+  LH_TRY(list_seeds(pfem, state, err));
+  lh_share(own->seeds.count, own->seeds.count >= WORTH_THREADS, link_range, pfem);
   return LH_OK;
 }
 

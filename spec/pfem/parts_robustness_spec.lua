@@ -73,10 +73,10 @@ for dimension = 2, 3 do
         local expected = cases[name] { dimension = dimension }
         assert.is_true(expected > 0)
         for where, placing in pairs(PLACINGS) do
-          -- A bed must be upright. Rounding gives a lattice other cells, and in 3D three of them span a body.
+          -- A bed must be upright. Rounding gives a lattice other cells, and in 3D a body is two high.
           if not (name == "bed" and placing.tilt) then
             placing.dimension = dimension
-            assert.near(1, cases[name](placing) / expected, dimension == 2 and 0.02 or 0.15, where)
+            assert.near(1, cases[name](placing) / expected, dimension == 2 and 0.02 or 0.2, where)
           end
         end
       end)

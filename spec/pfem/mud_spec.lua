@@ -20,6 +20,18 @@ describe("mud in pfem", function()
     support.close(stress / rate, model:sample("viscosity", { 0.5, 0.015 }), 0.05)
   end)
 
+  it("turns its stress with it as it spins", function()
+    local spin = 2 -- rad/s, which stresses the bar to a tenth of its strength
+    local model = lahar.pfem.new { spacing = 0.01, gravity = { 0, 0 } }:add {
+      shape = lahar.shape.box { min = { -0.1, -0.02 }, max = { 0.1, 0.02 } },
+      material = lahar.material.herschel_bulkley { density = 1000, yield_stress = 100, consistency = 1 },
+      velocity = function(x) return { -spin * x[2], spin * x[1] } end,
+    }
+    model:step(0.01, 60)
+    -- A stress that stayed behind would strain the spring by 2 spin times its own strain of 1e-4, each second.
+    assert.near(0, model:field "shear_rate":mean(), 0.2 * 2 * spin * 1e-4)
+  end)
+
   it("stays rigid as it spins", function()
     local model = layers.new { spacing = 0.01, gravity = { 0, 0 },
       { water.box(-0.05, -0.02, 0.05, 0.02), mud(500), velocity = function(x) return { -5 * x[2], 5 * x[1] } end } }

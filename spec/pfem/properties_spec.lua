@@ -1,6 +1,7 @@
 -- What holds for any flow in pfem, tried on seeded random ones.
 local basin = require "spec.support.basin"
 local lahar = require "lahar"
+local placed = require "spec.support.placed"
 local process = require "spec.support.process"
 local support = require "spec.support"
 
@@ -60,6 +61,31 @@ for dimension = 2, 3 do
       end)
     end
   end)
+
+  it(("one step takes all the swelling out of a flow, in %dD"):format(dimension), function()
+    local origin = table.move({ 0, 0, 0 }, 1, dimension, 1, {})
+    local model = lahar.pfem.new { spacing = 0.07, gravity = origin, volume_correction = false }:add {
+      shape = lahar.shape.sphere { centre = origin, radius = 0.2 }, velocity = function(x) return x end,
+      material = lahar.material.newtonian { density = 1000, viscosity = 0, bulk_modulus = 1e25 },
+    }
+    local function growth()
+      local before = model:stats().volume
+      model:step(1e-6)
+      return model:stats().volume - before
+    end
+    local first = growth() -- nodes go half a step at their old velocity
+    assert.near(0, growth(), 1e-3 * first)
+  end)
+
+  it(("a soft fluid shrinks under its weight by the mean pressure over its modulus, in %dD"):format(dimension),
+    function()
+      local case = placed.new({ dimension = dimension },
+        { spacing = 0.05, tank = { 0.2, 0.2, 1 }, fluid = { 0.2, 0.2, 0.3 }, bulk_modulus = 2e5 })
+      local volume = case:volume()
+      case.model:set_field("pressure", 0 * case.model:field "pressure")
+      case:step(0.02, 25)
+      close(1000 * placed.g * 0.15 / 2e5, 1 - case:volume() / volume, 0.05)
+    end)
 end
 
 it("a flow in 3D, thin or thick, has the same bits on one thread and on three #slow", function()

@@ -74,6 +74,14 @@ describe("a creeping flow in 3D", function()
     close(-mass * g, force:sum(3), 0.01)
   end)
 
+  it("stays still in a tank", function()
+    local model = syrup(1e6, { spacing = 0.07, shape = basin.box({ 0, 0, 0 }, { 0.2, 0.2, 0.2 }),
+      walls = { { mesh = basin.shell({ 0, 0, 0 }, { 0.2, 0.2, 1 }) } } })
+    model:step(1)
+    close(1000 * g * 0.2, model:sample("pressure", { 0.1, 0.1, 0 }), 1e-3)
+    assert.near(0, basin.fastest(model), 1e-4 * 1000 * g * 0.2 ^ 2 / 1e6)
+  end)
+
   it("is not braked as it spins", function()
     local model = syrup(1e6, { spacing = 0.08, gravity = { 0, 0, 0 },
       shape = basin.box({ -0.2, -0.1, -0.1 }, { 0.2, 0.1, 0.1 }),

@@ -68,6 +68,27 @@ describe("moving fluid in 3D", function()
     close(4 / 3 * math.pi * 0.2 ^ 3, model:stats().volume, 0.06) -- the facets are chords
   end)
 
+  it("keeps its volume as it is strained, without the correction", function()
+    local model = lahar.pfem.new { spacing = 0.06, gravity = { 0, 0, 0 }, volume_correction = false }:add {
+      shape = lahar.shape.sphere { centre = { 0, 0, 0 }, radius = 0.2 },
+      material = lahar.material.newtonian { density = 1000, viscosity = 1e-3 },
+      velocity = function(x) return { x[1], x[2], -2 * x[3] } end,
+    }
+    local volume = model:stats().volume
+    model:step(0.03, 6)
+    close(volume, model:stats().volume, 0.004) -- a scheme of first order would lose 3 dt t, or 1.6 %
+  end)
+
+  it("feels the shear of the one-seventh power law on a floor", function()
+    local speed, spacing = 2, 0.05
+    local model = basin.new { spacing = spacing, gravity = { 0, 0, 0 }, shape = box({ 0, 0, 0 }, { 0.3, 0.3, 0.1 }),
+      velocity = { speed, 0, 0 },
+      walls = { { name = "floor", plane = { point = { 0, 0, 0 }, normal = { 0, 0, 1 } } } } }
+    model:step(1e-3)
+    local friction_speed = math.sqrt(model:interface "floor":get "force":sum(1) / 0.09 / 1000)
+    close(8.3 * (friction_speed * spacing / 4 / 1e-6) ^ (1 / 7), speed / friction_speed, 0.01)
+  end)
+
   it("sloshes across a tank's diagonal at the period of linear theory #slow", function()
     local k, depth = math.pi * math.sqrt(2), 0.3
     local model = basin.new {

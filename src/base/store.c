@@ -74,12 +74,27 @@ lh_status lh_store_resize(lh_store *store, lh_location location, size_t count, l
   return LH_OK;
 }
 
+/* Each thread copies the rows that it is likely to work on next, and so has them in its cache. */
+static void copy_rows(char *to, const char *from, size_t bytes) {
+  enum { WORTH_THREADS = 1 << 17, PIECES = 64 };
+  if (bytes < WORTH_THREADS) {
+    lh_copy(to, from, bytes);
+    return;
+  }
+#pragma omp parallel for
+  for (size_t k = 0; k < PIECES; k++) {
+    size_t first = bytes * k / PIECES;
+    lh_copy(to + first, from + first, bytes * (k + 1) / PIECES - first);
+  }
+}
+
 lh_status lh_store_copy(lh_store *to, const lh_store *from, lh_error *err) {
   for (int at = 0; at < LH_LOCATIONS; at++) LH_TRY(reserve(to, at, from->count[at], err));
   for (int at = 0; at < LH_LOCATIONS; at++) LH_TRY(lh_store_resize(to, at, from->count[at], err));
   for (const lh_field *f = to->fields; f->name; f++)
     if (f->uses & LH_STATE)
-      lh_copy(row_of(f, to, 0), row_of(f, from, 0), from->count[f->location] * row_bytes(f, from));
+      copy_rows(row_of(f, to, 0), row_of(f, from, 0),
+                from->count[f->location] * row_bytes(f, from));
   to->time = from->time;
   return LH_OK;
 }

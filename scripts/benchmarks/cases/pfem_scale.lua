@@ -1,6 +1,6 @@
--- A column of water collapses in a tank, in 3D, until its front is halfway to the far wall.
+-- A column of water collapses in a tank, in 3D, until its front nears the far wall.
 local lahar = require "lahar"
-local p = lahar.parameters { spacing = 0.007, stop = 0.18 } -- m, s
+local p = lahar.parameters { spacing = 0.007, stop = 0.22 } -- m, s
 
 local water = lahar.pfem.new { spacing = p.spacing, gravity = { 0, 0, -9.81 } }
 water:add {

@@ -93,6 +93,22 @@ void lh_shift_pieces(lh_pfem *pfem, lh_pfem_state *state) {
     find_shift(pfem, state, &pfem->materials.pieces.at[k]);
 }
 
+static void share_out(lh_zone zone, const lh_pfem *pfem, lh_pfem_state *state) {
+  for (int i = zone.first; i < zone.end; i++) {
+    const lh_piece *body = &pfem->materials.pieces.at[pfem->topology.body.at[i]];
+    double share = pfem->lumped.at[i] / body->filled;
+    state->mass[i] = share * body->mass, state->volume[i] = share * body->volume;
+  }
+}
+
+static void set_shifts(lh_zone zone, const lh_pfem *pfem, const lh_pfem_state *state,
+                       double *normal) {
+  for (int i = zone.first; i < zone.end; i++) {
+    double shift = pfem->materials.pieces.at[pfem->topology.body.at[i]].shift;
+    lh_set_row(state, normal, i, lh_scale3(shift, lh_unit3(lh_row(state, normal, i))));
+  }
+}
+
 lh_status lh_pfem_balance_volume(lh_pfem *pfem, lh_pfem_state *state, double *normal,
                                  lh_error *err) {
   const int *body_of = pfem->topology.body.at;
@@ -107,16 +123,10 @@ lh_status lh_pfem_balance_volume(lh_pfem *pfem, lh_pfem_state *state, double *no
     b->mass += state->mass[i], b->volume += state->volume[i], b->filled += pfem->lumped.at[i];
     b->reach += lh_length3(lh_row(state, normal, i));
   }
-  for (int i = 0; i < *state->meshed_nodes; i++) {
-    const lh_piece *b = &bodies[body_of[i]];
-    double share = pfem->lumped.at[i] / b->filled;
-    state->mass[i] = share * b->mass, state->volume[i] = share * b->volume;
-  }
+  LH_EACH_ZONE(&pfem->topology, share_out, pfem, state);
   for (int i = 0; i < *state->meshed_nodes; i++)
     if (pfem->overlap.at[i] > 0) bodies[body_of[i]].filled -= pfem->overlap.at[i];
   if (pfem->options.volume_correction) lh_shift_pieces(pfem, state);
-  for (int i = 0; i < *state->meshed_nodes; i++)
-    lh_set_row(state, normal, i,
-               lh_scale3(bodies[body_of[i]].shift, lh_unit3(lh_row(state, normal, i))));
+  LH_EACH_ZONE(&pfem->topology, set_shifts, pfem, state, normal);
   return LH_OK;
 }

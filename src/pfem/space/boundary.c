@@ -39,7 +39,7 @@ lh_status lh_space_find_boundary(lh_space *space, const lh_pfem_state *state, lh
     LH_TRY(list_rim(space, state, err));
   LH_TRY(LH_RESIZE(space->surface, nodes, err));
   LH_TRY(LH_RESIZE(space->grips, space->rim.count, err));
-#pragma omp parallel for schedule(static, 64) if (nodes >= LH_PFEM_THREADS_FROM)
+#pragma omp parallel for if (nodes >= LH_PFEM_THREADS_FROM)
   for (size_t k = 0; k < space->rim.count; k++)
     space->grips.at[k] = lh_grip_at(&space->panels, lh_vectors3(state->position)[space->rim.at[k]]);
   return LH_OK;
@@ -84,7 +84,7 @@ lh_foot3 lh_space_nearest_wall(const lh_space *space, lh_vec3 point, lh_vec3 nor
 
 void lh_space_anchor_faces(lh_space *space, const lh_pfem_state *state) {
   const lh_vec3 *x = lh_vectors3(state->position);
-#pragma omp parallel for schedule(static, 64) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
+#pragma omp parallel for if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (int f = 0; f < lh_facet_count(state); f++) {
     lh_face *face = &space->faces.at[f];
     face->anchor.panel = -1;
@@ -158,7 +158,7 @@ static bool is_bonded(const lh_space *space, const lh_pfem_state *state, const i
 }
 
 void lh_space_judge_facets(lh_space *space, lh_pfem_state *state) {
-#pragma omp parallel for schedule(static, 64) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
+#pragma omp parallel for if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (int f = 0; f < lh_facet_count(state); f++)
     state->wetness[f] = is_bonded(space, state, space->faces.at[f].node)         ? LH_BONDED_FACET
                         : is_wet(space, state, f) || is_pressed(space, state, f) ? LH_WET_FACET

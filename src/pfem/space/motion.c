@@ -49,7 +49,7 @@ lh_status lh_space_move(lh_pfem *pfem, lh_pfem_state *state, bool flowing, lh_er
   const lh_vec3 *from = lh_vectors3(state->wall_displacement);
   if (!flowing) LH_TRY(lh_space_find_boundary(lh_space_at(pfem, state), state, err));
   lh_panels_move(&space->panels, from, lh_vectors3(pfem->wall_displacement.at));
-#pragma omp parallel for schedule(static, 256) if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
+#pragma omp parallel for if (lh_node_count(state) >= LH_PFEM_THREADS_FROM)
   for (int i = 0; i < lh_node_count(state); i++)
     pfem->crushed.at[i] =
         !(lh_node_is_solid(&pfem->materials, state, i) ? move_solid_node : move_node)(space, state,

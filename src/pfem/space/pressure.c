@@ -98,6 +98,10 @@ static void subtract_product(lh_zone zone, const lh_sparse *matrix, const double
   }
 }
 
+static void add_change(lh_zone zone, const double *change, double *p) {
+  for (int i = zone.first; i < zone.end; i++) p[i] += change[i];
+}
+
 lh_status lh_space_solve_pressure(lh_space *space, double *known, double *p, lh_error *err) {
   lh_pfem *pfem = &space->pfem;
   size_t n = (size_t)space->matrix.size;
@@ -111,7 +115,7 @@ lh_status lh_space_solve_pressure(lh_space *space, double *known, double *p, lh_
       lh_laplace_solve(space->solver, known, change, lh_clamp(wanted / residual, tightest, 0.1),
                        &pfem->model.iterations, err);
   if (status != LH_OK) return lh_pfem_too_distorted(status, err);
-  for (size_t i = 0; i < n; i++) p[i] += change[i];
+  LH_EACH_ZONE(&pfem->topology, add_change, change, p);
   return LH_OK;
 }
 

@@ -82,6 +82,23 @@ describe("a standing wave", function()
       assert.near(0, tilt() / height, 0.14) -- 1 % of 2.25 periods is 0.14 radians
     end)
   end
+
+  it("that is an eighth of a cell high is not calmed like a ripple", function()
+    local height, points, k = 0.003, { { 0.5, 0 }, { 0, 0 } }, 2 * math.pi
+    for i = 0, 50 do points[i + 3] = { i / 100, 0.3 + height * math.cos(math.pi * i / 50) } end
+    local flow = flows.tank({ 0.5, 0.45 }, 0.025, nil, { fill = lahar.shape.polygon { points = points },
+      boundary = { xmin = "slip", xmax = "slip", ymin = "slip", ymax = "open" } })
+    local period = 2 * math.pi / math.sqrt(9.81 * k * (1 - 2 / (math.exp(0.6 * k) + 1)))
+    flow:step(period / 40, 360)
+    local square = 0
+    for _ = 1, 40 do
+      flow:step(period / 40)
+      local mode = 0
+      for x = 0.0125, 0.5, 0.025 do mode = mode + flow:surface_height { x } * math.cos(k * x) / 10 end
+      square = square + mode ^ 2 / 20
+    end
+    support.close(height * math.exp(-2e-6 * k ^ 2 * 9.5 * period), math.sqrt(square), 0.04) -- Lamb's decay
+  end)
 end)
 
 describe("surface tension", function()

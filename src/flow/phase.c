@@ -70,16 +70,19 @@ LH_VECTORISED static void find_flux(lh_flow_pass p, ptrdiff_t first, ptrdiff_t e
 }
 
 /* A smeared surface is stratified, and with the flow's speed alone as the mobility, the waves
- * inside it grow from the least ripple into currents. So it is at least a part of the speed of the
- * shortest waves, which viscosity lowers. A surface that is at rest to rounding is left alone. */
-double lh_flow_mobility(const lh_flow *flow, double speed) {
-  const double part = 0.13, most_gain = 1e4;
+ * inside it grow from the least ripple into currents. A part of the speed of the shortest waves,
+ * which viscosity lowers, calms them. But it also damps true waves, which move the surface's two
+ * halves alike. So it sets in as the gas's half goes from two to four times as fast as the
+ * liquid's, or if that is all but still. A surface that is at rest to rounding is left alone. */
+double lh_flow_mobility(const lh_flow *flow, double speed, double liquid_speed) {
+  const double part = 0.13, still = 0.01, most_gain = 1e4;
   const lh_flow_options *options = &flow->options;
   double h = flow->lattice.spacing, density = options->liquid.density;
   double square = lh_length3(lh_load3(options->gravity, 3)) * h +
                   M_PI * options->surface_tension / (density * h);
   double wave = square / (sqrt(square) + options->liquid.viscosity / (density * h) + DBL_MIN);
-  return lh_max(speed, lh_min(part * wave, most_gain * speed));
+  double ratio = lh_max(speed, still * wave) / (liquid_speed + DBL_MIN);
+  return lh_max(speed, lh_clamp(ratio / 2 - 1, 0, 1) * lh_min(part * wave, most_gain * speed));
 }
 
 void lh_flow_sharpen(lh_flow *flow, lh_flow_state *state, double courant) {

@@ -305,8 +305,9 @@ LH_INLINE double lh_flow_viscosity(const lh_flow_options *options, double fracti
 LH_INLINE double lh_flow_density(const lh_flow_options *options, double fraction) {
   return options->gas.density + (options->liquid.density - options->gas.density) * fraction;
 }
-/* Of the Allen-Cahn term, for a surface with that highest speed; both in m/s. */
-double lh_flow_mobility(const lh_flow *flow, double speed);
+/* Of the Allen-Cahn term, for a surface with those highest speeds: in all of it, and in its liquid
+ * half. All are in m/s. */
+double lh_flow_mobility(const lh_flow *flow, double speed, double liquid_speed);
 /* Sets face_work[1] to the liquid that the Allen-Cahn term moves through each face, in cells.
  * `courant` is the mobility times dt / spacing. It uses the scratch of cells. */
 void lh_flow_sharpen(lh_flow *flow, lh_flow_state *state, double courant);

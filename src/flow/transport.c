@@ -36,7 +36,8 @@ LH_VECTORISED static void find_contents(lh_flow_pass p, ptrdiff_t first, ptrdiff
   }
 }
 
-/* Leaves the cells' rates (m/s) in CARRIER, and the speeds of those at the surface in CARRIED. */
+/* Leaves the cells' rates (m/s) in CARRIER, the speeds of those at the surface in CARRIED, and of
+ * those in its liquid half in LIQUID_FLUX. */
 LH_INLINE void find_rates_in(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end, int dimension) {
   const double *space = p.flow->cut.space, *room = p.state->cell_porosity, *c = p.state->phase;
   const double *aperture = p.flow->cut.aperture, *porosity = p.state->face_porosity;
@@ -45,6 +46,7 @@ LH_INLINE void find_rates_in(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end, int
   ptrdiff_t stride[] = {1, p.flow->lattice.stride[1], p.flow->lattice.stride[2]};
   double per[] = {p.flow->lattice.per[0], p.flow->lattice.per[1], p.flow->lattice.per[2]};
   double *rate = p.flow->cell_work[CARRIER], *speed = p.flow->cell_work[CARRIED];
+  double *liquid_speed = p.flow->cell_work[LIQUID_FLUX];
 #pragma omp simd
   for (ptrdiff_t i = first; i < end; i++) {
     double outflow = 0, fastest = 0;
@@ -58,6 +60,7 @@ LH_INLINE void find_rates_in(lh_flow_pass p, ptrdiff_t first, ptrdiff_t end, int
     outflow /= lh_max(space[i], least_space) * room[i];
     rate[i] = lh_select(space[i] > 0, lh_max(outflow / most_outflow, fastest / most_travel), 0);
     speed[i] = lh_select((space[i] > 0) & (c[i] * (1 - c[i]) > 0.01), fastest, 0);
+    liquid_speed[i] = lh_select(c[i] > 0.5, speed[i], 0);
   }
 }
 
@@ -245,10 +248,10 @@ lh_status lh_flow_transport(lh_flow *flow, lh_flow_state *state, double dt, lh_e
   double reach = dt / parts / lattice->spacing, narrowness = 0;
   for (int k = 0; k < d; k++)
     narrowness += lattice->cells[k] > 1 ? lattice->per[k] * lattice->per[k] : 1;
+  double mobility = lh_flow_mobility(flow, lh_flow_largest(flow, flow->cell_work[CARRIED]),
+                                     lh_flow_largest(flow, flow->cell_work[LIQUID_FLUX]));
   /* The Allen-Cahn term acts as far as its diffusion is stable. */
-  double sharpening =
-      lh_min(reach * lh_flow_mobility(flow, lh_flow_largest(flow, flow->cell_work[CARRIED])),
-             0.4 / (narrowness * lh_flow_thickness));
+  double sharpening = lh_min(reach * mobility, 0.4 / (narrowness * lh_flow_thickness));
   lh_flow_run_axes(find_flux, (lh_flow_pass){flow, state, 0, 0, reach});
   lh_flow_run_axes(add_lead, (lh_flow_pass){flow, state, 0, 0, dt / 2});
   if (flow->mass_flux) lh_fill(flow->mass_flux, 0, (size_t)d * lattice->size * sizeof(double));

@@ -107,6 +107,27 @@ describe("the damping of bodies that slip", function()
     assert.near(0, model:field "displacement":get(1, 1), 1e-3)
   end)
 
+  -- An even friction does no work on a vibration, so it takes as much from a bar as from a rigid one.
+  local BAR = box({ 0.05, 0.1 }, { 0.55, 0.2 })
+
+  it("lets a bar that slides ring lengthwise", function()
+    local model = incline("side", 0, 0.2):add { shape = BAR, material = RUBBER,
+      velocity = function(x) return { 2 + 0.5 * math.cos(2 * math.pi * (x[1] - 0.05)), 0 } end }
+    local most = 0
+    model:step(0.04)
+    for _ = 1, 16 do
+      model:step(0.001)
+      most = math.max(most, 2 * model:stats().kinetic_energy / model:stats().mass - speed(model) ^ 2)
+    end
+    support.close(0.5, math.sqrt(2 * most), 0.2) -- the mode is not quite an even stretch, and the rest fades
+  end)
+
+  it("lets a bar that slides rebound from a smooth side", function()
+    local model = incline("side", 0, 0.1):add { shape = BAR, material = RUBBER, velocity = { -1.5, 0 } }
+    model:step(0.12)
+    support.close(1.5 - 0.1 * G * 0.12, speed(model), 0.07) -- it leaves ringing
+  end)
+
   it("lets a disc roll", function()
     local model = incline("plane", 30, 0.5, "apic")
     model:add { shape = lahar.shape.sphere { centre = { 0.3, 0.25 }, radius = 0.15 },

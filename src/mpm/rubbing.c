@@ -90,38 +90,56 @@ static void tally(const lh_substep *step, lh_rub *rub) {
   }
 }
 
-/* The rigid motion that has a part's momentum and angular momentum. */
+/* The rigid motion that has a part's momentum and angular momentum. A point at an `arm` from the
+ * centre also moves at `stretching` times that: the body's even lengthening along its slip. */
 typedef struct {
   double mass, radius; /* kg; m, of gyration */
   lh_vec3 centre, velocity, spin;
+  lh_matrix3 stretching; /* 1/s; it has no angular momentum */
+  double stretch_speed;  /* m/s: its root mean square */
+  double strain;         /* the mean change of volume */
 } rigid;
 
-static rigid rigid_motion(const lh_mpm_state *state, int part) {
+static rigid rigid_motion(const lh_mpm_state *state, int part, lh_vec3 slip) {
   int dimension = state->store.dimension, first = lh_mpm_part_start(state, part);
   rigid body = {0};
   for (int p = first; p < state->part_end[part]; p++) {
-    body.mass += state->mass[p];
+    body.mass += state->mass[p], body.strain += state->mass[p] * (state->swell[p] - 1);
     body.centre = lh_along3(body.centre, state->mass[p], lh_mpm_row(state->place, p, dimension));
     body.velocity =
         lh_along3(body.velocity, state->mass[p], lh_mpm_row(state->velocity, p, dimension));
   }
   if (body.mass == 0) return body;
+  body.strain /= body.mass;
   body.centre = lh_scale3(1 / body.mass, body.centre);
   body.velocity = lh_scale3(1 / body.mass, body.velocity);
   lh_matrix3 spread = {0};
   lh_vec3 moment = {0};
+  double outward = 0;
   for (int p = first; p < state->part_end[part]; p++) {
     lh_vec3 arm = lh_sub3(lh_mpm_row(state->place, p, dimension), body.centre);
     lh_vec3 heavy = lh_scale3(state->mass[p], arm);
     spread = lh_matrix3_add(spread, lh_outer3(heavy, arm));
-    moment = lh_add3(moment, lh_cross3(heavy, lh_mpm_row(state->velocity, p, dimension)));
+    lh_vec3 velocity = lh_mpm_row(state->velocity, p, dimension);
+    moment = lh_add3(moment, lh_cross3(heavy, velocity));
+    outward += lh_inner3(heavy, slip) * lh_inner3(velocity, slip);
   }
   double square = spread.at[0][0] + spread.at[1][1] + spread.at[2][2];
   if (square == 0) return body;
   /* Points in a line have no inertia about it. */
   lh_matrix3 inertia = lh_matrix3_shift(lh_matrix3_scale(spread, -1 / square), 1 + 1e-12);
-  body.spin = lh_matrix3_times(lh_matrix3_inverse(inertia), lh_scale3(1 / square, moment));
+  lh_matrix3 ease = lh_matrix3_scale(lh_matrix3_inverse(inertia), 1 / square);
+  body.spin = lh_matrix3_times(ease, moment);
   body.radius = sqrt(square / body.mass);
+  /* By least squares, with the spin that a lengthening of a skew body has taken out of it. */
+  lh_vec3 along = lh_matrix3_times(spread, slip), skew = lh_cross3(along, slip);
+  lh_vec3 turn = lh_matrix3_times(ease, skew);
+  double size = lh_inner3(along, slip) - lh_inner3(turn, skew);
+  if (size <= 1e-9 * square) return body;
+  double rate = (outward - lh_inner3(turn, moment)) / size;
+  body.stretch_speed = rate * sqrt(size / body.mass);
+  body.stretching = lh_matrix3_scale(
+      lh_matrix3_add(lh_outer3(slip, slip), lh_matrix3_scale(lh_cross_matrix(turn), -1)), rate);
   return body;
 }
 
@@ -135,18 +153,28 @@ static double fading_of(const lh_solid *law, const rigid *body, lh_rub rub, doub
          (1 + pow(rolling, 6) + pow(striking, 6));
 }
 
+/* The share of the stretching that is spared. Friction stirs it to less than gravity times the
+ * crossing time; more than that came from a blow, and is how a bar rings and rebounds. */
+static double ringing_of(const lh_solid *law, const rigid *body, double gravity) {
+  double crossing = body->radius / sqrt(law->mu / law->density);
+  double stored = body->strain * sqrt((law->lambda + 2 * law->mu) / law->density);
+  return 1 - 1 / (1 + pow(hypot(body->stretch_speed, stored) / (gravity * crossing), 6));
+}
+
 static void calm(const lh_substep *step, int part, lh_rub rub) {
   lh_mpm_state *state = step->state;
   const lh_solid *law = &lh_mpm_addition(step->mpm, state, part)->given.law;
-  rigid body = rigid_motion(state, part);
+  rigid body = rigid_motion(state, part, lh_scale3(1 / lh_length3(rub.shear), rub.shear));
   if (body.radius == 0) return;
-  double fading = fading_of(law, &body, rub, lh_length3(step->mpm->options.gravity));
-  double kept = 1 / (1 + fading * step->dt);
+  double gravity = lh_length3(step->mpm->options.gravity);
+  double kept = 1 / (1 + fading_of(law, &body, rub, gravity) * step->dt);
+  double ringing = ringing_of(law, &body, gravity);
   int dimension = state->store.dimension;
   for (int p = lh_mpm_part_start(state, part); p < state->part_end[part]; p++) {
     if (state->mass[p] == 0) continue; /* it has left the grid */
     lh_vec3 arm = lh_sub3(lh_mpm_row(state->place, p, dimension), body.centre);
     lh_vec3 steady = lh_add3(body.velocity, lh_cross3(body.spin, arm));
+    steady = lh_along3(steady, ringing, lh_matrix3_times(body.stretching, arm));
     lh_mpm_set_row(state->velocity, p, dimension,
                    lh_mix3(steady, lh_mpm_row(state->velocity, p, dimension), kept));
   }

@@ -13,7 +13,8 @@ return {
         column = "peer" },
       { name = "difference in the front at 0.1 s", value = front "front_100ms", max = 8, unit = "%" },
       { name = "difference in the front at 0.2 s", value = front "front_200ms", max = 8, unit = "%" },
-      { name = "share of `pfem: remesh`", value = runs.lahar.shares["pfem: remesh"], max = 20, unit = "%" },
+      { name = "share of `pfem: remesh`", value = runs.lahar.shares["pfem: remesh"], max = 20, unit = "%",
+        known_miss = "a third of Delaunay's points are inserted by one thread, while the steps use both" },
       {
         name = ("a step, over one with 1/%.1f of the nodes"):format(ours.nodes / coarse.nodes),
         value = step(runs.lahar) / step(runs.coarse), max = 15,

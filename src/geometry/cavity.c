@@ -21,7 +21,7 @@ static inline bool sphere_holds(const lh_tetrahedra *t, const lh_tetrahedron *ce
 /* Sets a positive side for each neighbour of a cell whose sphere holds p. A branch on each test
  * would be mispredicted half the time, and cost more than all four do together. */
 LH_INLINE void test_neighbours(const lh_tetrahedra *t, const lh_tetrahedron *cell, const double *p,
-                               double side[4]) {
+                               int inside, double side[4]) {
   int apex[4];
   for (int k = 0; k < 4; k++)
     apex[k] = t->cells.at[cell->across[k] >> 2].vertex[cell->across[k] & 3], side[k] = 0;
@@ -40,31 +40,37 @@ LH_INLINE void test_neighbours(const lh_tetrahedra *t, const lh_tetrahedron *cel
     lh_insphere4(row[0], row[1], row[2], row[3], side);
   }
   if (!((side[0] == 0) | (side[1] == 0) | (side[2] == 0) | (side[3] == 0))) return;
-  for (int k = 0; k < 4; k++)
-    if (side[k] == 0) side[k] = sphere_holds(t, &t->cells.at[cell->across[k] >> 2], p);
+  for (int k = 0; k < 4; k++) { /* an exact test is dear, so none is made twice */
+    int other = cell->across[k] >> 2, seen = t->seen.at[other];
+    if (side[k] != 0 || seen == inside + 1) continue;
+    if (seen == inside)
+      side[k] = 1;
+    else
+      side[k] = sphere_holds(t, &t->cells.at[other], p);
+  }
 }
 
 LH_VECTORISED lh_status lh_cavity_dig(lh_tetrahedra *t, lh_inserter *in, int first, int vertex,
                                       lh_error *err) {
-  const int mark = in == t->inserter ? vertex + 1 : -vertex - 1;
+  const int inside = (in == t->inserter ? 2 : -2) * (vertex + 1); /* and one more for outside */
   size_t cells = 1, faces = 0;
   in->cavity.count = in->rim.count = 0;
   if (first < 0 || !lh_run_owns_cell(in, &t->cells.at[first])) return LH_OK;
   LH_TRY(LH_PUSH(in->cavity, first, err));
-  t->seen.at[first] = mark;
+  t->seen.at[first] = inside;
   for (size_t next = 0; next < cells; next++) {
     const lh_tetrahedron cell = t->cells.at[in->cavity.at[next]];
     if (!lh_run_owns_cell(in, &cell)) return LH_OK;
     if (cells + 4 > in->cavity.capacity) LH_TRY(LH_RESERVE(in->cavity, cells + 4, err));
     if (faces + 4 > in->rim.capacity) LH_TRY(LH_RESERVE(in->rim, faces + 4, err));
     double side[4];
-    test_neighbours(t, &cell, lh_sorted_point(t, vertex), side);
+    test_neighbours(t, &cell, lh_sorted_point(t, vertex), inside, side);
     for (int k = 0; k < 4; k++) { /* each is written to both lists, and counted in one */
       const int *v = cell.vertex, *face = LH_FACE[k], other = cell.across[k] >> 2;
       bool holds = side[k] > 0;
       in->cavity.at[cells] = other;
-      cells += holds & (t->seen.at[other] != mark);
-      t->seen.at[other] = mark;
+      cells += holds & (t->seen.at[other] != inside);
+      t->seen.at[other] = inside + !holds;
       in->rim.at[faces] = (lh_rim_face){{v[face[0]], v[face[1]], v[face[2]]}, cell.across[k]};
       faces += !holds;
     }

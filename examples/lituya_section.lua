@@ -1,17 +1,14 @@
 -- The rockslide of 1958 falls into Lituya Bay, and the wave runs up the far slope: a section, in plane strain.
 -- The slide is a nearly incompressible solid on a bed without friction (Oñate and others 2012). Its shear modulus is
--- about the frictional strength under its own weight. All the inputs are unconfirmed.
+-- about the frictional strength under its own weight. All the inputs are unconfirmed. Nothing but the water brakes such
+-- a slide, so it crosses the bay, and throws the water far higher than in 1958: try `friction=0.45`.
 local lahar = require "lahar"
-local p = lahar.parameters { -- m, Pa, Coulomb's, m/s, s
-  spacing = 12, shear_modulus = 1e6, friction = 0, impact_speed = 110, stop = 36,
+local p = lahar.parameters { -- m, Pa, Coulomb's, m/s as the toe meets the water, s
+  spacing = 12, shear_modulus = 1e6, friction = 0, speed = 110, stop = 36,
 }
 local depth, width = 122, 1342 -- m; both slopes are at 45 degrees, and still water is at y = 0
 local area, length = 61e3, 970 -- of the slide: m^2 with its pores, and m
 local c = math.sqrt(0.5)
-
--- The impact speed is that of the slide's centre, once it has fallen to the water's level. It starts so much slower.
-local centre = c * (length / 2 + 0.6 * area / length)
-local speed = math.sqrt(math.max(p.impact_speed ^ 2 - 2 * 9.81 * centre, 0))
 
 local lens = {} -- a parabola on the slope, with its toe at the shore
 for i = 0, 16 do
@@ -25,7 +22,7 @@ bay:add {
   material = lahar.material.newtonian { density = 1000, viscosity = 1e-3 },
 }
 bay:add {
-  shape = lahar.shape.polygon { points = lens }, velocity = { c * speed, -c * speed },
+  shape = lahar.shape.polygon { points = lens }, velocity = { c * p.speed, -c * p.speed },
   material = lahar.material.neo_hookean { density = 1610, young = 2 * 1.499 * p.shear_modulus, poisson = 0.499 },
 }
 local ground = { { -1200, 1200 }, { depth, -depth }, { width - depth, -depth }, { width + 1200, 1200 } }

@@ -50,6 +50,20 @@ describe("a NetCDF terrain", function()
       PLACES .. "z = -6, -5, -4, -3, -2, -1;")))
   end)
 
+  it("has unsigned bytes if its valid range says so, and never unsigned floats", function()
+    for _, mark in ipairs { "z:valid_range = 0s, 255s;", "z:valid_max = 255;" } do
+      assert.same(POINTS, points(write(AXES .. "byte z(y, x); z:add_offset = -125.; " .. mark,
+        PLACES .. "z = 126, 127, -128, -127, -126, -125;")))
+    end
+    assert.same(POINTS, points(write(AXES .. "byte z(y, x); z:add_offset = 3.; z:valid_range = -10s, 200s;",
+      PLACES .. "z = -2, -1, 0, 1, 2, 3;")))
+    assert.same(POINTS, points(write(AXES .. 'float z(y, x); z:_Unsigned = "true"; z:add_offset = 3.;',
+      PLACES .. "z = -2, -1, 0, 1, 2, 3;")))
+    assert.same({ table.unpack(POINTS, 1, 5) }, points(write(
+      AXES .. 'byte z(y, x); z:_Unsigned = "true"; z:add_offset = -249.; z:valid_range = -6b, -1b;',
+      PLACES .. "z = -6, -5, 9, -3, -2, -1;")))
+  end)
+
   it("has a hole at a missing value, however that is marked", function()
     for mark, value in pairs {
       [""] = "_", [" "] = "NaN", ["z:_FillValue = -9999.f;"] = "-9999", ["z:missing_value = 7., -99.9;"] = "-99.9",
@@ -86,6 +100,7 @@ describe("a NetCDF terrain", function()
 
   it("is refused with the cause", function()
     refuses(write(AXES .. 'float z(y, x); x:units = "degrees_east";', PLACES .. HEIGHTS), "'x' is in degrees")
+    refuses(write(AXES .. 'float z(y, x); y:units = "degreesN";', PLACES .. HEIGHTS), "'y' is in degrees")
     refuses(write(AXES .. 'float z(y, x); z:units = "K";', PLACES .. HEIGHTS), "the unit of 'z' is 'K'")
     refuses(write(AXES .. "float z(y, x);", "x = 1, 3, 2; y = 1, 2;" .. HEIGHTS), "'x' must rise or fall", "value 3")
     refuses(write("float z(y, x);", HEIGHTS), "no terrain", "'z'")

@@ -175,6 +175,18 @@ for where, place in pairs(PLACES) do
   end)
 end
 
+describe("an HDF5 dataset that holds nothing", function()
+  it("has no rows, where a scalar has one #slow", function()
+    local scratch <close> = process.scratch()
+    results.python(scratch.path, [[
+import h5py
+with h5py.File("a.h5", "w") as file: file["none"], file["one"] = h5py.Empty("f8"), 7.0
+]])
+    local _, datasets = require("lahar.core").hdf5_read(results.read(scratch.path .. "/a.h5"))
+    assert.same({ 0, 1, 7 }, { #datasets[1].values, #datasets[2].values, datasets[2].values:get(1) })
+  end)
+end)
+
 describe("an axis at map coordinates", function()
   it("is numbered in whole metres", function()
     local axis = require("lahar.plot.scale").new(2600000, 2600040, { label = "x", unit = "m" }, 4)

@@ -102,6 +102,7 @@ static lh_status read_values(hid_t id, hid_t type, lh_stored_item *item, lh_erro
   hsize_t shape[2] = {1, 1};
   int rank = H5Sget_simple_extent_ndims(space);
   if (rank == 1 || rank == 2) H5Sget_simple_extent_dims(space, shape, NULL);
+  if (H5Sget_simple_extent_type(space) == H5S_NULL) shape[0] = 0; /* of rank 0, as a scalar is */
   H5Sclose(space);
   bool is_text = rank == 1 && H5Tis_variable_str(type) > 0;
   if (rank < 0 || rank > 2 || shape[1] == 0 || !(is_text || is_number(type)) || lies_elsewhere(id))

@@ -121,7 +121,10 @@ static lh_status find_axes(reading *r, lh_error *err) {
 static bool is_angle(const variable *v) {
   return lh_netcdf_says(v, NULL, "lon|lat|longitude|latitude") ||
          lh_netcdf_says(v, "standard_name", "longitude|latitude") ||
-         lh_netcdf_says(v, "units", "degree|degrees|degree_east|degrees_east|degree_e|degrees_e");
+         lh_netcdf_says(
+             v, "units",
+             "degree|degrees|degree_east|degrees_east|degree_e|degrees_e|degreee|degreese|"
+             "degree_north|degrees_north|degree_n|degrees_n|degreen|degreesn");
 }
 
 /* Once the file states a unit other than metres, `scale` is only for what states none. */

@@ -116,6 +116,18 @@ typedef struct {
   double wrap; /* what makes a negative integer unsigned; 0 if it is signed */
 } packing;
 
+static double unsign(const packing *p, double value) { return value < 0 ? value + p->wrap : value; }
+
+/* Classic files have only signed integers. A byte may also be marked as unsigned by a valid range
+ * that only such a one can have (CF, section 2.2). */
+static double wrap_of(const lh_netcdf_variable *v, const double valid[2]) {
+  if (v->type == NC_BYTE && !(isfinite(valid[0]) && valid[0] < 0) && valid[1] > 127 &&
+      valid[1] < 256)
+    return 0x1p8;
+  if (!lh_netcdf_says(v, "_Unsigned", "true")) return 0;
+  return v->type == NC_BYTE ? 0x1p8 : v->type == NC_SHORT ? 0x1p16 : v->type == NC_INT ? 0x1p32 : 0;
+}
+
 static packing packing_of(const lh_netcdf_variable *v) {
   static const double fill[] = {[NC_BYTE] = NAN,
                                 [NC_SHORT] = NC_FILL_SHORT,
@@ -135,19 +147,19 @@ static packing packing_of(const lh_netcdf_variable *v) {
   read_numbers(v, "valid_max", 1, &p.valid[1]);
   read_numbers(v, "scale_factor", 1, &p.factor);
   read_numbers(v, "add_offset", 1, &p.offset);
-  if (lh_netcdf_says(v, "_Unsigned", "true"))
-    p.wrap = v->type == NC_BYTE ? 0x1p8 : v->type == NC_SHORT ? 0x1p16 : 0x1p32;
+  p.wrap = wrap_of(v, p.valid);
+  /* The range is stored as the values are, so a high one lies wholly below zero. */
+  if (p.valid[1] < 0) p.valid[0] = unsign(&p, p.valid[0]);
+  p.valid[1] = unsign(&p, p.valid[1]);
   return p;
 }
-
-static double unsign(const packing *p, double value) { return value < 0 ? value + p->wrap : value; }
 
 /* An attribute may be a double where the values are floats. */
 static double unpack(const packing *p, double stored, double rounding) {
   double value = unsign(p, stored), slack = rounding * fabs(value);
   for (size_t i = 0; i < p->missing_count; i++)
     if (fabs(value - unsign(p, p->missing[i])) <= slack) return NAN;
-  if (value + slack < p->valid[0] || value - slack > unsign(p, p->valid[1])) return NAN;
+  if (value + slack < p->valid[0] || value - slack > p->valid[1]) return NAN;
   return fabs(value) > 0.99 * FLT_MAX ? NAN : p->factor * value + p->offset;
 }
 

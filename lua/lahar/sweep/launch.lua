@@ -26,6 +26,31 @@ local function slurm_log(root)
   return root:find "\\" and "/dev/null" or root:gsub("%%", "%%%%") .. "/slurm.log"
 end
 
+-- The value of the last such option of sbatch, in any of its spellings.
+local function slurm_option(words, short, long)
+  local value
+  for i, word in ipairs(words) do
+    value = (word == short or word == long) and words[i + 1]
+      or disk.after(word, long .. "=") or disk.after(word, short) or value
+  end
+  return value
+end
+
+-- A site may allow fewer tasks than Slurm's default does, by MaxArraySize or by a limit on a user's jobs.
+local function most_tasks(with)
+  local last = (slurm_option(with, "-a", "--array") or ""):match "^0%-(%d+)$"
+  return last and math.tointeger(tonumber(last) + 1) or MOST_TASKS
+end
+
+-- scancel asks one cluster, and does not know where sbatch was told to go.
+local function cancellations(name, with)
+  local commands = {}
+  for cluster in (slurm_option(with, "-M", "--clusters") or os.getenv "SBATCH_CLUSTERS" or ""):gmatch "[^,]+" do
+    commands[#commands + 1] = { "scancel", "--name=" .. name, "--clusters=" .. cluster }
+  end
+  return commands[1] and commands or { { "scancel", "--name=" .. name } }
+end
+
 local starters = {}
 
 starters["local"] = function(batch, options)
@@ -46,7 +71,7 @@ function starters.slurm(batch, options)
   batch[1] = child.start(joined({ "sbatch", "--wait", "--cpus-per-task=" .. options.threads, "--chdir=/",
     "--output=" .. slurm_log(batch.root), "--open-mode=append" }, options.with,
     { "--job-name=" .. name, array, script }, batch.worker), true)
-  batch.cancel = { "scancel", "--name=" .. name }
+  batch.cancel = cancellations(name, options.with)
 end
 
 local function write_queue(batch, jobs, options)
@@ -59,7 +84,9 @@ end
 local Batch = {}
 
 function Batch:__close()
-  if self.cancel and not self[1]:wait(0) then child.start(self.cancel):wait(GRACE) end
+  if self.cancel and not self[1]:wait(0) then
+    for _, command in ipairs(self.cancel) do child.start(command):wait(GRACE) end
+  end
   for _, process in ipairs(self) do process:terminate() end
   for _, process in ipairs(self) do process:stop(GRACE) end
 end
@@ -77,7 +104,7 @@ return function(root, jobs, options, meanwhile)
   local id = disk.unique()
   local queue <close> = disk.temporary(root .. "/" .. QUEUE .. id)
   local batch <close> = setmetatable({ id = id, root = root, queue = queue.path, count = #jobs,
-    tasks = options.on == "slurm" and math.min(#jobs, MOST_TASKS) or nil,
+    tasks = options.on == "slurm" and math.min(#jobs, most_tasks(options.with)) or nil,
     worker = { installation.program(), "--worker", queue.path, lfs.currentdir(), options.case } }, Batch)
   write_queue(batch, jobs, options)
   starters[options.on](batch, options)

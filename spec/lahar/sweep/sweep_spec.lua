@@ -128,6 +128,29 @@ for i, row in enumerate(rows):
     assert.equal("pending", lahar.sweep.read(scratch.path .. "/o").cases[2].status)
   end)
 
+  -- Sweeps five cases with stand-ins for Slurm's commands, which note their options in the file "calls".
+  local function under_stand_ins(sbatch, with)
+    write "return { twice = 2 * p.n }"
+    scratch:write("sbatch", '#!/bin/sh\nwhile [ "${1#-}" != "$1" ]; do echo "$1" >>calls; shift; done\n' .. sbatch)
+    scratch:write("scancel", '#!/bin/sh\necho "scancel $2" >>calls\n')
+    local output, status = process.run(("cd %s && chmod +x sbatch scancel && PATH=$PWD:$PATH %s sweep case.lua %s")
+      :format(process.quote(scratch.path), process.program(), "n=1:5:step=1 --out o --on slurm --with " .. with))
+    return results.read(scratch.path .. "/calls"), status, output
+  end
+
+  it("shares its cases among as few tasks of Slurm as the site allows", function()
+    local calls, status, output = under_stand_ins('for i in 0 1; do SLURM_ARRAY_TASK_ID=$i sh "$@"; done', "-a0-1")
+    assert.equal(0, status, output)
+    assert.matches("%-%-array=0%-1\n$", calls)
+    for n, each in ipairs(lahar.sweep.read(scratch.path .. "/o").cases) do assert.equal(2 * n, each.summary.twice) end
+  end)
+
+  it("cancels its jobs on each cluster that they may have gone to", function()
+    local calls, status, output = under_stand_ins("kill -TERM $PPID; exec sleep 30", "--clusters=east,west")
+    assert.equal(143, status, output)
+    assert.matches("scancel --clusters=east\nscancel --clusters=west\n", calls, 1, true)
+  end)
+
   it("runs from Lua, where a function may choose the next cases", function()
     write "return { square = p.n ^ 2 }"
     local swept = lahar.sweep {

@@ -4,11 +4,6 @@
 #include "base/matrix3.h"
 #include "base/vec3.h"
 
-LH_INLINE lh_vec3 lh_matrix3_apply(lh_matrix3 a, lh_vec3 v) {
-  return (lh_vec3){lh_inner3(lh_load3(a.at[0], 3), v), lh_inner3(lh_load3(a.at[1], 3), v),
-                   lh_inner3(lh_load3(a.at[2], 3), v)};
-}
-
 /* The matrix that takes b to a x b. */
 LH_INLINE lh_matrix3 lh_cross_matrix(lh_vec3 a) {
   return (lh_matrix3){{{0, -a.z, a.y}, {a.z, 0, -a.x}, {-a.y, a.x, 0}}};

@@ -60,7 +60,7 @@ static void find_children(level *coarse, const level *fine) {
 lh_status lh_poisson_create(const lh_lattice *lattice, lh_poisson **out, lh_error *err) {
   LH_TRY(LH_NEW(*out, 1, err));
   lh_poisson *p = *out;
-  p->lattice = *lattice;
+  p->lattice = *lattice, p->krylov.is_halved = true;
   level *l;
   do {
     l = &p->level[p->levels];
@@ -151,6 +151,7 @@ static void run(pass job) {
 typedef struct {
   const level *coarse;
   double *fine_x;
+  void (*work)(const void *job, size_t first, size_t end);
 } transfer;
 
 static void restrict_range(const void *context, size_t first, size_t end) {
@@ -192,9 +193,16 @@ static void coarsen_range(const void *context, size_t first, size_t end) {
   }
 }
 
-static void exchange(void (*work)(const void *, size_t, size_t), transfer job) {
-  size_t count = 2 * job.coarse->half;
-  lh_share(count, count >= WORTH_THREADS / 2, work, &job);
+/* A thread takes both colours of its part of space, or two would write to the same lines of cache.
+ */
+static void work_on_both_colours(const void *context, size_t first, size_t end) {
+  const transfer *job = context;
+  job->work(job, first, end);
+  job->work(job, job->coarse->half + first, job->coarse->half + end);
+}
+
+static void exchange(transfer job) {
+  lh_share(job.coarse->half, job.coarse->half >= WORTH_THREADS / 4, work_on_both_colours, &job);
 }
 
 static double coarsest_entry(const lh_poisson *p, int row, int column) {
@@ -239,14 +247,14 @@ static void cycle(const lh_poisson *p, const level *l, const double *b, double *
     run((pass){l, RELAX, BLACK, x, b, x});
   }
   run((pass){l, RESIDUAL, RED, x, b, l->residual});
-  exchange(restrict_range, (transfer){coarse, x});
+  exchange((transfer){coarse, x, restrict_range});
   if (coarse == &p->level[p->levels - 1]) {
     solve_coarsest(p, coarse);
   } else {
     cycle(p, coarse, coarse->b, coarse->x, true);
     cycle(p, coarse, coarse->b, coarse->x, false);
   }
-  exchange(prolong_range, (transfer){coarse, x});
+  exchange((transfer){coarse, x, prolong_range});
   for (int sweep = 0; sweep < SWEEPS; sweep++) {
     run((pass){l, RELAX, BLACK, x, b, x});
     run((pass){l, RELAX, RED, x, b, x});
@@ -322,7 +330,7 @@ lh_status lh_poisson_solve(lh_poisson *poisson, const lh_poisson_problem *proble
   bool is_large = finest->half >= WORTH_THREADS;
   lh_share(rows, is_large, copy_rows, &(copy){poisson, problem, NULL});
   for (level *l = finest; l < finest + poisson->levels; l++) {
-    if (l > finest) exchange(coarsen_range, (transfer){l, NULL});
+    if (l > finest) exchange((transfer){l, NULL, coarsen_range});
     for (size_t colour = 0; colour < 2; colour++)
       run((pass){l, DIAGONAL, colour, l->x, l->b, l->residual});
   }

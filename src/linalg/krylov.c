@@ -39,6 +39,19 @@ static lh_status stopped(lh_krylov *krylov, lh_krylov_stop stop, lh_error *err) 
                  stop == LH_KRYLOV_INDEFINITE ? "not positive definite" : "singular");
 }
 
+/* sum = x + b y */
+static void add_to(const lh_krylov *krylov, size_t n, double *sum, const double *x, double b,
+                   const double *y) {
+  size_t first = krylov->is_halved ? n / 2 : n;
+  combine(first, sum, 1, x, b, y);
+  if (first < n) combine(n - first, sum + first, 1, x + first, b, y + first);
+}
+
+static double dot(const lh_krylov *krylov, size_t n, const double *x, const double *y) {
+  if (!krylov->is_halved) return lh_dot(n, x, y);
+  return lh_dot(n / 2, x, y) + lh_dot(n - n / 2, x + n / 2, y + n / 2);
+}
+
 /* Hestenes and Stiefel's method, with the beta of Polak and Ribiere, which forgives the rounding of
  * a preconditioner in single precision. The work begins with b. */
 static lh_status iterate_cg(lh_krylov *krylov, const lh_krylov_problem *problem, double *x,
@@ -47,7 +60,7 @@ static lh_status iterate_cg(lh_krylov *krylov, const lh_krylov_problem *problem,
   double *r = krylov->work.at, *z = r + n, *p = z + n, *ap = p + n, goal = 0, curvature = 0;
   for (;;) {
     LH_TRY(problem->precondition(problem->context, r, z, err));
-    double energy = lh_dot(n, r, z);
+    double energy = dot(krylov, n, r, z);
     if (!isfinite(energy)) return stopped(krylov, LH_KRYLOV_BREAKDOWN, err);
     if (krylov->iterations == 0) goal = problem->tolerance * problem->tolerance * energy;
     if (energy < 0 || goal == 0) return stopped(krylov, LH_KRYLOV_INDEFINITE, err);
@@ -55,17 +68,17 @@ static lh_status iterate_cg(lh_krylov *krylov, const lh_krylov_problem *problem,
     if (krylov->iterations == problem->max_iterations)
       return stopped(krylov, LH_KRYLOV_ITERATION_LIMIT, err);
     if (krylov->iterations == 0)
-      lh_copy(p, z, n * sizeof *p);
+      add_to(krylov, n, p, z, 0, z);
     else
-      combine(n, p, 1, z, -lh_dot(n, z, ap) / curvature, p);
+      add_to(krylov, n, p, z, -dot(krylov, n, z, ap) / curvature, p);
     problem->multiply(problem->context, p, ap);
-    curvature = lh_dot(n, p, ap);
+    curvature = dot(krylov, n, p, ap);
     if (curvature <= 0) return stopped(krylov, LH_KRYLOV_INDEFINITE, err);
-    combine(n, x, 1, x, energy / curvature, p);
+    add_to(krylov, n, x, x, energy / curvature, p);
     krylov->iterations++;
     /* Only now, since the step costs little once the preconditioner has been applied. */
     if (energy <= goal) return stopped(krylov, LH_KRYLOV_CONVERGED, err);
-    combine(n, r, 1, r, -energy / curvature, ap);
+    add_to(krylov, n, r, r, -energy / curvature, ap);
   }
 }
 

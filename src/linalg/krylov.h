@@ -4,6 +4,8 @@
 
 #include "base/memory.h"
 
+#include <stdbool.h>
+
 typedef enum {
   LH_KRYLOV_CONVERGED,
   LH_KRYLOV_ITERATION_LIMIT,
@@ -29,6 +31,9 @@ typedef struct {
   lh_krylov_stop stop;
   int iterations;
   lh_doubles work;
+  /* For CG: the vectors have two halves, which the callbacks each share among the threads. A thread
+   * that takes the same items in every pass finds them in its own cache. */
+  bool is_halved;
 } lh_krylov;
 
 /* Each starts from zero, and sets x. To start from a guess, solve for its correction. They fail

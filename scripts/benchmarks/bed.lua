@@ -14,7 +14,9 @@ return {
     local ours = runs.lahar
     return {
       { name = "the faster peer's time over Lahar's", value = runs.peer.seconds / ours.seconds, min = 5,
-        column = "peer" },
+        column = "peer",
+        known_miss = "moving the spheres' numbers into and out of the batches of contacts takes a third of the time, "
+          .. "more than the law. Wider stores, unrolling and more frequent sorting gained nothing" },
       { name = "the same, of the steps alone", value = rate(ours) / runs.peer.summary.particle_steps_per_s, min = 3 },
     }
   end,

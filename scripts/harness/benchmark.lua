@@ -13,7 +13,8 @@ local HEAD = [[
 
 `scripts/benchmark` writes this page from the jobs in `scripts/benchmarks/`, and `scripts/benchmark NAME` rewrites one
 section. The programs take turns on two cores, and each figure is the median of the runs. Lahar's time is the
-whole process, with its output and pictures. A peer's is its solver alone, without meshing.
+whole process, with its output and pictures. A peer's is its solver alone, without meshing. The gain from a thread
+and the growth with size count only the solver's own phases. Each figure in this table leads to its runs.
 ]]
 
 local job_options = schema.define("benchmark job", "a file of " .. FOLDER, {
